@@ -1,0 +1,10 @@
+# The dependencies are listed once, in pyproject.toml; requirements.lock pins them.
+name: darisa
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - --constraint requirements.lock
+      - --editable .[dev]
