@@ -1,0 +1,36 @@
+"""Gaussian fields with a given spatial correlation, in low-rank factors."""
+
+import numpy as np
+
+from darisa.geometry import Array
+
+# Power per element that a factor may leave out.
+RESIDUAL = 1e-12
+
+
+def complex_normal(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
+    """Independent CN(0, 1) entries."""
+    return rng.standard_normal((*shape, 2)).view(complex)[..., 0] / np.sqrt(2)
+
+
+def correlation_factor(array: Array, correlation: np.ndarray) -> np.ndarray:
+    """F, (elements, rank), with F Fᴴ = R, from R's value at each pair of `array.offsets()`.
+
+    Pivoted Cholesky. Unlike LAPACK's it never forms R, whose rank follows the aperture and not the element
+    count; unlike eigenvectors, its result does not depend on how a library splits repeated eigenvalues.
+    """
+    grid, centre = array.grid, array.shape - 1
+    left_out = np.ones(array.total)
+    columns = np.empty((0, array.total), correlation.dtype)
+    rank = 0
+    while rank < array.total and left_out.max() > RESIDUAL:
+        if rank == len(columns):
+            columns = np.resize(columns, (min(2 * rank + 64, array.total), array.total))
+        # The first near-largest, so that rounding does not pick among symmetric elements.
+        pivot = int(np.argmax(left_out >= 0.9 * left_out.max()))
+        column = correlation[tuple((grid - grid[pivot] + centre).T)]
+        column = column - columns[:rank, pivot].conj() @ columns[:rank]
+        columns[rank] = column / np.sqrt(left_out[pivot])
+        left_out -= np.abs(columns[rank]) ** 2
+        rank += 1
+    return columns[:rank].T.copy()

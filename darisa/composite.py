@@ -1,0 +1,61 @@
+"""The composite space-time channel H_C, from H_w and the phases."""
+
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Channel:
+    """One realization of H_w, (N·N_r, M·N_t), held as the product of `factors`.
+
+    `dof` is Lemma 1's prediction of its rank, min(d_r, d_t).
+    """
+
+    factors: tuple[np.ndarray, ...]
+    dof: int
+
+    def matrix(self) -> np.ndarray:
+        """H_w itself."""
+        return reduce(np.matmul, self.factors)
+
+    def transposed(self) -> "Channel":
+        """The same link seen from the other end."""
+        return Channel(tuple(factor.T for factor in reversed(self.factors)), self.dof)
+
+    def eigenvalues(self) -> np.ndarray:
+        """The eigenvalues of H_w H_wᴴ that the factors leave room for, largest first."""
+        factors: list[Any] = list(self.factors)
+        if len(factors) > 1:
+            factors[0] = np.linalg.qr(factors[0], mode="r")
+            factors[-1] = np.transpose(np.linalg.qr(factors[-1].T, mode="r"))
+        return np.linalg.svd(reduce(np.matmul, factors), compute_uv=False) ** 2
+
+
+def combine_transmit(channel: Channel, tx_phases: np.ndarray) -> np.ndarray:
+    """H_w Q_t / sqrt(N_t): what each receive element hears from each transmit DARISA.
+
+    `tx_phases` is (K, M, N_t), radians. Returns (K, N·N_r, M).
+    """
+    slots = tx_phases[:1] if (tx_phases == tx_phases[0]).all() else tx_phases
+    weights = np.exp(1j * slots) / np.sqrt(slots.shape[2])
+    *others, last = channel.factors
+    heard = np.einsum("rmj,kmj->krm", last.reshape(len(last), *weights.shape[1:]), weights)
+    for factor in reversed(others):
+        heard = factor @ heard
+    return np.broadcast_to(heard, (len(tx_phases), *heard.shape[1:]))
+
+
+def receive_blocks(channel: Channel, tx_phases: np.ndarray, rx_count: int) -> np.ndarray:
+    """G, (K·N, N_r, M): row b = (k, n) of H_C is exp(jφr[k, n]) @ G[b]."""
+    heard = combine_transmit(channel, tx_phases)
+    blocks = heard.reshape(len(heard) * rx_count, -1, heard.shape[2])
+    return blocks / np.sqrt(blocks.shape[1])
+
+
+def composite_channel(blocks: np.ndarray, rx_phases: np.ndarray) -> np.ndarray:
+    """H_C, (K·N, M), from G and the receive phases, (K, N, N_r) or (K·N, N_r), radians."""
+    weights = np.exp(1j * rx_phases).reshape(len(blocks), 1, -1)
+    return (weights @ blocks)[:, 0]

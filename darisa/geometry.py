@@ -1,0 +1,63 @@
+"""Where the elements are. Lengths are in wavelengths."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from darisa.validation import Count, Settings
+
+Length = Annotated[float, Field(strict=True, ge=1e-3, le=1e4)]
+
+
+class Array(Settings):
+    """`count` DARISAs side by side along x, centred on the origin.
+
+    One DARISA has `elements` = (nx, ny) elements on `size` = (Dx, Dy) wavelengths. Elements are numbered
+    DARISA by DARISA, x fastest within each, then y.
+    """
+
+    count: Count
+    elements: tuple[Count, Count]
+    size: tuple[Length, Length]
+
+    @property
+    def per_darisa(self) -> int:
+        """N_r or N_t."""
+        return self.elements[0] * self.elements[1]
+
+    @property
+    def total(self) -> int:
+        """N·N_r or M·N_t."""
+        return self.count * self.per_darisa
+
+    @property
+    def shape(self) -> np.ndarray:
+        """Elements along x and y of the whole surface, (2,)."""
+        return np.array([self.count * self.elements[0], self.elements[1]])
+
+    @property
+    def aperture(self) -> np.ndarray:
+        """Width and height of the whole surface, (2,)."""
+        return np.array([self.count * self.size[0], self.size[1]])
+
+    @property
+    def spacing(self) -> np.ndarray:
+        """Element pitch along x and y, (2,)."""
+        return self.aperture / self.shape
+
+    @property
+    def grid(self) -> np.ndarray:
+        """Each element's column and row on the whole surface, (total, 2) integers."""
+        darisa, row, column = np.indices((self.count, self.elements[1], self.elements[0])).reshape(3, -1)
+        return np.stack([darisa * self.elements[0] + column, row], axis=1)
+
+    @property
+    def positions(self) -> np.ndarray:
+        """Each element's x and y, (total, 2)."""
+        return (self.grid + 0.5) * self.spacing - self.aperture / 2
+
+    def offsets(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every difference of two elements' x, (2·columns − 1,), and of their y, (2·rows − 1,)."""
+        x, y = (np.arange(1 - n, n) * pitch for n, pitch in zip(self.shape, self.spacing, strict=True))
+        return x, y

@@ -1,0 +1,55 @@
+"""The error that bad input raises, and the typed records that raise it."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+Count = Annotated[int, Field(strict=True, ge=1)]
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[float, Field(strict=True, gt=0)]
+Flag = Annotated[bool, Field(strict=True)]
+Text = Annotated[str, Field(min_length=1)]
+
+
+class InputError(ValueError):
+    """A fault in what the user supplied. The message names the key or file, and the cause."""
+
+
+class Settings(BaseModel):
+    """An immutable record that refuses unknown keys, wrong types and non-finite numbers."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def parse(cls, values: Any, prefix: str = "") -> Self:
+        """Validate `values`; a fault becomes an InputError that names `prefix.key`."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            faults = error.errors()
+        # A misspelt key also shows up as a missing one; the misspelling is the cause.
+        fault = next((each for each in faults if each["type"] == "extra_forbidden"), faults[0])
+        key = ".".join(str(part) for part in (prefix, *fault["loc"]) if part != "")
+        if fault["type"] == "extra_forbidden":
+            cause = "unknown key"
+        elif fault["type"] == "missing" or fault["input"] is None:
+            cause = "a value is required"
+        elif fault["type"] == "value_error":
+            cause = str(fault["ctx"]["error"])
+        else:
+            cause = f"{fault['msg'].removeprefix('Input ')}, got {fault['input']!r}"
+        raise InputError(f"{key}: {cause}" if key else cause)
+
+
+def choose(group: str, values: dict[str, Any]) -> tuple[ModuleType, Any]:
+    """The module `darisa.<group>s.<values["name"]>`, and the other values as its validated `Options`."""
+    options = dict(values)
+    name = options.pop("name", None)
+    path = f"darisa.{group}s.{name}"
+    module = import_module(path) if str(name).isidentifier() and find_spec(path) else None
+    if module is None or not hasattr(module, "Options"):
+        raise InputError(f"{group}: there is no {group} named {name!r}")
+    return module, module.Options.parse(options, group)
