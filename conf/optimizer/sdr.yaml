@@ -1,0 +1,3 @@
+name: sdr
+backend: lowrank
+relaxation: corrected

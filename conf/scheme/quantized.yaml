@@ -1,0 +1,3 @@
+name: quantized
+bits: 2
+method: nearest

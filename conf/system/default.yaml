@@ -1,0 +1,11 @@
+# Fig. 8's system, at a spacing of λ/4.
+agility: 3
+tx:
+  count: 6
+  elements: [4, 8]
+  size: [1.0, 2.0]
+  phases: random
+rx:
+  count: 2
+  elements: [4, 8]
+  size: [1.0, 2.0]

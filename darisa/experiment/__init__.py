@@ -1,0 +1,1 @@
+"""Configs, stages, storage and tracking: everything between the science and the user."""

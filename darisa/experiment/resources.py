@@ -1,0 +1,23 @@
+"""Where the Snakefile, `conf/` and `workflow/` are: inside an installed package, or beside a checkout's."""
+
+import subprocess
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+ROOT = PACKAGE if (PACKAGE / "Snakefile").exists() else PACKAGE.parent
+CONF = ROOT / "conf"
+
+
+@cache
+def code_version() -> str:
+    """The package's version, with the commit when it runs from a git checkout."""
+    commit = ""
+    if (ROOT / ".git").exists():
+        try:
+            command = ["git", "-C", str(ROOT), "describe", "--always", "--dirty", "--abbrev=12"]
+            commit = subprocess.run(command, capture_output=True, text=True).stdout.strip()
+        except OSError:  # git is not installed
+            commit = ""
+    return f"{version('darisa')}+{commit}" if commit else version("darisa")

@@ -1,0 +1,61 @@
+"""Stage 3: choose the phases by one scheme."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from darisa.composite import Channel
+from darisa.experiment.config import Choice, System
+from darisa.experiment.files import atomic
+from darisa.experiment.stages import Work, batch_file, channels, preset_phases, stream
+from darisa.schemes import Design, Link
+from darisa.validation import Settings, choose
+
+
+class Task(Settings):
+    seed: int
+    system: System
+    scheme: Choice
+    optimizer: Choice | None
+    snr_db: float  # 0 unless the optimizer uses it, so that an SNR sweep shares its designs
+
+
+def link(task: Task, index: int, channel: Channel) -> Link:
+    """What the designer knows of realization `index`."""
+    system = task.system
+    return Link(channel, preset_phases(task.seed, system, index), system.rx.count, task.snr_db)
+
+
+def solve(task: Task, index: int, channel: Channel, continuous: Design | None) -> Design:
+    module, options = choose("scheme", task.scheme)
+    rng = stream(task.seed, index, task.scheme["name"])
+    return module.design(link(task, index, channel), options, task.optimizer, rng, continuous)
+
+
+def write(path: Path, designs: list[Design]) -> None:
+    reports = [[design.status, design.seconds, design.details] for design in designs]
+    with atomic(path) as temporary:
+        np.savez(
+            temporary,
+            rx=[design.rx_phases for design in designs],
+            tx=[design.tx_phases for design in designs],
+            reports=json.dumps(reports),
+        )
+
+
+def read(path: Path) -> list[Design]:
+    with np.load(path) as archive:
+        stored = zip(archive["rx"], archive["tx"], json.loads(str(archive["reports"])), strict=True)
+        return [Design(rx_phases, tx_phases, *report) for rx_phases, tx_phases, report in stored]
+
+
+def execute(task: Task, work: Work) -> str:
+    (batch,) = work.batches
+    drawn = channels.read(batch_file(work.needs["channels"], batch))
+    base = work.needs.get("continuous")
+    bases = read(batch_file(base, batch)) if base else [None] * len(batch)
+    designs = [solve(task, *each) for each in zip(batch, drawn, bases, strict=True)]
+    write(batch_file(work.folder, batch), designs)
+    short = sum(design.status != "ok" for design in designs)
+    return f"{len(designs)} {task.scheme['name']} designs; the solver fell short in {short}"
