@@ -1,0 +1,3 @@
+from darisa.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The subcommands of `darisa`, one per module, each with `main(arguments)`."""

@@ -1,0 +1,21 @@
+"""The metrics that a figure can show, with their axis labels."""
+
+LABELS = {
+    "edof": "EDoF",
+    "gain_db": "Gain (dB)",
+    "capacity": "Capacity (bit/symbol)",
+    "capacity_waterfilling": "Water-filling capacity (bit/symbol)",
+    "capacity_edof": "EDoF approximation (bit/symbol)",
+    "seconds": "Solve time (s)",
+    "rank": "Rank of $H_C$",
+    "dof_theory": "DoF, Theorem 1",
+    "dof_ceiling": "EDoF ceiling",
+    "channel_rank": "Rank of $H_w$",
+    "channel_dof": "Eigenvalues of $H_w$ with 99% of the energy",
+    "channel_dof_theory": "DoF of $H_w$, Lemma 1",
+    "eigenvalues": "Eigenvalue of $H_C^H H_C$, relative (dB)",
+    "channel_eigenvalues": "Eigenvalue of $H_w H_w^H$, relative (dB)",
+}
+# Drawn against their index rather than a swept key.
+SPECTRA = ("eigenvalues", "channel_eigenvalues")
+LOGARITHMIC = ("seconds",)

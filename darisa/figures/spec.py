@@ -1,0 +1,112 @@
+"""A figure's YAML file. docs/figures.md describes each key."""
+
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import yaml
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+from pydantic import ConfigDict, Field, model_validator
+
+from darisa.experiment.loading import flatten
+from darisa.experiment.resources import CONF
+from darisa.figures.labels import LABELS, SPECTRA
+from darisa.validation import Count, Flag, InputError, Number, Settings, Text
+
+Variants = dict[str, dict[str, Any]]  # a label, and the settings that it stands for
+
+
+class Axis(Settings):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    key: Text | Annotated[list[Text], Field(min_length=1)]
+    values: Annotated[list[Any], Field(min_length=1)]
+    label: str | None = None
+    ticks: list[str] | None = None
+    log: Flag = False
+
+    @property
+    def keys(self) -> list[str]:
+        return [self.key] if isinstance(self.key, str) else self.key
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.ticks is not None and len(self.ticks) != len(self.values):
+            raise ValueError(f"has {len(self.ticks)} ticks for {len(self.values)} values")
+        if len(set(map(str, self.ticks or self.values))) < len(self.values):
+            raise ValueError("has a value or tick twice")
+        return self
+
+
+class Panel(Settings):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    title: str = ""
+    settings: dict[str, Any] = Field(default_factory=dict)
+    x: Axis | None = None
+    groups: Annotated[Variants, Field(min_length=1)] = Field(default={"": {}})
+    curves: Annotated[Variants, Field(min_length=1)] = Field(default={"": {}})
+    metrics: Annotated[list[str], Field(min_length=1)] = Field(default=["edof"])
+    theory: Flag = False
+    marks: dict[str, Number] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _known_metrics(self) -> Self:
+        for metric in self.metrics:
+            if metric not in LABELS:
+                raise ValueError(f"metrics: {metric!r} should be one of {', '.join(LABELS)}")
+            if (metric in SPECTRA) != (self.x is None):
+                need = "is drawn against its index, so it takes no x" if self.x else "needs an x"
+                raise ValueError(f"metrics: {metric} {need}")
+        return self
+
+
+class ScsCheck(Settings):
+    """Solve the first curve's first `points` again with SCS."""
+
+    points: Count
+    realizations: Count
+
+
+class Figure(Settings):
+    caption: str = ""
+    panels: Annotated[list[Panel], Field(min_length=1)]
+    scs_check: ScsCheck | None = None
+
+
+def find(name: str) -> Path:
+    """The user's own file comes before the one that ships."""
+    folders = (Path(), Path("conf/figure"), CONF / "figure")
+    for folder in folders:
+        if (folder / f"{name}.yaml").is_file():
+            return folder / f"{name}.yaml"
+    shipped = ", ".join(sorted(path.stem for path in folders[-1].glob("*.yaml")))
+    raise InputError(f"{name}.yaml: not in this folder or in conf/figure, and not one of {shipped}")
+
+
+def read(path: Path, overrides: dict[str, Any]) -> Figure:
+    """Parse the file, with {dotted key: value} overrides. Top-level keys are the default of every panel."""
+    try:
+        loaded = OmegaConf.create(path.read_text(encoding="utf-8"))
+        for key, value in overrides.items():
+            OmegaConf.update(loaded, key, value)
+        shared = OmegaConf.to_container(loaded)
+    except (yaml.YAMLError, OmegaConfBaseException, ValueError, AssertionError) as error:
+        raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(shared, dict):
+        raise InputError("should be a mapping with keys such as x, curves and metrics")
+    own = {key: shared.pop(key) for key in Figure.model_fields if key in shared}
+    if "panels" not in own:
+        own["panels"] = [Panel.parse(shared)]
+    elif isinstance(own["panels"], list):
+        own["panels"] = [_inherit(shared, panel) for panel in own["panels"]]
+    return Figure.parse(own)
+
+
+def _inherit(shared: dict[Any, Any], panel: Any) -> Any:
+    if not isinstance(panel, dict):
+        return panel
+    both = [each.get("settings", {}) for each in (shared, panel)]
+    if all(isinstance(each, dict) for each in both):
+        return shared | panel | {"settings": flatten(both[0]) | flatten(both[1])}
+    return shared | panel

@@ -1,0 +1,66 @@
+"""The tidy table of a figure: one row per plotted number."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from darisa.experiment.summary import Interval, interval, read_results, shortfalls, summarize
+from darisa.figures.labels import SPECTRA
+from darisa.figures.layout import Layout, Point, Sheet
+
+FLOOR_DB = -120.0
+
+
+def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
+    for sheet in layout.sheets:
+        for point in sheet.points:
+            results = read_results(Path(point.folder))
+            for metric, x, (mean, low, high) in _values(sheet, point, results):
+                yield {
+                    "panel": sheet.name,
+                    "group": point.group,
+                    "curve": point.curve,
+                    "x": x,
+                    "metric": metric,
+                    "mean": mean,
+                    "low": low,
+                    "high": high,
+                    "realizations": len(results),
+                    "not_ok": sum(shortfalls(results).values()),
+                }
+
+
+def _values(sheet: Sheet, point: Point, results: pd.DataFrame) -> Iterator[tuple[str, Any, Interval]]:
+    summary = summarize(results)
+    extra = ["dof_theory"] * sheet.theory + ["channel_dof_theory", "channel_dof"] * (
+        "channel_eigenvalues" in sheet.metrics
+    )
+    for metric in dict.fromkeys(sheet.metrics + extra):
+        if metric in SPECTRA:
+            for index, levels in enumerate(_spectrum_db(metric, point, results).T, 1):
+                if levels.max() > FLOOR_DB:
+                    yield metric, index, interval(levels)
+        elif metric in summary:
+            yield metric, point.x, summary[metric]
+
+
+def _spectrum_db(metric: str, point: Point, results: pd.DataFrame) -> np.ndarray:
+    """(realizations, eigenvalues), relative to each realization's largest."""
+    if metric == "eigenvalues":
+        powers = results.filter(like="eigenvalue_").to_numpy()
+    else:
+        powers = np.load(Path(point.folder) / "channel_eigenvalues.npy")
+    return 10 * np.log10(np.maximum(powers / powers[:, :1], 10 ** (FLOOR_DB / 10)))
+
+
+def backend_rows(layout: Layout) -> Iterator[dict[str, Any]]:
+    """Algorithm 1's two back ends on the same realizations."""
+    for fast, reference in layout.scs_pairs:
+        sides = {"lowrank": read_results(Path(fast.folder)), "scs": read_results(Path(reference.folder))}
+        for index in sides["scs"].index:
+            columns = ("relaxed_edof", "relaxed_value", "edof", "gain_db", "seconds", "status")
+            pairs = {f"{name}_{side}": each[name][index] for name in columns for side, each in sides.items()}
+            yield {"x": fast.x, "realization": index, **pairs}
