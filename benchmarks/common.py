@@ -1,0 +1,55 @@
+"""Shared by the benchmarks: one thread, Fig. 8's problems, and a table of measures against targets."""
+
+import os
+import platform
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[name] = "1"  # before NumPy loads
+
+
+def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Iterator[Any]:
+    """The optimizers' problems at Fig. 8's setting and the default seed."""
+    from darisa.experiment.jobs import run_job
+    from darisa.experiment.loading import load
+    from darisa.experiment.stages import channels, design
+    from darisa.schemes.ends import receive_problem
+
+    job = run_job(load({"system.rx.elements": list(elements), **settings})[0])
+    for index, channel in enumerate(channels.draw(job.needs["channels"].task, range(count))):
+        link = design.link(job.needs["design"].task, index, channel)
+        yield receive_problem(link, link.tx_phases)
+
+
+def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    started = perf_counter()
+    result = function(*arguments, **options)
+    return result, perf_counter() - started
+
+
+class Table:
+    """Prints Markdown rows as they come, and exits non-zero if a target was missed."""
+
+    def __enter__(self) -> "Table":
+        self.missed = False
+        info = Path("/proc/cpuinfo")
+        lines = info.read_text().splitlines() if info.exists() else []
+        model = next((line.split(": ")[1] for line in lines if "model name" in line), platform.processor())
+        print(f"{model}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+        print("| measure | result | target | met |\n|---|---|---|---|")
+        return self
+
+    def row(self, measure: str, result: str, target: str = "", met: bool | None = None) -> None:
+        self.missed |= met is not None and not met
+        print(
+            f"| {measure} | {result} | {target} | {'' if met is None else 'yes' if met else 'NO'} |",
+            flush=True,
+        )
+
+    def __exit__(self, kind: type | None, *rest: object) -> None:
+        if self.missed and kind is None:
+            sys.exit(1)

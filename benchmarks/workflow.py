@@ -1,0 +1,55 @@
+"""Wall time and memory of the workflow on two cores, from an empty folder.
+
+python benchmarks/workflow.py [fig8] [all] [scaling]
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from common import Table, timed
+
+SNAKEFILE = Path(__file__).resolve().parents[1] / "Snakefile"
+# Runs a command, and prints the peak resident kB of the largest process below it.
+WATCH = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=sys.stderr);"
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+
+
+def build(folder: str, *arguments: str) -> tuple[float, float]:
+    """Seconds, and the largest process in MB."""
+    command = [
+        sys.executable,
+        "-c",
+        WATCH,
+        sys.executable,
+        "-m",
+        "snakemake",
+        "-s",
+        SNAKEFILE,
+        "-c8",
+        *arguments,
+    ]
+    done, seconds = timed(subprocess.run, command, cwd=folder, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stderr[-3000:])
+    return seconds, int(done.stdout) / 1000
+
+
+def fig8(table: Table, folder: str) -> None:
+    seconds, peak = build(folder, "reports/fig8.pdf")
+    table.row("Fig. 8 from empty `data/`", f"{seconds:.0f} s", "180 s", seconds <= 180)
+    table.row("Fig. 8, largest process", f"{peak:.0f} MB", "1,000 MB", peak < 1000)
+    seconds, _ = build(folder, "reports/fig8.pdf")
+    table.row("Fig. 8, nothing to do", f"{seconds:.1f} s", "5 s", seconds < 5)
+
+
+PARTS = {"fig8": fig8}
+
+if __name__ == "__main__":
+    with Table() as table:
+        for part in sys.argv[1:] or PARTS:
+            with TemporaryDirectory() as folder:
+                PARTS[part](table, folder)

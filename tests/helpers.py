@@ -1,0 +1,93 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from darisa import dof, metrics
+from darisa.channels.gaussian import complex_normal
+from darisa.composite import composite_channel
+from darisa.experiment import single
+from darisa.experiment.loading import load, parse_overrides
+from darisa.optimizers.problem import Problem
+
+ROOT = Path(__file__).resolve().parents[1]
+REFERENCE = ROOT.parent / "shared" / "reference"
+needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="../shared/reference is absent")
+DARISA = [sys.executable, "-m", "darisa"]
+
+# Eight jobs, for tests of the workflow itself.
+TINY = """
+settings: {realizations: 4, optimizer: sdr, system.rx.elements: [2, 2], system.tx.elements: [2, 2]}
+x: {key: snr_db, values: [0, 10]}
+curves: {Continuous: {scheme: continuous}}
+metrics: [edof, capacity]
+"""
+
+
+def gaussian_problem(seed, rows=4, elements=6, streams=4, rank=None):
+    rng = np.random.default_rng(seed)
+    blocks = complex_normal(rng, (rows, elements, rank or streams))
+    if rank:
+        blocks = blocks @ complex_normal(rng, (rank, streams))
+    blocks /= np.sqrt(elements)
+    return Problem(blocks, dof.dof_ceiling(blocks), 0.5)
+
+
+def powers_of(problem, phases):
+    return metrics.eigenvalues(composite_channel(problem.blocks, phases))
+
+
+def literal_composite(matrix, rx_phases, tx_phases):
+    """The model's defining sum, with no use of the package."""
+    (_, receivers, rx_size), (_, transmitters, tx_size) = rx_phases.shape, tx_phases.shape
+    paths = matrix.reshape(receivers, rx_size, transmitters, tx_size)
+    summed = np.einsum("kni,nimj,kmj->knm", np.exp(1j * rx_phases), paths, np.exp(1j * tx_phases))
+    return summed.reshape(-1, transmitters) / np.sqrt(rx_size * tx_size)
+
+
+def literal_edof(composite):
+    gram = composite @ composite.conj().T
+    return (np.trace(gram).real / np.linalg.norm(gram)) ** 2
+
+
+def config_of(*overrides):
+    config, left_out = load(parse_overrides(list(overrides)))
+    assert not left_out
+    return config
+
+
+def run(*overrides):
+    """`darisa run` in this process, untracked. Returns the run's folder."""
+    return single.run(config_of("realizations=3", *overrides))
+
+
+def results(folder):
+    return pd.read_csv(Path(folder) / "results.csv").drop(columns="seconds")
+
+
+def command(arguments, ok=True, **options):
+    done = subprocess.run(arguments, capture_output=True, text=True, timeout=400, **options)
+    assert (done.returncode == 0) == ok, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def darisa(*arguments, **options):
+    return command([*DARISA, *arguments], **options)
+
+
+def snakemake(*arguments, root=ROOT, **options):
+    return command(
+        [sys.executable, "-m", "snakemake", "-s", root / "Snakefile", "-c2", *arguments], **options
+    )
+
+
+def tracked(uri=None):
+    """An MLflow client, and the runs in its store."""
+    from mlflow import MlflowClient
+
+    client = MlflowClient(uri or f"sqlite:///{Path('mlflow.db').resolve()}")
+    return client, list(client.search_runs([client.get_experiment_by_name("darisa").experiment_id]))

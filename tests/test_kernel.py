@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from helpers import gaussian_problem
+
+from darisa.optimizers import kernel
+from darisa.optimizers.problem import pack
+
+
+def penalized_gain(gram):
+    excess = 1.9 * np.linalg.norm(gram) / gram.trace().real - 1
+    return np.log(gram.trace().real) - (max(0, 3 + 5 * excess) ** 2 - 3**2) / (2 * 5)
+
+
+OBJECTIVES = [
+    (kernel.DINKELBACH, [1.7], lambda gram: gram.trace().real - 1.7 * np.linalg.norm(gram)),
+    (kernel.EDOF, [], lambda gram: 2 * np.log(gram.trace().real / np.linalg.norm(gram))),
+    (kernel.GAIN, [1.9, 3, 5], penalized_gain),
+    (kernel.CAPACITY, [8], lambda gram: np.linalg.slogdet(np.eye(len(gram)) + 8 * gram)[1]),
+]
+
+
+@pytest.mark.parametrize("columns", [1, 3])
+@pytest.mark.parametrize(("kind", "parameters", "objective"), OBJECTIVES)
+def test_value_and_gradient_match_numpy_and_finite_differences(kind, parameters, objective, columns):
+    problem = gaussian_problem(0, rows=3, elements=37)  # long enough for vector loops and a remainder
+
+    def value(point):
+        weights = (point[:, :, 0] + 1j * point[:, :, 1]).mT
+        return objective(problem.gram(weights / np.linalg.norm(weights, axis=2, keepdims=True)))
+
+    rng = np.random.default_rng(1)
+    point = pack(problem.random_weights(rng, columns))
+    reported, _, _, gradient = kernel.ascend(
+        problem.packed, point, kind, np.array(parameters, float), 0, 0, np.inf
+    )
+    assert reported == pytest.approx(value(point))
+    for _ in range(5):
+        step = 1e-6 * rng.standard_normal(point.shape)
+        assert np.vdot(gradient, step) == pytest.approx(
+            (value(point + step) - value(point - step)) / 2, rel=1e-5
+        )
+
+
+def test_ascent_says_why_it_ended():
+    problem = gaussian_problem(0)
+    start = problem.random_weights(np.random.default_rng(0), 1)
+    assert problem.ascend(start, kernel.EDOF, (), 2, 0).reason == kernel.OUT_OF_STEPS
+    assert problem.ascend(start, kernel.EDOF, (), 999, 1e-9).reason == kernel.STALLED
+    assert problem.ascend(start, kernel.EDOF, (), 999, 0, enough=np.log(3.9)).reason == kernel.REACHED

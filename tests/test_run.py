@@ -1,0 +1,71 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import darisa, literal_composite, literal_edof, results, run, tracked
+
+
+def test_run_writes_a_folder_that_explains_and_repeats_itself():
+    settings = [
+        "realizations=3",
+        "system.agility=4",
+        "scheme=quantized",
+        "scheme.bits=2",
+        "save_channel=true",
+    ]
+    assert "edof" in darisa("run", *settings, "output_dir=my runs/é (1)").stdout
+    folder = Path("my runs/é (1)")
+    phases, channel, table = np.load(folder / "phases.npz"), np.load(folder / "channel.npy"), results(folder)
+    assert (phases["rx"].shape, phases["tx"].shape) == ((3, 4, 2, 32), (3, 4, 6, 32))
+    assert set(np.round(phases["rx"].ravel() / (np.pi / 2), 9)) == {0, 1, 2, 3}
+    rebuilt = [literal_edof(literal_composite(*each)) for each in zip(channel, *phases.values(), strict=True)]
+    np.testing.assert_allclose(table["edof"], rebuilt)
+
+    darisa("run", "--config-path", str(folder), "output_dir=again")
+    pd.testing.assert_frame_equal(results("again"), table, check_exact=True)
+    (logged,) = tracked()[1]
+    assert logged.data.metrics["capacity"] == pytest.approx(table["capacity"].mean())
+    assert not Path("outputs").exists()
+
+
+def test_multirun_keeps_each_run_apart():
+    darisa("run", "-m", "system.agility=1,2", "realizations=2", "output_dir=sweep", "tracking.enabled=false")
+    assert [results(f"sweep/{number}")["dof_theory"][0] for number in (0, 1)] == [2, 4]
+    assert not Path("mlflow.db").exists()
+
+
+def test_a_bad_point_stops_a_sweep_before_any_run():
+    done = darisa("run", "-m", "system.agility=1,0", ok=False)
+    assert done.stderr.splitlines() == [
+        "darisa: error: system.agility: should be greater than or equal to 1, got 0"
+    ]
+    assert not Path("runs").exists()
+
+
+@pytest.mark.parametrize("override", ["sead=1", "channel=rayleigh", "seed=[1", "scheme.bits=2", "seed=${no}"])
+def test_hydras_refusals_are_one_line_with_the_key(override):
+    (line,) = darisa("run", override, ok=False).stderr.splitlines()
+    assert override.split("=")[0] in line
+
+
+def test_hydras_own_flags_work():
+    assert "agility: 5" in darisa("run", "system.agility=5", "--cfg", "job").stdout
+    assert "scheme: continuous, quantized, random" in darisa("run", "--help").stdout
+
+
+def test_quantized_phases_round_the_continuous_ones():
+    continuous, quantized = (
+        np.load(run(f"scheme={name}") / "phases.npz") for name in ("continuous", "quantized")
+    )
+    assert np.cos(continuous["rx"] - quantized["rx"]).min() >= np.cos(np.pi / 4) - 1e-12
+    np.testing.assert_array_equal(continuous["tx"], quantized["tx"])
+
+
+def test_a_broken_store_loses_no_result():
+    Path("mlflow.db").write_text("not a database, but long enough to be read as one")
+    done = darisa("run", "realizations=2", "output_dir=kept")
+    assert "could not log" in done.stderr and len(results("kept")) == 2
+    Path("mlflow.db").unlink()
+    darisa("run", "realizations=2", "scheme=random")
+    assert {each.data.params["scheme"] for each in tracked()[1]} == {"continuous", "random"}
