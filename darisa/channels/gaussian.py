@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from darisa.channels import Draw
+from darisa.composite import Channel
 from darisa.geometry import Array
 
 # Power per element that a factor may leave out.
@@ -34,3 +36,13 @@ def correlation_factor(array: Array, correlation: np.ndarray) -> np.ndarray:
         left_out -= np.abs(columns[rank]) ** 2
         rank += 1
     return columns[:rank].T.copy()
+
+
+def separable_draw(rx_factor: np.ndarray, tx_factor: np.ndarray, dof: int) -> Draw:
+    """H_w = F_r W F_tᴴ, with W independent CN(0, 1)."""
+    right = tx_factor.conj().T.copy()
+
+    def draw(index: int, rng: np.random.Generator) -> Channel:
+        return Channel((rx_factor, complex_normal(rng, (rx_factor.shape[1], len(right))), right), dof)
+
+    return draw

@@ -3,8 +3,7 @@
 import numpy as np
 
 from darisa.channels import Draw
-from darisa.channels.gaussian import complex_normal, correlation_factor
-from darisa.composite import Channel
+from darisa.channels.gaussian import correlation_factor, separable_draw
 from darisa.dof import aperture_dof
 from darisa.geometry import Array
 from darisa.validation import Settings
@@ -21,11 +20,4 @@ def factor(array: Array) -> np.ndarray:
 
 
 def model(options: Options, rx: Array, tx: Array) -> Draw:
-    """H_w = F_r W F_tᵀ with W independent CN(0, 1)."""
-    left, right = factor(rx), factor(tx).T.copy()
-    dof = min(aperture_dof(rx), aperture_dof(tx))
-
-    def draw(index: int, rng: np.random.Generator) -> Channel:
-        return Channel((left, complex_normal(rng, (left.shape[1], len(right))), right), dof)
-
-    return draw
+    return separable_draw(factor(rx), factor(tx), min(aperture_dof(rx), aperture_dof(tx)))

@@ -1,0 +1,6 @@
+name: cdl
+model: A
+rms_spread_deg: {aoa: null, zoa: null, aod: null, zod: null}
+mean_deg: {aoa: null, zoa: null, aod: null, zod: null}
+rx_orientation_deg: [0.0, 0.0, 0.0]
+tx_orientation_deg: [0.0, 0.0, 0.0]

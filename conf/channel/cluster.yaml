@@ -1,0 +1,3 @@
+name: cluster
+spread_deg: null # the paper's single cluster; 180 if there are no clusters either
+clusters: []

@@ -1,0 +1,3 @@
+name: planewave
+c1: 1.0
+c2: 1.0

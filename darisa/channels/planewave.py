@@ -1,0 +1,54 @@
+"""The Fourier plane-wave series of the paper's Appendix A. Its rank is exact."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from darisa.channels import Draw
+from darisa.channels.gaussian import separable_draw
+from darisa.geometry import Array
+from darisa.validation import Settings
+
+SemiAxis = Annotated[float, Field(strict=True, gt=0, le=1)]
+
+
+class Options(Settings):
+    """The ellipse's semi-axes along x and y, at both ends. 1 and 1 is isotropic."""
+
+    c1: SemiAxis = 1.0
+    c2: SemiAxis = 1.0
+
+
+def lattice(array: Array, options: Options) -> np.ndarray:
+    """The integer pairs with (p_x / (c1·Dx))² + (p_y / (c2·Dy))² ≤ 1, (count, 2)."""
+    reach = array.aperture * (options.c1, options.c2)
+    corner = np.floor(reach + 1e-9).astype(int)
+    pairs = np.indices(2 * corner + 1).reshape(2, -1).T - corner
+    return pairs[((pairs / reach) ** 2).sum(axis=1) <= 1 + 1e-9]
+
+
+def factor(array: Array, options: Options) -> np.ndarray:
+    """F, (elements, waves). Each wave has the solid angle of the directions that are nearest to it."""
+    from scipy.spatial import KDTree
+
+    pairs = lattice(array, options)
+    count = 16 * int(np.abs(pairs).max() + 2)
+    polar, azimuth = np.meshgrid(
+        (np.arange(count) + 0.5) / count * np.pi / 2, np.arange(2 * count) / count * np.pi
+    )
+    x, y = options.c1 * np.sin(polar) * np.cos(azimuth), options.c2 * np.sin(polar) * np.sin(azimuth)
+    solid_angle = np.sin(2 * polar) / np.sqrt(1 - x**2 - y**2)
+    nearest = KDTree(pairs).query(np.stack([x.ravel(), y.ravel()], axis=1) * array.aperture)[1]
+    # From a spacing of λ/2 up, the elements cannot tell some waves apart: those are one wave.
+    _, first, wave = np.unique(pairs % array.shape, axis=0, return_index=True, return_inverse=True)
+    powers = np.bincount(wave[nearest], solid_angle.ravel(), len(first))
+    return np.exp(2j * np.pi * array.positions @ (pairs[first] / array.aperture).T) * np.sqrt(
+        powers / powers.sum()
+    )
+
+
+def model(options: Options, rx: Array, tx: Array) -> Draw:
+    """H_w = F_r W F_tᴴ. Lemma 1's d is the number of waves."""
+    left, right = factor(rx, options), factor(tx, options)
+    return separable_draw(left, right, min(left.shape[1], right.shape[1]))
