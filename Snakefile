@@ -1,13 +1,30 @@
+PAPER = ["fig4", "fig5", "fig6", "fig7", "fig8"]
+FIGURES = [*PAPER, "cdl"]
+
+
+report: "workflow/report/overview.rst"
+
+
 include: "workflow/rules/common.smk"
 include: "workflow/rules/channels.smk"
 include: "workflow/rules/dof.smk"
 include: "workflow/rules/optimize.smk"
 include: "workflow/rules/evaluate.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/claims.smk"
 include: "workflow/rules/publish.smk"
+include: "workflow/rules/reference.smk"
 
 
 rule all:
+    """Every figure and the claims table."""
     default_target: True
     input:
-        "reports/fig8.pdf",
+        expand("reports/{figure}.pdf", figure=FIGURES),
+        "reports/claims.md",
+
+
+rule paper:
+    """Figs. 4 to 8 alone."""
+    input:
+        expand("reports/{figure}.pdf", figure=PAPER),

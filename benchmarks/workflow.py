@@ -46,7 +46,13 @@ def fig8(table: Table, folder: str) -> None:
     table.row("Fig. 8, nothing to do", f"{seconds:.1f} s", "5 s", seconds < 5)
 
 
-PARTS = {"fig8": fig8}
+def everything(table: Table, folder: str) -> None:
+    seconds, peak = build(folder)
+    table.row("Every figure and the claims from empty `data/`", f"{seconds:.0f} s", "600 s", seconds <= 600)
+    table.row("Every figure, largest process", f"{peak:.0f} MB", "2,000 MB", peak < 2000)
+
+
+PARTS = {"fig8": fig8, "all": everything}
 
 if __name__ == "__main__":
     with Table() as table:

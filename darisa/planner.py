@@ -9,9 +9,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from darisa.claims import task as claims
 from darisa.experiment import publish
 from darisa.experiment.config import Tracking, batches
 from darisa.experiment.files import read_json
+from darisa.experiment.jobs import Job
 from darisa.experiment.loading import parse_overrides, split_overrides
 from darisa.experiment.stages import batch_file
 from darisa.experiment.tracking import warn_if_down
@@ -37,16 +39,29 @@ class Planner:
     def plan(self, name: str) -> Plan:
         if name not in self.plans:
             with plain_errors():
-                self.plans[name] = plan(name, self.overrides)
+                self.plans[name] = self._claims() if name == "claims" else plan(name, self.overrides)
                 self.plans[name].job.write(self.written)
                 _warn_once(self.tracking(name))
         return self.plans[name]
 
+    def _claims(self) -> Plan:
+        for key in (key for key in self.overrides if key.startswith("figure.")):
+            raise InputError(
+                f"{key}: the claims table needs the figures as they ship; name one figure instead"
+            )
+        # A user's own fig8.yaml is not the paper's Fig. 8.
+        plans = {name: plan(name, self.overrides, shipped=True) for name in claims.FIGURES}
+        runs = {
+            f"{name} {label}": job for name, each in plans.items() for label, job in each.job.needs.items()
+        }
+        config = plans["fig8"].config
+        task = claims.Task(seed=config.seed, figures={name: each.job.task for name, each in plans.items()})
+        return Plan(
+            Job("claims", "darisa.claims.stage", task, runs), "A verdict on each claim of the paper.", config
+        )
+
     def tracking(self, name: str) -> Tracking:
-        job = self.plan(name).job
-        while job.config is None:
-            job = next(iter(job.needs.values()))
-        return job.config.tracking
+        return self.plan(name).config.tracking
 
     def report_inputs(self, name: str) -> list[str]:
         """The finished report in `data/`, and the stamp that keeps its copy in `reports/` fresh."""

@@ -50,13 +50,13 @@ def parse_overrides(overrides: list[str]) -> dict[str, Any]:
 
 
 def flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested mappings as {dotted key: value}."""
+    """Nested mappings as {dotted key: value}. A group's `name` is the choice of that group."""
     flat = {}
     for key, value in settings.items():
         if isinstance(value, dict):
             flat.update(flatten(value, f"{prefix}{key}."))
         else:
-            flat[f"{prefix}{key}"] = value
+            flat[f"{prefix}{key}".removesuffix(".name")] = value
     return flat
 
 

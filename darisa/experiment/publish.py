@@ -51,7 +51,7 @@ def publish(folder: Path, tracking: Tracking) -> None:
             shutil.copyfile(path, temporary)
     children: dict[str, Entry] = {}
     for label, run in job["needs"].items():
-        if Path(run).parent.name == "runs":
+        if folder.parent.name == "figures":  # the claims table only borrows its runs
             children.setdefault(run, Entry(key=Path(run).name, name=label, folder=run))
     # The same runs drawn anew are the same figure.
     key = digest([name, sorted(children)]) if children else folder.name

@@ -113,5 +113,5 @@ def _log_results(client: Any, run: Any, folder: Path) -> None:
         metrics=[
             Metric(name, value, run.info.start_time, 0) for name, value in values.items() if value == value
         ],
-        params=[Param(key.removesuffix(".name"), str(value)) for key, value in settings.items()],
+        params=[Param(key, str(value)) for key, value in settings.items()],
     )

@@ -16,14 +16,15 @@ from darisa.validation import InputError
 
 @dataclass(frozen=True)
 class Plan:
-    """`job` draws the figure; its `needs` are the runs, by name."""
+    """`job` draws the figure; its `needs` are the runs, by name. `config` is that of one of them."""
 
     job: Job
     caption: str
+    config: Config
 
 
-def plan(name: str, overrides: dict[str, Any]) -> Plan:
-    path = spec.find(name)
+def plan(name: str, overrides: dict[str, Any], shipped: bool = False) -> Plan:
+    path = spec.find(name, shipped)
     own = {
         key.removeprefix("figure."): value for key, value in overrides.items() if key.startswith("figure.")
     }
@@ -71,7 +72,7 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
                 pairs.append((point, point.model_copy(update={"folder": again.folder.as_posix()})))
                 runs[_run_name("SCS check", point, figure.panels[0].x)] = again
     layout = Layout(name=name, sheets=sheets, scs_pairs=pairs)
-    return Plan(Job("figures", "darisa.figures.stage", layout, runs), figure.caption)
+    return Plan(Job("figures", "darisa.figures.stage", layout, runs), figure.caption, config)
 
 
 def _sweep(axis: spec.Axis | None) -> list[tuple[Any, dict[str, Any]]]:

@@ -77,7 +77,9 @@ def _labels(sheet: Sheet) -> list[str]:
 
 
 def _legend(parent: Figure | SubFigure, inches: float) -> None:
-    entries = {str(line.get_gid()): line for axes in parent.axes for line in axes.lines if line.get_gid()}
+    lines = [line for axes in parent.axes for line in axes.lines if line.get_gid()]
+    lines.sort(key=lambda line: np.size(line.get_xdata()) == 0)  # curves first, then keys such as Lemma 1
+    entries = {str(line.get_gid()): line for line in lines}
     if entries:
         # About 0.05 inch a letter, and 0.55 for the sample of the line.
         fit = max(1, int(inches / (0.55 + 0.05 * max(map(len, entries)))))
@@ -101,7 +103,7 @@ def _draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, peers: lis
     places = list(dict.fromkeys(point.x for point in sheet.points))
     named = isinstance(places[0], str)
     table = table.assign(x=table["x"].map(places.index) if named else table["x"].astype(float))
-    theories = {}
+    theories: dict[Any, list[Any]] = {}
     for (group, curve), rows in table.groupby(["group", "curve"], sort=False):
         hue = groups.index(group) if len(groups) > 1 else curves.index(curve)
         dash = curves.index(curve) if len(curves) > 1 else hue
@@ -121,9 +123,9 @@ def _draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, peers: lis
             _mark_counts(axes, line, rows, colour)
         if sheet.theory and metric in ("edof", "rank"):
             theory = rows[rows["metric"] == "dof_theory"].sort_values("x")
-            theories[tuple(theory["x"]), tuple(theory["mean"])] = colour
-    for (x, dof), colour in theories.items():
-        axes.plot(x, dof, linestyle=":", color=colour if len(theories) > 1 else "black", zorder=1.5)
+            theories.setdefault((tuple(theory["x"]), tuple(theory["mean"])), []).append(colour)
+    for (x, dof), colours in theories.items():  # black where several curves share it
+        axes.plot(x, dof, linestyle=":", color=colours[0] if len(set(colours)) == 1 else "black", zorder=1.5)
     if theories:
         axes.plot([], [], linestyle=":", color="black", gid="DoF, Theorem 1")
     _decorate(axes, sheet, metric, places)

@@ -74,14 +74,14 @@ class Figure(Settings):
     scs_check: ScsCheck | None = None
 
 
-def find(name: str) -> Path:
-    """The user's own file comes before the one that ships."""
+def find(name: str, shipped: bool = False) -> Path:
+    """The user's own file comes before the one that ships, unless that is asked for."""
     folders = (Path(), Path("conf/figure"), CONF / "figure")
-    for folder in folders:
+    for folder in folders[-1:] if shipped else folders:
         if (folder / f"{name}.yaml").is_file():
             return folder / f"{name}.yaml"
-    shipped = ", ".join(sorted(path.stem for path in folders[-1].glob("*.yaml")))
-    raise InputError(f"{name}.yaml: not in this folder or in conf/figure, and not one of {shipped}")
+    names = ", ".join(sorted(path.stem for path in folders[-1].glob("*.yaml")))
+    raise InputError(f"{name}.yaml: not in this folder or in conf/figure, and not one of {names}")
 
 
 def read(path: Path, overrides: dict[str, Any]) -> Figure:

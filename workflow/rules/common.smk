@@ -25,4 +25,4 @@ wildcard_constraints:
     digest="[0-9a-f]{16}",
     batch=r"\d+-\d+",
     scheme="continuous|quantized|random",
-    figure=NAME,
+    figure=r"(?!claims\.)" + NAME,

@@ -7,9 +7,10 @@ rule publish:
         lambda wildcards: planner.report_inputs(wildcards.figure),
     output:
         "reports/{figure}.pdf",
-        "reports/{figure}.png",
-        "reports/{figure}.csv",
+        report("reports/{figure}.png", caption="../report/caption.rst", category="Figures", labels={"figure": "{figure}"}),
+        report("reports/{figure}.csv", caption="../report/caption.rst", category="Tables", labels={"table": "{figure}"}),
     params:
+        caption=lambda wildcards: planner.plan(wildcards.figure).caption,
         folder=lambda wildcards, input: str(Path(input[0]).parent),
         tracking=lambda wildcards: planner.tracking(wildcards.figure).model_dump_json(),
     log:
@@ -22,3 +23,19 @@ rule publish:
         mem_mb=1000,
     shell:
         PUBLISH
+
+
+use rule publish as publish_claims with:
+    input:
+        lambda wildcards: planner.report_inputs("claims"),
+    output:
+        "reports/claims.md",
+        report("reports/claims.csv", caption="../report/caption.rst", category="Tables", labels={"table": "claims"}),
+    params:
+        caption=lambda wildcards: planner.plan("claims").caption,
+        folder=lambda wildcards, input: str(Path(input[0]).parent),
+        tracking=lambda wildcards: planner.tracking("claims").model_dump_json(),
+    log:
+        "data/logs/publish/claims.log",
+    benchmark:
+        "data/logs/publish/claims.tsv"

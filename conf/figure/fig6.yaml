@@ -1,0 +1,19 @@
+caption: Fig. 6 of the paper. EDoF of Algorithm 1 against element spacing, for three angular spreads.
+settings:
+  channel: cluster
+  optimizer: sdr
+  system:
+    agility: 2
+    rx: {count: 2, size: [1, 1]}
+    tx: {count: 4, size: [1, 1]}
+x:
+  key: [system.rx.elements, system.tx.elements]
+  values: [[2, 2], [3, 3], [4, 4], [6, 6], [8, 8]]
+  ticks: [λ/2, λ/3, λ/4, λ/6, λ/8]
+  label: Element spacing
+curves:
+  30°: {channel.spread_deg: 30}
+  90°: {channel.spread_deg: 90}
+  180°: {channel.spread_deg: 180}
+metrics: [edof]
+theory: true

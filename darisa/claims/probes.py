@@ -1,0 +1,156 @@
+"""The claims that no figure decides: small seeded experiments on the paper's lemmas, theorems and remarks."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise, product
+
+import numpy as np
+
+from darisa import dof, metrics
+from darisa.channels import isotropic, planewave
+from darisa.claims.rules import Claim, cases, shown, verdict
+from darisa.composite import Channel, composite_channel, receive_blocks
+from darisa.experiment.summary import interval
+from darisa.geometry import Array
+from darisa.optimizers import kernel, relaxation_scs, sdr
+from darisa.optimizers.problem import Problem
+from darisa.phases import random_phases, transmit_phases
+
+ZERO = 1e-4  # F(ζ) at unit power, a hundred times the accuracy that SCS is asked for
+
+
+def _problem(
+    channel: Channel, rx: Array, tx: Array, agility: int, rng: np.random.Generator, mode: str = "random"
+) -> Problem:
+    blocks = receive_blocks(channel, transmit_phases(mode, (agility, tx.count, tx.per_darisa), rng), rx.count)
+    return Problem(blocks, dof.dof_ceiling(blocks), 1.0)
+
+
+def _edof(problem: Problem, phases: np.ndarray) -> float:
+    return metrics.edof(metrics.eigenvalues(composite_channel(problem.blocks, phases)))
+
+
+def _best_phases(problem: Problem, rng: np.random.Generator) -> np.ndarray:
+    """A local maximum of the EDoF alone."""
+    return np.angle(problem.ascend(problem.random_weights(rng, 1), kernel.EDOF, (), 5000, 1e-10).weights)
+
+
+def _isotropic(
+    elements: tuple[int, int], count: int, rng: np.random.Generator
+) -> Iterator[tuple[Channel, Array, Array]]:
+    """Channels of Fig. 8's system, with this receive grid."""
+    rx, tx = Array(count=2, elements=elements, size=(1, 2)), Array(count=6, elements=(4, 8), size=(1, 2))
+    draw = isotropic.model(isotropic.Options(), rx, tx)
+    return ((draw(index, rng), rx, tx) for index in range(count))
+
+
+def ranks(rng: np.random.Generator) -> Iterator[Claim]:
+    """On plane waves, over a grid in which each of K·N, M, d_t and d_r is somewhere the one limit."""
+    lemma: list[bool] = []
+    theorem, agile, reached, agility_helps = (defaultdict(list) for _ in range(4))
+    for receivers, transmitters, rx_side, tx_side in product(
+        (1, 2, 4), (2, 6, 12), (0.3, 0.6, 1.2), (0.1, 0.3, 1.2)
+    ):
+        rx = Array(count=receivers, elements=(6, 6), size=(rx_side, rx_side))
+        tx = Array(count=transmitters, elements=(6, 6), size=(tx_side, tx_side))
+        channel = planewave.model(planewave.Options(), rx, tx)(0, rng)
+        d_r, d_t = (len(planewave.lattice(array, planewave.Options())) for array in (rx, tx))
+        lemma.append(np.linalg.matrix_rank(channel.matrix()) == min(d_r, d_t))
+        held = {}
+        for agility in (1, 4):
+            limits = {"K·N": agility * receivers, "M": transmitters, "d_t": d_t, "d_r": d_r}
+            theory = min(limits.values())
+            tightest = [name for name, limit in limits.items() if limit == theory]
+            group = f"limit {tightest[0]}" if len(tightest) == 1 else "tied limits"
+            problem, switched = (
+                _problem(channel, rx, tx, agility, rng, mode) for mode in ("random", "agile")
+            )
+            phases = random_phases(rng, problem.blocks.shape[:2])
+            held[agility], both = (
+                np.linalg.matrix_rank(composite_channel(each.blocks, phases), rtol=1e-10)
+                for each in (problem, switched)
+            )
+            theorem[group].append(held[agility] == theory)
+            reached[group].append(_edof(problem, _best_phases(problem, rng)) >= 0.99 * theory)
+            if agility > 1:
+                agile[group].append(both == held[agility])
+        if min(transmitters, d_t, d_r) > receivers:
+            agility_helps["M, d_t and d_r above N"].append(held[4] > held[1])
+        elif transmitters < receivers:
+            agility_helps["M below N"].append(held[4] == held[1])
+    formula = "min(K·N, M, d_t, d_r)"
+    test = "The rank of H_w equals the lattice count"
+    yield cases("Lemma 1", "rank H_w = min(d_r, d_t) on plane waves", "equal", test, {"arrays": lemma})
+    yield cases(
+        "Theorem 1", f"rank H_C = {formula} on plane waves", "equal", "The rank equals the formula", theorem
+    )
+    test = "On plane waves, K = 4 gives a higher rank than K = 1 when there is room, and the same when M < N"
+    yield cases("Remark 2", "Agility adds DoF when M > N, and none when M < N", "yes", test, agility_helps)
+    test = "On plane waves with K = 4, agile and held transmit phases give equal rank"
+    yield cases("Remark 3", "Agile transmit phases add no DoF", "none", test, agile)
+    test = "On plane waves, maximizing the EDoF alone reaches 99% of the formula"
+    yield cases("Remark 4", f"The largest EDoF is {formula}", "equal", test, reached)
+
+
+def transmit_side(rng: np.random.Generator) -> Iterator[Claim]:
+    outcomes = defaultdict(list)
+    for elements in ((1, 2), (2, 4)):
+        for channel, rx, tx in _isotropic(elements, 10, rng):
+            first, *others = (_problem(channel, rx, tx, 3, rng) for _ in range(10))
+            ratio = np.sqrt(sdr.optimize(first, sdr.Options(), rng).details["relaxed_edof"]) + sdr.PRECISION
+            best = max(_edof(other, _best_phases(other, rng)) for other in others)
+            outcomes[f"N_r = {rx.per_darisa}"].append(best <= ratio**2)
+    test = "In Fig. 8's system, none of 9 other transmit settings beats the relaxed receive-only EDoF"
+    yield cases("Lemma 3", "Optimizing the receive phases alone loses no EDoF", "no loss", test, outcomes)
+
+
+def dinkelbach(rng: np.random.Generator) -> Iterator[Claim]:
+    falling, one_root = defaultdict(list), defaultdict(list)
+    # The larger grid can null the whole channel, and then F(ζ) never falls below 0.
+    links = [*_isotropic((2, 4), 2, rng), *_isotropic((3, 6), 1, rng)]
+    for (channel, rx, tx), agility, form in product(links, (1, 3), ("printed", "corrected")):
+        problem = _problem(channel, rx, tx, agility, rng)
+        relaxation = relaxation_scs.Relaxation(problem, printed=form == "printed", accuracy=ZERO / 100)
+        inside = np.linspace(1, np.sqrt(problem.ceiling), 5)
+        beyond = np.sqrt(tx.count) * np.array([1.25, 1.5])
+        values = np.array([relaxation.solve(zeta).value for zeta in (*inside, *beyond)])
+        steps = [later < earlier - ZERO for earlier, later in pairwise(values)]
+        falling["ζ up to sqrt(rank)"].append(all(steps[:4]))
+        falling[f"beyond, N_r = {rx.per_darisa}"].append(all(steps[4:]))
+        unique = values[0] >= -ZERO and values[4] <= ZERO and (np.abs(values[:5]) <= ZERO).sum() <= 1
+        one_root[f"K·N {'<' if 2 * agility < tx.count else '='} M, {form} norm"].append(unique)
+    test = f"On SCS, with either norm, F falls by over {ZERO:g} between neighbours of 7 values of ζ"
+    yield cases("Lemma 4", "F(ζ) strictly decreases for all ζ", "strictly", test, falling)
+    test = "On SCS, at 5 values of ζ, F starts at or above 0, ends at or below it, and is 0 once at most"
+    yield cases("Theorem 2", "F(ζ) has exactly one root in [1, sqrt(rank)]", "one", test, one_root)
+
+
+def printed_relaxation(rng: np.random.Generator) -> Iterator[Claim]:
+    rows = []
+    for channel, rx, tx in _isotropic((2, 4), 10, rng):
+        problem = _problem(channel, rx, tx, 3, rng)
+        forms = (sdr.Options(backend="scs", relaxation="printed"), sdr.Options(backend="scs"))
+        printed, corrected = (sdr.optimize(problem, options, rng).phases for options in forms)
+        weights = np.exp(1j * corrected)[:, :, None]
+        ratio = problem.gram(weights).trace().real / relaxation_scs.printed_norm(problem, weights)
+        rows.append((_edof(problem, printed), _edof(problem, corrected), ratio**2))
+    printed_edof, corrected_edof, squared = np.array(rows).T
+    yield Claim(
+        "Relaxation",
+        "The printed ratio tr(CE) / ‖CE‖, squared, is the EDoF",
+        "equal",
+        f"{shown(squared)} at phases whose EDoF is {shown(corrected_edof)}",
+        verdict(np.abs(squared / corrected_edof - 1) <= 0.01),
+        "Equal within 1% in Fig. 8's system at N_r = 8: in all of 10 realizations, in some, or in none.",
+    )
+    yield Claim(
+        "Relaxation",
+        "Algorithm 1 as printed does as well as with the corrected norm",
+        "it maximizes the EDoF",
+        f"EDoF {shown(printed_edof)} against {shown(corrected_edof)}",
+        verdict([interval(printed_edof - corrected_edof).high >= 0]),
+        "The printed form's EDoF is not significantly lower on the same 10 realizations.",
+    )
+
+
+PROBES = (ranks, transmit_side, dinkelbach, printed_relaxation)

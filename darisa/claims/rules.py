@@ -1,0 +1,73 @@
+"""A row of the claims table, and the rules that give its verdict."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from darisa.experiment.summary import interval
+
+HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
+CLOSE, NEAR = 0.05, 0.2
+
+
+class Claim(NamedTuple):
+    source: str
+    claim: str
+    paper: str
+    ours: str
+    verdict: str
+    rule: str
+
+
+def verdict(cases: Iterable[object]) -> str:
+    """Holds in every case, in some, or in none."""
+    outcomes = [bool(case) for case in cases]
+    return HOLDS if all(outcomes) else IN_PART if any(outcomes) else FAILS
+
+
+def shown(samples: ArrayLike, form: str = ".2f") -> str:
+    """The mean with its 95% interval."""
+    mean, low, high = interval(samples)
+    return f"{mean:{form}} [{low:{form}}, {high:{form}}]" if low <= high else f"{mean:{form}}"
+
+
+def cases(source: str, claim: str, paper: str, test: str, outcomes: Mapping[str, Sequence[object]]) -> Claim:
+    """A statement checked case by case, with the cases in named groups."""
+    ours = "; ".join(f"{name}: {sum(map(bool, each))} of {len(each)}" for name, each in outcomes.items())
+    every = (case for each in outcomes.values() for case in each)
+    return Claim(source, claim, paper, ours, verdict(every), f"{test}: in every case, in some, or in none.")
+
+
+def number(source: str, claim: str, paper: float, samples: ArrayLike, one_draw: bool = False) -> Claim:
+    """A value. If the paper's comes from `one_draw`, it only has to be a typical realization."""
+    mean, low, _ = interval(samples)
+    miss, ours = abs(paper - mean), shown(samples)
+    margin, test = CLOSE * mean, f"within {CLOSE:.0%} of our mean"
+    if one_draw:
+        margin, test = (
+            (mean - low) * np.sqrt(np.size(samples) + 1),
+            "within our 95% range for one realization",
+        )
+        ours += f"; one realization ±{margin:.2f}"
+    outcome = HOLDS if miss <= margin else IN_PART if miss <= NEAR * mean else FAILS
+    return Claim(
+        source, claim, f"{paper:g}", ours, outcome, f"Holds {test}; in part within {NEAR:.0%} of our mean."
+    )
+
+
+def rises(source: str, claim: str, curves: Mapping[str, Sequence[np.ndarray]], paper: str = "rises") -> Claim:
+    """A trend. Each curve lists its points in order, as arrays over the same realizations."""
+    changes = {name: points[-1] - points[0] for name, points in curves.items()}
+    dips = {
+        name: any(interval(b - a).high < 0 for a, b in pairwise(points)) for name, points in curves.items()
+    }
+    ours = "; ".join(
+        f"{name}: {shown(change, '+.2f')}{', with a dip' * dips[name]}" for name, change in changes.items()
+    )
+    rising = [interval(change).low > 0 for change in changes.values()]
+    outcome = IN_PART if all(rising) and any(dips.values()) else verdict(rising)
+    rule = "Last minus first is significantly above 0 on every curve, with no dip; in part if on some."
+    return Claim(source, claim, paper, ours, outcome, rule)

@@ -1,0 +1,12 @@
+"""What the claims table is computed from."""
+
+from darisa.figures.layout import Layout
+from darisa.validation import Settings
+
+FIGURES = ("fig4", "fig5", "fig6", "fig7", "fig8")
+
+
+class Task(Settings):
+    name: str = "claims"
+    seed: int
+    figures: dict[str, Layout]

@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from darisa.claims import probes
+from darisa.claims.rules import FAILS, HOLDS, IN_PART, cases, number, rises
+
+NOISE = np.random.default_rng(0).normal(0, 0.1, (3, 50))
+
+
+@pytest.mark.parametrize(("paper", "expected"), [(10.3, HOLDS), (11.5, IN_PART), (13, FAILS)])
+def test_a_number_is_judged_by_its_distance(paper, expected):
+    assert number("", "", paper, 10 + NOISE[0]).verdict == expected
+
+
+def test_a_single_realization_only_has_to_be_typical():
+    samples = 10 + 20 * NOISE[0]
+    assert number("", "", 13, samples, one_draw=True).verdict == HOLDS
+    assert number("", "", 17, samples, one_draw=True).verdict == FAILS
+
+
+@pytest.mark.parametrize(
+    ("curves", "expected"),
+    [([[1, 2, 3]], HOLDS), ([[1, 3, 2]], IN_PART), ([[1, 2, 3], [3, 2, 1]], IN_PART), ([[2, 2, 2]], FAILS)],
+)
+def test_a_trend_needs_a_significant_rise(curves, expected):
+    points = {str(index): list(NOISE + np.array(curve)[:, None]) for index, curve in enumerate(curves)}
+    assert rises("", "", points).verdict == expected
+
+
+def test_cases_are_counted_by_group():
+    claim = cases("", "", "", "", {"a": [True, True], "b": [False]})
+    assert (claim.ours, claim.verdict) == ("a: 2 of 2; b: 0 of 1", IN_PART)
+
+
+def test_the_rank_probe_confirms_the_theorem_and_finds_agile_transmitters_beyond_it():
+    verdicts = {claim.source: claim.verdict for claim in probes.ranks(np.random.default_rng(1))}
+    assert [verdicts[name] for name in ("Lemma 1", "Theorem 1", "Remark 3")] == [HOLDS, HOLDS, IN_PART]
