@@ -3,7 +3,7 @@ defaults:
   - system: default
   - channel: isotropic
   - scheme: continuous
-  - optimizer: sdr
+  - optimizer: direct
 
 seed: 0
 realizations: 100

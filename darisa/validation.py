@@ -5,12 +5,16 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Annotated, Any, Self
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 Count = Annotated[int, Field(strict=True, ge=1)]
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[float, Field(strict=True, gt=0)]
 Angle = Annotated[float, Field(strict=True, ge=-360, le=360)]  # degrees
+Decibels = Annotated[float, Field(strict=True, ge=-300, le=300)]
+Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63)]
 Flag = Annotated[bool, Field(strict=True)]
 Text = Annotated[str, Field(min_length=1)]
 
@@ -54,3 +58,17 @@ def choose(group: str, values: dict[str, Any]) -> tuple[ModuleType, Any]:
     if module is None or not hasattr(module, "Options"):
         raise InputError(f"{group}: there is no {group} named {name!r}")
     return module, module.Options.parse(options, group)
+
+
+def channel_matrix(values: ArrayLike, name: str) -> np.ndarray:
+    """The user's matrix as complex doubles, if it can be a channel. Messages begin with `name`."""
+    matrix = np.asarray(values)
+    if matrix.ndim != 2 or matrix.dtype.kind not in "iufc":
+        raise InputError(f"{name}: should be a matrix of numbers, got shape {matrix.shape} of {matrix.dtype}")
+    if not np.isfinite(matrix).all():
+        raise InputError(f"{name}: contains NaN or infinity")
+    if not matrix.any():
+        raise InputError(f"{name}: is all zeros")
+    if not 1e-30 < np.abs(matrix).max() < 1e30:  # EDoF takes fourth powers
+        raise InputError(f"{name}: its largest entry should lie between 1e-30 and 1e30")
+    return np.array(matrix, complex, order="C")

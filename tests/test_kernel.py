@@ -3,7 +3,6 @@ import pytest
 from helpers import gaussian_problem
 
 from darisa.optimizers import kernel
-from darisa.optimizers.problem import pack
 
 
 def penalized_gain(gram):
@@ -22,23 +21,18 @@ OBJECTIVES = [
 @pytest.mark.parametrize("columns", [1, 3])
 @pytest.mark.parametrize(("kind", "parameters", "objective"), OBJECTIVES)
 def test_value_and_gradient_match_numpy_and_finite_differences(kind, parameters, objective, columns):
-    problem = gaussian_problem(0, rows=3, elements=37)  # long enough for vector loops and a remainder
+    problem = gaussian_problem(0, 3, 37, 5)  # odd sizes leave a remainder after the vector loops
 
-    def value(point):
-        weights = (point[:, :, 0] + 1j * point[:, :, 1]).mT
+    def value(weights):
         return objective(problem.gram(weights / np.linalg.norm(weights, axis=2, keepdims=True)))
 
     rng = np.random.default_rng(1)
-    point = pack(problem.random_weights(rng, columns))
-    reported, _, _, gradient = kernel.ascend(
-        problem.packed, point, kind, np.array(parameters, float), 0, 0, np.inf
-    )
-    assert reported == pytest.approx(value(point))
+    start = problem.ascend(problem.random_weights(rng, columns), kind, parameters, steps=0, tolerance=0)
+    assert start.value == pytest.approx(value(start.weights))
     for _ in range(5):
-        step = 1e-6 * rng.standard_normal(point.shape)
-        assert np.vdot(gradient, step) == pytest.approx(
-            (value(point + step) - value(point - step)) / 2, rel=1e-5
-        )
+        step = 1e-6 * problem.random_weights(rng, columns)
+        difference = (value(start.weights + step) - value(start.weights - step)) / 2
+        assert np.vdot(start.gradient, step).real == pytest.approx(difference, rel=1e-5)
 
 
 def test_ascent_says_why_it_ended():

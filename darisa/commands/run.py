@@ -35,7 +35,16 @@ QUIET = [
     "hydra/job_logging=none",
     "hydra/hydra_logging=none",
 ]
-SHOWN = ("edof", "gain_db", "capacity", "dof_theory", "dof_ceiling", "seconds")
+SHOWN = (
+    "edof",
+    "gain_db",
+    "gain_bound_db",
+    "capacity",
+    "capacity_bound",
+    "dof_theory",
+    "dof_ceiling",
+    "seconds",
+)
 
 
 def main(arguments: list[str]) -> None:
@@ -112,3 +121,9 @@ def _report(label: str, config: Config, folder: Path) -> None:
     sys.stdout.flush()
     for status, count in shortfalls(results).items():
         warn(f"{status} in {count} of {len(results)} realizations (column status of results.csv)")
+    designed, random = summary["capacity"].mean, summary["capacity_random"].mean
+    if config.optimizer and designed < random * (1 - 1e-9):
+        remedy = "use optimizer=capacity, or optimizer=direct with a lower optimizer.edof_fraction"
+        if config.optimizer["name"] == "capacity":
+            remedy = "use scheme.method=search, more bits or milder impairments"
+        warn(f"capacity is {designed:.3g} bit, below the {random:.3g} of random phases; {remedy}")

@@ -1,11 +1,9 @@
 """The typed config. `conf/` holds the defaults, and docs/configuration.md the meaning of each key."""
 
-from typing import Annotated, Any, Literal
-
-from pydantic import Field
+from typing import Any, Literal
 
 from darisa.geometry import Array
-from darisa.validation import Count, Flag, Settings, Text
+from darisa.validation import Count, Decibels, Flag, Seed, Settings, Text
 
 # The options of these groups are typed by the module that `name` selects.
 GROUPS = ("channel", "scheme", "optimizer")
@@ -13,7 +11,7 @@ Choice = dict[str, Any]
 
 
 class Transmitter(Array):
-    phases: Literal["random", "zero", "agile"]
+    phases: Literal["random", "zero", "agile", "optimized"]
 
 
 class System(Settings):
@@ -30,9 +28,9 @@ class Tracking(Settings):
 class Run(Settings):
     """All that a run's results depend on."""
 
-    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)]
+    seed: Seed
     realizations: Count
-    snr_db: Annotated[float, Field(strict=True, ge=-300, le=300)]
+    snr_db: Decibels
     save_channel: Flag
     system: System
     channel: Choice

@@ -6,6 +6,9 @@ LABELS = {
     "capacity": "Capacity (bit/symbol)",
     "capacity_waterfilling": "Water-filling capacity (bit/symbol)",
     "capacity_edof": "EDoF approximation (bit/symbol)",
+    "capacity_random": "Capacity of random phases (bit/symbol)",
+    "gain_bound_db": "Certified bound on gain (dB)",
+    "capacity_bound": "Certified bound on capacity (bit/symbol)",
     "seconds": "Solve time (s)",
     "rank": "Rank of $H_C$",
     "dof_theory": "DoF, Theorem 1",
@@ -19,3 +22,8 @@ LABELS = {
 # Drawn against their index rather than a swept key.
 SPECTRA = ("eigenvalues", "channel_eigenvalues")
 LOGARITHMIC = ("seconds",)
+# The settings without which a run has no such column.
+NEEDS: dict[str, dict[str, list[object]]] = {
+    "gain_bound_db": {"optimizer": ["direct"], "optimizer.certificate": [True]},
+    "capacity_bound": {"optimizer": ["capacity"], "optimizer.certificate": [True]},
+}

@@ -10,6 +10,7 @@ from darisa.experiment.config import Config
 from darisa.experiment.jobs import Job, run_job
 from darisa.experiment.loading import flatten, load
 from darisa.figures import spec
+from darisa.figures.labels import NEEDS
 from darisa.figures.layout import Layout, Point, Sheet
 from darisa.validation import InputError
 
@@ -45,7 +46,7 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
     for number, panel in enumerate(figure.panels):
         letter = ascii_lowercase[number % 26] * (1 + number // 26) if len(figure.panels) > 1 else ""
         base = flatten(panel.settings)
-        points = []
+        points, configs = [], []
         for group, curve, (x, swept) in product(panel.groups, panel.curves, _sweep(panel.x)):
             own = flatten(panel.groups[group]) | flatten(panel.curves[curve]) | flatten(swept)
             for key in own.keys() & overrides.keys():
@@ -57,9 +58,11 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
                 {key for key in base if key.split(".")[0] not in overrides} | overrides.keys() | own.keys()
             )
             used |= (base | overrides | own).keys() - left_out
+            configs.append(config)
             job = run_job(config)
             points.append(Point(group=group, curve=curve, x=x, folder=job.folder.as_posix()))
             runs[_run_name(letter, points[-1], panel.x)] = job
+        _check_metrics(panel, configs)
         sheets.append(_sheet(letter, panel, points))
     for key in sorted(given - used):
         raise InputError(f"{key}: unknown key for the chosen {key.split('.')[0]}")
@@ -73,6 +76,16 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
                 runs[_run_name("SCS check", point, figure.panels[0].x)] = again
     layout = Layout(name=name, sheets=sheets, scs_pairs=pairs)
     return Plan(Job("figures", "darisa.figures.stage", layout, runs), figure.caption, config)
+
+
+def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
+    """Some columns exist only on request. A curve without one is left out, but an empty plot is a mistake."""
+    settings = [flatten(config.model_dump()) for config in configs]
+    for metric in panel.metrics:
+        needed = NEEDS.get(metric, {})
+        if not any(all(each.get(key) in values for key, values in needed.items()) for each in settings):
+            wanted = " and ".join(f"{key}={str(values[0]).lower()}" for key, values in needed.items())
+            raise InputError(f"metrics: {metric} needs {wanted}")
 
 
 def _sweep(axis: spec.Axis | None) -> list[tuple[Any, dict[str, Any]]]:

@@ -154,7 +154,7 @@ def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
         axes.set_xticks(range(len(places)), map(_text, places))
     else:
         axes.set_xscale("log" if sheet.x_log else "linear")
-        if len(places) <= 8:
+        if len(places) <= 7:
             axes.set_xticks(places, [f"{place:g}" for place in places])
             axes.minorticks_off()
     for label, place in sheet.marks.items():

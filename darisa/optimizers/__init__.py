@@ -1,5 +1,6 @@
 """Phase optimizers, one per module.
 
 A module has `Options`, `optimize(problem, options, rng, start)`, which returns a `Solution`, and
-`goal(problem, options)`, which says what it maximizes. The records are in `problem`.
+`goal(problem, options)`, which says what it maximizes. It may add `certify(problem, options, rng)`, for
+`optimizer.certificate`, and `USES_SNR = True`. The records are in `problem` and `goal`.
 """

@@ -84,7 +84,7 @@ def _objective(kind: int, parameters: np.ndarray, gram: np.ndarray) -> float:
 
 @inner
 def _forward(blocks: np.ndarray, point: np.ndarray, shrink: np.ndarray, rows: np.ndarray) -> None:
-    """Normalize `point` in place, noting each element's factor in `shrink`, and fill `rows` = h."""
+    """Normalize `point` in place, and fill `rows` = h. `shrink`, (B, elements), is scratch space."""
     count, columns, _, elements = point.shape
     for b in range(count):
         for i in range(elements):
@@ -128,6 +128,7 @@ def _backward(
 ) -> None:
     """Fill `gradient`, tangent to each element's unit sphere."""
     count, columns, _, elements = point.shape
+    streams = len(derivative)
     for b in range(count):
         for i in range(elements):
             radial[b, i] = 0.0
@@ -135,15 +136,19 @@ def _backward(
             for part in range(2):
                 for i in range(elements):
                     gradient[b, c, part, i] = 0.0
-            for m in range(len(derivative)):
-                pull = 0j
-                for k in range(len(derivative)):
-                    pull += derivative[m, k] * rows[b, c, k].conjugate()
-                real, imag = 2 * pull.real, 2 * pull.imag
+            # Two streams a pass halve the gradient's loads and stores. An odd one out pairs with 0.
+            for m in range(0, streams, 2):
+                n = min(m + 1, streams - 1)
+                first = second = 0j
+                for k in range(streams):
+                    first += derivative[m, k] * rows[b, c, k].conjugate()
+                    second += derivative[n, k] * rows[b, c, k].conjugate()
+                first, second = 2 * first, (2 if n > m else 0) * second
                 for i in range(elements):
-                    block_real, block_imag = blocks[b, m, 0, i], blocks[b, m, 1, i]
-                    gradient[b, c, 0, i] += block_real * real - block_imag * imag
-                    gradient[b, c, 1, i] -= block_real * imag + block_imag * real
+                    pull = first * complex(blocks[b, m, 0, i], blocks[b, m, 1, i])
+                    pull += second * complex(blocks[b, n, 0, i], blocks[b, n, 1, i])
+                    gradient[b, c, 0, i] += pull.real
+                    gradient[b, c, 1, i] -= pull.imag
             for part in range(2):
                 for i in range(elements):
                     radial[b, i] += gradient[b, c, part, i] * point[b, c, part, i]
@@ -173,38 +178,59 @@ def _combine(target: np.ndarray, first: np.ndarray, scale: float, second: np.nda
         target[i] = first[i] + scale * second[i]
 
 
-@njit(
-    "Tuple((f8, i8, i8, f8[:, :, :, ::1]))(f8[:, :, :, ::1], f8[:, :, :, ::1], i8, f8[::1], i8, f8, f8)",
-    cache=True,
-    fastmath=FAST,
-    error_model="numpy",
-)
-def ascend(
+@njit
+def _aligned(count: int, size: int) -> np.ndarray:
+    """`count` empty rows that start on a cache line: a vector load across two lines costs double."""
+    spare = np.empty(count * size + 8)
+    skip = (64 - np.int64(spare.ctypes.data) % 64) % 64 // 8
+    return spare[skip : skip + count * size].reshape(count, size)
+
+
+@inner
+def _pack(values: np.ndarray, scale: float, packed: np.ndarray) -> None:
+    """Complex (B, elements, columns) to real (B, columns, 2, elements)."""
+    for b in range(values.shape[0]):
+        for c in range(values.shape[2]):
+            for i in range(values.shape[1]):
+                packed[b, c, 0, i] = scale * values[b, i, c].real
+                packed[b, c, 1, i] = scale * values[b, i, c].imag
+
+
+@njit
+def _unpack(packed: np.ndarray) -> np.ndarray:
+    count, columns, _, elements = packed.shape
+    values = np.empty((count, elements, columns), np.complex128)
+    for b in range(count):
+        for c in range(columns):
+            for i in range(elements):
+                values[b, i, c] = complex(packed[b, c, 0, i], packed[b, c, 1, i])
+    return values
+
+
+@njit(fastmath=FAST, error_model="numpy")
+def _climb(
     blocks: np.ndarray,
     point: np.ndarray,
+    gradient: np.ndarray,
     kind: int,
     parameters: np.ndarray,
     steps: int,
     tolerance: float,
     enough: float,
-) -> tuple[float, int, int, np.ndarray]:
-    """Improve `point` in place. Returns the value, the evaluations, why it ended, and the gradient.
-
-    `blocks` is G as (B, M, 2, N_r) and `point` is (B, columns, 2, N_r). It ends at a value of `enough`, when
-    PATIENCE steps gain less than `tolerance`, or after `steps` steps.
-    """
+) -> tuple[float, int, int]:
+    """`ascend` on packed arrays, in place."""
     count, columns, _, elements = point.shape
     streams = blocks.shape[1]
     rows = np.empty((count, columns, streams), np.complex128)
     gram = np.empty((streams, streams), np.complex128)
-    scratch = np.empty((count, elements))
-    trial, trial_gradient, gradient = point.copy(), np.empty_like(point), np.zeros_like(point)
-    here, there = point.reshape(-1), trial.reshape(-1)
-    slope_here, slope_there = gradient.reshape(-1), trial_gradient.reshape(-1)
-    direction = np.zeros(point.size)
-    moves, changes = np.empty((HISTORY, point.size)), np.empty((HISTORY, point.size))
+    scratch, work = _aligned(count, elements), _aligned(3 + 2 * HISTORY, point.size)
+    here, slope_here = point.reshape(-1), gradient.reshape(-1)
+    there, slope_there, direction = work[0], work[1], work[2]
+    trial, trial_gradient = there.reshape(point.shape), slope_there.reshape(point.shape)
+    moves, changes = work[3 : 3 + HISTORY], work[3 + HISTORY :]
     curvatures, shares = np.empty(HISTORY), np.empty(HISTORY)
 
+    direction[:] = slope_here[:] = 0.0
     value = checkpoint = -np.inf
     evaluations = stored = 0
     rise = scale = 0.0
@@ -220,7 +246,7 @@ def ascend(
                 break
             length *= 0.3
         else:
-            return value, evaluations, STALLED, gradient
+            return value, evaluations, STALLED
         _backward(blocks, trial, rows, gram, scratch, trial_gradient)
 
         if step > 0:
@@ -237,10 +263,10 @@ def ascend(
         _combine(here, there, 0.0, there)
         _combine(slope_here, slope_there, 0.0, slope_there)
         if value >= enough:
-            return value, evaluations, REACHED, gradient
+            return value, evaluations, REACHED
         if step % PATIENCE == 0:
             if value - checkpoint <= tolerance:
-                return value, evaluations, STALLED, gradient
+                return value, evaluations, STALLED
             checkpoint = value
         if step == 0:  # a first move of about 0.1 radian per element
             scale = 0.1 * np.sqrt(count * elements / (_dot(slope_here, slope_here) + 1e-300))
@@ -251,9 +277,36 @@ def ascend(
             slot = age % HISTORY
             shares[slot] = _dot(moves[slot], direction) / curvatures[slot]
             _add(direction, -shares[slot], changes[slot])
-        direction *= scale
+        for i in range(len(direction)):
+            direction[i] *= scale
         for age in range(oldest, stored):
             slot = age % HISTORY
             _add(direction, shares[slot] - _dot(changes[slot], direction) / curvatures[slot], moves[slot])
         rise = _dot(direction, slope_here)
-    return value, evaluations, OUT_OF_STEPS, gradient
+    return value, evaluations, OUT_OF_STEPS
+
+
+@njit("(c16[:, :, :], f8, c16[:, :, :], i8, f8[::1], i8, f8, f8)", cache=True)
+def ascend(
+    blocks: np.ndarray,
+    scale: float,
+    weights: np.ndarray,
+    kind: int,
+    parameters: np.ndarray,
+    steps: int,
+    tolerance: float,
+    enough: float,
+) -> tuple[np.ndarray, np.ndarray, float, int, int]:
+    """Climb from `weights`, (B, N_r, columns), on G = `scale` · `blocks`, (B, N_r, M).
+
+    It ends at a value of `enough`, when PATIENCE steps gain less than `tolerance`, or after `steps` steps.
+    Returns the weights, the gradient there, the value, the number of evaluations, and why it ended.
+    """
+    count, elements, columns = weights.shape
+    packed = _aligned(1, 2 * blocks.size).reshape(count, -1, 2, elements)
+    point = _aligned(1, 2 * weights.size).reshape(count, columns, 2, elements)
+    gradient = _aligned(1, point.size).reshape(point.shape)
+    _pack(blocks, scale, packed)
+    _pack(weights, 1.0, point)
+    value, evaluations, reason = _climb(packed, point, gradient, kind, parameters, steps, tolerance, enough)
+    return _unpack(point), _unpack(gradient), value, evaluations, reason

@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from darisa.channels.gaussian import complex_normal
 from darisa.optimizers import kernel
+
+# Columns per block in a relaxation. With fewer, the dual gap closes more slowly; more only cost time.
+RELAXED_COLUMNS = 4
 
 
 @dataclass(frozen=True)
@@ -28,15 +32,20 @@ class Problem:
     @cached_property
     def unit_blocks(self) -> np.ndarray:
         """G at unit `power`. Solvers use this, so their tolerances do not depend on the channel's scale."""
-        return self.blocks / np.sqrt(self.power)
+        return self.blocks * self.power**-0.5
 
-    @cached_property
-    def packed(self) -> np.ndarray:
-        return pack(self.unit_blocks)
+    @property
+    def unit_snr(self) -> float:
+        """The `stream_snr` that gives `unit_blocks` the same capacity."""
+        return self.stream_snr * self.power
 
     def random_weights(self, rng: np.random.Generator, columns: int) -> np.ndarray:
         """A starting point, (B, elements, columns)."""
         return complex_normal(rng, (*self.blocks.shape[:2], columns))
+
+    def start_weights(self, rng: np.random.Generator, phases: np.ndarray | None) -> np.ndarray:
+        """One column: these phases, or random ones."""
+        return self.random_weights(rng, 1) if phases is None else np.exp(1j * phases)[:, :, None]
 
     def gram(self, weights: np.ndarray) -> np.ndarray:
         """S at unit `power`, (M, M), for element weights (B, elements, columns)."""
@@ -53,16 +62,15 @@ class Problem:
         enough: float = np.inf,
     ) -> "Ascent":
         """Run `kernel.ascend` from element weights (B, elements, columns)."""
-        point = pack(weights)
-        value, evaluations, reason, _ = kernel.ascend(
-            self.packed, point, kind, np.array(parameters, float), steps, tolerance, enough
+        limits = (steps, tolerance, enough)
+        return Ascent(
+            *kernel.ascend(self.blocks, self.power**-0.5, weights, kind, np.array(parameters, float), *limits)
         )
-        return Ascent((point[:, :, 0] + 1j * point[:, :, 1]).mT, value, evaluations, reason)
 
 
-@dataclass(frozen=True)
-class Ascent:
+class Ascent(NamedTuple):
     weights: np.ndarray
+    gradient: np.ndarray
     value: float
     evaluations: int
     reason: int
@@ -92,8 +100,6 @@ class Solution:
     details: dict[str, float] = field(default_factory=dict)
 
 
-def pack(values: np.ndarray) -> np.ndarray:
-    """Complex (B, elements, columns) to the kernel's real (B, columns, 2, elements)."""
-    packed = np.empty((values.shape[0], values.shape[2], 2, values.shape[1]))
-    packed[:, :, 0], packed[:, :, 1] = values.mT.real, values.mT.imag
-    return packed
+def phases_of(weights: np.ndarray) -> np.ndarray:
+    """One column of weights, (B, elements, 1), as phases on [0, 2π)."""
+    return np.angle(weights[:, :, 0]) % (2 * np.pi)

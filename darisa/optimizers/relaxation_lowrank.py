@@ -4,9 +4,8 @@ import numpy as np
 
 from darisa.optimizers import kernel
 from darisa.optimizers.duality import linear_bound
-from darisa.optimizers.problem import Problem, Relaxed
+from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Relaxed
 
-COLUMNS = 4
 STEPS = 1500
 ROUNDS = 10
 # A solve is accurate when value and dual bound differ by this share of tr S.
@@ -18,7 +17,7 @@ class Relaxation:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.problem = problem
-        self.weights = problem.random_weights(rng, COLUMNS)
+        self.weights = problem.random_weights(rng, RELAXED_COLUMNS)
 
     def bound(self, zeta: float, weights: np.ndarray) -> tuple[float, float]:
         """An upper bound on the optimal value, and tr S, at `weights`."""

@@ -7,12 +7,12 @@ from pydantic import model_validator
 
 from darisa.channels.gaussian import complex_normal
 from darisa.optimizers import relaxation_lowrank
+from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import Problem, Relaxed, Solution
 from darisa.validation import Settings
 
 PRECISION = 1e-3  # the paper's ε
 CANDIDATES = 200
-PASSES = 5
 
 
 class Options(Settings):
@@ -24,6 +24,11 @@ class Options(Settings):
         if self.relaxation == "printed" and self.backend != "scs":
             raise ValueError("optimizer.relaxation=printed needs optimizer.backend=scs")
         return self
+
+
+def goal(problem: Problem, options: Options) -> Goal:
+    """The EDoF alone. Gain only breaks the tie at a ceiling of 1, which all phases reach."""
+    return Goal(problem.ceiling * (1 - 1e-12))
 
 
 def optimize(
@@ -54,23 +59,13 @@ def optimize(
     kept = relaxation.refine(low, kept or relaxation.solve(low))
     if not kept.settled:
         status = "relaxation did not converge" if np.isfinite(kept.value) else "solver failed"
-    phases = randomize(problem, kept.weights, rounding_rng)
+    phases = randomize(problem, goal(problem, options), kept.weights, rounding_rng)
     return Solution(phases, status, {"relaxed_edof": low**2, "relaxed_value": kept.value})
 
 
-def randomize(problem: Problem, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Phases, (B, N_r), from a relaxed point: Gaussian candidates, chosen block by block for EDoF."""
+def randomize(problem: Problem, aim: Goal, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Phases, (B, N_r), from a relaxed point: Gaussian candidates, chosen block by block."""
     count, _, columns = weights.shape
-    draws = weights @ complex_normal(rng, (count, columns, CANDIDATES))
-    rows = (draws / np.abs(draws)).mT @ problem.unit_blocks  # (B, candidates, M)
-    powers = (np.abs(rows) ** 2).sum(axis=2)
-    chosen = np.zeros(count, int)
-    for _ in range(PASSES):
-        for block in range(count):
-            others = np.delete(rows[np.arange(count), chosen], block, axis=0)
-            overlap = (np.abs(rows[block] @ others.conj().T) ** 2).sum(axis=1)
-            trace = np.vdot(others, others).real + powers[block]
-            square = np.linalg.norm(others @ others.conj().T) ** 2 + 2 * overlap + powers[block] ** 2
-            # At a ceiling of 1 every candidate has the same EDoF; the strongest is the useful one.
-            chosen[block] = np.argmax(trace**2 / square if problem.ceiling > 1 else trace)
-    return np.angle(draws[np.arange(count), :, chosen]) % (2 * np.pi)
+    draws = complex_normal(rng, (count, CANDIDATES, columns)) @ weights.mT
+    chosen = aim.select(problem, draws / np.abs(draws))
+    return np.angle(draws[np.arange(count), chosen]) % (2 * np.pi)

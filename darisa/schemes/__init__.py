@@ -13,12 +13,16 @@ from darisa.composite import Channel
 
 @dataclass(frozen=True)
 class Link:
-    """What a designer knows: H_w, the transmit phases (K, M, N_t), N, and P/δ² in dB."""
+    """What a designer knows: H_w, the transmit phases (K, M, N_t), N, and P/δ² in dB.
+
+    With `optimize_tx`, the transmit phases are only a start.
+    """
 
     channel: Channel
     tx_phases: np.ndarray
     rx_count: int
     snr_db: float
+    optimize_tx: bool = False
 
     @property
     def rx_shape(self) -> tuple[int, int, int]:

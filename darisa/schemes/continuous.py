@@ -1,12 +1,13 @@
 """Optimized phases of unlimited resolution."""
 
-from time import perf_counter
+from time import process_time
 from typing import Any
 
 import numpy as np
 
+from darisa.optimizers.problem import Problem, Solution
 from darisa.schemes import Design, Link
-from darisa.schemes.ends import receive_problem
+from darisa.schemes.ends import alternate, certificate, receive_problem
 from darisa.validation import Settings, choose
 
 
@@ -18,10 +19,18 @@ def design(
     link: Link, options: Options, optimizer: dict[str, Any], rng: np.random.Generator, continuous: None
 ) -> Design:
     solver, settings = choose("optimizer", optimizer)
-    problem = receive_problem(link, link.tx_phases)
-    started = perf_counter()
-    solution = solver.optimize(problem, settings, rng)
-    seconds = perf_counter() - started
-    return Design(
-        solution.phases.reshape(link.rx_shape), link.tx_phases, solution.status, seconds, solution.details
-    )
+
+    def improve(problem: Problem, start: np.ndarray | None) -> Solution:
+        return solver.optimize(problem, settings, rng, start)
+
+    tx_phases = link.tx_phases
+    problem = receive_problem(link, tx_phases)
+    started = process_time()  # unlike wall time, the same however many jobs share a core
+    solution = improve(problem, None)
+    if link.optimize_tx:
+        solution, tx_phases = alternate(
+            link, problem, solver.goal(problem, settings), solution, tx_phases, improve
+        )
+    seconds = process_time() - started
+    details = solution.details | certificate(link, tx_phases, solver, settings, rng)
+    return Design(solution.phases.reshape(link.rx_shape), tx_phases, solution.status, seconds, details)

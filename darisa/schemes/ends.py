@@ -1,20 +1,74 @@
-"""A link as an optimizer's problem."""
+"""Each end of a link as an optimizer's problem, and alternation between the two."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 
-from darisa.composite import receive_blocks
+from darisa.composite import combine_transmit, receive_blocks
 from darisa.dof import dof_ceiling
 from darisa.metrics import per_stream
-from darisa.optimizers.problem import Problem
+from darisa.optimizers.goal import Goal
+from darisa.optimizers.problem import Problem, Solution
 from darisa.schemes import Link
 from darisa.validation import InputError
+
+ROUNDS = 50
+LEAST_RISE = 1e-3  # of the goal's score, in one round
 
 
 def receive_problem(link: Link, tx_phases: np.ndarray) -> Problem:
     """Choose the receive phases, (K·N, N_r), under these transmit phases, (K, M, N_t)."""
     blocks = receive_blocks(link.channel, tx_phases, link.rx_count)
     if not blocks.any():
-        raise InputError(
-            "system.tx.phases: these transmit phases cancel the channel at every receive element"
-        )
+        raise InputError("system.tx.phases: these transmit phases cancel the channel at every receiver")
     return Problem(blocks, dof_ceiling(blocks), per_stream(link.snr_db, *tx_phases.shape[:2]))
+
+
+def transmit_blocks(link: Link, rx_phases: np.ndarray) -> np.ndarray:
+    """(M, N_t, K·N): column m of H_C is exp(jφt[m]) @ blocks[m]. No metric tells H_C from its transpose."""
+    _, tx_count, elements = link.tx_phases.shape
+    heard = combine_transmit(link.channel.transposed(), rx_phases.reshape(link.rx_shape))  # (K, M·N_t, N)
+    return heard.transpose(1, 0, 2).reshape(tx_count, elements, -1) / np.sqrt(elements)
+
+
+def alternate(
+    link: Link,
+    first: Problem,
+    aim: Goal,
+    receive: Solution,
+    tx_phases: np.ndarray,
+    improve: Callable[[Problem, np.ndarray], Solution],
+) -> tuple[Solution, np.ndarray]:
+    """Improve each end in turn, keeping only what `aim` prefers. `first` is the problem under `tx_phases`.
+
+    Returns the receive solution, and the transmit phases (K, M, N_t), held over the symbol.
+    """
+    held, slots = tx_phases[0], len(tx_phases)
+    best = aim.score(first, receive.phases)
+    for _ in range(ROUNDS):
+        before = best
+        problem = replace(first, blocks=transmit_blocks(link, receive.phases))
+        candidate = improve(problem, held)
+        if (score := aim.score(problem, candidate.phases)) > best:
+            best, held, receive = score, candidate.phases, replace(receive, status=candidate.status)
+        tx_phases = np.tile(held, (slots, 1, 1))
+        problem = replace(first, blocks=receive_blocks(link.channel, tx_phases, link.rx_count))
+        candidate = improve(problem, receive.phases)
+        if (score := aim.score(problem, candidate.phases)) > best:
+            best, receive = score, candidate
+        if best - before <= LEAST_RISE * abs(best):
+            return receive, tx_phases
+    unsettled = "alternation did not converge" if receive.status == "ok" else receive.status
+    return replace(receive, status=unsettled), tx_phases
+
+
+def certificate(
+    link: Link, tx_phases: np.ndarray, solver: ModuleType, settings: Any, rng: np.random.Generator
+) -> dict[str, float]:
+    """If asked for, the optimizer's bound over all receive phases, under these transmit phases."""
+    if not getattr(settings, "certificate", False):
+        return {}
+    return solver.certify(receive_problem(link, tx_phases), settings, rng)

@@ -1,22 +1,47 @@
 """Optimized phases on the b-bit grid, from the continuous design."""
 
-from dataclasses import replace
+from time import process_time
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
+from darisa.optimizers.problem import Problem, Solution
+from darisa.optimizers.search import search
 from darisa.phases import quantize
 from darisa.schemes import Design, Link
-from darisa.validation import Settings
+from darisa.schemes.ends import alternate, certificate, receive_problem
+from darisa.validation import Settings, choose
 
 
 class Options(Settings):
     bits: Annotated[int, Field(strict=True, ge=1, le=32)] = 2
-    method: Literal["nearest"] = "nearest"
+    method: Literal["nearest", "search"] = "nearest"
 
 
 def design(
     link: Link, options: Options, optimizer: dict[str, Any], rng: np.random.Generator, continuous: Design
 ) -> Design:
-    return replace(continuous, rx_phases=quantize(continuous.rx_phases, options.bits))
+    solver, settings = choose("optimizer", optimizer)
+    started = process_time()
+    rx_phases, status = quantize(continuous.rx_phases, options.bits), continuous.status
+    tx_phases = quantize(continuous.tx_phases, options.bits) if link.optimize_tx else continuous.tx_phases
+    if options.method == "search":
+        first = receive_problem(link, tx_phases)
+        aim = solver.goal(first, settings)
+
+        def improve(problem: Problem, start: np.ndarray) -> Solution:
+            phases = search(problem, aim, start, options.bits, rng)
+            # Algorithm 1 aims at the ceiling but promises no target, so it cannot miss one.
+            return Solution(
+                phases, aim.status(problem, phases) if "edof_target" in continuous.details else status
+            )
+
+        solution = improve(first, continuous.rx_phases.reshape(len(first.blocks), -1))
+        if link.optimize_tx:
+            solution, tx_phases = alternate(link, first, aim, solution, tx_phases, improve)
+        rx_phases, status = solution.phases.reshape(link.rx_shape), solution.status
+    seconds = continuous.seconds + process_time() - started
+    # A bound holds under the transmit phases it was computed for.
+    renewed = certificate(link, tx_phases, solver, settings, rng) if link.optimize_tx else {}
+    return Design(rx_phases, tx_phases, status, seconds, continuous.details | renewed)

@@ -24,7 +24,8 @@ class Task(Settings):
 def link(task: Task, index: int, channel: Channel) -> Link:
     """What the designer knows of realization `index`."""
     system = task.system
-    return Link(channel, preset_phases(task.seed, system, index), system.rx.count, task.snr_db)
+    tx_phases = preset_phases(task.seed, system, index)
+    return Link(channel, tx_phases, system.rx.count, task.snr_db, system.tx.phases == "optimized")
 
 
 def solve(task: Task, index: int, channel: Channel, continuous: Design | None) -> Design:

@@ -8,7 +8,8 @@ from darisa import dof, metrics
 from darisa.composite import Channel, composite_channel, receive_blocks
 from darisa.experiment import run_folder
 from darisa.experiment.config import Config, Run
-from darisa.experiment.stages import Work, batch_file, channels, design, verify
+from darisa.experiment.stages import Work, batch_file, channels, design, preset_phases, stream, verify
+from darisa.phases import random_phases
 from darisa.schemes import Design
 
 Task = Run
@@ -31,6 +32,7 @@ def measure(
             "status": chosen.status,
             "rank": dof.composite_rank(composite, blocks),
             **scores,
+            "capacity_random": _random_capacity(run, index, channel),
             **chosen.details,
             **{
                 f"eigenvalue_{n}": power for n, power in enumerate(metrics.eigenvalues(composite).tolist(), 1)
@@ -40,6 +42,13 @@ def measure(
         if run.save_channel:
             arrays["channel"] = channel.matrix()
         yield row, arrays
+
+
+def _random_capacity(run: Run, index: int, channel: Channel) -> float:
+    """What `scheme=random` gets on this realization: the least that a design should beat."""
+    blocks = receive_blocks(channel, preset_phases(run.seed, run.system, index), run.system.rx.count)
+    phases = random_phases(stream(run.seed, index, "random"), blocks.shape[:2])
+    return metrics.measure(composite_channel(blocks, phases), run.system.agility, run.snr_db)["capacity"]
 
 
 def execute(task: Run, work: Work) -> str:

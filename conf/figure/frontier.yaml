@@ -1,0 +1,30 @@
+caption: >-
+  The price of EDoF in Fig. 5's system, whose ceiling is 8: capacity and gain of the direct optimizer against
+  its EDoF target. The level lines have no target. Dotted: the paper's EDoF for random and optimized phases.
+settings:
+  realizations: 30
+  channel: cluster
+  system:
+    agility: 4
+    rx: {count: 2, size: [2, 2], elements: [16, 16]}
+    tx: {count: 8, size: [2, 2], elements: [16, 16]}
+x:
+  key: optimizer.edof_fraction
+  values: [0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 0.99]
+  label: EDoF target / ceiling
+curves:
+  direct: {optimizer: direct}
+  capacity: {optimizer: capacity}
+  Algorithm 1: {optimizer: sdr}
+  Random: {scheme: random}
+metrics: [capacity, gain_db]
+panels:
+  - title: 30°
+    settings: {channel.spread_deg: 30}
+    marks: {"paper: 1.08": 0.135, "paper: 4.21": 0.52625}
+  - title: 90°
+    settings: {channel.spread_deg: 90}
+    marks: {"paper: 3.21": 0.40125, "paper: 5.87": 0.73375}
+  - title: 180°
+    settings: {channel.spread_deg: 180}
+    marks: {"paper: 3.56": 0.445, "paper: 7.61": 0.95125}

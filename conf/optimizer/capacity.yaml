@@ -1,0 +1,2 @@
+name: capacity
+certificate: false

@@ -1,0 +1,3 @@
+name: direct
+edof_fraction: 0.99
+certificate: false

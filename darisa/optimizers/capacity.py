@@ -1,0 +1,55 @@
+"""The largest log det(I + snr/(K·M) · S)."""
+
+import numpy as np
+
+from darisa.optimizers import kernel
+from darisa.optimizers.duality import linear_bound
+from darisa.optimizers.goal import Goal
+from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Solution, phases_of
+from darisa.validation import Flag, Settings
+
+USES_SNR = True
+STARTS = 4
+STEPS = 5000
+
+
+class Options(Settings):
+    certificate: Flag = False
+
+
+def goal(problem: Problem, options: Options) -> Goal:
+    return Goal(None)
+
+
+def optimize(
+    problem: Problem, options: Options, rng: np.random.Generator, start: np.ndarray | None = None
+) -> Solution:
+    """The best of a few local maxima, or the one above `start`."""
+    starts = [problem.start_weights(rng, start) for _ in range(STARTS if start is None else 1)]
+    tolerance = 1e-5 * min(1, problem.unit_snr)  # at low SNR the whole objective is that small
+    ascents = [
+        problem.ascend(each, kernel.CAPACITY, (problem.unit_snr,), STEPS, tolerance) for each in starts
+    ]
+    best = max(ascents, key=lambda ascent: ascent.value)
+    return Solution(
+        phases_of(best.weights), "ok" if best.reason == kernel.STALLED else "capacity did not converge"
+    )
+
+
+def certify(problem: Problem, options: Options, rng: np.random.Generator) -> dict[str, float]:
+    """A capacity that no phases can pass: log det is concave, so it lies below its tangent at any S."""
+    snr = problem.unit_snr
+    start = problem.random_weights(rng, RELAXED_COLUMNS)
+    weights = problem.ascend(start, kernel.CAPACITY, (snr,), STEPS, 1e-11 * min(1, snr)).weights
+    gram = problem.gram(weights)
+    shifted = np.eye(len(gram)) + snr * gram
+    derivative = snr * np.linalg.inv(shifted)
+    rise = linear_bound(problem.unit_blocks, derivative, weights) - np.vdot(derivative, gram).real
+    bound = np.linalg.slogdet(shifted)[1] + rise
+    rows = len(problem.blocks)
+    if rows < len(gram):
+        # The relaxation would fill all M modes. K·N rows fill K·N, at best evenly and at the largest gain.
+        strongest = problem.ascend(start, kernel.DINKELBACH, (0.0,), STEPS, 1e-11).weights
+        trace = linear_bound(problem.unit_blocks, np.eye(len(gram)), strongest)
+        bound = min(bound, rows * np.log1p(snr * trace / rows))
+    return {"capacity_bound": float(bound / np.log(2))}

@@ -1,0 +1,37 @@
+"""Optimization on the b-bit grid, for any optimizer's goal."""
+
+import numpy as np
+
+from darisa.optimizers.annealing import anneal
+from darisa.optimizers.goal import Goal
+from darisa.optimizers.problem import Problem
+from darisa.phases import level_codes
+
+OFFSETS = 16
+CYCLES = 6
+HEATS = np.geomspace(0.2, 0.02, 60)
+LEAST_TRIALS = 64  # per row and sweep
+PENALTY = 8.0  # log gain given up per relative shortfall in EDoF, at first
+
+
+def search(
+    problem: Problem, goal: Goal, phases: np.ndarray, bits: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Phases on the grid, (B, elements), never worse by `goal` than the nearest levels to `phases`."""
+    step = 2 * np.pi / 2**bits
+    # A row's common phase changes no metric, but it does change how the row rounds.
+    rounded = level_codes(phases[:, None, :] + (np.arange(OFFSETS) * step / OFFSETS)[:, None], bits)
+    codes = rounded[np.arange(len(phases)), goal.select(problem, np.exp(1j * step * rounded))]
+    found = [rounded[:, 0], codes]
+    blocks, trials = np.ascontiguousarray(problem.unit_blocks), max(2 * phases.shape[1], LEAST_TRIALS)
+    penalty, heats, target = PENALTY, HEATS, goal.edof_target or 0
+    for _ in range(CYCLES):
+        codes = anneal(
+            blocks, codes, 2**bits, target, penalty, problem.unit_snr, heats, trials, int(rng.integers(2**62))
+        )
+        # A cycle that finds nothing better may be trapped, as happens with few elements: run hotter.
+        heats = 5 * HEATS if (codes == found[-1]).all() else HEATS
+        found.append(codes)
+        # Too low a price on EDoF never meets the target; too high a one gives gain away.
+        penalty *= 0.75 if goal.score(problem, codes * step) >= 0 else 2
+    return max(found, key=lambda each: goal.score(problem, each * step)) * step
