@@ -1,0 +1,53 @@
+import re
+import sys
+
+import numpy as np
+import pytest
+from helpers import ROOT, command, literal_composite, literal_edof
+
+import darisa
+from darisa.channels.gaussian import complex_normal
+
+CHANNEL = complex_normal(np.random.default_rng(0), (16, 12))
+SYSTEM = {"rx_count": 2, "tx_count": 3, "agility": 2}
+
+
+def test_the_documented_example_prints_what_it_says_without_the_experiment_stack():
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)[1]
+    check = "import sys; assert not {'hydra', 'mlflow', 'snakemake', 'matplotlib'} & set(sys.modules)"
+    assert command([sys.executable, "-c", example + check]).stdout == example.rsplit("# ")[-1]
+
+
+def test_options_reach_the_optimizer_and_metrics_describe_the_phases():
+    result = darisa.optimize(
+        CHANNEL, **SYSTEM, bits=np.int64(1), edof_fraction=np.float64(0.8), certificate=True
+    )
+    assert set(result.rx_phases.ravel()) == {0, np.pi}
+    assert result.metrics["edof"] == pytest.approx(
+        literal_edof(literal_composite(CHANNEL, result.rx_phases, result.tx_phases))
+    )
+    assert 2.4 <= result.metrics["edof"] < 2.97
+    assert result.metrics["gain_db"] <= result.metrics["gain_bound_db"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"channel": CHANNEL[0]}, "channel: should be a matrix"),
+        ({"channel": CHANNEL * np.nan}, "channel: contains NaN"),
+        ({"channel": CHANNEL * 0}, "channel: is all zeros"),
+        ({"rx_count": 3}, "does not split"),
+        ({"agility": 0}, "agility: "),
+        ({"bits": 0}, "bits: "),
+        ({"optimizer": "kernel"}, "no optimizer named 'kernel'"),
+        ({"edof_fractoin": 1}, "edof_fractoin: unknown key"),
+    ],
+)
+def test_bad_arguments_are_named(change, message):
+    with pytest.raises(ValueError, match=message):
+        darisa.optimize(**{"channel": CHANNEL, **SYSTEM, **change})
+
+
+def test_evaluate_refuses_phases_of_the_wrong_shape():
+    with pytest.raises(ValueError, match="tx_phases: "):
+        darisa.evaluate(CHANNEL, np.zeros((2, 2, 8)), np.zeros((1, 3, 4)))
