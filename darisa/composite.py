@@ -27,11 +27,23 @@ class Channel:
 
     def eigenvalues(self) -> np.ndarray:
         """The eigenvalues of H_w H_wᴴ that the factors leave room for, largest first."""
+        return np.linalg.svd(self._core(), compute_uv=False) ** 2
+
+    def power(self) -> float:
+        """The mean power per entry."""
+        return float(np.linalg.norm(self._core()) ** 2 / (len(self.factors[0]) * self.factors[-1].shape[1]))
+
+    def normalized(self) -> "Channel":
+        """Scaled to unit mean power per entry."""
+        return Channel((self.factors[0] / np.sqrt(self.power()), *self.factors[1:]), self.dof)
+
+    def _core(self) -> np.ndarray:
+        """A matrix no larger than the factors, with the singular values of H_w."""
         factors: list[Any] = list(self.factors)
         if len(factors) > 1:
             factors[0] = np.linalg.qr(factors[0], mode="r")
             factors[-1] = np.transpose(np.linalg.qr(factors[-1].T, mode="r"))
-        return np.linalg.svd(reduce(np.matmul, factors), compute_uv=False) ** 2
+        return reduce(np.matmul, factors)
 
 
 def combine_transmit(channel: Channel, tx_phases: np.ndarray) -> np.ndarray:

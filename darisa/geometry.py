@@ -57,6 +57,12 @@ class Array(Settings):
         """Each element's x and y, (total, 2)."""
         return (self.grid + 0.5) * self.spacing - self.aperture / 2
 
+    def numbering(self, order: str) -> np.ndarray:
+        """Each element's index, (total,), counted by `darisa` or by the surface's `rows` or `columns`."""
+        if order == "darisa":
+            return np.arange(self.total)
+        return self.grid @ ((1, self.shape[0]) if order == "rows" else (self.shape[1], 1))
+
     def offsets(self) -> tuple[np.ndarray, np.ndarray]:
         """Every difference of two elements' x, (2·columns − 1,), and of their y, (2·rows − 1,)."""
         x, y = (np.arange(1 - n, n) * pitch for n, pitch in zip(self.shape, self.spacing, strict=True))

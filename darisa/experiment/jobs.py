@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from darisa.experiment.config import GROUPS, Config
-from darisa.experiment.digests import digest, source_digest
+from darisa.experiment.digests import digest, input_digests, source_digest
 from darisa.experiment.files import FORMAT, write_json
 from darisa.experiment.limits import memory_mb
 from darisa.experiment.stages import channels, design, verify
@@ -28,11 +28,11 @@ class Job:
 
     @cached_property
     def digest(self) -> str:
-        """Of the task, the code that will run it, and the jobs before it."""
+        """Of the task, the files it names, the code that will run it, and the jobs before it."""
         task = self.task.model_dump(mode="json")
         chosen = [f"darisa.{group}s.{task[group]['name']}" for group in GROUPS if task.get(group)]
         before = {role: job.digest for role, job in self.needs.items()}
-        return digest([FORMAT, task, source_digest([self.module, *chosen]), before])
+        return digest([FORMAT, task, input_digests(task), source_digest([self.module, *chosen]), before])
 
     @property
     def folder(self) -> Path:

@@ -1,5 +1,8 @@
 """Size limits and the memory estimate, so that an impossible run is refused before it starts."""
 
+import shutil
+from pathlib import Path
+
 import psutil
 
 from darisa.experiment.config import Config
@@ -10,6 +13,7 @@ MAX_ELEMENTS = 65_536  # per side
 MAX_REALIZATIONS = 1_000_000
 MAX_AGILITY = 1024
 MAX_COUNT = 1024
+MAX_APERTURE = 256  # wavelengths, for the channels whose quadrature grows with it
 BASE_BYTES = 400e6  # the interpreter and its libraries
 COMPLEX = 16
 
@@ -33,7 +37,13 @@ def memory_by_key(config: Config) -> dict[str, float]:
         "system.agility": COMPLEX * (weights * (6 * tx.count + 60) + 4 * system.agility * tx.total),
         "batch_size": 24.0 * batch * system.agility * (rx.total + tx.total),
     }
-    if optimizer.get("name") == "sdr":
+    if config.channel["name"] in ("cdl", "paths", "file"):  # no correlation factors, but perhaps H_w whole
+        rays = min(rx.total, tx.total, 1000) if config.channel["name"] != "file" else min(rx.total, tx.total)
+        parts |= {
+            f"system.{side}.elements": COMPLEX * 3 * rays * array.total
+            for side, array in (("rx", rx), ("tx", tx))
+        }
+    if optimizer.get("name") == "sdr" or optimizer.get("certificate"):
         parts["system.rx.elements"] += COMPLEX * (4 * rx.per_darisa**2 + 600 * weights)
     if optimizer.get("backend") == "scs":
         parts["optimizer.backend"] = 300.0 * weights * rx.per_darisa * (tx.count**2 + 10)
@@ -44,6 +54,13 @@ def memory_by_key(config: Config) -> dict[str, float]:
 
 def memory_mb(config: Config) -> int:
     return int((BASE_BYTES + sum(memory_by_key(config).values())) / 1e6)
+
+
+def _memory_bytes() -> int:
+    """The machine's memory, or the container's if that is less."""
+    cap = Path("/sys/fs/cgroup/memory.max")
+    text = cap.read_text().strip() if cap.exists() else ""
+    return min(psutil.virtual_memory().total, int(text)) if text.isdigit() else psutil.virtual_memory().total
 
 
 def check_limits(config: Config) -> None:
@@ -58,10 +75,31 @@ def check_limits(config: Config) -> None:
     ):
         if amount > limit:
             raise InputError(f"{key}: {amount:,} {unit} is past the limit of {limit:,}")
-    needed, present = memory_mb(config) / 1e3, psutil.virtual_memory().total / 1e9
+    if config.channel["name"] in ("cluster", "planewave"):
+        for side, array in (("rx", system.rx), ("tx", system.tx)):
+            if array.aperture.max() > MAX_APERTURE:
+                raise InputError(
+                    f"system.{side}.size: the surface spans {array.aperture.max():g} wavelengths, "
+                    f"past this channel's limit of {MAX_APERTURE}"
+                )
+    needed, present = memory_mb(config) / 1e3, _memory_bytes() / 1e9
     if needed > present:
         parts = memory_by_key(config)
         key = max(parts, key=parts.__getitem__)
         raise InputError(
             f"{key}: needs about {needed:,.0f} GB of memory, and this machine has {present:,.0f} GB"
         )
+
+
+def check_disk(config: Config, folder: Path) -> None:
+    """Refuse a run that cannot fit in `folder`. Its arrays are on disk twice while they are assembled."""
+    rx, tx = config.system.rx.total, config.system.tx.total
+    saved = COMPLEX * rx * tx * config.save_channel
+    needed = config.realizations * (2 * saved + 24 * config.system.agility * (rx + tx)) / 1e9
+    free = (
+        shutil.disk_usage(next(each for each in (folder, *folder.absolute().parents) if each.exists())).free
+        / 1e9
+    )
+    if needed > free:
+        key = "save_channel" if saved else "realizations"
+        raise InputError(f"{key}: needs about {needed:,.0f} GB of disk, and {free:,.0f} GB are free")

@@ -12,12 +12,14 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from darisa.experiment.config import GROUPS, Config
+from darisa.experiment.digests import input_digests
 from darisa.experiment.limits import check_limits
 from darisa.experiment.resources import CONF
+from darisa.geometry import Array
 from darisa.validation import InputError, choose
 
 # Free text, which Hydra's grammar would refuse for an accent or a bracket.
-TEXT_KEYS = ("output_dir", "tracking.uri")
+TEXT_KEYS = ("output_dir", "tracking.uri", "channel.path", "channel.variable")
 
 
 def quote_text(override: str, sweep: bool = False) -> str:
@@ -103,10 +105,31 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
         if isinstance(values.get(group), dict):
             options = choose(group, values[group])[1]
             values[group] = {"name": values[group]["name"], **options.model_dump(mode="json")}
-    config = Config.parse(values)
+    whole_file = values.get("realizations", 0) is None
+    config = Config.parse(values | {"realizations": 1} if whole_file else values)
+    check_limits(config)  # before a file is read for arrays of an impossible size
+    config = config.model_copy(update={"realizations": _realizations(config, whole_file)})
     if config.scheme["name"] == "random":
         config = config.model_copy(update={"optimizer": None})
     elif config.optimizer is None:
         raise InputError("optimizer: a value is required unless scheme=random")
     check_limits(config)
     return config
+
+
+def _realizations(config: Config, whole_file: bool) -> int:
+    module, options = choose("channel", config.channel)
+    if not hasattr(module, "count"):
+        if whole_file:
+            raise InputError("realizations: a value is required unless the channel comes from a file")
+        return config.realizations
+    present = _count(module, options, config.system.rx, config.system.tx, *input_digests(config.channel))
+    if config.realizations > present:
+        raise InputError(f"realizations: {config.realizations} is more than the {present} in {options.path}")
+    return present if whole_file else config.realizations
+
+
+@cache
+def _count(module: Any, options: Any, rx: Array, tx: Array, content: str) -> int:
+    """Read the user's file once per `content`, however many runs of a sweep share it."""
+    return module.count(options, rx, tx)

@@ -1,0 +1,8 @@
+# @package _global_
+realizations: null # all that the file holds
+channel:
+  name: paths
+  path: ???
+  normalize: true
+  rx_orientation_deg: [0.0, 0.0, 0.0]
+  tx_orientation_deg: [0.0, 0.0, 0.0]

@@ -1,0 +1,1 @@
+"""Readers of the files that users supply. Every refusal begins with the file's name."""
