@@ -52,7 +52,23 @@ def everything(table: Table, folder: str) -> None:
     table.row("Every figure, largest process", f"{peak:.0f} MB", "2,000 MB", peak < 2000)
 
 
-PARTS = {"fig8": fig8, "all": everything}
+def scaling(table: Table, folder: str) -> None:
+    measured = []
+    for count in (100, 1000):
+        (Path(folder) / str(count)).mkdir()
+        measured.append(
+            build(f"{folder}/{count}", "reports/fig8.pdf", "--config", f"overrides=realizations={count}")
+        )
+    (quick, small), (slow, large) = measured
+    result = f"{quick:.0f} to {slow:.0f} s, {slow / quick:.1f}×"
+    table.row(
+        "Fig. 8, time from 100 to 1,000 realizations", result, "about linear (≤ 12×)", slow <= 12 * quick
+    )
+    result = f"{small:.0f} to {large:.0f} MB"
+    table.row("Fig. 8, largest process at 100 and 1,000", result, "flat (≤ 1.2×)", large <= 1.2 * small)
+
+
+PARTS = {"fig8": fig8, "all": everything, "scaling": scaling}
 
 if __name__ == "__main__":
     with Table() as table:

@@ -9,6 +9,8 @@ from importlib.metadata import version
 COMMANDS = {
     "run": "optimize and measure one config, or a sweep with -m",
     "figure": "build reports/NAME.pdf in this folder",
+    "export": "write a run's phase schedule as CSV and .mat",
+    "ui": "browse the runs in MLflow",
 }
 
 

@@ -5,6 +5,8 @@ import json
 import os
 import re
 import sys
+from itertools import pairwise
+from pathlib import Path
 
 from darisa.experiment.config import Config
 from darisa.experiment.resources import ROOT
@@ -31,6 +33,10 @@ def main(arguments: list[str]) -> None:
         each for each in flags if re.match(r"\w+\.[\w.]+=", each) or each.split("=")[0] in Config.model_fields
     ]
     flags = [each for each in flags if each not in late]
+    shipped = str(ROOT / "workflow/profiles/slurm")
+    for place, pair in enumerate(pairwise(list(flags)), 1):
+        if pair == ("--profile", "slurm") and not Path("slurm").is_dir():
+            flags[place] = shipped
     name = options.name.removesuffix(".yaml")
     if not re.fullmatch(NAME, name):
         raise InputError(f"{options.name}: name a file in this folder, in letters, digits, _ and -")

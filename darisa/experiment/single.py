@@ -14,6 +14,7 @@ from darisa.experiment.config import Config, batches
 from darisa.experiment.digests import digest
 from darisa.experiment.files import STATE
 from darisa.experiment.jobs import Job, run_job
+from darisa.experiment.limits import check_disk
 from darisa.experiment.stages import batch_file, channels, design, evaluate
 from darisa.schemes import Design
 from darisa.validation import InputError
@@ -26,7 +27,7 @@ def destination(config: Config) -> Path:
 
 
 def is_done(config: Config) -> bool:
-    """Whether the destination holds this very result. Refuses one that holds another."""
+    """Whether the destination holds this very result. Refuses one that holds another, or has no room."""
     folder = destination(config)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"output_dir: {folder} is a file")
@@ -36,6 +37,7 @@ def is_done(config: Config) -> bool:
             f"output_dir: {folder} has a {min(present)} that darisa did not write; choose another"
         )
     if "results.csv" not in present:
+        check_disk(config, folder)
         return False
     if run_folder.describe(folder)["digest"] != run_job(config).digest:
         raise InputError(
@@ -67,7 +69,9 @@ def _designs(config: Config, job: Job, checkpoints: Path) -> Iterator[Design]:
     indices = [index for batch in missing for index in batch]
     drawn = zip(indices, channels.draw(job.needs["channels"].task, indices), strict=True)
     done = config.realizations - len(indices)
-    with tqdm(total=config.realizations, initial=done, desc=config.scheme["name"], leave=False) as progress:
+    with tqdm(
+        total=config.realizations, initial=done, desc=config.scheme["name"], leave=False, delay=0.5
+    ) as progress:
         for batch in every:
             path = batch_file(checkpoints, batch)
             if not path.exists():

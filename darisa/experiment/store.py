@@ -2,10 +2,11 @@
 
 import os
 import re
+import sqlite3
 import urllib.error
 import urllib.request
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from filelock import FileLock
 from darisa.experiment.files import STATE, atomic
 
 EXPERIMENT = "darisa"
+KIND = {"mlflow.experimentKind": "custom_model_development"}  # the UI's view of runs, not of traces
 SQLITE = "sqlite:///"
 ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -37,6 +39,11 @@ def database(uri: str) -> Path | None:
 
 def without_password(text: str) -> str:
     return re.sub(r"(?<=://)[^/@\s]*@", "", text)
+
+
+def cause(error: Exception) -> str:
+    """An error's first line, fit to show."""
+    return without_password((str(error) or type(error).__name__).splitlines()[0])[:200]
 
 
 def probe(uri: str) -> None:
@@ -64,9 +71,26 @@ def connect(uri: str) -> Iterator[tuple[Any, str]]:
         if path and not path.exists():
             # A kill during MLflow's many schema migrations must not leave half a store.
             with atomic(path) as temporary:
-                MlflowClient(f"{SQLITE}{temporary}").create_experiment(EXPERIMENT, artifacts)
+                MlflowClient(f"{SQLITE}{temporary}").create_experiment(EXPERIMENT, artifacts, KIND)
         client = MlflowClient(uri)
         experiment = client.get_experiment_by_name(EXPERIMENT)
         if experiment is None:
-            experiment = client.get_experiment(client.create_experiment(EXPERIMENT, artifacts))
+            experiment = client.get_experiment(client.create_experiment(EXPERIMENT, artifacts, KIND))
+        if path and artifacts:
+            _follow_move(path, experiment, artifacts)
         yield client, experiment.experiment_id
+
+
+def _follow_move(path: Path, experiment: Any, artifacts: str) -> None:
+    """MLflow stores absolute artifact locations and has no call to change them, so mend them in SQL."""
+    old = experiment.artifact_location
+    if old == artifacts or not re.fullmatch(r"file:.*/mlartifacts", old):
+        return
+    names = {"old": old, "new": artifacts, "id": int(experiment.experiment_id)}
+    with closing(sqlite3.connect(path, timeout=30)) as connection, connection:
+        connection.execute("UPDATE experiments SET artifact_location = :new WHERE experiment_id = :id", names)
+        connection.execute(
+            "UPDATE runs SET artifact_uri = :new || substr(artifact_uri, length(:old) + 1) "
+            "WHERE experiment_id = :id AND substr(artifact_uri, 1, length(:old)) = :old",
+            names,
+        )

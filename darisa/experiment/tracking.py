@@ -48,11 +48,8 @@ def track(tracking: Tracking, entry: Entry) -> bool:
                     _log(client, experiment, waiting, None)
                 path.unlink(missing_ok=True)
     except Exception as error:  # whatever MLflow or its database raises, the results stand
-        cause = (str(error) or type(error).__name__).splitlines()[0][:200]
-        message = (
-            f"tracking.uri: could not log to {uri} ({cause}); results are kept, and a later run logs them"
-        )
-        warn(store.without_password(message))
+        failure = f"could not log to {store.without_password(uri)} ({store.cause(error)})"
+        warn(f"tracking.uri: {failure}; the results are kept, and a later run logs them")
         return False
     return True
 

@@ -1,5 +1,6 @@
 """A figure's YAML file. docs/figures.md describes each key."""
 
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -87,10 +88,15 @@ def find(name: str, shipped: bool = False) -> Path:
 def read(path: Path, overrides: dict[str, Any]) -> Figure:
     """Parse the file, with {dotted key: value} overrides. Top-level keys are the default of every panel."""
     try:
-        loaded = OmegaConf.create(path.read_text(encoding="utf-8"))
+        data = path.read_bytes()
+        loaded = OmegaConf.create(
+            data.decode("utf-16" if data[:2] in (BOM_UTF16_LE, BOM_UTF16_BE) else "utf-8-sig")
+        )
         for key, value in overrides.items():
             OmegaConf.update(loaded, key, value)
         shared = OmegaConf.to_container(loaded)
+    except UnicodeDecodeError:
+        raise InputError("not UTF-8 text; save it as UTF-8") from None
     except (yaml.YAMLError, OmegaConfBaseException, ValueError, AssertionError) as error:
         raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
     if not isinstance(shared, dict):

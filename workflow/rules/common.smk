@@ -1,4 +1,3 @@
-import shlex
 import sys
 from pathlib import Path
 
@@ -7,13 +6,17 @@ from darisa.planner import Planner, inputs, memory
 
 planner = Planner(config)
 
-# Outputs are written atomically, so a job that a kill cut short is simply run again.
-if workflow.dag_settings:
-    workflow.dag_settings.force_incomplete = True
+# Filled in when a job starts. Were the path part of the command, moving the install would rerun everything.
+PYTHON = sys.executable
+LOGGED = " 2>&1 | tee {log:q} >&2"
+EXECUTE = "{PYTHON:q} -m darisa.experiment.execute {params.job:q}" + LOGGED
 
-PYTHON = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
-LOGGED = " 2>&1 | tee {log:q}"
-EXECUTE = PYTHON + " -m darisa.experiment.execute {params.job:q}" + LOGGED
+
+def report_inputs(name):
+    # Outputs are written atomically, so a job that a kill cut short is simply run again. This is
+    # --rerun-incomplete; the setting does not exist yet while the Snakefile is being read.
+    workflow.dag_settings.force_incomplete = True
+    return planner.report_inputs(name)
 
 
 def job_folder(wildcards, output):

@@ -1,10 +1,10 @@
-PUBLISH = PYTHON + " -m darisa.experiment.publish {params.folder:q} {params.tracking:q}" + LOGGED
+PUBLISH = "{PYTHON:q} -m darisa.experiment.publish {params.folder:q} {params.tracking:q}" + LOGGED
 
 
 rule publish:
     """Copy a figure to reports/ and log its runs. Local, so that one host alone writes the MLflow store."""
     input:
-        lambda wildcards: planner.report_inputs(wildcards.figure),
+        lambda wildcards: report_inputs(wildcards.figure),
     output:
         "reports/{figure}.pdf",
         report("reports/{figure}.png", caption="../report/caption.rst", category="Figures", labels={"figure": "{figure}"}),
@@ -27,7 +27,7 @@ rule publish:
 
 use rule publish as publish_claims with:
     input:
-        lambda wildcards: planner.report_inputs("claims"),
+        lambda wildcards: report_inputs("claims"),
     output:
         "reports/claims.md",
         report("reports/claims.csv", caption="../report/caption.rst", category="Tables", labels={"table": "claims"}),

@@ -1,0 +1,175 @@
+"""Real processes: killed, run at once, and moved."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import DARISA, ROOT, TINY, command, darisa, results, run, tracked
+
+from darisa.validation import InputError
+
+
+@contextmanager
+def started(arguments, **options):
+    process = subprocess.Popen(arguments, start_new_session=True, text=True, **options)
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
+def wait_for(condition, process):
+    deadline = time.monotonic() + 200
+    while not condition():
+        assert process.poll() is None, process.stderr.read()
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def interrupt(arguments, pattern, how=signal.SIGKILL):
+    """Signal the command's whole group once a file matches `pattern`. Returns its error output."""
+    with started(arguments, stderr=subprocess.PIPE) as process:
+        wait_for(lambda: any(Path().glob(pattern)), process)
+        os.killpg(process.pid, how)
+        errors = process.communicate(timeout=100)[1]
+    assert process.returncode != 0
+    return errors
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def test_run_resumes_after_ctrl_c_and_kills():
+    settings = ["realizations=150", "batch_size=10", "optimizer=sdr"]
+    arguments = [*DARISA, "run", *settings, "output_dir=out"]
+    errors = interrupt(arguments, ".darisa/checkpoints/*/10-20.npz", signal.SIGINT)
+    assert "the same command resumes" in errors and "Traceback" not in errors
+    (first,) = Path().glob(".darisa/checkpoints/*/0-10.npz")
+    written = first.stat().st_mtime_ns
+    interrupt(arguments, ".darisa/checkpoints/*/50-60.npz")
+    assert first.stat().st_mtime_ns == written and not Path("out/results.csv").exists()
+    interrupt(arguments, ".partial-*.db")  # while the store is created
+    interrupt(arguments, "mlartifacts/*")  # while the run is logged
+    command(arguments)
+    pd.testing.assert_frame_equal(results("out"), results(run(*settings)), check_exact=True)
+    client, (logged,) = tracked()
+    assert logged.info.status == "FINISHED"
+    assert len(client.list_artifacts(logged.info.run_id)) == len(list(Path("out").iterdir())) == 4
+    assert len(client.get_metric_history(logged.info.run_id, "edof")) == 1
+
+
+def test_the_workflow_resumes_after_a_kill_in_any_stage():
+    Path("tiny.yaml").write_text(TINY)
+    arguments = [*DARISA, "figure", "tiny", "--cores", "2"]
+    interrupt(arguments, "data/channels/*/*-*.npz", signal.SIGINT)
+    for pattern in (
+        "data/dof/*/*-*.npz",
+        "data/continuous/*/*-*.npz",
+        "data/runs/*/run.json",
+        "data/figures/*/tiny.pdf",
+        "mlartifacts/*/artifacts/run.json",
+    ):
+        interrupt(arguments, pattern)
+        command([*arguments, "--unlock"])
+    command(arguments)
+    expected = results(
+        run("realizations=4", "optimizer=sdr", "system.rx.elements=[2,2]", "system.tx.elements=[2,2]")
+    )
+    table = pd.read_csv("reports/tiny.csv").set_index(["metric", "x"])
+    assert table.loc[("capacity", 10), "mean"] == expected["capacity"].mean()
+    assert [each.info.status for each in tracked()[1]] == ["FINISHED"] * 3
+
+
+def test_eight_runs_at_once_on_a_new_store():
+    arguments = [[*DARISA, "run", "realizations=2", f"seed={seed}"] for seed in (0, 0, 1, 2, 3, 4, 5, 6)]
+    processes = [subprocess.Popen(each, stderr=subprocess.PIPE, text=True) for each in arguments]
+    for process in processes:
+        assert "darisa:" not in process.communicate(timeout=400)[1] and process.returncode == 0
+    assert sorted((each.data.params["seed"], each.info.status) for each in tracked()[1]) == [
+        (str(seed), "FINISHED") for seed in range(7)
+    ]
+
+
+def test_a_result_is_never_replaced_by_another():
+    before = (run("output_dir=out") / "results.csv").read_bytes()
+    (line,) = darisa("run", "output_dir=out", "seed=1", ok=False).stderr.splitlines()
+    assert "output_dir: out holds the result of other settings" in line
+    assert (run("output_dir=out") / "results.csv").read_bytes() == before
+    Path("config.yaml").write_text("the user's own")
+    with pytest.raises(InputError, match=r"config\.yaml that darisa did not write"):
+        run("output_dir=.")
+
+
+def test_a_wheel_works_in_a_study_folder_that_is_then_copied():
+    command(
+        [
+            sys.executable,
+            "-m",
+            "uv",
+            "pip",
+            "install",
+            "--python",
+            sys.executable,
+            "--no-deps",
+            "--target",
+            "site",
+            ROOT,
+        ]
+    )
+    assert Path("site/darisa/Snakefile").exists()
+    options = {"env": os.environ | {"PYTHONPATH": str(Path("site").resolve())}}
+    old, new = Path("mon étude").resolve(), Path("copié 2").resolve()
+    old.mkdir()
+    small = ("figure", "fig8", "realizations=2", "figure.x.values=[[2,2]]", "figure.scs_check=null")
+    assert "site/darisa/Snakefile" in darisa(*small, cwd=old, **options).stderr
+    shutil.copytree(old, new)
+    before = {path: path.stat().st_mtime_ns for path in old.rglob("*")}
+    assert "rule optimize" not in darisa(*small, cwd=new, **options).stderr
+    darisa("run", "realizations=2", cwd=new, **options)
+    assert {path: path.stat().st_mtime_ns for path in old.rglob("*")} == before
+    shutil.rmtree(old)
+    client, runs = tracked(f"sqlite:///{new / 'mlflow.db'}")
+    assert len(runs) == 7 and all(client.list_artifacts(each.info.run_id) for each in runs)
+
+
+def test_a_server_that_was_down_gets_the_runs_later():
+    port = free_port()
+    uri = f"http://127.0.0.1:{port}"
+    Path("tiny.yaml").write_text(TINY)
+    errors = darisa("figure", "tiny", f"tracking.uri={uri}").stderr
+    assert (
+        errors.index("does not answer")
+        < errors.index("rule channels")
+        < errors.index("a later run logs them")
+    )
+    assert Path("reports/tiny.pdf").exists()
+
+    Path("server").mkdir()
+    darisa("run", "realizations=2", cwd="server")
+    with started([*DARISA, "ui", "--port", str(port)], cwd="server", stdout=subprocess.PIPE) as server:
+        try:
+            link = next(line for line in server.stdout if line.startswith("Open "))
+            assert f"{uri}/#/experiments/1/runs?workflowType=machine_learning" in link
+            assert b"MLflow" in urllib.request.urlopen(uri, timeout=20).read()
+            assert (
+                f"--port: {port} is in use"
+                in darisa("ui", "--port", str(port), cwd="server", ok=False).stderr
+            )
+            darisa("figure", "tiny", f"tracking.uri={uri}")
+            assert [each.info.status for each in tracked(uri)[1]] == ["FINISHED"] * 4
+        finally:
+            server.terminate()
+            server.wait(60)
