@@ -1,6 +1,6 @@
 """Wall time and memory of the workflow on two cores, from an empty folder.
 
-python benchmarks/workflow.py [fig8] [all] [scaling]
+python benchmarks/workflow.py [fig8] [all] [hardware] [scaling]
 """
 
 import subprocess
@@ -52,6 +52,11 @@ def everything(table: Table, folder: str) -> None:
     table.row("Every figure, largest process", f"{peak:.0f} MB", "2,000 MB", peak < 2000)
 
 
+def hardware(table: Table, folder: str) -> None:
+    seconds, _ = build(folder, "reports/impairments.pdf", "reports/ber.pdf")
+    table.row("`impairments` and `ber` from empty `data/`", f"{seconds:.0f} s", "180 s", seconds <= 180)
+
+
 def scaling(table: Table, folder: str) -> None:
     measured = []
     for count in (100, 1000):
@@ -68,7 +73,7 @@ def scaling(table: Table, folder: str) -> None:
     table.row("Fig. 8, largest process at 100 and 1,000", result, "flat (≤ 1.2×)", large <= 1.2 * small)
 
 
-PARTS = {"fig8": fig8, "all": everything, "scaling": scaling}
+PARTS = {"fig8": fig8, "all": everything, "hardware": hardware, "scaling": scaling}
 
 if __name__ == "__main__":
     with Table() as table:

@@ -4,6 +4,7 @@ defaults:
   - channel: isotropic
   - scheme: continuous
   - optimizer: direct
+  - impairments: none
 
 seed: 0
 realizations: 100
@@ -11,6 +12,9 @@ snr_db: 10.0
 output_dir: null
 save_channel: false
 batch_size: 100
+link:
+  modulation: null
+  symbols: 2000
 tracking:
   enabled: true
   uri: null

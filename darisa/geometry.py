@@ -1,12 +1,13 @@
 """Where the elements are. Lengths are in wavelengths."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from darisa.validation import Count, Settings
 
+Order = Literal["darisa", "rows", "columns"]
 Length = Annotated[float, Field(strict=True, ge=1e-3, le=1e4)]
 
 
@@ -57,7 +58,7 @@ class Array(Settings):
         """Each element's x and y, (total, 2)."""
         return (self.grid + 0.5) * self.spacing - self.aperture / 2
 
-    def numbering(self, order: str) -> np.ndarray:
+    def numbering(self, order: Order) -> np.ndarray:
         """Each element's index, (total,), counted by `darisa` or by the surface's `rows` or `columns`."""
         if order == "darisa":
             return np.arange(self.total)

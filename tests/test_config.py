@@ -57,6 +57,12 @@ def test_every_key_refuses_wrong_types_and_non_finite_values(key):
         ),
         "channel=cluster channel.clusters=[{rx:{theta_deg:[9,1],phi_deg:[0,9]}}]",
         *("realizations=1000001", "system.rx.elements=[512,512]", "system.agility=2000"),
+        *(f"impairments.{each}" for each in ("coupling_loss=0", "coupling_loss=-1", "csi_nmse_db=99")),
+        *(
+            f"impairments.{each}"
+            for each in ("phase_error_deg=-1", "phase_error_deg=181", "stuck_fraction=1.1")
+        ),
+        *("impairments.stuck_fraction=-0.1", "link.modulation=bpsk", "link.symbols=0"),
         "channel=cluster system.rx.size=[1,999]",
         "system.rx.elements=[64,128] optimizer=sdr system.tx.count=999 optimizer.backend=scs",
     ],

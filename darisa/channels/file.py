@@ -1,13 +1,11 @@
 """The user's own H_w."""
 
-from typing import Literal
-
 import numpy as np
 
 from darisa.channels import Draw
 from darisa.composite import Channel
 from darisa.dof import aperture_dof
-from darisa.geometry import Array
+from darisa.geometry import Array, Order
 from darisa.readers.matrices import Matrices
 from darisa.validation import Flag, Settings, Text
 
@@ -15,7 +13,7 @@ from darisa.validation import Flag, Settings, Text
 class Options(Settings):
     path: Text
     variable: Text | None = None
-    order: Literal["darisa", "rows", "columns"] = "darisa"
+    order: Order = "darisa"
     normalize: Flag = True
 
 

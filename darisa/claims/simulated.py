@@ -159,6 +159,3 @@ def fig8(layout: Layout) -> Iterator[Claim]:
         verdict(interval(margin).high >= 0 for margin in margins.values()),
         "The densest grid is not significantly below the sparsest with more bits: each time, or some.",
     )
-
-
-CLAIMS = {"fig4": fig4, "fig5": fig5, "fig6": fig6, "fig7": fig7, "fig8": fig8}

@@ -4,15 +4,29 @@ from collections import Counter
 
 import numpy as np
 
-from darisa.claims import probes, simulated
+from darisa.claims import hardware, probes, simulated
 from darisa.claims.rules import Claim
 from darisa.claims.task import Task
 from darisa.experiment.files import write_csv, write_text
 from darisa.experiment.stages import Work
 
+# Each takes the figure that it is named after.
+JUDGES = {
+    judge.__name__: judge
+    for judge in (
+        simulated.fig4,
+        simulated.fig5,
+        simulated.fig6,
+        simulated.fig7,
+        simulated.fig8,
+        hardware.impairments,
+        hardware.ber,
+    )
+}
+
 
 def execute(task: Task, work: Work) -> str:
-    claims = [claim for name, layout in task.figures.items() for claim in simulated.CLAIMS[name](layout)]
+    claims = [claim for name, layout in task.figures.items() for claim in JUDGES[name](layout)]
     for position, probe in enumerate(probes.PROBES):
         claims += probe(np.random.default_rng([task.seed, position]))
     claims.sort(key=lambda claim: claim.source)

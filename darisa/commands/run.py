@@ -41,6 +41,8 @@ SHOWN = (
     "gain_bound_db",
     "capacity",
     "capacity_bound",
+    "ber_zf",
+    "ber_lmmse",
     "dof_theory",
     "dof_ceiling",
     "seconds",

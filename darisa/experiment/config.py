@@ -1,8 +1,11 @@
 """The typed config. `conf/` holds the defaults, and docs/configuration.md the meaning of each key."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
 
 from darisa.geometry import Array
+from darisa.impairments import Impairments
 from darisa.validation import Count, Decibels, Flag, Seed, Settings, Text
 
 # The options of these groups are typed by the module that `name` selects.
@@ -25,6 +28,11 @@ class Tracking(Settings):
     uri: Text | None = None
 
 
+class LinkCheck(Settings):
+    modulation: Literal["qpsk", "16qam"] | None = None
+    symbols: Annotated[int, Field(strict=True, ge=1, le=10**9)] = 2000
+
+
 class Run(Settings):
     """All that a run's results depend on."""
 
@@ -36,6 +44,8 @@ class Run(Settings):
     channel: Choice
     scheme: Choice
     optimizer: Choice | None  # None for random phases
+    impairments: Impairments = Impairments()
+    link: LinkCheck = LinkCheck()
 
 
 class Config(Run):

@@ -11,6 +11,7 @@ from darisa.experiment.files import FORMAT, write_json
 from darisa.experiment.limits import memory_mb
 from darisa.experiment.stages import channels, design, verify
 from darisa.geometry import Array
+from darisa.impairments import Impairments
 from darisa.validation import choose
 
 DATA = Path("data")
@@ -65,13 +66,21 @@ def run_job(config: Config) -> Job:
     drawn = Job("channels", channels.__name__, drawing, {}, config)
     verified = Job("dof", verify.__name__, verify.Task(seed=seed, system=system), {"channels": drawn}, config)
     uses_snr = config.optimizer and getattr(choose("optimizer", config.optimizer)[0], "USES_SNR", False)
+    known = config.impairments.known() if config.optimizer else Impairments()
 
     def design_job(scheme: dict[str, Any]) -> Job:
         needs = {"channels": drawn, "dof": verified}
         if scheme["name"] == "quantized":
             needs["continuous"] = design_job({"name": "continuous"})
         snr_db = config.snr_db if uses_snr else 0.0
-        task = design.Task(seed=seed, system=system, scheme=scheme, optimizer=config.optimizer, snr_db=snr_db)
+        task = design.Task(
+            seed=seed,
+            system=system,
+            scheme=scheme,
+            optimizer=config.optimizer,
+            impairments=known,
+            snr_db=snr_db,
+        )
         return Job(scheme["name"], design.__name__, task, needs, config)
 
     needs = {"channels": drawn, "dof": verified, "design": design_job(config.scheme)}

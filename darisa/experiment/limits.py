@@ -47,6 +47,13 @@ def memory_by_key(config: Config) -> dict[str, float]:
         parts["system.rx.elements"] += COMPLEX * (4 * rx.per_darisa**2 + 600 * weights)
     if optimizer.get("backend") == "scs":
         parts["optimizer.backend"] = 300.0 * weights * rx.per_darisa * (tx.count**2 + 10)
+    impairments = config.impairments
+    for side, array, source in (("rx", rx, impairments.rx_coupling), ("tx", tx, impairments.tx_coupling)):
+        if source.path or impairments.coupling_loss:
+            key = f"impairments.{side}_coupling.path" if source.path else "impairments.coupling_loss"
+            parts[key] = parts.get(key, 0) + COMPLEX * 4 * array.total**2
+    if impairments.csi_nmse_db is not None:
+        parts["impairments.csi_nmse_db"] = COMPLEX * 4 * rx.total * tx.total
     if config.save_channel:
         parts["save_channel"] = COMPLEX * 2 * rx.total * tx.total
     return parts

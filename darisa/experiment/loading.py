@@ -16,10 +16,17 @@ from darisa.experiment.digests import input_digests
 from darisa.experiment.limits import check_limits
 from darisa.experiment.resources import CONF
 from darisa.geometry import Array
+from darisa.impairments import read_coupling
 from darisa.validation import InputError, choose
 
 # Free text, which Hydra's grammar would refuse for an accent or a bracket.
-TEXT_KEYS = ("output_dir", "tracking.uri", "channel.path", "channel.variable")
+TEXT_KEYS = (
+    "output_dir",
+    "tracking.uri",
+    "channel.path",
+    "channel.variable",
+    *(f"impairments.{side}_coupling.{key}" for side in ("rx", "tx") for key in ("path", "variable")),
+)
 
 
 def quote_text(override: str, sweep: bool = False) -> str:
@@ -109,6 +116,10 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
     config = Config.parse(values | {"realizations": 1} if whole_file else values)
     check_limits(config)  # before a file is read for arrays of an impossible size
     config = config.model_copy(update={"realizations": _realizations(config, whole_file)})
+    for side in ("rx", "tx"):
+        source = getattr(config.impairments, f"{side}_coupling")
+        if source.path:
+            read_coupling(source.path, source, getattr(config.system, side))
     if config.scheme["name"] == "random":
         config = config.model_copy(update={"optimizer": None})
     elif config.optimizer is None:

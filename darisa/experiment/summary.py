@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.special import betaincinv, stdtrit
 
 
 class Interval(NamedTuple):
@@ -30,7 +30,20 @@ def read_results(folder: Path) -> pd.DataFrame:
 def summarize(results: pd.DataFrame) -> dict[str, Interval]:
     """Every numeric column, over the realizations."""
     numeric = results.select_dtypes("number").drop(columns="realization")
-    return {column: interval(numeric[column]) for column in numeric}
+    summary = {column: interval(numeric[column]) for column in numeric}
+    for column in summary.keys() & {"ber_zf", "ber_lmmse"}:
+        summary[column] = _error_rate(summary[column], int(results["link_bits"].sum()))
+    return summary
+
+
+def _error_rate(spread: Interval, bits: int) -> Interval:
+    """Widen to the exact binomial interval, which still says something when few or no bits were wrong."""
+    errors = round(spread.mean * bits)
+    low = betaincinv(errors, bits - errors + 1, 0.025) if errors else 0.0
+    high = betaincinv(errors + 1, bits - errors, 0.975) if errors < bits else 1.0
+    return Interval(
+        spread.mean, max(0.0, float(np.fmin(spread.low, low))), min(1.0, float(np.fmax(spread.high, high)))
+    )
 
 
 def shortfalls(results: pd.DataFrame) -> dict[str, int]:

@@ -9,6 +9,8 @@ LABELS = {
     "capacity_random": "Capacity of random phases (bit/symbol)",
     "gain_bound_db": "Certified bound on gain (dB)",
     "capacity_bound": "Certified bound on capacity (bit/symbol)",
+    "ber_zf": "Bit error rate, zero forcing",
+    "ber_lmmse": "Bit error rate, LMMSE",
     "seconds": "Solve time (s)",
     "rank": "Rank of $H_C$",
     "dof_theory": "DoF, Theorem 1",
@@ -21,9 +23,11 @@ LABELS = {
 }
 # Drawn against their index rather than a swept key.
 SPECTRA = ("eigenvalues", "channel_eigenvalues")
-LOGARITHMIC = ("seconds",)
+LOGARITHMIC = ("seconds", "ber_zf", "ber_lmmse")
 # The settings without which a run has no such column.
 NEEDS: dict[str, dict[str, list[object]]] = {
+    "ber_zf": {"link.modulation": ["qpsk", "16qam"]},
+    "ber_lmmse": {"link.modulation": ["qpsk", "16qam"]},
     "gain_bound_db": {"optimizer": ["direct"], "optimizer.certificate": [True]},
     "capacity_bound": {"optimizer": ["capacity"], "optimizer.certificate": [True]},
 }

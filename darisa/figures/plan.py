@@ -84,7 +84,9 @@ def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
     for metric in panel.metrics:
         needed = NEEDS.get(metric, {})
         if not any(all(each.get(key) in values for key, values in needed.items()) for each in settings):
-            wanted = " and ".join(f"{key}={str(values[0]).lower()}" for key, values in needed.items())
+            wanted = " and ".join(
+                f"{key}={'|'.join(map(str, values)).lower()}" for key, values in needed.items()
+            )
             raise InputError(f"metrics: {metric} needs {wanted}")
 
 

@@ -12,7 +12,7 @@ from darisa.experiment.config import System
 from darisa.phases import transmit_phases
 
 # New streams go at the end: a stream's position is part of its seed.
-STREAMS = ("channel", "tx", "continuous", "quantized", "random")
+STREAMS = ("channel", "tx", "continuous", "quantized", "random", "estimate", "hardware", "link")
 
 
 def stream(seed: int, realization: int, purpose: str) -> np.random.Generator:

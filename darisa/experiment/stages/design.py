@@ -9,6 +9,7 @@ from darisa.composite import Channel
 from darisa.experiment.config import Choice, System
 from darisa.experiment.files import atomic
 from darisa.experiment.stages import Work, batch_file, channels, preset_phases, stream
+from darisa.impairments import Impairments, couple, estimate
 from darisa.schemes import Design, Link
 from darisa.validation import Settings, choose
 
@@ -18,12 +19,15 @@ class Task(Settings):
     system: System
     scheme: Choice
     optimizer: Choice | None
+    impairments: Impairments  # those that the designer knows
     snr_db: float  # 0 unless the optimizer uses it, so that an SNR sweep shares its designs
 
 
 def link(task: Task, index: int, channel: Channel) -> Link:
     """What the designer knows of realization `index`."""
     system = task.system
+    channel = couple(channel, task.impairments, system.rx, system.tx)
+    channel = estimate(channel, task.impairments.csi_nmse_db, stream(task.seed, index, "estimate"))
     tx_phases = preset_phases(task.seed, system, index)
     return Link(channel, tx_phases, system.rx.count, task.snr_db, system.tx.phases == "optimized")
 

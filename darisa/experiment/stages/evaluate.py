@@ -4,11 +4,15 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from darisa import dof, metrics
+from darisa.bit_errors import bit_error_rates
 from darisa.composite import Channel, composite_channel, receive_blocks
 from darisa.experiment import run_folder
 from darisa.experiment.config import Config, Run
 from darisa.experiment.stages import Work, batch_file, channels, design, preset_phases, stream, verify
+from darisa.impairments import couple, realize
 from darisa.phases import random_phases
 from darisa.schemes import Design
 
@@ -19,9 +23,9 @@ def measure(
     run: Run, drawn: Iterable[Channel], designs: Iterable[Design]
 ) -> Iterator[run_folder.Realization]:
     system = run.system
-    for index, (channel, chosen) in enumerate(zip(drawn, designs, strict=True)):
-        blocks = receive_blocks(channel, chosen.tx_phases, system.rx.count)
-        composite = composite_channel(blocks, chosen.rx_phases)
+    for index, (propagation, chosen) in enumerate(zip(drawn, designs, strict=True)):
+        channel = couple(propagation, run.impairments, system.rx, system.tx)
+        blocks, composite = _realized(run, index, channel, chosen.rx_phases, chosen.tx_phases)
         scores = metrics.measure(composite, system.agility, run.snr_db)
         row = {
             "realization": index,
@@ -34,6 +38,7 @@ def measure(
             **scores,
             "capacity_random": _random_capacity(run, index, channel),
             **chosen.details,
+            **_link_check(run, index, composite),
             **{
                 f"eigenvalue_{n}": power for n, power in enumerate(metrics.eigenvalues(composite).tolist(), 1)
             },
@@ -44,11 +49,33 @@ def measure(
         yield row, arrays
 
 
+def _realized(
+    run: Run, index: int, channel: Channel, rx_phases: np.ndarray, tx_phases: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """G and H_C when the hardware is given these phases."""
+    rng = stream(run.seed, index, "hardware")
+    tx_phases = realize(tx_phases, run.impairments, run.system.tx.phases == "agile", rng)
+    blocks = receive_blocks(channel, tx_phases, run.system.rx.count)
+    return blocks, composite_channel(blocks, realize(rx_phases, run.impairments, True, rng))
+
+
 def _random_capacity(run: Run, index: int, channel: Channel) -> float:
     """What `scheme=random` gets on this realization: the least that a design should beat."""
-    blocks = receive_blocks(channel, preset_phases(run.seed, run.system, index), run.system.rx.count)
-    phases = random_phases(stream(run.seed, index, "random"), blocks.shape[:2])
-    return metrics.measure(composite_channel(blocks, phases), run.system.agility, run.snr_db)["capacity"]
+    system = run.system
+    rx_phases = random_phases(
+        stream(run.seed, index, "random"), (system.agility, system.rx.count, system.rx.per_darisa)
+    )
+    _, composite = _realized(run, index, channel, rx_phases, preset_phases(run.seed, system, index))
+    return metrics.measure(composite, system.agility, run.snr_db)["capacity"]
+
+
+def _link_check(run: Run, index: int, composite: np.ndarray) -> dict[str, float]:
+    if run.link.modulation is None:
+        return {}
+    stream_snr = metrics.per_stream(run.snr_db, run.system.agility, run.system.tx.count)
+    return bit_error_rates(
+        composite, stream_snr, run.link.modulation, run.link.symbols, stream(run.seed, index, "link")
+    )
 
 
 def execute(task: Run, work: Work) -> str:

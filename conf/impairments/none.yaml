@@ -1,0 +1,7 @@
+coupling_loss: null
+rx_coupling: {path: null, variable: null, order: darisa}
+tx_coupling: {path: null, variable: null, order: darisa}
+coupling_known: true
+csi_nmse_db: null
+phase_error_deg: 0.0
+stuck_fraction: 0.0

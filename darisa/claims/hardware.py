@@ -1,0 +1,63 @@
+"""Whether the paper's conclusions outlive its ideal hardware, from the impairments and ber figures."""
+
+from collections.abc import Iterator
+
+from darisa.claims.rules import Claim, rises, shown, verdict
+from darisa.claims.simulated import series
+from darisa.experiment.summary import interval
+from darisa.figures.layout import Layout
+
+OPTIMIZERS = ("Algorithm 1", "direct", "capacity")
+
+
+def impairments(layout: Layout) -> Iterator[Claim]:
+    gain, edof = series(layout, "gain_db"), series(layout, "edof")
+    places = list(dict.fromkeys(point.x for point in layout.sheets[0].points))
+    rise = {name: each[places.index(128)] - each[places.index(32)] for name, each in gain.items()}
+    pairs = {name: (rise[f"{name}, coupled"], rise[f"{name}, ideal"]) for name in OPTIMIZERS}
+    yield Claim(
+        "Hardware",
+        "The gain that density adds (32 to 128 elements) survives coupling at ρ = 0.1",
+        "coupling is ignored",
+        "; ".join(
+            f"{name}: {shown(real, '.1f')} dB of an ideal {shown(ideal, '.1f')}"
+            for name, (real, ideal) in pairs.items()
+        ),
+        verdict(real.mean() >= ideal.mean() / 2 for real, ideal in pairs.values()),
+        "At least half of the ideal rise in dB is left: for every optimizer, for some, or for none.",
+    )
+    yield rises(
+        "Hardware", "EDoF rises with density under coupling", {"Algorithm 1": edof["Algorithm 1, coupled"]}
+    )
+    for panel, cause, unit in ((1, "estimation error", " dB"), (2, "phase error", "°")):
+        worst = layout.sheets[panel].points[-1].x
+        for column, what in (("edof", "EDoF"), ("capacity", "capacity")):
+            values = series(layout, column, panel)
+            leads = {
+                name: [a - b for a, b in zip(values[name], values["Random"], strict=True)]
+                for name in OPTIMIZERS
+            }
+            yield Claim(
+                "Hardware",
+                f"Optimized phases keep more {what} than random ones, up to {worst}{unit} of {cause}",
+                f"no {cause}",
+                "; ".join(
+                    f"{name}: {shown(each[0], '+.2f')} to {shown(each[-1], '+.2f')}"
+                    for name, each in leads.items()
+                ),
+                verdict(interval(lead).low > 0 for each in leads.values() for lead in each),
+                "The lead (shown at least and most error) is significant: always, sometimes or never.",
+            )
+
+
+def ber(layout: Layout) -> Iterator[Claim]:
+    snr_db = layout.sheets[0].points[-1].x
+    rates = {name: each[-1] for name, each in series(layout, "ber_lmmse").items()}
+    yield Claim(
+        "Remark 2",
+        f"With N = 2 and M = 6, K = 3 separates the streams and K = 1 cannot (at {snr_db} dB)",
+        "yes",
+        "; ".join(f"{name}: bit error rate {shown(rates[name], '.2g')}" for name in ("K = 1", "K = 3")),
+        verdict([rates["K = 1"].mean() > 0.1 and rates["K = 3"].mean() < 1e-3]),
+        "Uncoded QPSK with LMMSE errs in over 10% of the bits at K = 1, and in under 0.1% at K = 3.",
+    )
