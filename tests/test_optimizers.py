@@ -171,3 +171,12 @@ def test_run_warns_only_when_random_phases_carry_more():
     assert "of random phases; use optimizer=capacity" in line and "warning" not in quiet.stderr
     baseline = results(run(*narrow, "scheme=random"))["capacity"]
     np.testing.assert_array_equal(results(run(*narrow))["capacity_random"], baseline)
+
+
+@pytest.mark.parametrize("snr", [1e-20, 1e20])
+def test_capacity_is_still_optimized_at_extreme_snr(snr):
+    problem = replace(gaussian_problem(0, rows=2, elements=3), stream_snr=snr)
+    rng = np.random.default_rng(0)
+    guesses = [metrics.capacity(powers_of(problem, rng.uniform(0, 7, (2, 3))), snr) for _ in range(200)]
+    found = metrics.capacity(powers_of(problem, solve(capacity, problem).phases), snr)
+    assert max(guesses) < found <= certify(capacity, problem) * (1 + 1e-9)

@@ -13,9 +13,9 @@ x:
   values: [0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 0.99]
   label: EDoF target / ceiling
 curves:
+  Algorithm 1: {optimizer: sdr}
   direct: {optimizer: direct}
   capacity: {optimizer: capacity}
-  Algorithm 1: {optimizer: sdr}
   Random: {scheme: random}
 metrics: [capacity, gain_db]
 panels:

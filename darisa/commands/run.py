@@ -17,7 +17,6 @@ from omegaconf.errors import OmegaConfBaseException
 
 from darisa.experiment import single
 from darisa.experiment.config import Config
-from darisa.experiment.digests import digest
 from darisa.experiment.files import STATE
 from darisa.experiment.loading import quote_text, validate
 from darisa.experiment.resources import CONF
@@ -59,8 +58,7 @@ def main(arguments: list[str]) -> None:
         folder = single.run(config)
         _report(label, config, folder)
         name = label or config.scheme["name"]
-        key = digest([describe(folder)["digest"], "run"])
-        track(config.tracking, Entry(key=key, name=name, folder=str(folder)))
+        track(config.tracking, Entry(key=describe(folder)["digest"], name=name, folder=str(folder)))
 
 
 def _compose(arguments: list[str]) -> list[tuple[str, Config]]:

@@ -30,11 +30,11 @@ ENVIRONMENT = {
 def resolve(uri: str | None) -> str:
     """The store's URI. A plain path means a SQLite file."""
     uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or "mlflow.db"
-    return uri if re.match(r"[\w+.-]{2,}:/|databricks$", uri) else SQLITE + str(Path(uri).expanduser())
+    return uri if re.match(r"[\w+.-]{2,}:|databricks$", uri) else SQLITE + str(Path(uri).expanduser())
 
 
 def database(uri: str) -> Path | None:
-    return Path(uri.removeprefix(SQLITE)) if uri.startswith(SQLITE) else None
+    return Path(uri.removeprefix(SQLITE).split("?")[0]) if uri.startswith(SQLITE) else None
 
 
 def without_password(text: str) -> str:

@@ -9,13 +9,13 @@ from darisa.experiment.files import FORMAT, STATE, read_json, write_json
 from darisa.experiment.loading import flatten
 from darisa.experiment.resources import code_version
 from darisa.messages import warn
-from darisa.validation import Settings
+from darisa.validation import InputError, Settings
 
 QUEUE = STATE / "untracked"
 
 
 class Entry(Settings):
-    """One MLflow run, known by `key`: a run folder, or else a report's `files` above its `children`."""
+    """One MLflow run, known by `key`: a run folder and its digest, or a report's `files` above its `children`."""
 
     key: str
     name: str
@@ -30,7 +30,7 @@ def warn_if_down(tracking: Tracking) -> None:
     try:
         if tracking.enabled:
             store.probe(uri)
-    except (OSError, ValueError) as error:
+    except Exception as error:  # a malformed address, or something other than HTTP behind it
         warn(store.without_password(f"tracking.uri: {uri} does not answer ({error}); computing anyway"))
 
 
@@ -61,9 +61,14 @@ def _files(entry: Entry) -> list[Path]:
 
 
 def _still_there(entry: Entry) -> bool:
-    """False if the user has deleted the results since they were queued."""
-    needed = [Path(entry.folder) / "results.csv"] if entry.folder else _files(entry)
-    return all(path.exists() for path in needed) and all(map(_still_there, entry.children))
+    """False if the user has deleted or replaced the results since they were queued."""
+    if entry.folder is None:
+        return all(path.exists() for path in _files(entry)) and all(map(_still_there, entry.children))
+    folder = Path(entry.folder)
+    try:
+        return run_folder.describe(folder)["digest"] == entry.key and (folder / "results.csv").exists()
+    except InputError:
+        return False
 
 
 def _log(client: Any, experiment: str, entry: Entry, parent: Any) -> None:

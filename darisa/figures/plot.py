@@ -1,5 +1,6 @@
 """Draw a figure's table at IEEE column width. Curves differ in marker and dashes as well as colour."""
 
+from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import MaxNLocator
 
@@ -49,26 +50,29 @@ def save(layout: Layout, table: pd.DataFrame, folder: Path) -> None:
 
 def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
     sheets = layout.sheets
-    cells = [(sheet, metric) for sheet in sheets for metric in sheet.metrics]
-    columns = 2 if len(cells) == 4 else min(len(cells), 3)
-    if 1 < len(sheets) <= 4 and all(sheet.metrics == sheets[0].metrics for sheet in sheets):
+    # Panels with the same metrics become the columns of a grid; otherwise the axes just wrap.
+    as_grid = 1 < len(sheets) <= 4 and all(sheet.metrics == sheets[0].metrics for sheet in sheets)
+    if as_grid:
         cells, columns = [(sheet, metric) for metric in sheets[0].metrics for sheet in sheets], len(sheets)
-    rows = -(-len(cells) // columns)
-    figure = Figure((COLUMN if columns == 1 else PAGE, 0.55 + 2.35 * rows), layout="constrained")
-    own_legends = any(_labels(sheet) != _labels(sheets[0]) for sheet in sheets)
-    parents: list[Any] = [figure]
-    if own_legends and columns == len(sheets):
-        parents = list(figure.subfigures(1, columns, squeeze=False).flat)
+    else:
+        cells = [(sheet, metric) for sheet in sheets for metric in sheet.metrics]
+        columns = 2 if len(cells) == 4 else min(len(cells), 3)
+    own_legends = as_grid and any(_labels(sheet) != _labels(sheets[0]) for sheet in sheets)
+    rows, width = ceil(len(cells) / columns), COLUMN if columns == 1 else PAGE
+    figure = Figure((width, 0.55 + 2.35 * rows), layout="constrained")
+    grid = figure.add_gridspec(rows + 1, columns, height_ratios=[1] * rows + [1e-3])  # the last row: legends
+    drawn = []
     for place, (sheet, metric) in enumerate(cells):
-        if len(parents) > 1:
-            axes = parents[place % columns].add_subplot(rows, 1, place // columns + 1)
-        else:
-            axes = figure.add_subplot(rows, columns, place + 1)
-        _draw(
-            axes, sheet, metric, table[table["panel"] == sheet.name], sheets if len(parents) == 1 else [sheet]
-        )
-    for parent in parents:
-        _legend(parent, (COLUMN if columns == 1 else PAGE) / len(parents))
+        axes = figure.add_subplot(grid[divmod(place, columns)])
+        _draw(axes, sheet, metric, table[table["panel"] == sheet.name], [sheet] if own_legends else sheets)
+        if not as_grid or place < columns:
+            axes.set_title(_text(sheet.title))
+        drawn.append(axes)
+    if own_legends:
+        for column in range(columns):
+            _legend(figure.add_subplot(grid[rows, column]), drawn[column::columns], width / columns)
+    else:
+        _legend(figure.add_subplot(grid[rows, :]), drawn, width)
     return figure
 
 
@@ -76,15 +80,18 @@ def _labels(sheet: Sheet) -> list[str]:
     return list(dict.fromkeys(point.label for point in sheet.points))
 
 
-def _legend(parent: Figure | SubFigure, inches: float) -> None:
-    lines = [line for axes in parent.axes for line in axes.lines if line.get_gid()]
+def _legend(holder: Axes, drawn: list[Axes], inches: float) -> None:
+    holder.set_axis_off()
+    lines = [line for axes in drawn for line in axes.lines if line.get_gid()]
     lines.sort(key=lambda line: np.size(line.get_xdata()) == 0)  # curves first, then keys such as Lemma 1
     entries = {str(line.get_gid()): line for line in lines}
     if entries:
         # About 0.05 inch a letter, and 0.55 for the sample of the line.
-        fit = max(1, int(inches / (0.55 + 0.05 * max(map(len, entries)))))
-        columns = -(-len(entries) // -(-len(entries) // fit))
-        parent.legend(entries.values(), map(_text, entries), loc="outside lower center", ncols=columns)
+        fit = max(1, int((inches - 0.3) / (0.55 + 0.05 * max(map(len, entries)))))
+        columns = ceil(len(entries) / ceil(len(entries) / fit))
+        holder.legend(
+            entries.values(), map(_text, entries), loc="upper center", ncols=columns, borderaxespad=0
+        )
 
 
 def _text(label: str) -> str:
@@ -113,9 +120,14 @@ def _draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, peers: lis
             line = line[line["mean"] > 0]
         if line.empty:
             continue
-        axes.fill_between(line["x"], line["low"], line["high"], color=colour, alpha=0.2, linewidth=0)
+        if metric in LOGARITHMIC:  # an interval that reaches 0 would flood a log axis as a band
+            axes.vlines(line["x"], line["low"], line["high"], color=colour, alpha=0.5, linewidth=0.8)
+        else:
+            axes.fill_between(line["x"], line["low"], line["high"], color=colour, alpha=0.2, linewidth=0)
         style: dict[str, Any] = {"color": colour, "linestyle": DASHES[dash % len(DASHES)]}
-        if len(line) < 30:
+        runs = {point.folder for point in sheet.points if (point.group, point.curve) == (group, curve)}
+        level = len(runs) == 1 < len(places)  # the swept key does not reach this curve
+        if len(line) < 30 and not level:
             hollow = len(groups) > 1 and curves.index(curve) % 2 == 1
             style |= {"marker": MARKERS[hue % len(MARKERS)], "markerfacecolor": "white" if hollow else colour}
         axes.plot(line["x"], line["mean"], gid=", ".join(filter(None, (group, curve))), **style)
@@ -143,7 +155,7 @@ def _mark_counts(axes: Axes, line: pd.DataFrame, rows: pd.DataFrame, colour: Any
 
 
 def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
-    axes.set(title=_text(sheet.title), xlabel=_text(sheet.x_label), ylabel=LABELS[metric])
+    axes.set(xlabel=_text(sheet.x_label), ylabel=LABELS[metric])
     if metric in LOGARITHMIC and axes.lines:
         axes.set_yscale("log")
     if metric == "channel_eigenvalues":
@@ -155,9 +167,9 @@ def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
     else:
         axes.set_xscale("log" if sheet.x_log else "linear")
         if len(places) <= 7:
-            axes.set_xticks(places, [f"{place:g}" for place in places])
+            axes.set_xticks(places, [f"{place:g}".replace("-", "−") for place in places])
             axes.minorticks_off()
     for label, place in sheet.marks.items():
         axes.axvline(place, color="0.3", linewidth=0.7, linestyle=":")
-        spot: Any = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points", "xytext": (-2, 0)}
-        axes.annotate(_text(label), (place, 0.45), rotation=90, ha="right", va="center", size=7, **spot)
+        spot: Any = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points", "xytext": (2, 0)}
+        axes.annotate(_text(label), (place, 0.4), rotation=90, ha="left", va="center", size=7, **spot)

@@ -38,18 +38,18 @@ def optimize(
 
 def certify(problem: Problem, options: Options, rng: np.random.Generator) -> dict[str, float]:
     """A capacity that no phases can pass: log det is concave, so it lies below its tangent at any S."""
-    snr = problem.unit_snr
-    start = problem.random_weights(rng, RELAXED_COLUMNS)
-    weights = problem.ascend(start, kernel.CAPACITY, (snr,), STEPS, 1e-11 * min(1, snr)).weights
-    gram = problem.gram(weights)
-    shifted = np.eye(len(gram)) + snr * gram
-    derivative = snr * np.linalg.inv(shifted)
-    rise = linear_bound(problem.unit_blocks, derivative, weights) - np.vdot(derivative, gram).real
-    bound = np.linalg.slogdet(shifted)[1] + rise
+    snr, start = problem.stream_snr * problem.power, problem.random_weights(rng, RELAXED_COLUMNS)
+    tolerance = 1e-11 * min(1, problem.unit_snr)
+    weights = problem.ascend(start, kernel.CAPACITY, (problem.unit_snr,), STEPS, tolerance).weights
+    powers, modes = np.linalg.eigh(problem.gram(weights))
+    powers = np.maximum(powers, 0)
+    slopes = snr / (1 + snr * powers)
+    rise = linear_bound(problem.unit_blocks, (modes * slopes) @ modes.conj().T, weights) - slopes @ powers
+    bound = np.log1p(snr * powers).sum() + rise
     rows = len(problem.blocks)
-    if rows < len(gram):
+    if rows < len(powers):
         # The relaxation would fill all M modes. K·N rows fill K·N, at best evenly and at the largest gain.
         strongest = problem.ascend(start, kernel.DINKELBACH, (0.0,), STEPS, 1e-11).weights
-        trace = linear_bound(problem.unit_blocks, np.eye(len(gram)), strongest)
+        trace = linear_bound(problem.unit_blocks, np.eye(len(powers)), strongest)
         bound = min(bound, rows * np.log1p(snr * trace / rows))
     return {"capacity_bound": float(bound / np.log(2))}

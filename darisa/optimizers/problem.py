@@ -36,8 +36,11 @@ class Problem:
 
     @property
     def unit_snr(self) -> float:
-        """The `stream_snr` that gives `unit_blocks` the same capacity."""
-        return self.stream_snr * self.power
+        """The SNR at which solvers maximize the capacity of `unit_blocks`.
+
+        Beyond these limits the best phases no longer change, and I + snr·S would lose one of its terms.
+        """
+        return float(np.clip(self.stream_snr * self.power, 1e-6, 1e10))
 
     def random_weights(self, rng: np.random.Generator, columns: int) -> np.ndarray:
         """A starting point, (B, elements, columns)."""
