@@ -123,4 +123,4 @@ def test_one_string_of_overrides_keeps_spaces_and_accents():
 
 def test_the_manual_names_every_key():
     manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
-    assert [key for key in KEYS if not re.search(rf"[`.]{key.split('.')[-1]}\b", manual)] == []
+    assert [key for key in KEYS if not re.search(rf"[`.,{{]{key.split('.')[-1]}\b", manual)] == []

@@ -1,10 +1,11 @@
 """Whether the paper's conclusions outlive its ideal hardware, from the impairments and ber figures."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from darisa.claims.rules import Claim, rises, shown, verdict
 from darisa.claims.simulated import series
-from darisa.experiment.summary import interval
+from darisa.experiment.summary import interval, read_results, summarize
 from darisa.figures.layout import Layout
 
 OPTIMIZERS = ("Algorithm 1", "direct", "capacity")
@@ -51,13 +52,18 @@ def impairments(layout: Layout) -> Iterator[Claim]:
 
 
 def ber(layout: Layout) -> Iterator[Claim]:
-    snr_db = layout.sheets[0].points[-1].x
-    rates = {name: each[-1] for name, each in series(layout, "ber_lmmse").items()}
+    last = {point.label: point for point in layout.sheets[0].points}
+    rates = {
+        name: summarize(read_results(Path(last[name].folder)))["ber_lmmse"] for name in ("K = 1", "K = 3")
+    }
     yield Claim(
         "Remark 2",
-        f"With N = 2 and M = 6, K = 3 separates the streams and K = 1 cannot (at {snr_db} dB)",
+        f"With N = 2 and M = 6, K = 3 separates the streams and K = 1 cannot (at {last['K = 1'].x} dB)",
         "yes",
-        "; ".join(f"{name}: bit error rate {shown(rates[name], '.2g')}" for name in ("K = 1", "K = 3")),
-        verdict([rates["K = 1"].mean() > 0.1 and rates["K = 3"].mean() < 1e-3]),
+        "; ".join(
+            f"{name}: bit error rate {mean:.3g} [{low:.3g}, {high:.3g}]"
+            for name, (mean, low, high) in rates.items()
+        ),
+        verdict([rates["K = 1"].mean > 0.1 and rates["K = 3"].mean < 1e-3]),
         "Uncoded QPSK with LMMSE errs in over 10% of the bits at K = 1, and in under 0.1% at K = 3.",
     )

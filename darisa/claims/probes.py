@@ -12,9 +12,15 @@ from darisa.claims.rules import Claim, cases, shown, verdict
 from darisa.composite import Channel, composite_channel, receive_blocks
 from darisa.experiment.summary import interval
 from darisa.geometry import Array
-from darisa.optimizers import kernel, relaxation_scs, sdr
+from darisa.optimizers import (
+    direct,  # noqa: F401 (chosen by name below; the import puts it in this stage's digest)
+    kernel,
+    relaxation_scs,
+    sdr,
+)
 from darisa.optimizers.problem import Problem
 from darisa.phases import random_phases, transmit_phases
+from darisa.schemes import Link, continuous
 
 ZERO = 1e-4  # F(ζ) at unit power, a hundred times the accuracy that SCS is asked for
 
@@ -104,6 +110,29 @@ def transmit_side(rng: np.random.Generator) -> Iterator[Claim]:
     yield cases("Lemma 3", "Optimizing the receive phases alone loses no EDoF", "no loss", test, outcomes)
 
 
+def transmit_gain(rng: np.random.Generator) -> Iterator[Claim]:
+    rises = []
+    for channel, rx, tx in _isotropic((4, 8), 20, rng):
+        preset = transmit_phases("random", (3, tx.count, tx.per_darisa), rng)
+        gains = []
+        for both in (False, True):
+            link = Link(channel, preset, rx.count, 10.0, optimize_tx=both)
+            design = continuous.design(link, continuous.Options(), {"name": "direct"}, rng, None)
+            composite = composite_channel(
+                receive_blocks(channel, design.tx_phases, rx.count), design.rx_phases
+            )
+            gains.append(metrics.gain_db(metrics.eigenvalues(composite), composite.size))
+        rises.append(gains[1] - gains[0])
+    yield Claim(
+        "Lemma 3",
+        "Optimizing the receive phases alone is equivalent in gain too",
+        "equivalent",
+        f"optimizing both ends adds {shown(rises, '.1f')} dB",
+        verdict([interval(rises).low <= 0.1]),
+        "At N_r = 32 in Fig. 8's system, at 99% of the ceiling, the rise is not significantly over 0.1 dB.",
+    )
+
+
 def dinkelbach(rng: np.random.Generator) -> Iterator[Claim]:
     falling, one_root = defaultdict(list), defaultdict(list)
     # The larger grid can null the whole channel, and then F(ζ) never falls below 0.
@@ -153,4 +182,4 @@ def printed_relaxation(rng: np.random.Generator) -> Iterator[Claim]:
     )
 
 
-PROBES = (ranks, transmit_side, dinkelbach, printed_relaxation)
+PROBES = (ranks, transmit_side, dinkelbach, printed_relaxation, transmit_gain)

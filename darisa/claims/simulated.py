@@ -76,13 +76,10 @@ def fig5(layout: Layout) -> Iterator[Claim]:
     )
     for scheme, printed in FIG5_EDOF.items():
         for spread, value in printed.items():
-            yield number(
-                "Fig. 5",
-                f"EDoF at {spread}, {scheme} phases",
-                value,
-                edof[f"{spread}, {scheme}"],
-                one_draw=True,
-            )
+            label = f"{spread}, {scheme}"
+            claim = number("Fig. 5", f"EDoF at {spread}, {scheme} phases", value, edof[label], one_draw=True)
+            short = (series(layout, "status")[label][0] != "ok").sum()
+            yield claim._replace(ours=f"{claim.ours}; the solver fell short in {short}") if short else claim
 
     def both(values: dict[str, np.ndarray]) -> dict[str, list[np.ndarray]]:
         return {spread: [values[f"{spread}, random"], values[f"{spread}, optimized"]] for spread in SPREADS}

@@ -21,7 +21,7 @@ def main(arguments: list[str]) -> None:
         epilog="Other flags go to Snakemake, after the overrides: --dry-run, --unlock, --profile slurm, ...",
     )
     parser.add_argument("name", metavar="NAME", help="a shipped figure such as fig8, or your own NAME.yaml")
-    parser.add_argument("overrides", nargs="*", metavar="key=value", help="Hydra overrides")
+    parser.add_argument("overrides", nargs="*", default=[], metavar="key=value", help="Hydra overrides")
     parser.add_argument("-c", "--cores", default="all", help="jobs at a time (default: all cores)")
     split = next((place for place, each in enumerate(arguments) if place and each.startswith("-")), None)
     options = parser.parse_args(arguments[:split])

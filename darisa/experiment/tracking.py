@@ -15,7 +15,7 @@ QUEUE = STATE / "untracked"
 
 
 class Entry(Settings):
-    """One MLflow run, known by `key`: a run folder and its digest, or a report's `files` above its `children`."""
+    """One MLflow run: a `folder` whose digest is `key`, or a report's `files` above its `children`."""
 
     key: str
     name: str

@@ -92,13 +92,16 @@ def read(path: Path, overrides: dict[str, Any]) -> Figure:
         loaded = OmegaConf.create(
             data.decode("utf-16" if data[:2] in (BOM_UTF16_LE, BOM_UTF16_BE) else "utf-8-sig")
         )
-        for key, value in overrides.items():
-            OmegaConf.update(loaded, key, value)
-        shared = OmegaConf.to_container(loaded)
     except UnicodeDecodeError:
         raise InputError("not UTF-8 text; save it as UTF-8") from None
     except (yaml.YAMLError, OmegaConfBaseException, ValueError, AssertionError) as error:
         raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
+    for key, value in overrides.items():
+        try:
+            OmegaConf.update(loaded, key, value)
+        except (OmegaConfBaseException, ValueError, TypeError):
+            raise InputError(f"figure.{key}: the file has no such place") from None
+    shared = OmegaConf.to_container(loaded)
     if not isinstance(shared, dict):
         raise InputError("should be a mapping with keys such as x, curves and metrics")
     own = {key: shared.pop(key) for key in Figure.model_fields if key in shared}
