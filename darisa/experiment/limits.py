@@ -46,7 +46,7 @@ def memory_by_key(config: Config) -> dict[str, float]:
     if optimizer.get("name") == "sdr" or optimizer.get("certificate"):
         parts["system.rx.elements"] += COMPLEX * (4 * rx.per_darisa**2 + 600 * weights)
     if optimizer.get("backend") == "scs":
-        parts["optimizer.backend"] = 300.0 * weights * rx.per_darisa * (tx.count**2 + 10)
+        parts["optimizer.backend"] = 450.0 * weights * rx.per_darisa * (tx.count**2 + 10)
     impairments = config.impairments
     for side, array, source in (("rx", rx, impairments.rx_coupling), ("tx", tx, impairments.tx_coupling)):
         if source.path or impairments.coupling_loss:
