@@ -1,6 +1,10 @@
+import os
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
-from helpers import gaussian_problem
+from helpers import command, gaussian_problem
 
 from darisa.optimizers import kernel
 
@@ -41,3 +45,17 @@ def test_ascent_says_why_it_ended():
     assert problem.ascend(start, kernel.EDOF, (), 2, 0).reason == kernel.OUT_OF_STEPS
     assert problem.ascend(start, kernel.EDOF, (), 999, 1e-9).reason == kernel.STALLED
     assert problem.ascend(start, kernel.EDOF, (), 999, 0, enough=np.log(3.9)).reason == kernel.REACHED
+
+
+def test_freshly_compiled_and_cached_kernels_agree_bit_for_bit():
+    script = (
+        "import numpy as np, darisa\n"
+        "channel = np.random.default_rng(0).normal(size=(74, 45, 2)) @ [1, 1j]\n"
+        "for name in ('sdr', 'direct', 'capacity'):\n"
+        "    for bits in (None, 2):\n"
+        "        print(darisa.optimize(channel, rx_count=2, tx_count=5, agility=3,\n"
+        "                              optimizer=name, bits=bits))\n"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": "empty"}
+    fresh, cached = (command([sys.executable, "-c", script], env=environment).stdout for _ in range(2))
+    assert fresh == cached and len(list(Path("empty").rglob("*.nbi"))) == 2

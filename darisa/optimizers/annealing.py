@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 
-@njit(fastmath={"reassoc", "contract"}, error_model="numpy")
+@njit(fastmath={"reassoc", "contract"}, error_model="numpy", forceinline=True)  # see kernel.OPTIONS
 def _judge(row: np.ndarray, form: np.ndarray, rest: tuple, goal: tuple) -> tuple[float, float]:
     """What the annealing climbs, and the goal's own score."""
     (rest_trace, rest_square, rest_log_det), (target, penalty, snr) = rest, goal

@@ -9,6 +9,8 @@ Real and imaginary parts are stored apart, with the element axis last, so that e
 vector loop. Compiled functions here call nothing from other files: numba's cache would miss an edit there.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 
@@ -23,9 +25,20 @@ REACHED, STALLED, OUT_OF_STEPS = 0, 1, 2
 
 HISTORY = 5
 PATIENCE = 10
-FAST = {"reassoc", "contract", "arcp", "nsz"}  # vectorized sums, but NaN and infinity keep their meaning
-# For functions that allocate nothing, and so can skip reference counting.
-inner = njit(fastmath=FAST, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+OPTIONS: dict[str, Any] = {
+    "fastmath": {
+        "reassoc",
+        "contract",
+        "arcp",
+        "nsz",
+    },  # vectorized sums; NaN and infinity keep their meaning
+    "error_model": "numpy",
+    # A call that is left standing runs another copy of the callee in the process that compiled it than in one
+    # that loads the cache, and the two copies round differently.
+    "forceinline": True,
+}
+allocating = njit(**OPTIONS)
+inner = njit(**OPTIONS, _nrt=False)  # type: ignore[call-overload]  # no reference counting
 
 
 @inner
@@ -178,7 +191,7 @@ def _combine(target: np.ndarray, first: np.ndarray, scale: float, second: np.nda
         target[i] = first[i] + scale * second[i]
 
 
-@njit
+@allocating
 def _aligned(count: int, size: int) -> np.ndarray:
     """`count` empty rows that start on a cache line: a vector load across two lines costs double."""
     spare = np.empty(count * size + 8)
@@ -196,7 +209,7 @@ def _pack(values: np.ndarray, scale: float, packed: np.ndarray) -> None:
                 packed[b, c, 1, i] = scale * values[b, i, c].imag
 
 
-@njit
+@allocating
 def _unpack(packed: np.ndarray) -> np.ndarray:
     count, columns, _, elements = packed.shape
     values = np.empty((count, elements, columns), np.complex128)
@@ -207,7 +220,7 @@ def _unpack(packed: np.ndarray) -> np.ndarray:
     return values
 
 
-@njit(fastmath=FAST, error_model="numpy")
+@allocating
 def _climb(
     blocks: np.ndarray,
     point: np.ndarray,
