@@ -9,6 +9,7 @@ import sys
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -20,7 +21,11 @@ from darisa.validation import InputError
 
 @contextmanager
 def started(arguments, **options):
-    process = subprocess.Popen(arguments, start_new_session=True, text=True, **options)
+    # A test runner started in the background ignores Ctrl-C, and its children would inherit that.
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = subprocess.Popen(
+        arguments, start_new_session=True, text=True, preexec_fn=heed_ctrl_c, **options
+    )
     try:
         yield process
     finally:
@@ -75,6 +80,7 @@ def test_the_workflow_resumes_after_a_kill_in_any_stage():
     Path("tiny.yaml").write_text(TINY)
     arguments = [*DARISA, "figure", "tiny", "--cores", "2"]
     interrupt(arguments, "data/channels/*/*-*.npz", signal.SIGINT)
+    command([*arguments, "--unlock"])
     for pattern in (
         "data/dof/*/*-*.npz",
         "data/continuous/*/*-*.npz",
