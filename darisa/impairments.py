@@ -1,6 +1,8 @@
 """What real hardware adds to the paper's model. docs/impairments.md gives the equations and their limits."""
 
+from contextlib import suppress
 from functools import lru_cache
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -47,7 +49,16 @@ def radiator_coupling(array: Array, loss: float) -> np.ndarray:
 
 
 def read_coupling(path: str, source: CouplingFile, array: Array) -> np.ndarray:
-    """The user's coupling matrix, (elements, elements)."""
+    """The user's coupling matrix, (elements, elements). Read again only if the file has changed."""
+    file, version = Path(path).expanduser().absolute(), None
+    with suppress(OSError):  # the reader says what is wrong
+        status = file.stat()
+        version = (file, status.st_mtime_ns, status.st_size)
+    return _read_coupling(path, source, array, version)
+
+
+@lru_cache(maxsize=2)
+def _read_coupling(path: str, source: CouplingFile, array: Array, version: object) -> np.ndarray:
     why = f"this end has {array.total} elements"
     matrices = Matrices(path, source.variable, (array.total, array.total), why)
     if matrices.count > 1:
@@ -85,9 +96,7 @@ def realize(
     Each command has its own Gaussian error, so phases that are not `switched` keep one error for the symbol.
     A stuck element holds one random phase throughout.
     """
-    stuck, held = (
-        rng.random(phases.shape[1:]) < impairments.stuck_fraction,
-        random_phases(rng, phases.shape[1:]),
-    )
+    stuck = rng.random(phases.shape[1:]) < impairments.stuck_fraction
+    held = random_phases(rng, phases.shape[1:])
     errors = rng.standard_normal(phases.shape if switched else phases.shape[1:])
     return np.where(stuck, held, phases + np.radians(impairments.phase_error_deg) * errors)

@@ -73,6 +73,8 @@ def test_a_users_coupling_matrices_apply_at_each_end():
     np.savez("é.npz", left=left, right=right)
     files = [f"impairments.{side}_coupling.path=é.npz" for side in ("rx", "tx")]
     np.testing.assert_allclose(saved(*files)[1], left @ saved()[1] @ right.T, atol=1e-9)
+    np.savez("é.npz", left=2 * left, right=right, note=0)
+    np.testing.assert_allclose(saved(*files)[1], 2 * left @ saved()[1] @ right.T, atol=1e-9)
     with pytest.raises(InputError, match=r"^é.npz: .*expected \(16, 16\)"):
         config_of(*files, "system.rx.elements=[2,4]")
 
