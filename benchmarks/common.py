@@ -20,8 +20,9 @@ def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Ite
     from darisa.schemes.ends import receive_problem
 
     job = run_job(load({"system.rx.elements": list(elements), **settings})[0])
-    for index, channel in enumerate(channels.draw(job.needs["channels"].task, range(count))):
-        link = design.link(job.needs["design"].task, index, channel)
+    draw = channels.source(job.needs["channels"].task)
+    for index in range(count):
+        link = design.link(job.needs["design"].task, index, draw(index))
         yield receive_problem(link, link.tx_phases)
 
 

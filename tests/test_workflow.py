@@ -108,7 +108,7 @@ def test_an_override_keeps_the_stages_it_does_not_affect(override, kept):
 
 def test_verification_fails_when_a_rank_passes_the_ceiling(monkeypatch):
     job = run_job(config_of())
-    (channel,) = channels.draw(job.needs["channels"].task, [0])
+    channel = channels.source(job.needs["channels"].task)(0)
     assert verify.check(job.needs["dof"].task, 0, channel)["rank"] == 6
     monkeypatch.setattr(dof, "dof_ceiling", lambda blocks: 5)
     with pytest.raises(ArithmeticError, match="rank 6, above its ceiling of 5"):

@@ -1,8 +1,7 @@
 """`darisa run`: the workflow's stages for one config, in this process."""
 
 import shutil
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from filelock import FileLock
@@ -55,20 +54,18 @@ def run(config: Config) -> Path:
         if not is_done(config):
             folder.mkdir(parents=True, exist_ok=True)
             checkpoints = STATE / "checkpoints" / name
-            drawn = channels.draw(job.needs["channels"].task, range(config.realizations))
-            designs = _designs(config, job, checkpoints)
+            draw = channels.source(job.needs["channels"].task)
+            drawn = map(draw, range(config.realizations))
+            designs = _designs(config, job.needs["design"], draw, checkpoints)
             run_folder.write(folder, config, job.digest, evaluate.measure(config, drawn, designs))
             shutil.rmtree(checkpoints)
     return folder
 
 
-def _designs(config: Config, job: Job, checkpoints: Path) -> Iterator[Design]:
+def _designs(config: Config, job: Job, draw: Callable[[int], Channel], checkpoints: Path) -> Iterator[Design]:
     """Solve batch by batch, keeping each on disk so that an interrupted run resumes."""
     every = batches(config.realizations, config.batch_size)
-    missing = [batch for batch in every if not batch_file(checkpoints, batch).exists()]
-    indices = [index for batch in missing for index in batch]
-    drawn = zip(indices, channels.draw(job.needs["channels"].task, indices), strict=True)
-    done = config.realizations - len(indices)
+    done = sum(len(batch) for batch in every if batch_file(checkpoints, batch).exists())
     with tqdm(
         total=config.realizations, initial=done, desc=config.scheme["name"], leave=False, delay=0.5
     ) as progress:
@@ -76,8 +73,8 @@ def _designs(config: Config, job: Job, checkpoints: Path) -> Iterator[Design]:
             path = batch_file(checkpoints, batch)
             if not path.exists():
                 solved = []
-                for index, channel in islice(drawn, len(batch)):
-                    solved.append(_solve(job.needs["design"], index, channel))
+                for index in batch:
+                    solved.append(_solve(job, index, draw(index)))
                     progress.update()
                 design.write(path, solved)
             yield from design.read(path)

@@ -1,7 +1,7 @@
 """Stage 1: draw the realizations of H_w, and store their factors."""
 
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -21,11 +21,11 @@ class Task(Settings):
     channel: Choice
 
 
-def draw(task: Task, indices: Iterable[int]) -> Iterator[Channel]:
+def source(task: Task) -> Callable[[int], Channel]:
+    """From a realization's index to H_w. Building the model is the costly part, so keep the result."""
     module, options = choose("channel", task.channel)
     model = module.model(options, task.rx, task.tx)
-    for index in indices:
-        yield model(index, stream(task.seed, index, "channel"))
+    return lambda index: model(index, stream(task.seed, index, "channel"))
 
 
 def write(path: Path, channels: Iterable[Channel]) -> None:
@@ -59,5 +59,5 @@ def read(path: Path) -> Iterator[Channel]:
 
 def execute(task: Task, work: Work) -> str:
     (batch,) = work.batches
-    write(batch_file(work.folder, batch), draw(task, batch))
+    write(batch_file(work.folder, batch), map(source(task), batch))
     return f"drew {len(batch)} {task.channel['name']} channels"
