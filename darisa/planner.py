@@ -13,7 +13,7 @@ from darisa.claims import task as claims
 from darisa.experiment import publish
 from darisa.experiment.config import Tracking, batches
 from darisa.experiment.files import read_json
-from darisa.experiment.jobs import Job
+from darisa.experiment.jobs import DATA, Job
 from darisa.experiment.loading import parse_overrides, split_overrides
 from darisa.experiment.stages import batch_file
 from darisa.experiment.tracking import warn_if_down
@@ -70,7 +70,7 @@ class Planner:
 
 
 def _job(kind: str, wildcards: Any) -> dict[str, Any]:
-    return read_json(Path("data", kind.format(**wildcards), wildcards.digest, "job.json"))
+    return read_json(Path(DATA, kind.format(**wildcards), wildcards.digest, "job.json"))
 
 
 def inputs(kind: str) -> Callable[[Any], list[str]]:

@@ -27,10 +27,13 @@ def series(layout: Layout, column: str, panel: int = 0) -> dict[str, list[np.nda
     return curves
 
 
+def unswept(layout: Layout, column: str, panel: int = 0) -> dict[str, np.ndarray]:
+    """`series` for a panel without an x, where each curve is one run."""
+    return {label: points[0] for label, points in series(layout, column, panel).items()}
+
+
 def fig4(layout: Layout) -> Iterator[Claim]:
-    coarse, dense, large = (
-        {name: each[0] for name, each in series(layout, "channel_dof", n).items()} for n in range(3)
-    )
+    coarse, dense, large = (unswept(layout, "channel_dof", n) for n in range(3))
     counted = "eigenvalues with 99% of the energy"
     yield number("Fig. 4", f"DoF at 4λ×4λ and 180° ({counted})", 55, coarse["180°"])
     yield number("Fig. 4", f"DoF at 8λ×8λ and 180° ({counted})", 214, large["180°"])
@@ -55,9 +58,9 @@ def fig4(layout: Layout) -> Iterator[Claim]:
         {size: [each[name] for name in SPREADS] for size, each in sizes.items()},
     )
     pairs = {
-        f"{size}, {name}": (sizes[size][name], each[0][0])
+        f"{size}, {name}": (sizes[size][name], each[0])
         for panel, size in enumerate(sizes, 1)
-        for name, each in series(layout, "channel_dof_theory", panel).items()
+        for name, each in unswept(layout, "channel_dof_theory", panel).items()
     }
     yield Claim(
         "Lemma 1",
@@ -70,15 +73,14 @@ def fig4(layout: Layout) -> Iterator[Claim]:
 
 
 def fig5(layout: Layout) -> Iterator[Claim]:
-    edof, rank, capacity, approximate = (
-        {name: each[0] for name, each in series(layout, column).items()}
-        for column in ("edof", "rank", "capacity", "capacity_edof")
+    edof, rank, capacity, approximate, status = (
+        unswept(layout, column) for column in ("edof", "rank", "capacity", "capacity_edof", "status")
     )
     for scheme, printed in FIG5_EDOF.items():
         for spread, value in printed.items():
             label = f"{spread}, {scheme}"
             claim = number("Fig. 5", f"EDoF at {spread}, {scheme} phases", value, edof[label], one_draw=True)
-            short = (series(layout, "status")[label][0] != "ok").sum()
+            short = (status[label] != "ok").sum()
             yield claim._replace(ours=f"{claim.ours}; the solver fell short in {short}") if short else claim
 
     def both(values: dict[str, np.ndarray]) -> dict[str, list[np.ndarray]]:

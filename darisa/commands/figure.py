@@ -18,11 +18,10 @@ def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
         prog="darisa figure",
         description="Build reports/NAME.pdf, .png and .csv in this folder.",
-        epilog="Other flags go to Snakemake, after the overrides: --dry-run, --unlock, --profile slurm, ...",
+        epilog="Flags go to Snakemake: --cores N (default: all), --dry-run, --unlock, --profile slurm, ...",
     )
     parser.add_argument("name", metavar="NAME", help="a shipped figure such as fig8, or your own NAME.yaml")
     parser.add_argument("overrides", nargs="*", default=[], metavar="key=value", help="Hydra overrides")
-    parser.add_argument("-c", "--cores", default="all", help="jobs at a time (default: all cores)")
     split = next((place for place, each in enumerate(arguments) if place and each.startswith("-")), None)
     options = parser.parse_args(arguments[:split])
     flags = arguments[split:] if split else []
@@ -42,7 +41,7 @@ def main(arguments: list[str]) -> None:
         raise InputError(f"{options.name}: name a file in this folder, in letters, digits, _ and -")
     command = [
         *(sys.executable, "-m", "snakemake", f"reports/{name}.csv"),
-        *("--snakefile", str(ROOT / "Snakefile"), "--cores", options.cores),
+        *("--snakefile", str(ROOT / "Snakefile"), "--cores", "all"),
         *("--config", "overrides=" + json.dumps(options.overrides + late, ensure_ascii=False)),
         *flags,
     ]

@@ -27,24 +27,24 @@ class Relaxation:
 
     def solve(self, zeta: float) -> Relaxed:
         """Settle the optimal value's sign: a point proves ≥ 0, the dual bound proves < 0."""
-        point = self._ascend(zeta, self.weights, enough=0.0, gap=GAP)
+        point = self._ascend(zeta, self.weights, enough=0.0)
         if point.value >= 0:
             self.weights = point.weights
         return point
 
-    def refine(self, zeta: float, point: Relaxed, gap: float = GAP) -> Relaxed:
+    def refine(self, zeta: float, point: Relaxed) -> Relaxed:
         """Carry `point` on to the optimum."""
-        return self._ascend(zeta, point.weights, enough=np.inf, gap=gap)
+        return self._ascend(zeta, point.weights, enough=np.inf)
 
-    def _ascend(self, zeta: float, weights: np.ndarray, enough: float, gap: float) -> Relaxed:
-        tolerance, bound = gap * 1e-5, np.inf
+    def _ascend(self, zeta: float, weights: np.ndarray, enough: float) -> Relaxed:
+        tolerance, bound = GAP * 1e-5, np.inf
         for _ in range(ROUNDS):
             ascent = self.problem.ascend(weights, kernel.DINKELBACH, (zeta,), STEPS, tolerance, enough)
             if ascent.reason == kernel.REACHED:
                 return Relaxed(ascent.weights, ascent.value, True)
             latest, trace = self.bound(zeta, ascent.weights)
             bound = min(bound, latest)
-            if bound < enough < np.inf or bound - ascent.value <= gap * trace:
+            if bound < enough < np.inf or bound - ascent.value <= GAP * trace:
                 return Relaxed(ascent.weights, ascent.value, True)
             weights, tolerance = ascent.weights, tolerance / 10
         return Relaxed(ascent.weights, ascent.value, False)
