@@ -8,7 +8,7 @@ import torch
 from sionna.phy.channel.tr38901 import CDL, AntennaArray
 
 from darisa.channels import cdl
-from darisa.geometry import Array
+from darisa.model.geometry import Array
 
 CARRIER = 3.5e9
 

@@ -14,9 +14,9 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 
 def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Iterator[Any]:
     """The optimizers' problems at Fig. 8's setting and the default seed."""
-    from darisa.experiment.jobs import run_job
-    from darisa.experiment.loading import load
-    from darisa.experiment.stages import channels, design
+    from darisa.config.loading import load
+    from darisa.pipeline.jobs import run_job
+    from darisa.pipeline.stages import channels, design
     from darisa.schemes.ends import receive_problem
 
     job = run_job(load({"system.rx.elements": list(elements), **settings})[0])

@@ -12,8 +12,8 @@ from common import Table, fig8_problems, timed
 import numpy as np
 import pymanopt
 
-from darisa import metrics
-from darisa.composite import composite_channel
+from darisa.model import metrics
+from darisa.model.composite import composite_channel
 from darisa.optimizers import direct, kernel, sdr
 from darisa.optimizers.search import search
 

@@ -1,3 +1,3 @@
-from darisa.cli import main
+from darisa.commands import main
 
 main()

@@ -6,9 +6,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from darisa import dof, metrics
-from darisa.composite import Channel, composite_channel, receive_blocks
-from darisa.phases import transmit_phases
+from darisa.model import dof, metrics
+from darisa.model.composite import Channel, composite_channel, receive_blocks
+from darisa.model.phases import transmit_phases
 from darisa.schemes import Link, continuous, quantized
 from darisa.validation import Count, Decibels, InputError, Seed, Settings, channel_matrix
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from darisa import dof, metrics
 from darisa.channels.gaussian import complex_normal
-from darisa.composite import composite_channel
-from darisa.experiment import single
-from darisa.experiment.loading import load, parse_overrides
+from darisa.config.loading import load, parse_overrides
+from darisa.model import dof, metrics
+from darisa.model.composite import composite_channel
 from darisa.optimizers.problem import Problem
+from darisa.pipeline import single
 
 ROOT = Path(__file__).resolve().parents[1]
 REFERENCE = ROOT.parent / "shared" / "reference"

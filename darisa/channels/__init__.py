@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from darisa.composite import Channel
+from darisa.model.composite import Channel
 
 # From a realization's index and its own random stream to H_w.
 Draw = Callable[[int, np.random.Generator], Channel]

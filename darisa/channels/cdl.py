@@ -11,8 +11,8 @@ from pydantic import Field
 
 from darisa.channels import Draw
 from darisa.channels.rays import Oriented, project, ray_channel, ray_dof
-from darisa.composite import Channel
-from darisa.geometry import Array
+from darisa.model.composite import Channel
+from darisa.model.geometry import Array
 from darisa.validation import Angle, Settings
 
 Spread = Annotated[float, Field(strict=True, gt=0, le=180)]

@@ -12,9 +12,9 @@ from pydantic import Field, field_validator, model_validator
 from darisa.channels import Draw
 from darisa.channels.ellipse import semi_axes
 from darisa.channels.gaussian import complex_normal, correlation_factor
-from darisa.composite import Channel
-from darisa.dof import aperture_dof
-from darisa.geometry import Array
+from darisa.model.composite import Channel
+from darisa.model.dof import aperture_dof
+from darisa.model.geometry import Array
 from darisa.validation import Angle, Positive, Settings
 
 

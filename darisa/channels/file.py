@@ -3,9 +3,9 @@
 import numpy as np
 
 from darisa.channels import Draw
-from darisa.composite import Channel
-from darisa.dof import aperture_dof
-from darisa.geometry import Array, Order
+from darisa.model.composite import Channel
+from darisa.model.dof import aperture_dof
+from darisa.model.geometry import Array, Order
 from darisa.readers.matrices import Matrices
 from darisa.validation import Flag, Settings, Text
 

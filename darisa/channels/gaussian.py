@@ -3,8 +3,8 @@
 import numpy as np
 
 from darisa.channels import Draw
-from darisa.composite import Channel
-from darisa.geometry import Array
+from darisa.model.composite import Channel
+from darisa.model.geometry import Array
 
 # Power per element that a factor may leave out.
 RESIDUAL = 1e-12

@@ -4,8 +4,8 @@ import numpy as np
 
 from darisa.channels import Draw
 from darisa.channels.gaussian import correlation_factor, separable_draw
-from darisa.dof import aperture_dof
-from darisa.geometry import Array
+from darisa.model.dof import aperture_dof
+from darisa.model.geometry import Array
 from darisa.validation import Settings
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from darisa.channels import Draw
 from darisa.channels.rays import Oriented, project, ray_channel, ray_dof
-from darisa.composite import Channel
-from darisa.geometry import Array
+from darisa.model.composite import Channel
+from darisa.model.geometry import Array
 from darisa.readers.ray_list import read_rays
 from darisa.validation import Flag, InputError, Text
 

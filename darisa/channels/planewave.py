@@ -7,7 +7,7 @@ from pydantic import Field
 
 from darisa.channels import Draw
 from darisa.channels.gaussian import separable_draw
-from darisa.geometry import Array
+from darisa.model.geometry import Array
 from darisa.validation import Settings
 
 SemiAxis = Annotated[float, Field(strict=True, gt=0, le=1)]

@@ -6,9 +6,9 @@ Unturned, a surface stands upright and faces +x: its x is global y, and its y is
 import numpy as np
 
 from darisa.channels.ellipse import semi_axes
-from darisa.composite import Channel
-from darisa.dof import aperture_dof
-from darisa.geometry import Array
+from darisa.model.composite import Channel
+from darisa.model.dof import aperture_dof
+from darisa.model.geometry import Array
 from darisa.validation import Angle, Settings
 
 

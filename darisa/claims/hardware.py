@@ -5,8 +5,8 @@ from pathlib import Path
 
 from darisa.claims.rules import Claim, rises, shown, verdict
 from darisa.claims.simulated import series
-from darisa.experiment.summary import interval, read_results, summarize
 from darisa.figures.layout import Layout
+from darisa.results.summary import interval, read_results, summarize
 
 OPTIMIZERS = ("Algorithm 1", "direct", "capacity")
 

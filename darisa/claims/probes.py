@@ -6,12 +6,12 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from darisa import dof, metrics
 from darisa.channels import isotropic, planewave
 from darisa.claims.rules import Claim, cases, shown, verdict
-from darisa.composite import Channel, composite_channel, receive_blocks
-from darisa.experiment.summary import interval
-from darisa.geometry import Array
+from darisa.model import dof, metrics
+from darisa.model.composite import Channel, composite_channel, receive_blocks
+from darisa.model.geometry import Array
+from darisa.model.phases import random_phases, transmit_phases
 from darisa.optimizers import (
     direct,  # noqa: F401 (chosen by name below; the import puts it in this stage's digest)
     kernel,
@@ -19,7 +19,7 @@ from darisa.optimizers import (
     sdr,
 )
 from darisa.optimizers.problem import Problem
-from darisa.phases import random_phases, transmit_phases
+from darisa.results.summary import interval
 from darisa.schemes import Link, continuous
 
 ZERO = 1e-4  # F(ζ) at unit power, a hundred times the accuracy that SCS is asked for

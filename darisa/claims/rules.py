@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from darisa.experiment.summary import interval
+from darisa.results.summary import interval
 
 HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
 CLOSE, NEAR = 0.05, 0.2

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from darisa.claims.rules import CLOSE, NEAR, Claim, cases, number, rises, shown, verdict
-from darisa.experiment.summary import interval, read_results
 from darisa.figures.layout import Layout
+from darisa.results.summary import interval, read_results
 
 # The paper's EDoF in its Fig. 5, each from one realization.
 FIG5_EDOF = {

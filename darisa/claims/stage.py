@@ -7,8 +7,8 @@ import numpy as np
 from darisa.claims import hardware, probes, simulated
 from darisa.claims.rules import Claim
 from darisa.claims.task import Task
-from darisa.experiment.files import write_csv, write_text
-from darisa.experiment.stages import Work
+from darisa.files import write_csv, write_text
+from darisa.pipeline.stages import Work
 
 # Each takes the figure that it is named after.
 JUDGES = {

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from darisa.experiment.export import export
+from darisa.results.export import export
 
 
 def main(arguments: list[str]) -> None:

@@ -8,8 +8,8 @@ import sys
 from itertools import pairwise
 from pathlib import Path
 
-from darisa.experiment.config import Config
-from darisa.experiment.resources import ROOT
+from darisa.config.resources import ROOT
+from darisa.config.schema import Config
 from darisa.figures import NAME
 from darisa.validation import InputError
 

@@ -15,14 +15,14 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from darisa.experiment import single
-from darisa.experiment.config import Config
-from darisa.experiment.files import STATE
-from darisa.experiment.loading import quote_text, validate
-from darisa.experiment.resources import CONF
-from darisa.experiment.run_folder import describe
-from darisa.experiment.tracking import Entry, track, warn_if_down
+from darisa.config.loading import quote_text, validate
+from darisa.config.resources import CONF
+from darisa.config.schema import Config
+from darisa.files import STATE
 from darisa.messages import warn
+from darisa.pipeline import single
+from darisa.results.run_folder import describe
+from darisa.tracking.log import Entry, track, warn_if_down
 from darisa.validation import InputError
 
 # Hydra keeps no folders or logs of its own. Set here, they also hold for a saved config.yaml.
@@ -109,7 +109,7 @@ def _explain(error: Exception) -> str:
 
 
 def _report(label: str, config: Config, folder: Path) -> None:
-    from darisa.experiment.summary import read_results, shortfalls, summarize
+    from darisa.results.summary import read_results, shortfalls, summarize
 
     results = read_results(folder)
     summary = summarize(results)

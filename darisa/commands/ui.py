@@ -9,7 +9,7 @@ import sys
 import time
 from contextlib import suppress
 
-from darisa.experiment import store
+from darisa.tracking import store
 from darisa.validation import InputError
 
 HOST = "127.0.0.1"

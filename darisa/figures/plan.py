@@ -6,12 +6,12 @@ from math import prod
 from string import ascii_lowercase
 from typing import Any
 
-from darisa.experiment.config import Config
-from darisa.experiment.jobs import Job, run_job
-from darisa.experiment.loading import flatten, load
+from darisa.config.loading import flatten, load
+from darisa.config.schema import Config
 from darisa.figures import spec
 from darisa.figures.labels import NEEDS
 from darisa.figures.layout import Layout, Point, Sheet
+from darisa.pipeline.jobs import Job, run_job
 from darisa.validation import InputError
 
 
@@ -75,7 +75,7 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
                 pairs.append((point, point.model_copy(update={"folder": again.folder.as_posix()})))
                 runs[_run_name("SCS check", point, figure.panels[0].x)] = again
     layout = Layout(name=name, sheets=sheets, scs_pairs=pairs)
-    return Plan(Job("figures", "darisa.figures.stage", layout, runs), figure.caption, config)
+    return Plan(Job("figures", "darisa.pipeline.stages.figure", layout, runs), figure.caption, config)
 
 
 def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:

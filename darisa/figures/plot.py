@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import MaxNLocator
 
-from darisa.experiment.files import atomic
 from darisa.figures.labels import LABELS, LOGARITHMIC, SPECTRA
 from darisa.figures.layout import Layout, Sheet
+from darisa.files import atomic
 
 COLUMN, PAGE = 3.5, 7.16  # inches
 MARKERS = "osD^vPX<>p"

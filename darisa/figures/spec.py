@@ -9,8 +9,8 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from pydantic import ConfigDict, Field, model_validator
 
-from darisa.experiment.loading import flatten
-from darisa.experiment.resources import CONF
+from darisa.config.loading import flatten
+from darisa.config.resources import CONF
 from darisa.figures.labels import LABELS, SPECTRA
 from darisa.validation import Count, Flag, InputError, Number, Settings, Text
 

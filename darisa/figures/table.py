@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from darisa.experiment.summary import Interval, interval, read_results, shortfalls, summarize
 from darisa.figures.labels import SPECTRA
 from darisa.figures.layout import Layout, Point, Sheet
+from darisa.results.summary import Interval, interval, read_results, shortfalls, summarize
 
 FLOOR_DB = -120.0
 

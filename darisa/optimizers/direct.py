@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from darisa import metrics
+from darisa.model import metrics
 from darisa.optimizers import kernel
 from darisa.optimizers.duality import linear_bound
 from darisa.optimizers.goal import Goal

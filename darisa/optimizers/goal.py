@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from darisa import metrics
-from darisa.composite import composite_channel
+from darisa.model import metrics
+from darisa.model.composite import composite_channel
 from darisa.optimizers.problem import Problem
 
 PASSES = 5

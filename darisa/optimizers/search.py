@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from darisa.model.phases import level_codes
 from darisa.optimizers.annealing import anneal
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import Problem
-from darisa.phases import level_codes
 
 OFFSETS = 16
 CYCLES = 6

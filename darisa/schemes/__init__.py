@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from darisa.composite import Channel
+from darisa.model.composite import Channel
 
 
 @dataclass(frozen=True)

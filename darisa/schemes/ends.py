@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from darisa.composite import combine_transmit, receive_blocks
-from darisa.dof import dof_ceiling
-from darisa.metrics import per_stream
+from darisa.model.composite import combine_transmit, receive_blocks
+from darisa.model.dof import dof_ceiling
+from darisa.model.metrics import per_stream
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import Problem, Solution
 from darisa.schemes import Link

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from darisa.model.phases import quantize
 from darisa.optimizers.problem import Problem, Solution
 from darisa.optimizers.search import search
-from darisa.phases import quantize
 from darisa.schemes import Design, Link
 from darisa.schemes.ends import alternate, certificate, receive_problem
 from darisa.validation import Settings, choose

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from darisa.phases import random_phases
+from darisa.model.phases import random_phases
 from darisa.schemes import Design, Link
 from darisa.validation import Settings
 

@@ -2,14 +2,14 @@ import sys
 from pathlib import Path
 
 from darisa.figures import NAME
-from darisa.planner import Planner, inputs, memory
+from darisa.pipeline.planner import Planner, inputs, memory
 
 planner = Planner(config)
 
 # Filled in when a job starts. Were the path part of the command, moving the install would rerun everything.
 PYTHON = sys.executable
 LOGGED = " 2>&1 | tee {log:q} >&2"
-EXECUTE = "{PYTHON:q} -m darisa.experiment.execute {params.job:q}" + LOGGED
+EXECUTE = "{PYTHON:q} -m darisa.pipeline.execute {params.job:q}" + LOGGED
 
 
 def report_inputs(name):

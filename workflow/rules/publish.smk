@@ -1,4 +1,4 @@
-PUBLISH = "{PYTHON:q} -m darisa.experiment.publish {params.folder:q} {params.tracking:q}" + LOGGED
+PUBLISH = "{PYTHON:q} -m darisa.pipeline.publish {params.folder:q} {params.tracking:q}" + LOGGED
 
 
 rule publish:

@@ -1,0 +1,1 @@
+"""From Hydra's files and overrides to a validated config that is within the limits."""

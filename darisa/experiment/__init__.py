@@ -1,1 +1,0 @@
-"""Configs, stages, storage and tracking: everything between the science and the user."""

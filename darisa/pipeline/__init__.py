@@ -1,0 +1,1 @@
+"""What Snakemake runs: the planner, its jobs, and a thin module per stage."""

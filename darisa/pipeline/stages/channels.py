@@ -1,0 +1,63 @@
+"""Stage 1: draw the realizations of H_w, and store their factors."""
+
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from darisa.config.schema import Choice
+from darisa.files import atomic
+from darisa.model.composite import Channel
+from darisa.model.geometry import Array
+from darisa.pipeline.stages import Work, batch_file, stream
+from darisa.validation import Settings, choose
+
+
+class Task(Settings):
+    seed: int
+    rx: Array
+    tx: Array
+    channel: Choice
+
+
+def source(task: Task) -> Callable[[int], Channel]:
+    """From a realization's index to H_w. Building the model is the costly part, so keep the result."""
+    module, options = choose("channel", task.channel)
+    model = module.model(options, task.rx, task.tx)
+    return lambda index: model(index, stream(task.seed, index, "channel"))
+
+
+def write(path: Path, channels: Iterable[Channel]) -> None:
+    """An .npz file with members `<realization>.<factor>`; a factor that repeats is stored once."""
+    with atomic(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
+
+        def add(name: str, array: np.ndarray) -> None:
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array)
+
+        previous: tuple[np.ndarray, ...] = ()
+        shapes = []
+        for position, channel in enumerate(channels):
+            for place, factor in enumerate(channel.factors):
+                if place >= len(previous) or factor is not previous[place]:
+                    add(f"{position}.{place}", factor)
+            previous = channel.factors
+            shapes.append((len(previous), channel.dof))
+        add("factors_and_dof", np.array(shapes))
+
+
+def read(path: Path) -> Iterator[Channel]:
+    with np.load(path) as archive:
+        names, latest = set(archive), {}
+        for position, (count, dof) in enumerate(archive["factors_and_dof"]):
+            for place in range(count):
+                if f"{position}.{place}" in names:
+                    latest[place] = archive[f"{position}.{place}"]
+            yield Channel(tuple(latest[place] for place in range(count)), int(dof))
+
+
+def execute(task: Task, work: Work) -> str:
+    (batch,) = work.batches
+    write(batch_file(work.folder, batch), map(source(task), batch))
+    return f"drew {len(batch)} {task.channel['name']} channels"

@@ -1,0 +1,95 @@
+"""A run's phase schedule as CSV and as a MATLAB file."""
+
+import filecmp
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+from scipy.io import savemat
+
+from darisa.config.schema import Config
+from darisa.files import FORMAT, atomic, write_csv
+from darisa.messages import warn
+from darisa.model.phases import level_codes
+from darisa.results import run_folder
+from darisa.validation import InputError
+
+MAT_LIMIT = 2**31  # bytes in one variable of a v7 file
+
+
+def export(folder: Path, target: Path) -> list[Path]:
+    """Write phases.csv and phases.mat into the folder `target`, and return their paths."""
+    run_folder.describe(folder)
+    if not (folder / "results.csv").exists():
+        raise InputError(f"{folder}: this run is not finished; repeat its command first")
+    config = run_folder.read_config(folder)
+    phases = _read_phases(folder / "phases.npz", config)
+    bits = config.scheme.get("bits")
+    on_grid = ["rx", "tx"] if config.system.tx.phases in ("optimized", "zero") else ["rx"]
+    codes = {side: level_codes(phases[side], bits) for side in on_grid} if bits else {}
+    written = [_keep(target / "phases.csv", lambda path: write_csv(path, _rows(config, phases, codes)))]
+    if max(each.nbytes for each in phases.values()) < MAT_LIMIT:
+        written.append(_keep(target / "phases.mat", lambda path: _write_mat(path, config, phases, codes)))
+    else:
+        warn("phases.mat: left out, as a MATLAB v7 variable holds less than 2 GB")
+    return written
+
+
+def _read_phases(path: Path, config: Config) -> dict[str, np.ndarray]:
+    try:
+        with path.open("rb") as file, np.load(file) as archive:
+            phases = {side: archive[side] for side in ("rx", "tx")}
+    except (ValueError, KeyError, EOFError, BadZipFile):
+        raise InputError(f"{path}: damaged or cut off") from None
+    for side, values in phases.items():
+        array = getattr(config.system, side)
+        if values.shape != (config.realizations, config.system.agility, array.count, array.per_darisa):
+            raise InputError(f"{path}: {side} has shape {values.shape}, which is not that of config.yaml")
+    return phases
+
+
+def _keep(path: Path, write: Callable[[Path], None]) -> Path:
+    """Write `path`, unless that would replace a file with other content."""
+    with atomic(path) as temporary:
+        write(temporary)
+        if path.exists() and not filecmp.cmp(path, temporary, shallow=False):
+            raise InputError(f"{path}: exists with other content; delete it, or choose another --output")
+    return path
+
+
+def _rows(
+    config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray]
+) -> Iterator[dict[str, Any]]:
+    positions = {side: getattr(config.system, side).positions.tolist() for side in phases}
+    for realization in range(config.realizations):
+        for side, values in phases.items():
+            for (slot, darisa, element), phase in np.ndenumerate(values[realization]):
+                x, y = positions[side][darisa * values.shape[3] + element]
+                yield {
+                    "realization": realization,
+                    "side": side,
+                    "slot": slot,
+                    "darisa": darisa,
+                    "element": element,
+                    "x": x,
+                    "y": y,
+                    "phase_rad": float(phase),
+                    "code": codes[side][realization, slot, darisa, element] if side in codes else "",
+                }
+
+
+def _write_mat(
+    path: Path, config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray]
+) -> None:
+    """Realizations go last, as MATLAB users hold them."""
+    content: dict[str, Any] = {"format": FORMAT, "bits": config.scheme.get("bits", 0)}
+    for side, values in phases.items():
+        content[f"{side}_phases"] = np.moveaxis(values, 0, -1)
+        content[f"{side}_positions"] = getattr(config.system, side).positions.reshape(*values.shape[2:], 2)
+        if side in codes:
+            content[f"{side}_codes"] = np.moveaxis(codes[side], 0, -1).astype(np.uint32)
+    savemat(path, content)
+    with path.open("r+b") as file:  # the header's date would make equal exports differ
+        file.write(b"MATLAB 5.0 MAT-file, written by darisa export".ljust(116))

@@ -1,0 +1,1 @@
+"""MLflow. No other package knows of it."""

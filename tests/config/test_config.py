@@ -1,0 +1,126 @@
+import re
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, config_of, results, run
+from omegaconf import OmegaConf
+
+from darisa.config.loading import flatten, parse_overrides, split_overrides
+from darisa.validation import InputError, choose
+
+CHOICES = ["scheme=quantized", "channel=cdl", "channel=cluster", "channel=planewave", "optimizer=sdr"]
+KEYS = {
+    key: choice
+    for choice in CHOICES
+    for key in flatten(config_of(choice).model_dump(mode="json"))
+    if key not in ("channel", "scheme", "optimizer")
+}
+TEXT = re.compile(r"output_dir|uri|path|variable")
+
+
+@pytest.mark.parametrize("key", [key for key in KEYS if not TEXT.search(key)])
+def test_every_key_refuses_wrong_types_and_non_finite_values(key):
+    for value in ("banana", "nan", "inf", "-inf", "[[]]", "[nan,1]"):
+        with pytest.raises(InputError, match=f"^{re.escape(key)}"):
+            config_of(KEYS[key], f"{key}={value}")
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        *(
+            f"{key}={value}"
+            for key in ("realizations", "batch_size", "system.agility", "system.rx.count")
+            for value in (0, -1, 1.5, "true")
+        ),
+        *(
+            "seed=-1",
+            "system.tx.size=[0,1]",
+            "system.rx.size=[1,-2]",
+            "system.rx.elements=[4]",
+            "system.tx.elements=[0,4]",
+        ),
+        *(
+            "sead=1",
+            "system.rx.phases=zero",
+            "tracking.url=x",
+            "seed.x=1",
+            "realizations=null",
+            "channel=rayleigh",
+        ),
+        *("optimizer.edof_fraction=0", "optimizer.edof_fraction=1.01", "scheme=quantized scheme.bits=0"),
+        *(f"channel=cluster channel.spread_deg={value}" for value in (0, -30, 181)),
+        *(
+            "channel=cdl channel.model=F",
+            "channel=cdl channel.mean_deg.zoa=190",
+            "channel=planewave channel.c1=1.5",
+        ),
+        "channel=cluster channel.clusters=[{rx:{theta_deg:[9,1],phi_deg:[0,9]}}]",
+        *("realizations=1000001", "system.rx.elements=[512,512]", "system.agility=2000"),
+        *(f"impairments.{each}" for each in ("coupling_loss=0", "coupling_loss=-1", "csi_nmse_db=99")),
+        *(
+            f"impairments.{each}"
+            for each in ("phase_error_deg=-1", "phase_error_deg=181", "stuck_fraction=1.1")
+        ),
+        *("impairments.stuck_fraction=-0.1", "link.modulation=bpsk", "link.symbols=0"),
+        "channel=cluster system.rx.size=[1,999]",
+        "system.rx.elements=[64,128] optimizer=sdr system.tx.count=999 optimizer.backend=scs",
+    ],
+)
+def test_an_impossible_value_is_refused_by_its_key(overrides):
+    key = overrides.split()[-1].split("=")[0]
+    with pytest.raises(InputError, match=f"^{re.escape(key)}"):
+        config_of(*overrides.split())
+
+
+def test_the_printed_relaxation_needs_scs():
+    with pytest.raises(InputError, match=r"needs optimizer\.backend=scs"):
+        config_of("optimizer=sdr", "optimizer.relaxation=printed")
+
+
+def test_the_promised_sizes_are_accepted_and_run():
+    assert config_of("realizations=100000").realizations == 100_000
+    large = ("system.rx.elements=[64,128]", "system.tx.count=4", "system.tx.elements=[32,128]")
+    assert results(run(*large, "realizations=1"))["edof"][0] >= 0.99 * 4
+
+
+def test_a_run_that_cannot_fit_on_disk_is_refused():
+    with pytest.raises(InputError, match=r"^save_channel: .* of disk"):
+        run(
+            "system.rx.elements=[64,64]",
+            "system.tx.elements=[32,32]",
+            "realizations=1000000",
+            "save_channel=true",
+        )
+    assert not Path("runs").exists()
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        path
+        for group in ("channel", "scheme", "optimizer")
+        for path in sorted((ROOT / "conf" / group).iterdir())
+    ],
+    ids=str,
+)
+def test_yaml_defaults_are_the_modules_own(path):
+    values = OmegaConf.to_container(OmegaConf.load(path))
+    values = values.get("channel", values)
+    required = {key: value for key, value in values.items() if key in ("name", "path")}
+    assert {"name": path.stem, **choose(path.parent.name, required)[1].model_dump(mode="json")} == values
+
+
+def test_one_string_of_overrides_keeps_spaces_and_accents():
+    text = "system.rx.size=[1, 2]  channel.path=mes données/l'été (1).csv tracking.uri='a b=c' +seed=3"
+    assert parse_overrides(split_overrides(text)) == {
+        "system.rx.size": [1, 2],
+        "channel.path": "mes données/l'été (1).csv",
+        "tracking.uri": "a b=c",
+        "seed": 3,
+    }
+
+
+def test_the_manual_names_every_key():
+    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+    assert [key for key in KEYS if not re.search(rf"[`.,{{]{key.split('.')[-1]}\b", manual)] == []

@@ -1,0 +1,127 @@
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, TINY, config_of, results, run, snakemake, tracked
+from scipy import stats
+
+from darisa.model import dof
+from darisa.pipeline.jobs import run_job
+from darisa.pipeline.stages import channels, verify
+
+UNTRACKED = "overrides=tracking.enabled=false"
+
+
+def test_small_fig8_is_built_and_tracked_once():
+    small = "overrides=realizations=3 figure.x.values=[[2, 2]] figure.scs_check.realizations=1"
+    snakemake("reports/fig8.pdf", "--config", small)
+    pdf = Path("reports/fig8.pdf").read_bytes()
+    assert b"/FontFile2" in pdf and b"/Type3" not in pdf
+    table = pd.read_csv("reports/fig8.csv").set_index(["metric", "curve"])
+    backends = pd.read_csv("reports/fig8.backends.csv")
+    np.testing.assert_allclose(backends["relaxed_edof_lowrank"], backends["relaxed_edof_scs"], atol=0.02)
+
+    client, runs = tracked()
+    (parent,) = (each for each in runs if each.info.run_name == "fig8")
+    assert "fig8.pdf" in {artifact.path for artifact in client.list_artifacts(parent.info.run_id)}
+    assert [each.info.status for each in runs] == ["FINISHED"] * 7
+    (child,) = (each for each in runs if each.data.params.get("scheme.bits") == "2")
+    assert child.data.tags["mlflow.parentRunId"] == parent.info.run_id
+    assert child.data.params["seed"] == "0" and child.data.params["code_version"]
+    stored = results(client.download_artifacts(child.info.run_id, ""))
+    low, high = stats.ttest_1samp(stored["edof"], 0).confidence_interval()
+    logged = [child.data.metrics[name] for name in ("edof", "edof_low", "edof_high")]
+    assert logged == pytest.approx([stored["edof"].mean(), low, high])
+    assert logged == pytest.approx(table.loc[("edof", "2 bits"), ["mean", "low", "high"]].tolist())
+    assert len(list(Path("data/channels").iterdir())) == 1  # every scheme saw the same realizations
+
+    assert "Nothing to be done" in snakemake("reports/fig8.pdf", "--config", small).stderr
+    shutil.rmtree("data/published")
+    snakemake("reports/fig8.pdf", "--config", small)
+    assert len(tracked()[1]) == 7
+
+
+def test_config_a_then_b_then_a_gives_the_figure_of_a():
+    Path("tiny.yaml").write_text(TINY)
+    seen = []
+    for seed in (1, 2, 1):
+        log = snakemake("reports/tiny.pdf", "--config", f"{UNTRACKED} seed={seed}").stderr
+        shutil.rmtree(".snakemake")
+        seen.append([Path(f"reports/tiny.{suffix}").read_bytes() for suffix in ("pdf", "png", "csv")])
+    assert seen[0] == seen[2]
+    assert all(first != second for first, second in zip(seen[0], seen[1], strict=True))
+    assert "rule optimize" not in log
+
+
+def test_batch_size_and_entry_point_do_not_change_results():
+    Path("tiny.yaml").write_text(TINY.replace("[0, 10]", "[10]"))
+    snakemake("reports/tiny.pdf", "--config", f"{UNTRACKED} batch_size=3")
+    (folder,) = Path("data/runs").iterdir()
+    alone = results(
+        run("realizations=4", "optimizer=sdr", "system.rx.elements=[2,2]", "system.tx.elements=[2,2]")
+    )
+    pd.testing.assert_frame_equal(results(folder)[alone.columns], alone, check_exact=True)
+
+
+def test_a_source_edit_reruns_what_it_affects():
+    code = Path("code").resolve()
+    for name in ("darisa", "conf", "workflow"):
+        shutil.copytree(ROOT / name, code / name)
+    shutil.copy(ROOT / "Snakefile", code)
+    Path("tiny.yaml").write_text(TINY)
+    options = {"root": code, "env": os.environ | {"PYTHONPATH": str(code)}}
+    snakemake("reports/tiny.pdf", "--config", UNTRACKED, **options)
+    for module, expected in (
+        ("schemes/quantized.py", set()),
+        ("figures/plot.py", {"figure"}),
+        ("optimizers/duality.py", {"optimize", "evaluate", "figure"}),
+    ):
+        with (code / "darisa" / module).open("a") as file:
+            file.write("# edited\n")
+        done = snakemake("reports/tiny.pdf", "--dry-run", "--config", UNTRACKED, **options)
+        rules = ("channels", "verify_dof", "optimize", "evaluate", "figure")
+        assert {rule for rule in rules if f"rule {rule}:" in done.stdout + done.stderr} == expected
+
+
+@pytest.mark.parametrize(
+    ("override", "kept"),
+    [
+        ("snr_db=0", {"channels", "dof", "continuous", "design"}),
+        ("realizations=500", {"channels", "dof", "continuous", "design"}),
+        ("scheme.bits=1", {"channels", "dof", "continuous"}),
+        ("optimizer.backend=scs", {"channels", "dof"}),
+        ("system.agility=2", {"channels"}),
+        ("seed=1", set()),
+    ],
+)
+def test_an_override_keeps_the_stages_it_does_not_affect(override, kept):
+    def digests(*overrides):
+        job = run_job(config_of("scheme=quantized", "optimizer=sdr", *overrides))
+        stages = {"run": job, **job.needs, "continuous": job.needs["design"].needs["continuous"]}
+        return {(role, stage.digest) for role, stage in stages.items()}
+
+    assert {role for role, _ in digests() & digests(override)} == kept
+
+
+def test_verification_fails_when_a_rank_passes_the_ceiling(monkeypatch):
+    job = run_job(config_of())
+    channel = channels.source(job.needs["channels"].task)(0)
+    assert verify.check(job.needs["dof"].task, 0, channel)["rank"] == 6
+    monkeypatch.setattr(dof, "dof_ceiling", lambda blocks: 5)
+    with pytest.raises(ArithmeticError, match="rank 6, above its ceiling of 5"):
+        verify.check(job.needs["dof"].task, 0, channel)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        (["overrides=seed=1", "realizations=2"], "--config realizations: unknown key"),
+        (["overrides=system.agility=0"], "system.agility: should be greater than or equal to 1"),
+    ],
+)
+def test_bad_config_stops_before_any_job(settings, message):
+    assert message in snakemake("reports/fig8.pdf", "--config", *settings, ok=False).stderr
+    assert not Path("data").exists()

@@ -1,0 +1,59 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, darisa, literal_composite, literal_edof, results, run
+from scipy.io import loadmat
+
+from darisa.results.export import export
+from darisa.validation import InputError
+
+
+def test_phases_read_back_from_an_export_give_the_reported_edof():
+    folder = run("scheme=quantized", "scheme.bits=3", "system.tx.phases=agile", "save_channel=true")
+    darisa("export", str(folder))
+    table = pd.read_csv(folder / "phases.csv").sample(frac=1, random_state=0)
+    matlab, channels = loadmat(folder / "phases.mat"), np.load(folder / "channel.npy")
+    for index, edof in enumerate(results(folder)["edof"]):
+        rows = table[table["realization"] == index].sort_values(["slot", "darisa", "y", "x"])
+        rx = rows.loc[rows["side"] == "rx", "code"].to_numpy().reshape(3, 2, 32) * np.pi / 4
+        tx = rows.loc[rows["side"] == "tx", "phase_rad"].to_numpy().reshape(3, 6, 32)
+        assert literal_edof(literal_composite(channels[index], rx, tx)) == pytest.approx(edof)
+        from_matlab = [matlab[f"{side}_phases"][..., index] for side in ("rx", "tx")]
+        assert literal_edof(literal_composite(channels[index], *from_matlab)) == pytest.approx(edof)
+    np.testing.assert_allclose(matlab["rx_codes"] * np.pi / 4, matlab["rx_phases"])
+    assert table.loc[table["side"] == "tx", "code"].isna().all()
+
+
+def test_an_export_repeats_but_never_replaces_another():
+    first, second = run("seed=1"), run("seed=2")
+    before = [path.read_bytes() for path in export(first, Path("out"))]
+    with pytest.raises(InputError, match="exists with other content"):
+        export(second, Path("out"))
+    assert [path.read_bytes() for path in export(first, Path("out"))] == before
+
+
+def test_a_stored_format_1_folder_opens():
+    folder = Path(shutil.copytree(ROOT / "tests/format1", "old"))
+    matlab = loadmat(export(folder, folder)[1])
+    phases = (matlab[f"{side}_phases"][..., 0] for side in ("rx", "tx"))
+    assert literal_edof(literal_composite(np.load(folder / "channel.npy")[0], *phases)) == pytest.approx(
+        results(folder)["edof"][0]
+    )
+    darisa("run", "--config-path", "old", "output_dir=repeated")
+    np.testing.assert_allclose(np.load("repeated/channel.npy"), np.load(folder / "channel.npy"), atol=1e-9)
+
+
+def test_what_is_not_a_readable_run_is_refused():
+    with pytest.raises(InputError, match="nowhere: not a run folder"):
+        export(Path("nowhere"), Path())
+    folder = run()
+    (folder / "phases.npz").write_bytes((folder / "phases.npz").read_bytes()[:500])
+    with pytest.raises(InputError, match=r"phases\.npz: damaged"):
+        export(folder, folder)
+    (folder / "run.json").write_text(json.dumps({"format": 99, "digest": ""}))
+    with pytest.raises(InputError, match="needs a newer darisa"):
+        export(folder, folder)
