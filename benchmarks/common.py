@@ -15,14 +15,13 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Iterator[Any]:
     """The optimizers' problems at Fig. 8's setting and the default seed."""
     from darisa.config.loading import load
-    from darisa.pipeline.jobs import run_job
-    from darisa.pipeline.stages import channels, design
     from darisa.schemes.ends import receive_problem
+    from darisa.simulation.observe import observe
+    from darisa.simulation.realization import Simulation
 
-    job = run_job(load({"system.rx.elements": list(elements), **settings})[0])
-    draw = channels.source(job.needs["channels"].task)
+    simulation = Simulation(load({"system.rx.elements": list(elements), **settings})[0])
     for index in range(count):
-        link = design.link(job.needs["design"].task, index, draw(index))
+        link = observe(simulation.designing, index, simulation.draw(index))
         yield receive_problem(link, link.tx_phases)
 
 

@@ -6,10 +6,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from darisa.model import dof, metrics
 from darisa.model.composite import Channel, composite_channel, receive_blocks
 from darisa.model.phases import transmit_phases
-from darisa.schemes import Link, continuous, quantized
+from darisa.schemes import Link, quantized
+from darisa.simulation.design import design
+from darisa.simulation.measure import score
 from darisa.validation import Count, Decibels, InputError, Seed, Settings, channel_matrix
 
 
@@ -69,11 +70,10 @@ def optimize(
         Channel((matrix,), min(matrix.shape)), preset, rx_count, given.snr_db, tx_phases == "optimized"
     )
     solver = {name: _plain(value) for name, value in options.items()} | {"name": optimizer}
-    design = continuous.design(link, continuous.Options(), solver, rng, None)
-    if grid:
-        design = quantized.design(link, grid, solver, rng, design)
-    scores = evaluate(matrix, design.rx_phases, design.tx_phases, snr_db=snr_db)
-    return Result(design.rx_phases, design.tx_phases, scores | design.details, design.status)
+    scheme = {"name": "quantized", **grid.model_dump()} if grid else {"name": "continuous"}
+    chosen = design(link, scheme, solver, lambda purpose: rng)
+    scores = evaluate(matrix, chosen.rx_phases, chosen.tx_phases, snr_db=snr_db)
+    return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)
 
 
 def evaluate(
@@ -90,8 +90,7 @@ def evaluate(
         if phases.dtype.kind not in "iuf" or not np.isfinite(phases).all():
             raise InputError(f"{name}: should be finite, real radians")
     blocks = receive_blocks(Channel((matrix,), min(matrix.shape)), tx, rx.shape[1])
-    scores = metrics.measure(composite_channel(blocks, rx), len(rx), given.snr_db)
-    return scores | {"dof_ceiling": dof.dof_ceiling(blocks)}
+    return score(blocks, composite_channel(blocks, rx), len(rx), given.snr_db)
 
 
 def _plain(value: Any) -> Any:

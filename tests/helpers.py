@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from darisa.channels.gaussian import complex_normal
 from darisa.config.loading import load, parse_overrides
 from darisa.model import dof, metrics
 from darisa.model.composite import composite_channel
+from darisa.model.sampling import complex_normal
 from darisa.optimizers.problem import Problem
 from darisa.pipeline import single
 

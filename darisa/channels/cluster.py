@@ -11,10 +11,11 @@ from pydantic import Field, field_validator, model_validator
 
 from darisa.channels import Draw
 from darisa.channels.ellipse import semi_axes
-from darisa.channels.gaussian import complex_normal, correlation_factor
+from darisa.channels.gaussian import correlation_factor
 from darisa.model.composite import Channel
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array
+from darisa.model.sampling import complex_normal
 from darisa.validation import Angle, Positive, Settings
 
 

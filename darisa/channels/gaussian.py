@@ -5,14 +5,10 @@ import numpy as np
 from darisa.channels import Draw
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
+from darisa.model.sampling import complex_normal
 
 # Power per element that a factor may leave out.
 RESIDUAL = 1e-12
-
-
-def complex_normal(rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-    """Independent CN(0, 1) entries."""
-    return rng.standard_normal((*shape, 2)).view(complex)[..., 0] / np.sqrt(2)
 
 
 def correlation_factor(array: Array, correlation: np.ndarray) -> np.ndarray:

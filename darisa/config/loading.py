@@ -13,10 +13,11 @@ from omegaconf.errors import OmegaConfBaseException
 
 from darisa.config.limits import check_limits
 from darisa.config.resources import CONF
-from darisa.config.schema import GROUPS, Config
+from darisa.config.schema import Config
+from darisa.digests import input_digests
 from darisa.model.geometry import Array
-from darisa.model.hardware import read_coupling
-from darisa.pipeline.digests import input_digests
+from darisa.readers.coupling import read_coupling
+from darisa.simulation.settings import GROUPS
 from darisa.validation import InputError, choose
 
 # Free text, which Hydra's grammar would refuse for an accent or a bracket.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from darisa.channels.gaussian import complex_normal
+from darisa.model.sampling import complex_normal
 
 LEVELS = {"qpsk": 2, "16qam": 4}  # per axis
 CHUNK = 2**18  # samples in memory at a time

@@ -1,19 +1,16 @@
 """What real hardware adds to the paper's model. docs/impairments.md gives the equations and their limits."""
 
-from contextlib import suppress
 from functools import lru_cache
-from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
-from darisa.channels.gaussian import complex_normal
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array, Order
 from darisa.model.phases import random_phases
-from darisa.readers.matrices import Matrices
-from darisa.validation import Flag, InputError, Settings, Text
+from darisa.model.sampling import complex_normal
+from darisa.validation import Flag, Settings, Text
 
 
 class CouplingFile(Settings):
@@ -46,37 +43,6 @@ def radiator_coupling(array: Array, loss: float) -> np.ndarray:
     x, y = array.positions.T
     powers, modes = np.linalg.eigh(np.sinc(2 * np.hypot(x[:, None] - x, y[:, None] - y)))
     return ((modes * np.sqrt((1 + loss) / (np.maximum(powers, 0) + loss))) @ modes.T).astype(complex)
-
-
-def read_coupling(path: str, source: CouplingFile, array: Array) -> np.ndarray:
-    """The user's coupling matrix, (elements, elements). Read again only if the file has changed."""
-    file, version = Path(path).expanduser().absolute(), None
-    with suppress(OSError):  # the reader says what is wrong
-        status = file.stat()
-        version = (file, status.st_mtime_ns, status.st_size)
-    return _read_coupling(path, source, array, version)
-
-
-@lru_cache(maxsize=2)
-def _read_coupling(path: str, source: CouplingFile, array: Array, version: object) -> np.ndarray:
-    why = f"this end has {array.total} elements"
-    matrices = Matrices(path, source.variable, (array.total, array.total), why)
-    if matrices.count > 1:
-        raise InputError(f"{path}: holds {matrices.count} matrices, and an array has one coupling matrix")
-    places = array.numbering(source.order)
-    return matrices[0][np.ix_(places, places)]
-
-
-def couple(channel: Channel, impairments: Impairments, rx: Array, tx: Array) -> Channel:
-    """C_r H_w C_tᵀ. At each end, a file comes before the radiator model."""
-
-    def matrix(source: CouplingFile, array: Array) -> list[np.ndarray]:
-        if source.path:
-            return [read_coupling(source.path, source, array)]
-        return [radiator_coupling(array, impairments.coupling_loss)] if impairments.coupling_loss else []
-
-    left, right = matrix(impairments.rx_coupling, rx), matrix(impairments.tx_coupling, tx)
-    return Channel((*left, *channel.factors, *(each.T for each in right)), channel.dof)
 
 
 def estimate(channel: Channel, nmse_db: float | None, rng: np.random.Generator) -> Channel:

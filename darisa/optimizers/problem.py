@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from darisa.channels.gaussian import complex_normal
+from darisa.model.sampling import complex_normal
 from darisa.optimizers import kernel
 
 # Columns per block in a relaxation. With fewer, the dual gap closes more slowly; more only cost time.

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from darisa.channels.gaussian import complex_normal
+from darisa.model.sampling import complex_normal
 from darisa.optimizers import relaxation_lowrank
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import Problem, Relaxed, Solution

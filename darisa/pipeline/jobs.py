@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from darisa.config.limits import memory_mb
-from darisa.config.schema import GROUPS, Config
+from darisa.config.schema import Config
+from darisa.digests import digest, input_digests
 from darisa.files import FORMAT, write_json
-from darisa.model.geometry import Array
-from darisa.model.hardware import Impairments
-from darisa.pipeline.digests import digest, input_digests, source_digest
+from darisa.pipeline.digests import source_digest
 from darisa.pipeline.stages import channels, design, verify
-from darisa.validation import choose
+from darisa.simulation.design import base_scheme
+from darisa.simulation.settings import GROUPS
 
 DATA = Path("data")
 
@@ -60,27 +60,15 @@ class Job:
 
 def run_job(config: Config) -> Job:
     """The job that writes this config's run folder, with the chain before it."""
-    seed, system = config.seed, config.system
-    tx = Array(count=system.tx.count, elements=system.tx.elements, size=system.tx.size)
-    drawing = channels.Task(seed=seed, rx=system.rx, tx=tx, channel=config.channel)
-    drawn = Job("channels", channels.__name__, drawing, {}, config)
-    verified = Job("dof", verify.__name__, verify.Task(seed=seed, system=system), {"channels": drawn}, config)
-    uses_snr = config.optimizer and getattr(choose("optimizer", config.optimizer)[0], "USES_SNR", False)
-    known = config.impairments.known() if config.optimizer else Impairments()
+    drawn = Job("channels", channels.__name__, channels.Task.of(config), {}, config)
+    checking = verify.Task(seed=config.seed, system=config.system)
+    verified = Job("dof", verify.__name__, checking, {"channels": drawn}, config)
 
     def design_job(scheme: dict[str, Any]) -> Job:
         needs = {"channels": drawn, "dof": verified}
-        if scheme["name"] == "quantized":
-            needs["continuous"] = design_job({"name": "continuous"})
-        snr_db = config.snr_db if uses_snr else 0.0
-        task = design.Task(
-            seed=seed,
-            system=system,
-            scheme=scheme,
-            optimizer=config.optimizer,
-            impairments=known,
-            snr_db=snr_db,
-        )
+        if base := base_scheme(scheme):
+            needs["continuous"] = design_job(base)
+        task = design.Task.of(config.model_copy(update={"scheme": scheme}))
         return Job(scheme["name"], design.__name__, task, needs, config)
 
     needs = {"channels": drawn, "dof": verified, "design": design_job(config.scheme)}

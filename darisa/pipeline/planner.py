@@ -57,7 +57,9 @@ class Planner:
         config = plans["fig8"].config
         task = claims.Task(seed=config.seed, figures={name: each.job.task for name, each in plans.items()})
         return Plan(
-            Job("claims", "darisa.claims.stage", task, runs), "A verdict on each claim of the paper.", config
+            Job("claims", "darisa.pipeline.stages.claims", task, runs),
+            "A verdict on each claim of the paper.",
+            config,
         )
 
     def tracking(self, name: str) -> Tracking:

@@ -10,9 +10,9 @@ from pathlib import Path
 from uuid import uuid4
 
 from darisa.config.schema import Tracking
+from darisa.digests import digest
 from darisa.files import atomic, read_json, write_json, write_text
 from darisa.messages import plain_errors
-from darisa.pipeline.digests import digest
 from darisa.pipeline.jobs import DATA
 from darisa.tracking import store
 from darisa.tracking.log import Entry, track

@@ -1,7 +1,8 @@
-"""`darisa run`: the workflow's stages for one config, in this process."""
+"""`darisa run`: one config in this process, with checkpoints."""
 
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
 
 from filelock import FileLock
@@ -9,13 +10,13 @@ from tqdm import tqdm
 
 from darisa.config.limits import check_disk
 from darisa.config.schema import Config, batches
+from darisa.digests import digest
 from darisa.files import STATE
-from darisa.model.composite import Channel
-from darisa.pipeline.digests import digest
-from darisa.pipeline.jobs import Job, run_job
-from darisa.pipeline.stages import batch_file, channels, design, evaluate
+from darisa.pipeline.jobs import run_job
+from darisa.pipeline.stages import batch_file, design
 from darisa.results import run_folder
-from darisa.schemes import Design
+from darisa.simulation.measure import Measured
+from darisa.simulation.realization import Simulation
 from darisa.validation import InputError
 
 
@@ -54,32 +55,22 @@ def run(config: Config) -> Path:
         if not is_done(config):
             folder.mkdir(parents=True, exist_ok=True)
             checkpoints = STATE / "checkpoints" / name
-            draw = channels.source(job.needs["channels"].task)
-            drawn = map(draw, range(config.realizations))
-            designs = _designs(config, job.needs["design"], draw, checkpoints)
-            run_folder.write(folder, config, job.digest, evaluate.measure(config, drawn, designs))
+            run_folder.write(folder, config, job.digest, _realizations(config, checkpoints))
             shutil.rmtree(checkpoints)
     return folder
 
 
-def _designs(config: Config, job: Job, draw: Callable[[int], Channel], checkpoints: Path) -> Iterator[Design]:
-    """Solve batch by batch, keeping each on disk so that an interrupted run resumes."""
-    every = batches(config.realizations, config.batch_size)
-    done = sum(len(batch) for batch in every if batch_file(checkpoints, batch).exists())
-    with tqdm(
-        total=config.realizations, initial=done, desc=config.scheme["name"], leave=False, delay=0.5
-    ) as progress:
-        for batch in every:
-            path = batch_file(checkpoints, batch)
-            if not path.exists():
-                solved = []
-                for index in batch:
-                    solved.append(_solve(job, index, draw(index)))
-                    progress.update()
-                design.write(path, solved)
-            yield from design.read(path)
-
-
-def _solve(job: Job, index: int, channel: Channel) -> Design:
-    base = job.needs.get("continuous")
-    return design.solve(job.task, index, channel, _solve(base, index, channel) if base else None)
+def _realizations(config: Config, checkpoints: Path) -> Iterator[Measured]:
+    """Each batch's designs are kept on disk, so that an interrupted run resumes."""
+    simulation = Simulation(config)
+    with tqdm(total=config.realizations, desc=config.scheme["name"], leave=False, delay=0.5) as progress:
+        for batch in batches(config.realizations, config.batch_size):
+            path, designs = batch_file(checkpoints, batch), []
+            kept = design.read(path) if path.exists() else []
+            for index, earlier in zip_longest(batch, kept):
+                chosen, measured = simulation.realize(index, earlier)
+                designs.append(chosen)
+                yield measured
+                progress.update()
+            if not kept:
+                design.write(path, designs)

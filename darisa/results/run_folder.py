@@ -14,14 +14,13 @@ import yaml
 from darisa.config.resources import code_version
 from darisa.config.schema import Config
 from darisa.files import FORMAT, atomic, read_json, write_csv, write_json, write_text
+from darisa.simulation.measure import Measured
 from darisa.validation import InputError
 
 FILES = ("run.json", "config.yaml", "phases.npz", "channel.npy", "results.csv")
-# A row of results.csv, and that realization's arrays: rx, tx, and any that get a .npy file of their own.
-Realization = tuple[dict[str, Any], dict[str, np.ndarray]]
 
 
-def write(folder: Path, config: Config, digest: str, realizations: Iterable[Realization]) -> None:
+def write(folder: Path, config: Config, digest: str, realizations: Iterable[Measured]) -> None:
     """Stream the realizations to disk. run.json claims the folder first; results.csv completes it last."""
     write_json(folder / "run.json", {"format": FORMAT, "digest": digest, "code_version": code_version()})
     settings = yaml.safe_dump(
@@ -33,7 +32,7 @@ def write(folder: Path, config: Config, digest: str, realizations: Iterable[Real
     write_csv(folder / "results.csv", _store_arrays(folder, config.realizations, realizations))
 
 
-def _store_arrays(folder: Path, count: int, realizations: Iterable[Realization]) -> Iterator[dict[str, Any]]:
+def _store_arrays(folder: Path, count: int, realizations: Iterable[Measured]) -> Iterator[dict[str, Any]]:
     """Pass the rows on, and write the array files once the last has gone by."""
     with ExitStack() as stack:
         spools: dict[str, IO[bytes]] = {}

@@ -8,11 +8,11 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
 from darisa.channels import isotropic
-from darisa.channels.gaussian import complex_normal
 from darisa.model import dof, metrics
 from darisa.model.composite import Channel, composite_channel, receive_blocks
 from darisa.model.geometry import Array
 from darisa.model.phases import quantize, random_phases, transmit_phases
+from darisa.model.sampling import complex_normal
 
 seeds = st.integers(0, 2**32)
 small = st.integers(1, 4)

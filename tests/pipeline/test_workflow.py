@@ -10,7 +10,8 @@ from scipy import stats
 
 from darisa.model import dof
 from darisa.pipeline.jobs import run_job
-from darisa.pipeline.stages import channels, verify
+from darisa.simulation import ranks
+from darisa.simulation.realization import Simulation
 
 UNTRACKED = "overrides=tracking.enabled=false"
 
@@ -107,12 +108,12 @@ def test_an_override_keeps_the_stages_it_does_not_affect(override, kept):
 
 
 def test_verification_fails_when_a_rank_passes_the_ceiling(monkeypatch):
-    job = run_job(config_of())
-    channel = channels.source(job.needs["channels"].task)(0)
-    assert verify.check(job.needs["dof"].task, 0, channel)["rank"] == 6
+    config = config_of()
+    channel = Simulation(config).draw(0)
+    assert ranks.check(0, config.system, 0, channel)["rank"] == 6
     monkeypatch.setattr(dof, "dof_ceiling", lambda blocks: 5)
     with pytest.raises(ArithmeticError, match="rank 6, above its ceiling of 5"):
-        verify.check(job.needs["dof"].task, 0, channel)
+        ranks.check(0, config.system, 0, channel)
 
 
 @pytest.mark.parametrize(

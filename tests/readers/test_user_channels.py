@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from darisa.channels.gaussian import complex_normal
+from darisa.model.sampling import complex_normal
 from darisa.pipeline import single
 from darisa.pipeline.jobs import run_job
 from darisa.readers.ray_list import read_rays

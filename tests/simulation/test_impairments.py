@@ -7,10 +7,10 @@ from helpers import config_of, literal_composite, literal_edof, results, run
 from scipy.linalg import fractional_matrix_power
 from scipy.spatial.distance import cdist
 
-from darisa.channels.gaussian import complex_normal
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.model.hardware import Impairments, estimate, radiator_coupling, realize
+from darisa.model.sampling import complex_normal
 from darisa.validation import InputError
 
 

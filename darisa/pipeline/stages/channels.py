@@ -1,31 +1,17 @@
 """Stage 1: draw the realizations of H_w, and store their factors."""
 
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
-from darisa.config.schema import Choice
 from darisa.files import atomic
 from darisa.model.composite import Channel
-from darisa.model.geometry import Array
-from darisa.pipeline.stages import Work, batch_file, stream
-from darisa.validation import Settings, choose
+from darisa.pipeline.stages import Work, batch_file
+from darisa.simulation.draw import Drawing, source
 
-
-class Task(Settings):
-    seed: int
-    rx: Array
-    tx: Array
-    channel: Choice
-
-
-def source(task: Task) -> Callable[[int], Channel]:
-    """From a realization's index to H_w. Building the model is the costly part, so keep the result."""
-    module, options = choose("channel", task.channel)
-    model = module.model(options, task.rx, task.tx)
-    return lambda index: model(index, stream(task.seed, index, "channel"))
+Task = Drawing
 
 
 def write(path: Path, channels: Iterable[Channel]) -> None:

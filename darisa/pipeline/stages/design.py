@@ -5,37 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.config.schema import Choice, System
 from darisa.files import atomic
-from darisa.model.composite import Channel
-from darisa.model.hardware import Impairments, couple, estimate
-from darisa.pipeline.stages import Work, batch_file, channels, preset_phases, stream
-from darisa.schemes import Design, Link
-from darisa.validation import Settings, choose
+from darisa.pipeline.stages import Work, batch_file, channels
+from darisa.schemes import Design
+from darisa.simulation.design import solve
+from darisa.simulation.observe import Designing
 
-
-class Task(Settings):
-    seed: int
-    system: System
-    scheme: Choice
-    optimizer: Choice | None
-    impairments: Impairments  # those that the designer knows
-    snr_db: float  # 0 unless the optimizer uses it, so that an SNR sweep shares its designs
-
-
-def link(task: Task, index: int, channel: Channel) -> Link:
-    """What the designer knows of realization `index`."""
-    system = task.system
-    channel = couple(channel, task.impairments, system.rx, system.tx)
-    channel = estimate(channel, task.impairments.csi_nmse_db, stream(task.seed, index, "estimate"))
-    tx_phases = preset_phases(task.seed, system, index)
-    return Link(channel, tx_phases, system.rx.count, task.snr_db, system.tx.phases == "optimized")
-
-
-def solve(task: Task, index: int, channel: Channel, continuous: Design | None) -> Design:
-    module, options = choose("scheme", task.scheme)
-    rng = stream(task.seed, index, task.scheme["name"])
-    return module.design(link(task, index, channel), options, task.optimizer, rng, continuous)
+Task = Designing
 
 
 def write(path: Path, designs: list[Design]) -> None:

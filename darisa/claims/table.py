@@ -1,6 +1,7 @@
 """Write the claims table as Markdown and CSV."""
 
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 
@@ -8,7 +9,6 @@ from darisa.claims import hardware, probes, simulated
 from darisa.claims.rules import Claim
 from darisa.claims.task import Task
 from darisa.files import write_csv, write_text
-from darisa.pipeline.stages import Work
 
 # Each takes the figure that it is named after.
 JUDGES = {
@@ -25,7 +25,7 @@ JUDGES = {
 }
 
 
-def execute(task: Task, work: Work) -> str:
+def write(task: Task, folder: Path) -> str:
     claims = [claim for name, layout in task.figures.items() for claim in JUDGES[name](layout)]
     for position, probe in enumerate(probes.PROBES):
         claims += probe(np.random.default_rng([task.seed, position]))
@@ -42,8 +42,8 @@ def execute(task: Task, work: Work) -> str:
         _line(("---",) * len(Claim._fields)),
         *(_line(claim._replace(verdict=f"**{claim.verdict}**")) for claim in claims),
     ]
-    write_text(work.folder / "claims.md", "\n".join(lines) + "\n")
-    write_csv(work.folder / "claims.csv", (claim._asdict() for claim in claims))
+    write_text(folder / "claims.md", "\n".join(lines) + "\n")
+    write_csv(folder / "claims.csv", (claim._asdict() for claim in claims))
     return f"claims ({tally})"
 
 

@@ -1,0 +1,38 @@
+"""Step 3: choose the phases by one scheme."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from darisa.model.composite import Channel
+from darisa.schemes import Design, Link
+from darisa.simulation.observe import Designing, observe
+from darisa.simulation.settings import Choice
+from darisa.simulation.streams import stream
+from darisa.validation import choose
+
+
+def base_scheme(scheme: Choice) -> Choice | None:
+    """The scheme whose design this one starts from."""
+    return {"name": "continuous"} if scheme["name"] == "quantized" else None
+
+
+def design(
+    link: Link,
+    scheme: Choice,
+    optimizer: Choice | None,
+    streams: Callable[[str], np.random.Generator],
+    base: Design | None = None,
+) -> Design:
+    """`streams` gives each scheme its random numbers. `base` is the base scheme's design, if at hand."""
+    module, options = choose("scheme", scheme)
+    if base is None and (earlier := base_scheme(scheme)):
+        base = design(link, earlier, optimizer, streams)
+    return module.design(link, options, optimizer, streams(scheme["name"]), base)
+
+
+def solve(designing: Designing, index: int, channel: Channel, base: Design | None = None) -> Design:
+    """Observe and design realization `index`, on its own streams."""
+    link, streams = observe(designing, index, channel), partial(stream, designing.seed, index)
+    return design(link, designing.scheme, designing.optimizer, streams, base)
