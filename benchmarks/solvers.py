@@ -14,7 +14,7 @@ import pymanopt
 
 from darisa.model import metrics
 from darisa.model.composite import composite_channel
-from darisa.optimizers import direct, kernel, sdr
+from darisa.optimizers import direct, kernel, objectives, sdr
 from darisa.optimizers.search import search
 
 REALIZATIONS = 100
@@ -169,7 +169,7 @@ def arithmetic(table: Table) -> None:
     for grid in ((8, 8), (32, 40)):
         (problem,) = fig8_problems(grid, 1)
         start = problem.random_weights(np.random.default_rng(0), 1)
-        runs = [timed(problem.ascend, start, kernel.DINKELBACH, (2.449,), 300, -1) for _ in range(9)]
+        runs = [timed(problem.ascend, start, objectives.DINKELBACH, (2.449,), 300, -1) for _ in range(9)]
         ascent, seconds = min(runs, key=lambda run: run[1])
         # Per weight: a complex product with M columns and 10 more each evaluation; then, each step, the same
         # product back, 8 for the projection, and 8 per history pair and 13 more on each of its two reals.

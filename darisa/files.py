@@ -3,9 +3,12 @@
 import csv
 import json
 import os
+import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from tempfile import gettempdir, mkdtemp
 from typing import Any
 from uuid import uuid4
 
@@ -61,3 +64,15 @@ def _cell(value: Any) -> Any:
     if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
         return f"'{value}"
     return "" if value != value else value  # NaN
+
+
+@cache
+def spare_cache() -> Path:
+    """A cache folder for a user with no writable home. Caches hold code, so nobody else may write to it."""
+    path = Path(gettempdir(), f"darisa-cache-{os.getuid()}")
+    with suppress(OSError):
+        path.mkdir(mode=0o700, exist_ok=True)
+        status = path.lstat()
+        if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
+            return path
+    return Path(mkdtemp(prefix="darisa-cache-"))

@@ -14,8 +14,7 @@ from darisa.model.geometry import Array
 from darisa.model.phases import random_phases, transmit_phases
 from darisa.optimizers import (
     direct,  # noqa: F401 (chosen by name below; the import puts it in this stage's digest)
-    kernel,
-    relaxation_scs,
+    objectives,
     sdr,
 )
 from darisa.optimizers.problem import Problem
@@ -38,7 +37,7 @@ def _edof(problem: Problem, phases: np.ndarray) -> float:
 
 def _best_phases(problem: Problem, rng: np.random.Generator) -> np.ndarray:
     """A local maximum of the EDoF alone."""
-    return np.angle(problem.ascend(problem.random_weights(rng, 1), kernel.EDOF, (), 5000, 1e-10).weights)
+    return np.angle(problem.ascend(problem.random_weights(rng, 1), objectives.EDOF, (), 5000, 1e-10).weights)
 
 
 def _isotropic(
@@ -139,7 +138,9 @@ def dinkelbach(rng: np.random.Generator) -> Iterator[Claim]:
     links = [*_isotropic((2, 4), 2, rng), *_isotropic((3, 6), 1, rng)]
     for (channel, rx, tx), agility, form in product(links, (1, 3), ("printed", "corrected")):
         problem = _problem(channel, rx, tx, agility, rng)
-        relaxation = relaxation_scs.Relaxation(problem, printed=form == "printed", accuracy=ZERO / 100)
+        relaxation = sdr.scs_backend().Relaxation(
+            problem.shared(), printed=form == "printed", accuracy=ZERO / 100
+        )
         inside = np.linspace(1, np.sqrt(problem.ceiling), 5)
         beyond = np.sqrt(tx.count) * np.array([1.25, 1.5])
         values = np.array([relaxation.solve(zeta).value for zeta in (*inside, *beyond)])
@@ -161,7 +162,7 @@ def printed_relaxation(rng: np.random.Generator) -> Iterator[Claim]:
         forms = (sdr.Options(backend="scs", relaxation="printed"), sdr.Options(backend="scs"))
         printed, corrected = (sdr.optimize(problem, options, rng).phases for options in forms)
         weights = np.exp(1j * corrected)[:, :, None]
-        ratio = problem.gram(weights).trace().real / relaxation_scs.printed_norm(problem, weights)
+        ratio = problem.gram(weights).trace().real / sdr.scs_backend().printed_norm(problem, weights)
         rows.append((_edof(problem, printed), _edof(problem, corrected), ratio**2))
     printed_edof, corrected_edof, squared = np.array(rows).T
     yield Claim(

@@ -8,6 +8,8 @@ whatever the number of elements.
 import numpy as np
 from numba import njit
 
+from darisa.optimizers.compiling import compiled
+
 
 @njit(fastmath={"reassoc", "contract"}, error_model="numpy", forceinline=True)  # see kernel.OPTIONS
 def _judge(row: np.ndarray, form: np.ndarray, rest: tuple, goal: tuple) -> tuple[float, float]:
@@ -29,9 +31,7 @@ def _judge(row: np.ndarray, form: np.ndarray, rest: tuple, goal: tuple) -> tuple
     return np.log(trace) - penalty * max(0.0, 1 - edof / target), trace if edof >= target else edof - target
 
 
-@njit(
-    "i8[:, ::1](c16[:, :, ::1], i8[:, ::1], i8, f8, f8, f8, f8[::1], i8, i8)", cache=True, error_model="numpy"
-)
+@compiled("i8[:, ::1](c16[:, :, ::1], i8[:, ::1], i8, f8, f8, f8, f8[::1], i8, i8)", error_model="numpy")
 def anneal(
     blocks: np.ndarray,
     start: np.ndarray,

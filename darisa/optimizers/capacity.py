@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from darisa.optimizers import kernel
+from darisa.optimizers import objectives
 from darisa.optimizers.duality import linear_bound
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Solution, phases_of
@@ -28,11 +28,11 @@ def optimize(
     starts = [problem.start_weights(rng, start) for _ in range(STARTS if start is None else 1)]
     tolerance = 1e-5 * min(1, problem.unit_snr)  # at low SNR the whole objective is that small
     ascents = [
-        problem.ascend(each, kernel.CAPACITY, (problem.unit_snr,), STEPS, tolerance) for each in starts
+        problem.ascend(each, objectives.CAPACITY, (problem.unit_snr,), STEPS, tolerance) for each in starts
     ]
     best = max(ascents, key=lambda ascent: ascent.value)
     return Solution(
-        phases_of(best.weights), "ok" if best.reason == kernel.STALLED else "capacity did not converge"
+        phases_of(best.weights), "ok" if best.reason == objectives.STALLED else "capacity did not converge"
     )
 
 
@@ -40,7 +40,7 @@ def certify(problem: Problem, options: Options, rng: np.random.Generator) -> dic
     """A capacity that no phases can pass: log det is concave, so it lies below its tangent at any S."""
     snr, start = problem.stream_snr * problem.power, problem.random_weights(rng, RELAXED_COLUMNS)
     tolerance = 1e-11 * min(1, problem.unit_snr)
-    weights = problem.ascend(start, kernel.CAPACITY, (problem.unit_snr,), STEPS, tolerance).weights
+    weights = problem.ascend(start, objectives.CAPACITY, (problem.unit_snr,), STEPS, tolerance).weights
     powers, modes = np.linalg.eigh(problem.gram(weights))
     powers = np.maximum(powers, 0)
     slopes = snr / (1 + snr * powers)
@@ -49,7 +49,7 @@ def certify(problem: Problem, options: Options, rng: np.random.Generator) -> dic
     rows = len(problem.blocks)
     if rows < len(powers):
         # The relaxation would fill all M modes. K·N rows fill K·N, at best evenly and at the largest gain.
-        strongest = problem.ascend(start, kernel.DINKELBACH, (0.0,), STEPS, 1e-11).weights
+        strongest = problem.ascend(start, objectives.DINKELBACH, (0.0,), STEPS, 1e-11).weights
         trace = linear_bound(problem.unit_blocks, np.eye(len(powers)), strongest)
         bound = min(bound, rows * np.log1p(snr * trace / rows))
     return {"capacity_bound": float(bound / np.log(2))}

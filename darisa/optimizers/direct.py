@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from darisa.model import metrics
-from darisa.optimizers import kernel
+from darisa.optimizers import objectives
 from darisa.optimizers.duality import linear_bound
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Solution, phases_of
@@ -70,7 +70,7 @@ def maximize_edof(
 ) -> np.ndarray:
     """Phases for the EDoF alone, at whatever gain. Stops at an EDoF of `enough`."""
     weights = problem.start_weights(rng, start)
-    return phases_of(problem.ascend(weights, kernel.EDOF, (), 10 * STEPS, 1e-10, np.log(enough)).weights)
+    return phases_of(problem.ascend(weights, objectives.EDOF, (), 10 * STEPS, 1e-10, np.log(enough)).weights)
 
 
 def _lagrangian(
@@ -79,13 +79,13 @@ def _lagrangian(
     """Yield each round's weights, multiplier, and error in the constraint sqrt(target)·‖S‖_F / tr S ≤ 1."""
     multiplier, previous = 1.0, np.inf
     for _ in range(ROUNDS):
-        ascent = problem.ascend(weights, kernel.GAIN, (target**0.5, multiplier, weight), steps, tolerance)
+        ascent = problem.ascend(weights, objectives.GAIN, (target**0.5, multiplier, weight), steps, tolerance)
         weights, gram = ascent.weights, problem.gram(ascent.weights)
         excess = float(target**0.5 * np.linalg.norm(gram) / gram.trace().real - 1)
         error = abs(max(excess, -multiplier / weight))
         multiplier = max(0.0, multiplier + weight * excess)
-        yield weights, multiplier, np.inf if ascent.reason == kernel.OUT_OF_STEPS else error
-        if error > previous / 4 and ascent.reason != kernel.OUT_OF_STEPS:
+        yield weights, multiplier, np.inf if ascent.reason == objectives.OUT_OF_STEPS else error
+        if error > previous / 4 and ascent.reason != objectives.OUT_OF_STEPS:
             weight *= 3
         previous = error
 

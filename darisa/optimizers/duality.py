@@ -3,16 +3,20 @@
 import numpy as np
 
 
-def linear_bound(blocks: np.ndarray, derivative: np.ndarray, weights: np.ndarray) -> float:
-    """An upper bound on tr(D S(E)) over all PSD blocks E_b with unit diagonal, hence over all phases.
+def suggested_prices(blocks: np.ndarray, derivative: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """y_b = Re diag(G_b D G_bᴴ E_b) at `weights`, (B, N_r, columns): optimal, if those are."""
+    return ((blocks @ (derivative @ (weights.mT @ blocks).conj().mT)) * weights).real.sum(axis=2)
 
-    With A_b = G_b D G_bᴴ and any real y_b, tr(A_b E_b) ≤ Σ y_b + N_r·λmax(A_b − diag y_b). Taking
-    y_b = Re diag(A_b E_b) at `weights`, (B, N_r, columns), makes it tight when those are optimal.
-    """
-    total = 0.0
-    for block, factor in zip(blocks, weights.conj(), strict=True):
-        slack = block @ derivative @ block.conj().T
-        prices = ((slack @ factor) * factor.conj()).real.sum(axis=1)
-        slack[np.diag_indices_from(slack)] -= prices
-        total += prices.sum() + len(block) * np.linalg.eigvalsh(slack)[-1]
-    return float(total)
+
+def feasible_prices(blocks: np.ndarray, derivative: np.ndarray, prices: np.ndarray) -> np.ndarray:
+    """Any y, (B, N_r), with each y_b shifted just so far that diag(y_b) ⪰ G_b D G_bᴴ."""
+    shifts = [
+        np.linalg.eigvalsh(block @ derivative @ block.conj().T - np.diag(each))[-1]
+        for block, each in zip(blocks, prices, strict=True)
+    ]
+    return prices + np.array(shifts)[:, None]
+
+
+def linear_bound(blocks: np.ndarray, derivative: np.ndarray, weights: np.ndarray) -> float:
+    """An upper bound on tr(D S(E)) over all PSD blocks E_b with unit diagonal, hence over all phases."""
+    return float(feasible_prices(blocks, derivative, suggested_prices(blocks, derivative, weights)).sum())

@@ -14,14 +14,8 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-# The objectives, with the meaning of their `parameters`.
-DINKELBACH = 0  # tr S − ζ‖S‖_F: (ζ,)
-EDOF = 1  # log EDoF: ()
-GAIN = 2  # log tr S, less an augmented Lagrangian of EDoF ≥ target: (sqrt(target), multiplier, weight)
-CAPACITY = 3  # log det(I + snr·S): (snr,)
-
-# Why an ascent ended.
-REACHED, STALLED, OUT_OF_STEPS = 0, 1, 2
+from darisa.optimizers.compiling import compiled
+from darisa.optimizers.objectives import CAPACITY, DINKELBACH, EDOF, GAIN, OUT_OF_STEPS, REACHED, STALLED
 
 HISTORY = 5
 PATIENCE = 10
@@ -299,7 +293,7 @@ def _climb(
     return value, evaluations, OUT_OF_STEPS
 
 
-@njit("(c16[:, :, :], f8, c16[:, :, :], i8, f8[::1], i8, f8, f8)", cache=True)
+@compiled("(c16[:, :, :], f8, c16[:, :, :], i8, f8[::1], i8, f8, f8)")
 def ascend(
     blocks: np.ndarray,
     scale: float,

@@ -1,16 +1,25 @@
 """What every optimizer takes and returns."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from darisa.model.sampling import complex_normal
-from darisa.optimizers import kernel
+from darisa.optimizers.clock import off_the_clock
 
 # Columns per block in a relaxation. With fewer, the dual gap closes more slowly; more only cost time.
 RELAXED_COLUMNS = 4
+
+
+@cache
+def _kernel() -> Callable[..., Any]:
+    """numba takes a second to load, which a process that only rounds or measures should not pay."""
+    with off_the_clock():
+        from darisa.optimizers.kernel import ascend
+    return ascend
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,16 @@ class Problem:
         """
         return float(np.clip(self.stream_snr * self.power, 1e-6, 1e10))
 
+    def shared(self) -> "Problem":
+        """One block for all the slots that have the same G, at their joint power.
+
+        A relaxation is convex, so averaging those slots' E_b loses nothing: both have the same optimum.
+        """
+        count = len(self.blocks)
+        periods = (period for period in range(1, count + 1) if count % period == 0)
+        period = next(each for each in periods if np.array_equal(self.blocks[each:], self.blocks[:-each]))
+        return replace(self, blocks=self.blocks[:period] * np.sqrt(count / period))
+
     def random_weights(self, rng: np.random.Generator, columns: int) -> np.ndarray:
         """A starting point, (B, elements, columns)."""
         return complex_normal(rng, (*self.blocks.shape[:2], columns))
@@ -67,7 +86,7 @@ class Problem:
         """Run `kernel.ascend` from element weights (B, elements, columns)."""
         limits = (steps, tolerance, enough)
         return Ascent(
-            *kernel.ascend(self.blocks, self.power**-0.5, weights, kind, np.array(parameters, float), *limits)
+            *_kernel()(self.blocks, self.power**-0.5, weights, kind, np.array(parameters, float), *limits)
         )
 
 
@@ -83,12 +102,14 @@ class Ascent(NamedTuple):
 class Relaxed:
     """A point of Algorithm 1's relaxation: E_b = conj(V_b) V_bᵀ, with V = `weights`, (B, elements, columns).
 
-    `value` is its objective at unit power; `settled` says that the solver met its stopping rule.
+    `value` is its objective at unit power; `settled` says that the solver met its stopping rule. No point's
+    value passes `bound`.
     """
 
     weights: np.ndarray
     value: float
     settled: bool
+    bound: float = np.inf
 
 
 @dataclass(frozen=True)
@@ -106,3 +127,10 @@ class Solution:
 def phases_of(weights: np.ndarray) -> np.ndarray:
     """One column of weights, (B, elements, 1), as phases on [0, 2π)."""
     return np.angle(weights[:, :, 0]) % (2 * np.pi)
+
+
+def weights_of(covariances: np.ndarray, columns: int | None = None) -> np.ndarray:
+    """Nearly feasible E_b, (B, elements, elements), as unit-norm weights on their strongest `columns`."""
+    powers, modes = np.linalg.eigh(covariances)
+    weights = (modes.conj() * np.sqrt(np.maximum(powers, 0))[:, None, :])[:, :, -(columns or 0) :]
+    return weights / np.linalg.norm(weights, axis=2, keepdims=True)

@@ -4,8 +4,10 @@ import warnings
 
 import cvxpy as cp
 import numpy as np
+import scs
 
-from darisa.optimizers.problem import Problem, Relaxed
+from darisa.optimizers.problem import Problem, Relaxed, weights_of
+from darisa.validation import InputError
 
 
 class Relaxation:
@@ -35,19 +37,20 @@ class Relaxation:
 
     def solve(self, zeta: float) -> Relaxed:
         self.zeta.value = zeta
-        failed = Relaxed(np.ones((*self.problem.blocks.shape[:2], 1), complex), -np.inf, False)
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", UserWarning)  # inaccuracy is reported through `settled`
-                self.program.solve(cp.SCS, warm_start=True, eps=self.accuracy, max_iters=20_000)
-        except cp.SolverError:
-            return failed
-        if self.variables[0].value is None:
-            return failed
+        # Step by step, because `Problem.solve` reports the Ctrl-C that SCS catches as a failure to solve.
+        data, chain, inverse = self.program.get_problem_data(cp.SCS, solver_opts={})
+        limits = {"eps": self.accuracy, "max_iters": 20_000}
+        answer = chain.solve_via_data(self.program, data, warm_start=True, solver_opts=limits)
+        if answer["info"]["status_val"] == scs.SIGINT:
+            raise KeyboardInterrupt
+        # The program is always feasible and bounded, so any other answer says nothing about the sign.
+        if answer["info"]["status_val"] not in (scs.SOLVED, scs.SOLVED_INACCURATE):
+            raise InputError(f"optimizer.backend: SCS ended with '{answer['info']['status']}'; use lowrank")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # inaccuracy is reported through `settled`
+            self.program.unpack_results(answer, chain, inverse)
         # SCS ends slightly outside the feasible set, so project before trusting the value's sign.
-        powers, modes = np.linalg.eigh(np.array([variable.value for variable in self.variables], complex))
-        weights = modes.conj() * np.sqrt(np.maximum(powers, 0))[:, None, :]
-        weights /= np.linalg.norm(weights, axis=2, keepdims=True)
+        weights = weights_of(np.array([variable.value for variable in self.variables], complex))
         gram = self.problem.gram(weights)
         norm = printed_norm(self.problem, weights) if self.printed else np.linalg.norm(gram)
         return Relaxed(weights, float(gram.trace().real - zeta * norm), self.program.status == cp.OPTIMAL)

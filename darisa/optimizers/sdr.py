@@ -1,5 +1,6 @@
 """The paper's Algorithm 1: Dinkelbach bisection, semidefinite relaxation, Gaussian randomization."""
 
+from types import ModuleType
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -7,9 +8,10 @@ from pydantic import model_validator
 
 from darisa.model.sampling import complex_normal
 from darisa.optimizers import relaxation_lowrank
+from darisa.optimizers.clock import off_the_clock
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import Problem, Relaxed, Solution
-from darisa.validation import Settings
+from darisa.validation import InputError, Settings
 
 PRECISION = 1e-3  # the paper's ε
 CANDIDATES = 200
@@ -31,18 +33,29 @@ def goal(problem: Problem, options: Options) -> Goal:
     return Goal(problem.ceiling * (1 - 1e-12))
 
 
+def scs_backend() -> ModuleType:
+    """Imported on demand, as CVXPY takes a second."""
+    try:
+        with off_the_clock():
+            import scs  # noqa: F401 (before CVXPY, which would only log the failure)
+
+            from darisa.optimizers import relaxation_scs
+    except ImportError as error:
+        raise InputError(f"optimizer.backend: scs cannot be imported ({error}); reinstall it") from None
+    return relaxation_scs
+
+
 def optimize(
     problem: Problem, options: Options, rng: np.random.Generator, start: np.ndarray | None = None
 ) -> Solution:
     """Maximize the EDoF. The relaxation is convex, so `start` is of no use."""
     solver_rng, rounding_rng = rng.spawn(2)
+    shared = problem.shared()
     relaxation: Any
     if options.backend == "scs":
-        from darisa.optimizers import relaxation_scs  # CVXPY takes a second to import
-
-        relaxation = relaxation_scs.Relaxation(problem, printed=options.relaxation == "printed")
+        relaxation = scs_backend().Relaxation(shared, printed=options.relaxation == "printed")
     else:
-        relaxation = relaxation_lowrank.Relaxation(problem, solver_rng)
+        relaxation = relaxation_lowrank.Relaxation(shared, solver_rng)
 
     low, high = 1.0, float(np.sqrt(problem.ceiling))
     kept: Relaxed | None = None
@@ -58,8 +71,9 @@ def optimize(
             high = zeta
     kept = relaxation.refine(low, kept or relaxation.solve(low))
     if not kept.settled:
-        status = "relaxation did not converge" if np.isfinite(kept.value) else "solver failed"
-    phases = randomize(problem, goal(problem, options), kept.weights, rounding_rng)
+        status = "relaxation did not converge"
+    weights = np.tile(kept.weights, (len(problem.blocks) // len(shared.blocks), 1, 1))
+    phases = randomize(problem, goal(problem, options), weights, rounding_rng)
     return Solution(phases, status, {"relaxed_edof": low**2, "relaxed_value": kept.value})
 
 

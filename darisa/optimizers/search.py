@@ -3,7 +3,7 @@
 import numpy as np
 
 from darisa.model.phases import level_codes
-from darisa.optimizers.annealing import anneal
+from darisa.optimizers.clock import off_the_clock
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import Problem
 
@@ -18,6 +18,9 @@ def search(
     problem: Problem, goal: Goal, phases: np.ndarray, bits: int, rng: np.random.Generator
 ) -> np.ndarray:
     """Phases on the grid, (B, elements), never worse by `goal` than the nearest levels to `phases`."""
+    with off_the_clock():
+        from darisa.optimizers.annealing import anneal  # loads numba
+
     step = 2 * np.pi / 2**bits
     # A row's common phase changes no metric, but it does change how the row rounds.
     rounded = level_codes(phases[:, None, :] + (np.arange(OFFSETS) * step / OFFSETS)[:, None], bits)

@@ -1,10 +1,10 @@
 """Optimized phases of unlimited resolution."""
 
-from time import process_time
 from typing import Any
 
 import numpy as np
 
+from darisa.optimizers.clock import solver_time
 from darisa.optimizers.problem import Problem, Solution
 from darisa.schemes import Design, Link
 from darisa.schemes.ends import alternate, certificate, receive_problem
@@ -25,12 +25,12 @@ def design(
 
     tx_phases = link.tx_phases
     problem = receive_problem(link, tx_phases)
-    started = process_time()  # unlike wall time, the same however many jobs share a core
+    started = solver_time()
     solution = improve(problem, None)
     if link.optimize_tx:
         solution, tx_phases = alternate(
             link, problem, solver.goal(problem, settings), solution, tx_phases, improve
         )
-    seconds = process_time() - started
+    seconds = solver_time() - started
     details = solution.details | certificate(link, tx_phases, solver, settings, rng)
     return Design(solution.phases.reshape(link.rx_shape), tx_phases, solution.status, seconds, details)

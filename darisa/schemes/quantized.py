@@ -1,12 +1,12 @@
 """Optimized phases on the b-bit grid, from the continuous design."""
 
-from time import process_time
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from darisa.model.phases import quantize
+from darisa.optimizers.clock import solver_time
 from darisa.optimizers.problem import Problem, Solution
 from darisa.optimizers.search import search
 from darisa.schemes import Design, Link
@@ -23,7 +23,7 @@ def design(
     link: Link, options: Options, optimizer: dict[str, Any], rng: np.random.Generator, continuous: Design
 ) -> Design:
     solver, settings = choose("optimizer", optimizer)
-    started = process_time()
+    started = solver_time()
     rx_phases, status = quantize(continuous.rx_phases, options.bits), continuous.status
     tx_phases = quantize(continuous.tx_phases, options.bits) if link.optimize_tx else continuous.tx_phases
     if options.method == "search":
@@ -41,7 +41,7 @@ def design(
         if link.optimize_tx:
             solution, tx_phases = alternate(link, first, aim, solution, tx_phases, improve)
         rx_phases, status = solution.phases.reshape(link.rx_shape), solution.status
-    seconds = continuous.seconds + process_time() - started
+    seconds = continuous.seconds + solver_time() - started
     # A bound holds under the transmit phases it was computed for.
     renewed = certificate(link, tx_phases, solver, settings, rng) if link.optimize_tx else {}
     return Design(rx_phases, tx_phases, status, seconds, continuous.details | renewed)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from helpers import command, gaussian_problem
 
-from darisa.optimizers import kernel
+from darisa.optimizers import objectives
 
 
 def penalized_gain(gram):
@@ -15,10 +15,10 @@ def penalized_gain(gram):
 
 
 OBJECTIVES = [
-    (kernel.DINKELBACH, [1.7], lambda gram: gram.trace().real - 1.7 * np.linalg.norm(gram)),
-    (kernel.EDOF, [], lambda gram: 2 * np.log(gram.trace().real / np.linalg.norm(gram))),
-    (kernel.GAIN, [1.9, 3, 5], penalized_gain),
-    (kernel.CAPACITY, [8], lambda gram: np.linalg.slogdet(np.eye(len(gram)) + 8 * gram)[1]),
+    (objectives.DINKELBACH, [1.7], lambda gram: gram.trace().real - 1.7 * np.linalg.norm(gram)),
+    (objectives.EDOF, [], lambda gram: 2 * np.log(gram.trace().real / np.linalg.norm(gram))),
+    (objectives.GAIN, [1.9, 3, 5], penalized_gain),
+    (objectives.CAPACITY, [8], lambda gram: np.linalg.slogdet(np.eye(len(gram)) + 8 * gram)[1]),
 ]
 
 
@@ -42,9 +42,9 @@ def test_value_and_gradient_match_numpy_and_finite_differences(kind, parameters,
 def test_ascent_says_why_it_ended():
     problem = gaussian_problem(0)
     start = problem.random_weights(np.random.default_rng(0), 1)
-    assert problem.ascend(start, kernel.EDOF, (), 2, 0).reason == kernel.OUT_OF_STEPS
-    assert problem.ascend(start, kernel.EDOF, (), 999, 1e-9).reason == kernel.STALLED
-    assert problem.ascend(start, kernel.EDOF, (), 999, 0, enough=np.log(3.9)).reason == kernel.REACHED
+    assert problem.ascend(start, objectives.EDOF, (), 2, 0).reason == objectives.OUT_OF_STEPS
+    assert problem.ascend(start, objectives.EDOF, (), 999, 1e-9).reason == objectives.STALLED
+    assert problem.ascend(start, objectives.EDOF, (), 999, 0, enough=np.log(3.9)).reason == objectives.REACHED
 
 
 def test_freshly_compiled_and_cached_kernels_agree_bit_for_bit():

@@ -1,15 +1,19 @@
 from dataclasses import replace
+from pathlib import Path
 
-import cvxpy
 import numpy as np
 import pytest
-from helpers import gaussian_problem, powers_of, results, run
+import scs
+from helpers import darisa, gaussian_problem, powers_of, results, run
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
 from darisa.model import metrics
-from darisa.optimizers import kernel, relaxation_lowrank, relaxation_scs, sdr
+from darisa.optimizers import objectives, relaxation_lowrank, relaxation_scs, sdr
+from darisa.optimizers.barrier import Barrier
+from darisa.optimizers.problem import weights_of
+from darisa.validation import InputError
 
 
 def solve(problem, **options):
@@ -25,8 +29,56 @@ def test_back_ends_reach_the_same_optimum_below_the_dual_bound(zeta):
     refined = relaxation.refine(zeta, rough)
     assert reference.settled and refined.settled
     assert refined.value == pytest.approx(reference.value, rel=1e-4)
-    assert reference.value <= relaxation.bound(zeta, rough.weights)[0]
-    assert reference.value <= relaxation.bound(zeta, refined.weights)[0] <= reference.value * 1.01
+    assert reference.value <= refined.bound <= reference.value * 1.01
+
+
+def narrow_problem(seed, elements=9):
+    """Modes that fall by 10 dB each, as at a narrow angular spread."""
+    problem = gaussian_problem(seed, 2, elements, 4)
+    return replace(problem, blocks=problem.blocks * 10 ** (-np.arange(4) / 2))
+
+
+@pytest.mark.parametrize("zeta", [1.2, 1.99, 2.2])
+@pytest.mark.parametrize("problem", [narrow_problem(0), narrow_problem(1, 2), gaussian_problem(2, 3, 1)])
+def test_the_barrier_descends_to_the_optimum_of_scs_and_never_below(problem, zeta):
+    reference = relaxation_scs.Relaxation(problem, accuracy=1e-10).solve(zeta)
+    poor = np.exp(1j * np.random.default_rng(0).uniform(0, 7, (*problem.blocks.shape[:2], 1)))
+    gram = problem.gram(poor)
+    derivative = np.eye(4) - zeta * gram / np.linalg.norm(gram)
+    barrier = Barrier(problem.unit_blocks, zeta, derivative, poor, np.vdot(derivative, gram).real - 1)
+    while barrier.gap > 1e-7 and barrier.step():
+        assert barrier.bound >= reference.value
+    assert barrier.bound == pytest.approx(reference.value, abs=1e-6)
+    gram = problem.gram(weights_of(barrier.primal()))
+    assert gram.trace().real - zeta * np.linalg.norm(gram) == pytest.approx(reference.value, abs=1e-6)
+
+
+@pytest.mark.parametrize("printed", [False, True])
+def test_slots_that_share_a_block_keep_the_optimum(printed):
+    single = gaussian_problem(3, rows=2)
+    slots = replace(single, blocks=np.tile(single.blocks, (3, 1, 1)))
+    assert len(slots.shared().blocks) == 2 and len(gaussian_problem(3, rows=6).shared().blocks) == 6
+    whole, shared = (
+        relaxation_scs.Relaxation(each, printed, 1e-8).solve(1.7).value for each in (slots, slots.shared())
+    )
+    assert shared == pytest.approx(whole, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "channel", ["channel=cdl channel.model=D", "channel=cluster channel.spread_deg=30 system.tx.count=4"]
+)
+def test_algorithm_one_converges_on_badly_conditioned_channels(channel):
+    assert set(results(run("optimizer=sdr", "realizations=12", *channel.split()))["status"]) == {"ok"}
+
+
+def test_the_barriers_own_point_serves_when_the_ascent_is_stuck(monkeypatch):
+    monkeypatch.setattr(relaxation_lowrank, "STEPS", 1)
+    problem = narrow_problem(0)
+    relaxation = relaxation_lowrank.Relaxation(problem, np.random.default_rng(0))
+    point = relaxation.refine(1.9, relaxation.solve(1.9))
+    reference = relaxation_scs.Relaxation(problem, accuracy=1e-10).solve(1.9)
+    assert point.settled
+    assert point.value == pytest.approx(reference.value, abs=1e-4 * problem.gram(point.weights).trace().real)
 
 
 def test_back_ends_bisect_to_the_same_ratio_when_the_ceiling_is_out_of_reach():
@@ -56,7 +108,7 @@ def test_scaling_the_channel_leaves_edof_unchanged():
 def test_the_printed_norm_is_not_the_edofs_denominator():
     problem = gaussian_problem(4)
     weights = problem.ascend(
-        problem.random_weights(np.random.default_rng(0), 1), kernel.EDOF, (), 500, 0
+        problem.random_weights(np.random.default_rng(0), 1), objectives.EDOF, (), 500, 0
     ).weights
     stacked = problem.unit_blocks.reshape(-1, 4)
     product = stacked @ stacked.conj().T @ block_diag(*(weights.conj() @ weights.mT))
@@ -82,15 +134,23 @@ def test_scs_takes_single_element_darisas():
 
 def test_a_solver_that_stops_early_says_so_in_the_results(monkeypatch):
     monkeypatch.setattr(relaxation_lowrank, "STEPS", 1)
+    monkeypatch.setattr(relaxation_lowrank, "NEWTON_STEPS", 0)
     assert all("did not converge" in status for status in results(run("optimizer=sdr"))["status"])
 
 
-def test_a_failed_solver_says_so(monkeypatch):
-    def fail(*arguments, **options):
-        raise cvxpy.SolverError
+@pytest.mark.parametrize(("status", "error"), [(scs.SIGINT, KeyboardInterrupt), (scs.INFEASIBLE, InputError)])
+def test_an_scs_step_without_an_answer_stores_nothing(monkeypatch, status, error):
+    monkeypatch.setattr(scs, "solve", lambda *_, **__: {"info": {"status_val": status, "status": ""}})
+    with pytest.raises(error):
+        run("optimizer=sdr", "optimizer.backend=scs", "system.rx.elements=[2,2]")
+    assert not list(Path().rglob("*.csv")) + list(Path().rglob("*.npz"))
 
-    monkeypatch.setattr(cvxpy.Problem, "solve", fail)
-    assert solve(gaussian_problem(0), backend="scs").status == "solver failed"
+
+def test_an_scs_that_cannot_be_imported_is_one_line():
+    Path("scs.py").write_text("raise ImportError('no libblas')")
+    (line,) = darisa("run", "optimizer=sdr", "optimizer.backend=scs", ok=False).stderr.splitlines()
+    assert "optimizer.backend: scs cannot be imported (no libblas)" in line
+    assert not list(Path().rglob("results.csv"))
 
 
 def test_algorithm_one_doubles_the_edof_of_random_phases_at_fig8():
