@@ -5,7 +5,7 @@ BIN := .venv/bin
 .PHONY: figure setup test lint lock
 
 figure: setup
-	$(BIN)/snakemake --cores $(CORES) reports/fig8.pdf
+	@$(BIN)/darisa figure fig8 --cores $(CORES) $(if $(VERBOSE),--full-output)
 
 setup: .venv/installed
 

@@ -8,14 +8,20 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from tempfile import gettempdir, mkdtemp
+from tempfile import TemporaryFile, gettempdir, mkdtemp
+from tokenize import TokenError
 from typing import Any
 from uuid import uuid4
+from zipfile import BadZipFile
+
+from darisa.validation import InputError
 
 # The version of everything stored: run folders, `data/` and the MLflow tags.
-FORMAT = 1
+FORMAT = 2
 # Locks, checkpoints and the tracking queue, in the working folder.
 STATE = Path(".darisa")
+# What NumPy and json raise on a file that is cut off or garbled.
+DAMAGED = (ValueError, KeyError, EOFError, SyntaxError, TokenError, BadZipFile)
 
 
 @contextmanager
@@ -32,6 +38,13 @@ def atomic(path: Path) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
+def require_writable_folder() -> None:
+    try:
+        TemporaryFile(dir=".").close()
+    except OSError as error:
+        raise InputError(f"{Path.cwd()}: {error.strerror}; work in a folder that you can write to") from None
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as temporary:
         temporary.write_text(text, encoding="utf-8")
@@ -40,7 +53,7 @@ def write_text(path: Path, text: str) -> None:
 def write_json(path: Path, content: Any) -> None:
     """Write `content`, unless the file holds it already."""
     text = json.dumps(content, indent=1) + "\n"
-    if not path.exists() or path.read_text(encoding="utf-8") != text:
+    if not path.exists() or path.read_bytes() != text.encode():
         write_text(path, text)
 
 

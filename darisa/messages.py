@@ -4,11 +4,14 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from darisa.credentials import scrub
 from darisa.validation import InputError
+
+WARNING, ERROR = "darisa: warning: ", "darisa: error: "
 
 
 def warn(message: str) -> None:
-    print(f"darisa: warning: {message}", file=sys.stderr)
+    print(WARNING + scrub(message), file=sys.stderr)
 
 
 @contextmanager
@@ -25,5 +28,5 @@ def plain_errors() -> Iterator[None]:
 
 
 def _stop(message: str, code: int) -> None:
-    print(f"darisa: error: {message}", file=sys.stderr)
+    print(ERROR + scrub(message), file=sys.stderr)
     raise SystemExit(code) from None

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from darisa.credentials import scrub
+
 Count = Annotated[int, Field(strict=True, ge=1)]
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[float, Field(strict=True, gt=0)]
@@ -21,6 +23,14 @@ Text = Annotated[str, Field(min_length=1)]
 
 class InputError(ValueError):
     """A fault in what the user supplied. The message names the key or file, and the cause."""
+
+
+def brief(value: Any) -> str:
+    """A value as it may stand in a message: one short line."""
+    if isinstance(value, np.ndarray):
+        return f"an array of shape {value.shape}"
+    text = " ".join(scrub(repr(value)).split())
+    return text if len(text) <= 80 else f"{text[:77]}..."
 
 
 class Settings(BaseModel):
@@ -45,18 +55,23 @@ class Settings(BaseModel):
         elif fault["type"] == "value_error":
             cause = str(fault["ctx"]["error"])
         else:
-            cause = f"{fault['msg'].removeprefix('Input ')}, got {fault['input']!r}"
+            cause = f"{fault['msg'].removeprefix('Input ')}, got {brief(fault['input'])}"
         raise InputError(f"{key}: {cause}" if key else cause)
 
 
-def choose(group: str, values: dict[str, Any]) -> tuple[ModuleType, Any]:
-    """The module `darisa.<group>s.<values["name"]>`, and the other values as its validated `Options`."""
-    options = dict(values)
-    name = options.pop("name", None)
+def option_module(group: str, name: Any) -> ModuleType:
+    """The module `darisa.<group>s.<name>`."""
     path = f"darisa.{group}s.{name}"
     module = import_module(path) if str(name).isidentifier() and find_spec(path) else None
     if module is None or not hasattr(module, "Options"):
         raise InputError(f"{group}: there is no {group} named {name!r}")
+    return module
+
+
+def choose(group: str, values: dict[str, Any]) -> tuple[ModuleType, Any]:
+    """The module that `values["name"]` selects, and the other values as its validated `Options`."""
+    options = dict(values)
+    module = option_module(group, options.pop("name", None))
     return module, module.Options.parse(options, group)
 
 

@@ -1,6 +1,6 @@
 caption: >-
   Uncoded QPSK on M = 6 streams into N = 2 receive DARISAs: (a) by agility, with the direct optimizer, and (b) by
-  scheme at K = 3. A curve ends where none of its 2.4 million bits was wrong.
+  scheme at K = 3. Where none of a point's 2.4 million bits was wrong, a triangle marks its upper bound.
 settings: {link.modulation: qpsk}
 x: {key: snr_db, values: [-5, 0, 5, 10, 15, 20], label: 'SNR, $P/\delta^2$ (dB)'}
 metrics: [ber_zf, ber_lmmse]

@@ -1,6 +1,6 @@
 caption: >-
   Fig. 5 of the paper. (a) Eigenvalues of the composite channel with optimized and random phases. (b) Capacity
-  against SNR, by the paper's EDoF approximation, which ignores gain, and as the true log det.
+  against SNR, by the paper's EDoF approximation, which ignores gain, and (c) as the true log det.
 settings:
   realizations: 30
   channel: cluster
@@ -19,6 +19,9 @@ curves:
 panels:
   - title: Eigenvalues
     metrics: [eigenvalues]
-  - title: Capacity
-    x: {key: snr_db, values: [0, 10, 20, 30, 40], label: 'SNR, $P/\delta^2$ (dB)'}
-    metrics: [capacity_edof, capacity]
+  - title: The paper's capacity formula
+    x: &snr {key: snr_db, values: [0, 10, 20, 30, 40], label: 'SNR, $P/\delta^2$ (dB)'}
+    metrics: [capacity_edof]
+  - title: True capacity
+    x: *snr
+    metrics: [capacity]

@@ -1,4 +1,6 @@
-caption: Fig. 6 of the paper. EDoF of Algorithm 1 against element spacing, for three angular spreads.
+caption: >-
+  Fig. 6 of the paper. EDoF of Algorithm 1 against element spacing, for three angular spreads. At 30° and 90°
+  it passes Theorem 1, whose count leaves out the weak modes of so small an aperture.
 settings:
   channel: cluster
   optimizer: sdr

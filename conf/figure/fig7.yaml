@@ -1,6 +1,7 @@
 caption: >-
   Fig. 7 of the paper. EDoF of Algorithm 1 against the agility K, for three numbers of transmit DARISAs.
-  Theorem 1 is the same for M = 6 and 8, as the 2λ×λ receive array has d_r = 6.
+  Theorem 1 is the same for M = 6 and 8, as the 2λ×λ receive array has d_r = 6. At M = 8 the EDoF passes it,
+  since that count leaves out the weak modes.
 settings:
   channel: isotropic
   optimizer: sdr

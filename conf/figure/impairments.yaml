@@ -15,8 +15,8 @@ panels:
       label: Elements per receive DARISA, $N_r$
       log: true
     curves:
-      coupled: {impairments.coupling_loss: 0.1}
       ideal: {}
+      coupled: {impairments.coupling_loss: 0.1}
   - title: Estimation error
     x: {key: impairments.csi_nmse_db, values: [-20, -10, 0, 10], label: NMSE of the estimate (dB)}
   - title: Phase error

@@ -1,7 +1,8 @@
 """Channel models, one per module.
 
 A module has `Options` and `model(options, rx, tx)`, which returns a `Draw`. One that reads the user's file
-also has `count(options, rx, tx)`, the number of realizations in it.
+also has `count(options, rx, tx)`, the number of realizations in it. `check(options)` may refuse what
+the types of `Options` cannot.
 """
 
 from collections.abc import Callable

@@ -3,6 +3,7 @@
 The CSV files beside this module are the standard's Tables 7.7.1-1 to 7.7.1-5 and 7.5-3.
 """
 
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -10,10 +11,11 @@ import numpy as np
 from pydantic import Field
 
 from darisa.channels import Draw
+from darisa.channels.angle_scaling import scale
 from darisa.channels.rays import Oriented, project, ray_channel, ray_dof
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
-from darisa.validation import Angle, Settings
+from darisa.validation import Angle, InputError, Settings
 
 Spread = Annotated[float, Field(strict=True, gt=0, le=180)]
 Zenith = Annotated[float, Field(strict=True, ge=0, le=180)]
@@ -40,22 +42,16 @@ class Options(Oriented):
     mean_deg: Means = Means()
 
 
+def check(options: Options) -> None:
+    clusters(options)
+
+
 def _table(name: str) -> np.ndarray:
     path = Path(__file__).with_name(f"cdl_{name}.csv")
     return np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
 
 
-def scale(angles_deg: np.ndarray, powers: np.ndarray, spread: float | None, mean: float | None) -> np.ndarray:
-    """The standard's angle scaling (clause 7.7.5.1), about the circular mean and rms spread of its Annex A.
-
-    `angles_deg` is (clusters, rays) and `powers`, (clusters,), sums to 1. None keeps the model's own value.
-    """
-    resultant = powers @ np.exp(1j * np.radians(angles_deg)).mean(axis=1)
-    own_mean, own_spread = np.degrees([np.angle(resultant), np.sqrt(-2 * np.log(np.abs(resultant)))])
-    offsets = (angles_deg - own_mean + 180) % 360 - 180
-    return offsets * (1 if spread is None else spread / own_spread) + (own_mean if mean is None else mean)
-
-
+@cache
 def clusters(options: Options) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
     """Each row's power and whether it is the line of sight, and its 20 ray angles by name, in degrees."""
     rows, spreads = (
@@ -67,11 +63,13 @@ def clusters(options: Options) -> tuple[np.ndarray, np.ndarray, dict[str, np.nda
     offsets = np.outer(~specular, _table("ray_offsets")["offset"])
     angles = {}
     for name, column in SPREAD_COLUMNS.items():
-        tabulated = rows[f"{name}_deg"][:, None] + spreads[column] * offsets
-        scaled = scale(
-            tabulated, powers, getattr(options.rms_spread_deg, name), getattr(options.mean_deg, name)
-        )
-        angles[name] = scaled.clip(0, 180) if name.startswith("z") else scaled
+        asked = getattr(options.rms_spread_deg, name), getattr(options.mean_deg, name)
+        try:
+            angles[name] = scale(
+                rows[f"{name}_deg"][:, None], spreads[column] * offsets, powers, *asked, name[0] == "z"
+            )
+        except ValueError as error:
+            raise InputError(f"channel.rms_spread_deg.{name}: on CDL-{options.model}, {error}") from None
     return powers, specular, angles
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from darisa.claims.rules import Claim, rises, shown, verdict
+from darisa.claims.rules import OURS, Claim, rises, shown, verdict
 from darisa.claims.simulated import series
 from darisa.figures.layout import Layout
-from darisa.results.summary import interval, read_results, summarize
+from darisa.results.run_folder import read_results
+from darisa.results.summary import interval, summarize
 
 OPTIMIZERS = ("Algorithm 1", "direct", "capacity")
 
@@ -17,7 +18,7 @@ def impairments(layout: Layout) -> Iterator[Claim]:
     rise = {name: each[places.index(128)] - each[places.index(32)] for name, each in gain.items()}
     pairs = {name: (rise[f"{name}, coupled"], rise[f"{name}, ideal"]) for name in OPTIMIZERS}
     yield Claim(
-        "Hardware",
+        OURS,
         "The gain that density adds (32 to 128 elements) survives coupling at ρ = 0.1",
         "coupling is ignored",
         "; ".join(
@@ -27,9 +28,7 @@ def impairments(layout: Layout) -> Iterator[Claim]:
         verdict(real.mean() >= ideal.mean() / 2 for real, ideal in pairs.values()),
         "At least half of the ideal rise in dB is left: for every optimizer, for some, or for none.",
     )
-    yield rises(
-        "Hardware", "EDoF rises with density under coupling", {"Algorithm 1": edof["Algorithm 1, coupled"]}
-    )
+    yield rises(OURS, "EDoF rises with density under coupling", {"Algorithm 1": edof["Algorithm 1, coupled"]})
     for panel, cause, unit in ((1, "estimation error", " dB"), (2, "phase error", "°")):
         worst = layout.sheets[panel].points[-1].x
         for column, what in (("edof", "EDoF"), ("capacity", "capacity")):
@@ -39,7 +38,7 @@ def impairments(layout: Layout) -> Iterator[Claim]:
                 for name in OPTIMIZERS
             }
             yield Claim(
-                "Hardware",
+                OURS,
                 f"Optimized phases keep more {what} than random ones, up to {worst}{unit} of {cause}",
                 f"no {cause}",
                 "; ".join(

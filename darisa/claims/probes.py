@@ -7,7 +7,7 @@ from itertools import pairwise, product
 import numpy as np
 
 from darisa.channels import isotropic, planewave
-from darisa.claims.rules import Claim, cases, shown, verdict
+from darisa.claims.rules import OURS, Claim, cases, shown, verdict
 from darisa.model import dof, metrics
 from darisa.model.composite import Channel, composite_channel, receive_blocks
 from darisa.model.geometry import Array
@@ -92,7 +92,8 @@ def ranks(rng: np.random.Generator) -> Iterator[Claim]:
     test = "On plane waves, K = 4 gives a higher rank than K = 1 when there is room, and the same when M < N"
     yield cases("Remark 2", "Agility adds DoF when M > N, and none when M < N", "yes", test, agility_helps)
     test = "On plane waves with K = 4, agile and held transmit phases give equal rank"
-    yield cases("Remark 3", "Agile transmit phases add no DoF", "none", test, agile)
+    why = "Agile transmit phases give each slot another channel, so d_t and d_r no longer limit the rank."
+    yield cases("Remark 3", "Agile transmit phases add no DoF", "none", test, agile, why)
     test = "On plane waves, maximizing the EDoF alone reaches 99% of the formula"
     yield cases("Remark 4", f"The largest EDoF is {formula}", "equal", test, reached)
 
@@ -106,7 +107,10 @@ def transmit_side(rng: np.random.Generator) -> Iterator[Claim]:
             best = max(_edof(other, _best_phases(other, rng)) for other in others)
             outcomes[f"N_r = {rx.per_darisa}"].append(best <= ratio**2)
     test = "In Fig. 8's system, none of 9 other transmit settings beats the relaxed receive-only EDoF"
-    yield cases("Lemma 3", "Optimizing the receive phases alone loses no EDoF", "no loss", test, outcomes)
+    why = "One receive phase cannot absorb a different phase for each transmit element."
+    yield cases(
+        "Lemma 3", "Optimizing the receive phases alone loses no EDoF", "no loss", test, outcomes, why
+    )
 
 
 def transmit_gain(rng: np.random.Generator) -> Iterator[Claim]:
@@ -123,9 +127,9 @@ def transmit_gain(rng: np.random.Generator) -> Iterator[Claim]:
             gains.append(metrics.gain_db(metrics.eigenvalues(composite), composite.size))
         rises.append(gains[1] - gains[0])
     yield Claim(
-        "Lemma 3",
-        "Optimizing the receive phases alone is equivalent in gain too",
-        "equivalent",
+        OURS,
+        "Optimizing the receive phases alone loses no gain",
+        "Lemma 3 speaks of EDoF",
         f"optimizing both ends adds {shown(rises, '.1f')} dB",
         verdict([interval(rises).low <= 0.1]),
         "At N_r = 32 in Fig. 8's system, at 99% of the ceiling, the rise is not significantly over 0.1 dB.",
@@ -150,9 +154,11 @@ def dinkelbach(rng: np.random.Generator) -> Iterator[Claim]:
         unique = values[0] >= -ZERO and values[4] <= ZERO and (np.abs(values[:5]) <= ZERO).sum() <= 1
         one_root[f"K·N {'<' if 2 * agility < tx.count else '='} M, {form} norm"].append(unique)
     test = f"On SCS, with either norm, F falls by over {ZERO:g} between neighbours of 7 values of ζ"
-    yield cases("Lemma 4", "F(ζ) strictly decreases for all ζ", "strictly", test, falling)
+    why = "With enough elements the relaxation can null the channel, and F(ζ) then stays at 0."
+    yield cases("Lemma 4", "F(ζ) strictly decreases for all ζ", "strictly", test, falling, why)
     test = "On SCS, at 5 values of ζ, F starts at or above 0, ends at or below it, and is 0 once at most"
-    yield cases("Theorem 2", "F(ζ) has exactly one root in [1, sqrt(rank)]", "one", test, one_root)
+    why = "With K·N < M the relaxation can reach a rank above K·N, so the root lies beyond the interval."
+    yield cases("Theorem 2", "F(ζ) has exactly one root in [1, sqrt(rank)]", "one", test, one_root, why)
 
 
 def printed_relaxation(rng: np.random.Generator) -> Iterator[Claim]:
@@ -165,21 +171,22 @@ def printed_relaxation(rng: np.random.Generator) -> Iterator[Claim]:
         ratio = problem.gram(weights).trace().real / sdr.scs_backend().printed_norm(problem, weights)
         rows.append((_edof(problem, printed), _edof(problem, corrected), ratio**2))
     printed_edof, corrected_edof, squared = np.array(rows).T
-    yield Claim(
-        "Relaxation",
-        "The printed ratio tr(CE) / ‖CE‖, squared, is the EDoF",
-        "equal",
-        f"{shown(squared)} at phases whose EDoF is {shown(corrected_edof)}",
-        verdict(np.abs(squared / corrected_edof - 1) <= 0.01),
-        "Equal within 1% in Fig. 8's system at N_r = 8: in all of 10 realizations, in some, or in none.",
+    why = "The printed denominator ‖CE‖ is not the EDoF's. We use the corrected one everywhere else."
+    test = "In Fig. 8's system they are equal within 1%"
+    equal = {"N_r = 8": list(np.abs(squared / corrected_edof - 1) <= 0.01)}
+    claim = cases(
+        "Relaxation", "The printed ratio tr(CE) / ‖CE‖, squared, is the EDoF", "equal", test, equal, why
     )
+    printed_shown, corrected_shown = (shown(each, limits=(1, 6)) for each in (printed_edof, corrected_edof))
+    yield claim._replace(ours=f"{shown(squared)} at phases whose EDoF is {corrected_shown}; {claim.ours}")
     yield Claim(
         "Relaxation",
         "Algorithm 1 as printed does as well as with the corrected norm",
         "it maximizes the EDoF",
-        f"EDoF {shown(printed_edof)} against {shown(corrected_edof)}",
+        f"EDoF {printed_shown} against {corrected_shown}",
         verdict([interval(printed_edof - corrected_edof).high >= 0]),
         "The printed form's EDoF is not significantly lower on the same 10 realizations.",
+        why,
     )
 
 

@@ -11,6 +11,7 @@ from darisa.results.summary import interval
 
 HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
 CLOSE, NEAR = 0.05, 0.2
+OURS = "Hardware"  # the source of our own findings, which are no claims of the paper
 
 
 class Claim(NamedTuple):
@@ -20,6 +21,7 @@ class Claim(NamedTuple):
     ours: str
     verdict: str
     rule: str
+    why: str = ""  # the cause, shown if it does not hold
 
 
 def verdict(cases: Iterable[object]) -> str:
@@ -28,23 +30,30 @@ def verdict(cases: Iterable[object]) -> str:
     return HOLDS if all(outcomes) else IN_PART if any(outcomes) else FAILS
 
 
-def shown(samples: ArrayLike, form: str = ".2f") -> str:
+def shown(samples: ArrayLike, form: str = ".2f", limits: tuple[float, float] = (-np.inf, np.inf)) -> str:
     """The mean with its 95% interval."""
-    mean, low, high = interval(samples)
+    mean, low, high = interval(samples, limits)
     return f"{mean:{form}} [{low:{form}}, {high:{form}}]" if low <= high else f"{mean:{form}}"
 
 
-def cases(source: str, claim: str, paper: str, test: str, outcomes: Mapping[str, Sequence[object]]) -> Claim:
-    """A statement checked case by case, with the cases in named groups."""
+def cases(
+    source: str, claim: str, paper: str, test: str, outcomes: Mapping[str, Sequence[object]], why: str = ""
+) -> Claim:
+    """A statement about every case, checked in named groups. One counterexample refutes it."""
     ours = "; ".join(f"{name}: {sum(map(bool, each))} of {len(each)}" for name, each in outcomes.items())
-    every = (case for each in outcomes.values() for case in each)
-    return Claim(source, claim, paper, ours, verdict(every), f"{test}: in every case, in some, or in none.")
+    true = [name for name, each in outcomes.items() if all(each)]
+    holds = len(true) == len(outcomes)
+    if not holds:
+        ours += f". It does hold for {'; '.join(true)}" if true else ". It holds throughout no group"
+    return Claim(source, claim, paper, ours, HOLDS if holds else FAILS, f"{test}, in every case.", why)
 
 
-def number(source: str, claim: str, paper: float, samples: ArrayLike, one_draw: bool = False) -> Claim:
-    """A value. If the paper's comes from `one_draw`, it only has to be a typical realization."""
+def number(
+    source: str, claim: str, paper: float, samples: ArrayLike, one_draw: bool = False, most: float = np.inf
+) -> Claim:
+    """A count from 1 to `most`. If the paper's comes from `one_draw`, it only has to be a typical one."""
     mean, low, _ = interval(samples)
-    miss, ours = abs(paper - mean), shown(samples)
+    miss, ours = abs(paper - mean), shown(samples, limits=(1, most))
     margin, test = CLOSE * mean, f"within {CLOSE:.0%} of our mean"
     if one_draw:
         margin, test = (
@@ -53,9 +62,9 @@ def number(source: str, claim: str, paper: float, samples: ArrayLike, one_draw: 
         )
         ours += f"; one realization ±{margin:.2f}"
     outcome = HOLDS if miss <= margin else IN_PART if miss <= NEAR * mean else FAILS
-    return Claim(
-        source, claim, f"{paper:g}", ours, outcome, f"Holds {test}; in part within {NEAR:.0%} of our mean."
-    )
+    rule = f"Holds {test}; in part within {NEAR:.0%} of our mean."
+    why = "The paper's value is one draw of a channel that it describes only in part." * one_draw
+    return Claim(source, claim, f"{paper:g}", ours, outcome, rule, why)
 
 
 def rises(source: str, claim: str, curves: Mapping[str, Sequence[np.ndarray]], paper: str = "rises") -> Claim:

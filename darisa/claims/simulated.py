@@ -9,7 +9,8 @@ import numpy as np
 
 from darisa.claims.rules import CLOSE, NEAR, Claim, cases, number, rises, shown, verdict
 from darisa.figures.layout import Layout
-from darisa.results.summary import interval, read_results
+from darisa.results.run_folder import read_results
+from darisa.results.summary import interval
 
 # The paper's EDoF in its Fig. 5, each from one realization.
 FIG5_EDOF = {
@@ -17,13 +18,17 @@ FIG5_EDOF = {
     "optimized": {"30°": 4.21, "90°": 5.87, "180°": 7.61},
 }
 SPREADS = ("30°", "90°", "180°")
+WEAK_MODES = (
+    "Lemma 1 counts only the strong modes. A small aperture or a narrow spread has weak ones beyond them, "
+    "which add rank, and which an optimizer uses at the cost of gain."
+)
 
 
 def series(layout: Layout, column: str, panel: int = 0) -> dict[str, list[np.ndarray]]:
     """By curve label: the column's values over the realizations, at each x in turn."""
     curves: dict[str, list[Any]] = {}
     for point in layout.sheets[panel].points:
-        curves.setdefault(point.label, []).append(read_results(Path(point.folder))[column].to_numpy())
+        curves.setdefault(point.label, []).append(read_results(Path(point.folder))[column])
     return curves
 
 
@@ -65,7 +70,7 @@ def fig4(layout: Layout) -> Iterator[Claim]:
     yield Claim(
         "Lemma 1",
         f"c1·c2·π·Dx·Dy predicts the DoF of a continuous spectrum ({counted})",
-        "; ".join(f"{name}: {theory}" for name, (_, theory) in pairs.items()),
+        "; ".join(f"{name}: {theory:g}" for name, (_, theory) in pairs.items()),
         "; ".join(f"{name}: {shown(ours, '.1f')}" for name, (ours, _) in pairs.items()),
         verdict(abs(ours.mean() - theory) <= NEAR * ours.mean() for ours, theory in pairs.values()),
         f"The formula is approximate, so within {NEAR:.0%} of our mean: in every case, in some, or in none.",
@@ -79,7 +84,9 @@ def fig5(layout: Layout) -> Iterator[Claim]:
     for scheme, printed in FIG5_EDOF.items():
         for spread, value in printed.items():
             label = f"{spread}, {scheme}"
-            claim = number("Fig. 5", f"EDoF at {spread}, {scheme} phases", value, edof[label], one_draw=True)
+            claim = number(
+                "Fig. 5", f"EDoF at {spread}, {scheme} phases", value, edof[label], True, rank[label].max()
+            )
             short = (status[label] != "ok").sum()
             yield claim._replace(ours=f"{claim.ours}; the solver fell short in {short}") if short else claim
 
@@ -102,7 +109,8 @@ def fig5(layout: Layout) -> Iterator[Claim]:
             for spread, (first, second) in both(values).items()
         }
         test = "Of Fig. 5's random and optimized phases, those with more EDoF have more capacity"
-        yield cases("Lemma 2", f"{name} rises with EDoF", "always", test, agree)
+        why = "EDoF ignores power, and on a narrow channel it is bought by giving gain away."
+        yield cases("Lemma 2", f"{name} rises with EDoF", "always", test, agree, why)
 
 
 def fig6(layout: Layout) -> Iterator[Claim]:
@@ -117,28 +125,34 @@ def fig6(layout: Layout) -> Iterator[Claim]:
     equal = {name: list(np.ravel(rank[name]) == np.ravel(theory[name])) for name in SPREADS}
     test = "In Fig. 6's realizations, the rank equals the formula"
     yield cases(
-        "Theorem 1", "rank H_C = min(K·N, M, d_t, d_r) on a continuous spectrum", "equal", test, equal
+        "Theorem 1",
+        "rank H_C = min(K·N, M, d_t, d_r) on a continuous spectrum",
+        "equal",
+        test,
+        equal,
+        WEAK_MODES,
     )
     below = {name: list(np.ravel(edof[name]) <= np.ravel(theory[name]) + 1e-9) for name in SPREADS}
     test = "In Fig. 6's realizations, the EDoF is at most Theorem 1's DoF"
-    yield cases("Remark 1", "min(d_t, d_r) cannot be exceeded", "never", test, below)
+    yield cases("Remark 1", "min(d_t, d_r) cannot be exceeded", "never", test, below, WEAK_MODES)
 
 
 def fig7(layout: Layout) -> Iterator[Claim]:
     edof, theory = series(layout, "edof"), series(layout, "dof_theory")
     yield rises("Fig. 7", "EDoF rises with K (1 to 6)", edof)
+    ceiling = series(layout, "dof_ceiling")
+    last = {name: shown(each[-1], limits=(1, ceiling[name][-1].max())) for name, each in edof.items()}
     yield Claim(
         "Fig. 7",
-        "EDoF approaches Theorem 1's DoF, and never passes it",
+        "EDoF approaches Theorem 1's DoF",
         "approaches",
-        "; ".join(f"{name}: {shown(each[-1])} of {theory[name][-1][0]}" for name, each in edof.items()),
-        verdict(
-            each[-1].mean() >= 0.9 * theory[name][-1].mean()
-            and (np.array(each) <= np.array(theory[name]) + 1e-9).all()
-            for name, each in edof.items()
-        ),
-        "At least 90% of the DoF at the largest K, and never above it: for every M, for some, or for none.",
+        "; ".join(f"{name}: {each} of {theory[name][-1][0]:g}" for name, each in last.items()),
+        verdict(each[-1].mean() >= 0.9 * theory[name][-1].mean() for name, each in edof.items()),
+        "At least 90% of the DoF at the largest K: for every M, for some, or for none.",
     )
+    below = {name: list(np.ravel(edof[name]) <= np.ravel(theory[name]) + 1e-9) for name in edof}
+    test = "In Fig. 7's realizations, the EDoF is at most Theorem 1's DoF"
+    yield cases("Fig. 7", "EDoF cannot pass Theorem 1's DoF", "never", test, below, WEAK_MODES)
 
 
 def fig8(layout: Layout) -> Iterator[Claim]:

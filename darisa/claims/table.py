@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from darisa.claims import hardware, probes, simulated
-from darisa.claims.rules import Claim
+from darisa.claims.rules import FAILS, HOLDS, IN_PART, OURS, Claim
 from darisa.claims.task import Task
 from darisa.files import write_csv, write_text
 
@@ -29,23 +29,46 @@ def write(task: Task, folder: Path) -> str:
     claims = [claim for name, layout in task.figures.items() for claim in JUDGES[name](layout)]
     for position, probe in enumerate(probes.PROBES):
         claims += probe(np.random.default_rng([task.seed, position]))
-    claims.sort(key=lambda claim: claim.source)
-    tally = "; ".join(
-        f"{name}: {count}" for name, count in Counter(claim.verdict for claim in claims).most_common()
-    )
+    claims = [claim if claim.verdict == FAILS else claim._replace(why="") for claim in claims]
+    claims.sort(key=lambda claim: (claim.source == OURS, claim.source))
+    write_text(folder / "claims.md", page(claims, task.seed))
+    write_csv(folder / "claims.csv", (claim._asdict() for claim in claims))
+    return f"judged {len(claims)} claims and findings"
+
+
+def page(rows: list[Claim], seed: int) -> str:
+    claims, findings = ([row for row in rows if (row.source == OURS) == ours] for ours in (False, True))
+    tally = Counter(claim.verdict for claim in claims)
+    causes: dict[str, dict[str, None]] = {}
+    for claim in (claim for claim in claims if claim.verdict == FAILS):
+        causes.setdefault(claim.why or f"Not so: {claim.claim}.", {})[claim.source] = None
+    answers = {HOLDS: "yes", IN_PART: "in part", FAILS: "no"}
     lines = [
         "# The claims of arXiv:2507.19136",
         "",
-        f"{len(claims)} claims at seed {task.seed} ({tally}). Brackets are 95% intervals of the mean.",
+        f"Of {len(claims)} claims, {tally[HOLDS]} hold, {tally[IN_PART]} hold in part "
+        f"and {tally[FAILS]} do not." + " What fails, and why:" * bool(causes),
         "",
-        _line(Claim._fields),
-        _line(("---",) * len(Claim._fields)),
-        *(_line(claim._replace(verdict=f"**{claim.verdict}**")) for claim in claims),
+        *(f"- **{', '.join(sources)}.** {why}" for why, sources in causes.items()),
+        "",
+        "## The paper's claims",
+        "",
+        f"At seed {seed}. Brackets are 95% intervals of the mean. A claim about every case "
+        "does not hold if it has one counterexample; its row says where it does hold.",
+        "",
+        *_table(Claim._fields[:6], [(*claim[:4], f"**{claim.verdict}**", claim.rule) for claim in claims]),
+        "",
+        "## Our own findings",
+        "",
+        "The paper does not make these claims, and they are not counted above.",
+        "",
+        *_table(
+            ("statement", "the paper", "ours", "true?", "rule"),
+            [(*row[1:4], f"**{answers[row.verdict]}**", row.rule) for row in findings],
+        ),
     ]
-    write_text(folder / "claims.md", "\n".join(lines) + "\n")
-    write_csv(folder / "claims.csv", (claim._asdict() for claim in claims))
-    return f"claims ({tally})"
+    return "\n".join(lines) + "\n"
 
 
-def _line(cells: tuple[str, ...]) -> str:
-    return "| " + " | ".join(cells) + " |"
+def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> list[str]:
+    return ["| " + " | ".join(cells) + " |" for cells in (header, ("---",) * len(header), *rows)]

@@ -5,6 +5,7 @@ import os
 import sys
 from importlib import import_module
 from importlib.metadata import version
+from pathlib import Path
 
 COMMANDS = {
     "run": "optimize and measure one config, or a sweep with -m",
@@ -18,6 +19,8 @@ def main() -> None:
     # As in the workflow's jobs. The matrices are small, and a thread count can change the rounding.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[name] = "1"
+    if sys.argv[1:2] in (["-sc"], ["--shell-completion"]):
+        return _complete(sys.argv[1:])
     parser = argparse.ArgumentParser(
         prog="darisa", description="Experiments for DARISA MIMO (arXiv:2507.19136)."
     )
@@ -30,4 +33,25 @@ def main() -> None:
     from darisa.messages import plain_errors
 
     with plain_errors():
+        _find_cache()
         import_module(f"darisa.commands.{command}").main(sys.argv[2:])
+
+
+def _complete(arguments: list[str]) -> None:
+    words = os.environ.get("COMP_LINE", "darisa run ").split(" ")
+    if len(words) <= 2:
+        print(" ".join(name for name in COMMANDS if name.startswith(words[-1])))
+    elif words[1] == "run" or (words[1] == "figure" and len(words) > 3):
+        import_module("darisa.commands.hydra_cli").complete(arguments)
+
+
+def _find_cache() -> None:
+    """Snakemake and Matplotlib keep caches in the home folder, which a container or a cluster may lack."""
+    from darisa.files import spare_cache
+
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111 (never raises)
+    if not os.access(
+        next(each for each in (cache, *cache.absolute().parents) if os.access(each, os.F_OK)), os.W_OK
+    ):
+        os.environ["XDG_CACHE_HOME"] = str(spare_cache())
+        os.environ.setdefault("MPLCONFIGDIR", str(spare_cache() / "matplotlib"))

@@ -1,6 +1,7 @@
 """Size limits and the memory estimate, so that an impossible run is refused before it starts."""
 
 import shutil
+from math import log10
 from pathlib import Path
 
 import psutil
@@ -89,24 +90,28 @@ def check_limits(config: Config) -> None:
                     f"system.{side}.size: the surface spans {array.aperture.max():g} wavelengths, "
                     f"past this channel's limit of {MAX_APERTURE}"
                 )
-    needed, present = memory_mb(config) / 1e3, _memory_bytes() / 1e9
+    needed, present = memory_mb(config) * 1e6, _memory_bytes()
     if needed > present:
         parts = memory_by_key(config)
         key = max(parts, key=parts.__getitem__)
-        raise InputError(
-            f"{key}: needs about {needed:,.0f} GB of memory, and this machine has {present:,.0f} GB"
-        )
+        raise InputError(f"{key}: needs about {size(needed)} of memory, and this machine has {size(present)}")
+
+
+def size(count: float) -> str:
+    """Bytes, to three digits in a fitting unit."""
+    count = float(f"{count:.3g}")
+    power = min(int(log10(max(count, 1))) // 3, 5)
+    return f"{count / 1000**power:g} {('bytes', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
 
 
 def check_disk(config: Config, folder: Path) -> None:
     """Refuse a run that cannot fit in `folder`. Its arrays are on disk twice while they are assembled."""
     rx, tx = config.system.rx.total, config.system.tx.total
     saved = COMPLEX * rx * tx * config.save_channel
-    needed = config.realizations * (2 * saved + 24 * config.system.agility * (rx + tx)) / 1e9
-    free = (
-        shutil.disk_usage(next(each for each in (folder, *folder.absolute().parents) if each.exists())).free
-        / 1e9
-    )
+    needed = config.realizations * (2 * saved + 24 * config.system.agility * (rx + tx))
+    free = shutil.disk_usage(
+        next(each for each in (folder, *folder.absolute().parents) if each.exists())
+    ).free
     if needed > free:
         key = "save_channel" if saved else "realizations"
-        raise InputError(f"{key}: needs about {needed:,.0f} GB of disk, and {free:,.0f} GB are free")
+        raise InputError(f"{key}: needs about {size(needed)} of disk, and {size(free)} are free")

@@ -1,11 +1,12 @@
-"""From Hydra's overrides to a validated `Config`."""
+"""From Hydra's files and the user's settings to a validated `Config`."""
 
 import re
 from functools import cache
+from pathlib import Path
 from typing import Any
 
+import yaml
 from hydra import compose, initialize_config_dir
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
@@ -14,66 +15,59 @@ from omegaconf.errors import OmegaConfBaseException
 from darisa.config.limits import check_limits
 from darisa.config.resources import CONF
 from darisa.config.schema import Config
-from darisa.digests import input_digests
+from darisa.config.yaml_limits import check_override, check_references, limited_loading
+from darisa.digests import file_digest, input_digests
 from darisa.model.geometry import Array
 from darisa.readers.coupling import read_coupling
 from darisa.simulation.settings import GROUPS
-from darisa.validation import InputError, choose
+from darisa.validation import InputError, choose, option_module
 
-# Free text, which Hydra's grammar would refuse for an accent or a bracket.
-TEXT_KEYS = (
-    "output_dir",
-    "tracking.uri",
-    "channel.path",
-    "channel.variable",
-    *(f"impairments.{side}_coupling.{key}" for side in ("rx", "tx") for key in ("path", "variable")),
-)
+OWN_CONF = Path("conf")
 
 
-def quote_text(override: str, sweep: bool = False) -> str:
-    """Quote the value of a free-text key. In a `sweep`, commas still separate the values."""
-    key, _, value = override.partition("=")
-    if key.lstrip("+") not in TEXT_KEYS or value == "null" or value.startswith(("'", '"')):
-        return override
-    parts = value.split(",") if sweep else [value]
-    return f"{key}=" + ",".join(QuotedString(part, Quote.single).with_quotes() for part in parts)
+def search_path() -> list[str]:
+    """The override that lets Hydra find options in the working folder's conf/, after those that ship."""
+    own = OWN_CONF.resolve()
+    if not own.is_dir() or own == CONF:
+        return []
+    return [f"hydra.searchpath=[{QuotedString(f'file://{own}', Quote.single).with_quotes()}]"]
 
 
-def split_overrides(text: str) -> list[str]:
-    """Split at each space that comes before `key=` and is outside quotes."""
-    pieces = re.findall(r"""(?:(?<==)'[^']*'|(?<==)"[^"]*"|(?!\s+[+~]*[\w.]+=).)+""", text.strip(), re.DOTALL)
-    return [piece.strip() for piece in pieces if piece.strip()]
-
-
-def parse_overrides(overrides: list[str]) -> dict[str, Any]:
-    """Hydra's `key=value` strings as {dotted key: value}."""
-    settings = {}
-    for text in overrides:
-        try:
-            override = OverridesParser.create().parse_overrides([quote_text(text)])[0]
-        except HydraException:
-            raise InputError(f"{text}: not an override of the form key=value") from None
-        if override.is_sweep_override() or override.is_delete():
-            raise InputError(f"{override.key_or_group}: give one value here; a figure's file sets its sweeps")
-        settings[override.key_or_group] = override.value()
-    return flatten(settings)
-
-
-def flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested mappings as {dotted key: value}. A group's `name` is the choice of that group."""
-    flat = {}
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            flat.update(flatten(value, f"{prefix}{key}."))
-        else:
-            flat[f"{prefix}{key}".removesuffix(".name")] = value
-    return flat
+def _options(group: str) -> list[str]:
+    return sorted({path.stem for folder in (CONF, OWN_CONF) for path in (folder / group).glob("*.yaml")})
 
 
 @cache
-def _defaults(choices: tuple[str, ...]) -> DictConfig:
-    with initialize_config_dir(str(CONF), version_base="1.3"):
-        return compose("config", list(choices))
+def _defaults(choices: tuple[str, ...], own_files: tuple[str, ...]) -> DictConfig:
+    try:
+        with limited_loading(), initialize_config_dir(str(CONF), version_base="1.3"):
+            return compose("config", list(choices))
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
+        raise InputError(explain(error)) from None
+
+
+def explain(error: Exception) -> str:
+    """One of Hydra's errors, in one line."""
+    text = " ".join(str(error).split("Config search path")[0].split("See https")[0].split())
+    if unknown := re.match(r"Could not override '(.+?)'", text):
+        return unknown_key(unknown[1])
+    if override := getattr(error, "override", None):
+        return f"{override}: not an override of the form key=value ({text})"
+    return text
+
+
+def _takes(group: str, name: Any, key: str) -> bool:
+    return key.split(".")[1] in option_module(group, name).Options.model_fields
+
+
+def unknown_key(key: str) -> str:
+    """Why `key` is refused, with the choice that would make it known."""
+    group = key.split(".")[0]
+    if group in GROUPS and "." in key:
+        shipped = sorted(path.stem for path in (CONF / group).glob("*.yaml"))
+        if owners := [f"{group}={name}" for name in shipped if _takes(group, name, key)]:
+            return f"{key}: unknown key for the chosen {group}; it belongs to {' or '.join(owners)}"
+    return f"{key}: unknown key (`darisa run --help` lists the keys)"
 
 
 def load(settings: dict[str, Any]) -> tuple[Config, set[str]]:
@@ -84,18 +78,23 @@ def load(settings: dict[str, Any]) -> tuple[Config, set[str]]:
     """
     groups = sorted(key for key in settings if key.isidentifier() and (CONF / key).is_dir())
     for group in groups:
-        options = sorted(path.stem for path in (CONF / group).glob("*.yaml"))
-        if settings[group] not in options:
+        if settings[group] not in (options := _options(group)):
             raise InputError(f"{group}: should be one of {', '.join(options)}, got {settings[group]!r}")
-    values: Any = OmegaConf.to_container(_defaults(tuple(f"{group}={settings[group]}" for group in groups)))
+    choices = (*(f"{group}={settings[group]}" for group in groups), *search_path())
+    own_files = tuple(file_digest(path) for group in groups for path in (OWN_CONF / group).glob("*.yaml"))
+    values: Any = OmegaConf.to_container(_defaults(choices, own_files))
     left_out = set()
     for key in (key for key in settings if key not in groups):
+        check_override(key)
         *parents, leaf = key.split(".")
-        if parents and parents[0] in GROUPS and key.split(".")[1] not in values[parents[0]]:
+        chosen = parents and parents[0] in GROUPS
+        if chosen and not _takes(parents[0], values[parents[0]].get("name"), key):
             left_out.add(key)
             continue
         node = values
         for parent in parents:
+            if chosen and isinstance(node, dict):  # a user's own option may list only some of its keys
+                node.setdefault(parent, {})
             node = node.get(parent) if isinstance(node, dict) else None
         if not isinstance(node, dict):
             raise InputError(f"{key}: unknown key")
@@ -105,6 +104,7 @@ def load(settings: dict[str, Any]) -> tuple[Config, set[str]]:
 
 def validate(composed: DictConfig | dict[str, Any]) -> Config:
     """Check every key of a composed config, and the limits."""
+    check_references(str(composed))
     try:
         values: Any = OmegaConf.to_container(OmegaConf.create(composed), resolve=True, throw_on_missing=True)
     except OmegaConfBaseException as error:
@@ -131,6 +131,8 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
 
 def _realizations(config: Config, whole_file: bool) -> int:
     module, options = choose("channel", config.channel)
+    if hasattr(module, "check"):
+        module.check(options)
     if not hasattr(module, "count"):
         if whole_file:
             raise InputError("realizations: a value is required unless the channel comes from a file")

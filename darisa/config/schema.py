@@ -1,12 +1,17 @@
 """The typed config: a run, with where it goes and how its work is split."""
 
+from typing import Annotated, Any
+
+from pydantic import AfterValidator
+
+from darisa.credentials import hide
 from darisa.simulation.settings import Run
 from darisa.validation import Count, Flag, Settings, Text
 
 
 class Tracking(Settings):
     enabled: Flag = True
-    uri: Text | None = None
+    uri: Annotated[Text, AfterValidator(hide)] | None = None
 
 
 class Config(Run):
@@ -23,3 +28,14 @@ def batches(realizations: int, batch_size: int) -> list[range]:
     return [
         range(start, min(start + batch_size, realizations)) for start in range(0, realizations, batch_size)
     ]
+
+
+def flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested mappings as {dotted key: value}. A group's `name` is the choice of that group."""
+    flat = {}
+    for key, value in settings.items():
+        if isinstance(value, dict):
+            flat.update(flatten(value, f"{prefix}{key}."))
+        else:
+            flat[f"{prefix}{key}".removesuffix(".name")] = value
+    return flat

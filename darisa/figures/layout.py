@@ -22,6 +22,7 @@ class Sheet(Settings):
     metrics: list[str]
     x_label: str
     x_log: bool
+    joined: bool  # false where x has no order
     theory: bool
     marks: dict[str, float]
     points: list[Point]
@@ -31,3 +32,23 @@ class Layout(Settings):
     name: str
     sheets: list[Sheet]
     scs_pairs: list[tuple[Point, Point]]  # the same point on `lowrank` and on SCS
+
+    @property
+    def labels(self) -> set[str]:
+        """All that the user wrote and the figure shows."""
+        own = (text for sheet in self.sheets for text in (sheet.title, sheet.x_label, *sheet.marks))
+        named = (text for sheet in self.sheets for point in sheet.points for text in (point.label, point.x))
+        return {text for text in (*own, *named) if isinstance(text, str)}
+
+    def placed(self, folders: dict[str, str]) -> "Layout":
+        """With each point's `folder` replaced by its entry in `folders`."""
+
+        def place(point: Point) -> Point:
+            return point.model_copy(update={"folder": folders[point.folder]})
+
+        sheets = [
+            sheet.model_copy(update={"points": list(map(place, sheet.points))}) for sheet in self.sheets
+        ]
+        return Layout(
+            name=self.name, sheets=sheets, scs_pairs=[(place(a), place(b)) for a, b in self.scs_pairs]
+        )

@@ -6,22 +6,25 @@ from math import prod
 from string import ascii_lowercase
 from typing import Any
 
-from darisa.config.loading import flatten, load
-from darisa.config.schema import Config
+from darisa.config.loading import load, unknown_key
+from darisa.config.schema import Config, flatten
+from darisa.digests import digest
 from darisa.figures import spec
 from darisa.figures.labels import NEEDS
 from darisa.figures.layout import Layout, Point, Sheet
-from darisa.pipeline.jobs import Job, run_job
 from darisa.validation import InputError
+
+MAX_RUNS = 5000
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`job` draws the figure; its `needs` are the runs, by name. `config` is that of one of them."""
+    """Until the layout is placed, a point's `folder` is its run's key in `configs` and `names`."""
 
-    job: Job
+    layout: Layout
     caption: str
-    config: Config
+    configs: dict[str, Config]
+    names: dict[str, str]
 
 
 def plan(name: str, overrides: dict[str, Any], shipped: bool = False) -> Plan:
@@ -39,7 +42,18 @@ def plan(name: str, overrides: dict[str, Any], shipped: bool = False) -> Plan:
 def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
     if overrides.get("output_dir") is not None:
         raise InputError("output_dir: is for `darisa run`; a figure's runs go to data/")
-    runs: dict[str, Job] = {}
+    count = sum(len(each.groups) * len(each.curves) * len(_sweep(each.x)) for each in figure.panels)
+    if count > MAX_RUNS:
+        raise InputError(f"{count:,} points is past the limit of {MAX_RUNS:,}")
+    runs: dict[str, Config] = {}
+    names: dict[str, str] = {}
+
+    def add(config: Config, name: str) -> str:
+        key = digest(config.run.model_dump(mode="json"))
+        runs.setdefault(key, config)
+        names.setdefault(key, name)
+        return key
+
     sheets = []
     given: set[str] = set()
     used: set[str] = set()
@@ -59,23 +73,20 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
             )
             used |= (base | overrides | own).keys() - left_out
             configs.append(config)
-            job = run_job(config)
-            points.append(Point(group=group, curve=curve, x=x, folder=job.folder.as_posix()))
-            runs[_run_name(letter, points[-1], panel.x)] = job
+            key = add(config, _run_name(letter, group, curve, x))
+            points.append(Point(group=group, curve=curve, x=x, folder=key))
         _check_metrics(panel, configs)
         sheets.append(_sheet(letter, panel, points))
     for key in sorted(given - used):
-        raise InputError(f"{key}: unknown key for the chosen {key.split('.')[0]}")
+        raise InputError(unknown_key(key))
 
     pairs = []
     if figure.scs_check:
-        by_folder = {job.folder.as_posix(): job.config for job in runs.values()}
         for point in sheets[0].points[: min(figure.scs_check.points, len(_sweep(figure.panels[0].x)))]:
-            if again := _on_scs(by_folder[point.folder], figure.scs_check.realizations):
-                pairs.append((point, point.model_copy(update={"folder": again.folder.as_posix()})))
-                runs[_run_name("SCS check", point, figure.panels[0].x)] = again
-    layout = Layout(name=name, sheets=sheets, scs_pairs=pairs)
-    return Plan(Job("figures", "darisa.pipeline.stages.figure", layout, runs), figure.caption, config)
+            if again := _on_scs(runs[point.folder], figure.scs_check.realizations):
+                key = add(again, _run_name("SCS", point.group, point.curve, point.x))
+                pairs.append((point, point.model_copy(update={"folder": key})))
+    return Plan(Layout(name=name, sheets=sheets, scs_pairs=pairs), figure.caption, runs, names)
 
 
 def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
@@ -113,28 +124,29 @@ def _name(value: Any) -> str:
     return "×".join(map(str, value)) if isinstance(value, list) else "none" if value is None else str(value)
 
 
-def _run_name(prefix: str, point: Point, axis: spec.Axis | None) -> str:
-    place = f"{axis.keys[0].split('.')[-1]}={point.x}" if axis else ""
-    return " | ".join(filter(None, (prefix, point.label, place))) or "run"
+def _run_name(panel: str, group: str, curve: str, x: Any) -> str:
+    """The short parts first, as the UI shows only the start of a name."""
+    return " | ".join(filter(None, (panel, "" if x is None else str(x), group, curve))) or "run"
 
 
 def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
     return Sheet(
         name=letter,
-        title=f"({letter}) {panel.title}".strip() if letter else panel.title,
+        title=panel.title,
         metrics=panel.metrics,
         x_label=(panel.x.label or ", ".join(panel.x.keys)) if panel.x else "Eigenvalue index",
         x_log=bool(panel.x and panel.x.log),
+        joined=not panel.x or any(_number(value) is not None for value in panel.x.values),
         theory=panel.theory,
         marks=panel.marks,
         points=points,
     )
 
 
-def _on_scs(config: Config | None, realizations: int) -> Job | None:
+def _on_scs(config: Config, realizations: int) -> Config | None:
     """The same run on the reference back end, if it is a run of `lowrank`."""
-    if not config or not config.optimizer or config.optimizer.get("backend") != "lowrank":
+    if not config.optimizer or config.optimizer.get("backend") != "lowrank":
         return None
     optimizer = config.optimizer | {"backend": "scs"}
     count = min(realizations, config.realizations)
-    return run_job(config.model_copy(update={"optimizer": optimizer, "realizations": count}))
+    return config.model_copy(update={"optimizer": optimizer, "realizations": count})

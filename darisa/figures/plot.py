@@ -1,51 +1,40 @@
-"""Draw a figure's table at IEEE column width. Curves differ in marker and dashes as well as colour."""
+"""Lay a figure's axes and legends out, at IEEE column width."""
 
+import logging
+import warnings
 from math import ceil
 from pathlib import Path
+from textwrap import fill
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
-from matplotlib.ticker import MaxNLocator
 
-from darisa.figures.labels import LABELS, LOGARITHMIC, SPECTRA
+from darisa.figures import curves
 from darisa.figures.layout import Layout, Sheet
-from darisa.files import atomic
+from darisa.figures.style import COLUMN, PAGE, STYLE, curve_styles
+from darisa.figures.text import drawable, fonts_for
 
-COLUMN, PAGE = 3.5, 7.16  # inches
-MARKERS = "osD^vPX<>p"
-DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (8, 2, 2, 2))]
-COLOURS = [sns.color_palette("colorblind")[index] for index in (0, 3, 2, 4, 1, 9, 5, 7)]
-STYLE: Any = {
-    **sns.axes_style("whitegrid", {"grid.color": "0.9", "axes.edgecolor": "0.3"}),
-    **dict.fromkeys(("font.size", "axes.labelsize", "axes.titlesize"), 8.5),
-    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7.5),
-    "font.family": ["STIXGeneral", "DejaVu Sans"],  # TrueType, and shipped with Matplotlib
-    "mathtext.fontset": "stix",
-    "pdf.fonttype": 42,
-    "axes.linewidth": 0.6,
-    "grid.linewidth": 0.5,
-    "lines.linewidth": 1.1,
-    "lines.markersize": 3.8,
-    "lines.markeredgewidth": 0.5,
-    "legend.frameon": False,
-    "legend.handlelength": 3.0,
-    "legend.columnspacing": 1.2,
-}
+ABOVE_THEORY = (
+    "EDoF passes Theorem 1 here: Lemma 1 counts only the strong modes of a small aperture, "
+    "and the optimizer uses the weak ones too, at the cost of gain."
+)
 
 
-def save(layout: Layout, table: pd.DataFrame, folder: Path) -> None:
-    with rc_context(STYLE):
+def save(layout: Layout, rows: list[dict[str, Any]], folder: Path) -> list[str]:
+    """Write the PDF and the PNG. Returns a warning for each label that could not be drawn."""
+    table = pd.DataFrame(rows, dtype=object).astype(dict.fromkeys(("mean", "low", "high"), float))
+    families, undrawn = fonts_for(layout.labels, STYLE["font.family"])
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it would repeat those, glyph by glyph
+    with rc_context(STYLE | {"font.family": families}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = _figure(layout, table)
-        with atomic(folder / f"{layout.name}.pdf") as temporary:
-            figure.savefig(temporary, metadata={"CreationDate": None})
-        with atomic(folder / f"{layout.name}.png") as temporary:
-            figure.savefig(temporary, dpi=220)
+        figure.savefig(folder / f"{layout.name}.pdf", metadata={"CreationDate": None})
+        figure.set_layout_engine("none")  # the same layout serves both
+        figure.savefig(folder / f"{layout.name}.png", dpi=220)
+    return undrawn
 
 
 def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
@@ -57,119 +46,62 @@ def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
     else:
         cells = [(sheet, metric) for sheet in sheets for metric in sheet.metrics]
         columns = 2 if len(cells) == 4 else min(len(cells), 3)
-    own_legends = as_grid and any(_labels(sheet) != _labels(sheets[0]) for sheet in sheets)
     rows, width = ceil(len(cells) / columns), COLUMN if columns == 1 else PAGE
-    figure = Figure((width, 0.55 + 2.35 * rows), layout="constrained")
+    figure = Figure(layout="constrained")
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[1] * rows + [1e-3])  # the last row: legends
+    styles = curve_styles([point for sheet in sheets for point in sheet.points])
     drawn = []
     for place, (sheet, metric) in enumerate(cells):
         axes = figure.add_subplot(grid[divmod(place, columns)])
-        _draw(axes, sheet, metric, table[table["panel"] == sheet.name], [sheet] if own_legends else sheets)
+        curves.draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles)
         if not as_grid or place < columns:
-            axes.set_title(_text(sheet.title))
+            axes.set_title(drawable(_title(sheet, "" if as_grid else metric)))
         drawn.append(axes)
-    if own_legends:
-        for column in range(columns):
+    if as_grid and any(not _labels(sheet) & _labels(sheets[0]) for sheet in sheets):
+        lines = max(
             _legend(figure.add_subplot(grid[rows, column]), drawn[column::columns], width / columns)
+            for column in range(columns)
+        )
     else:
-        _legend(figure.add_subplot(grid[rows, :]), drawn, width)
+        lines = _legend(figure.add_subplot(grid[rows, :]), drawn, width)
+    if any(curves.passes_theory(sheet, table[table["panel"] == sheet.name]) for sheet in sheets):
+        note = fill(ABOVE_THEORY, int(width * 21))
+        figure.supxlabel(note, fontsize=7, style="italic")
+        lines += note.count("\n") + 1
+    figure.set_size_inches(width, 0.25 + 2.35 * rows + 0.15 * lines)
     return figure
 
 
-def _labels(sheet: Sheet) -> list[str]:
-    return list(dict.fromkeys(point.label for point in sheet.points))
+def _title(sheet: Sheet, metric: str) -> str:
+    """A panel that spreads over several axes numbers them."""
+    part = sheet.metrics.index(metric) + 1 if metric and len(sheet.metrics) > 1 else ""
+    return f"({sheet.name}{part}) {sheet.title}".strip() if sheet.name else sheet.title
 
 
-def _legend(holder: Axes, drawn: list[Axes], inches: float) -> None:
+def _labels(sheet: Sheet) -> set[str]:
+    return {point.group or point.curve for point in sheet.points}
+
+
+def _legend(holder: Axes, drawn: list[Axes], inches: float) -> int:
+    """Of the lines that have a `gid`. Returns the number of its rows."""
     holder.set_axis_off()
     lines = [line for axes in drawn for line in axes.lines if line.get_gid()]
-    lines.sort(key=lambda line: np.size(line.get_xdata()) == 0)  # curves first, then keys such as Lemma 1
+    lines.sort(key=lambda line: line.get_label() == curves.KEY)  # curves first, then keys such as Lemma 1
     entries = {str(line.get_gid()): line for line in lines}
-    if entries:
-        # About 0.05 inch a letter, and 0.55 for the sample of the line.
-        fit = max(1, int((inches - 0.3) / (0.55 + 0.05 * max(map(len, entries)))))
-        columns = ceil(len(entries) / ceil(len(entries) / fit))
-        holder.legend(
-            entries.values(), map(_text, entries), loc="upper center", ncols=columns, borderaxespad=0
-        )
-
-
-def _text(label: str) -> str:
-    """Keep $math$ where it parses, and show any other dollar sign as it is."""
-    try:
-        MathTextParser("path").parse(label)
-    except ValueError:
-        return label.replace("$", r"\$")
-    return label
-
-
-def _draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, peers: list[Sheet]) -> None:
-    """`peers` share a legend, so a label has one style across them."""
-    groups = list(dict.fromkeys(point.group for peer in peers for point in peer.points))
-    curves = list(dict.fromkeys(point.curve for peer in peers for point in peer.points))
-    places = list(dict.fromkeys(point.x for point in sheet.points))
-    named = isinstance(places[0], str)
-    table = table.assign(x=table["x"].map(places.index) if named else table["x"].astype(float))
-    theories: dict[Any, list[Any]] = {}
-    for (group, curve), rows in table.groupby(["group", "curve"], sort=False):
-        hue = groups.index(group) if len(groups) > 1 else curves.index(curve)
-        dash = curves.index(curve) if len(curves) > 1 else hue
-        colour = COLOURS[hue % len(COLOURS)]
-        line = rows[rows["metric"] == metric].sort_values("x")
-        if metric in LOGARITHMIC:
-            line = line[line["mean"] > 0]
-        if line.empty:
-            continue
-        if metric in LOGARITHMIC:  # an interval that reaches 0 would flood a log axis as a band
-            axes.vlines(line["x"], line["low"], line["high"], color=colour, alpha=0.5, linewidth=0.8)
-        else:
-            axes.fill_between(line["x"], line["low"], line["high"], color=colour, alpha=0.2, linewidth=0)
-        style: dict[str, Any] = {"color": colour, "linestyle": DASHES[dash % len(DASHES)]}
-        runs = {point.folder for point in sheet.points if (point.group, point.curve) == (group, curve)}
-        level = len(runs) == 1 < len(places)  # the swept key does not reach this curve
-        if len(line) < 30 and not level:
-            hollow = len(groups) > 1 and curves.index(curve) % 2 == 1
-            style |= {"marker": MARKERS[hue % len(MARKERS)], "markerfacecolor": "white" if hollow else colour}
-        axes.plot(line["x"], line["mean"], gid=", ".join(filter(None, (group, curve))), **style)
-        if metric == "channel_eigenvalues":
-            _mark_counts(axes, line, rows, colour)
-        if sheet.theory and metric in ("edof", "rank"):
-            theory = rows[rows["metric"] == "dof_theory"].sort_values("x")
-            theories.setdefault((tuple(theory["x"]), tuple(theory["mean"])), []).append(colour)
-    for (x, dof), colours in theories.items():  # black where several curves share it
-        axes.plot(x, dof, linestyle=":", color=colours[0] if len(set(colours)) == 1 else "black", zorder=1.5)
-    if theories:
-        axes.plot([], [], linestyle=":", color="black", gid="DoF, Theorem 1")
-    _decorate(axes, sheet, metric, places)
-
-
-def _mark_counts(axes: Axes, line: pd.DataFrame, rows: pd.DataFrame, colour: Any) -> None:
-    for metric, marker, label in (
-        ("channel_dof_theory", "o", "Lemma 1"),
-        ("channel_dof", "x", "99% of energy"),
-    ):
-        count = rows.loc[rows["metric"] == metric, "mean"].iloc[0]
-        style: dict[str, Any] = {"marker": marker, "markersize": 5, "markeredgewidth": 1, "linestyle": ""}
-        axes.plot(count, np.interp(count, line["x"], line["mean"]), color=colour, fillstyle="none", **style)
-        axes.plot([], [], color="black", fillstyle="none", gid=label, **style)
-
-
-def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
-    axes.set(xlabel=_text(sheet.x_label), ylabel=LABELS[metric])
-    if metric in LOGARITHMIC and axes.lines:
-        axes.set_yscale("log")
-    if metric == "channel_eigenvalues":
-        axes.set(xscale="log", ylim=(-50, 2))
-    elif metric in SPECTRA:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    elif isinstance(places[0], str):
-        axes.set_xticks(range(len(places)), map(_text, places))
-    else:
-        axes.set_xscale("log" if sheet.x_log else "linear")
-        if len(places) <= 7:
-            axes.set_xticks(places, [f"{place:g}".replace("-", "−") for place in places])
-            axes.minorticks_off()
-    for label, place in sheet.marks.items():
-        axes.axvline(place, color="0.3", linewidth=0.7, linestyle=":")
-        spot: Any = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points", "xytext": (2, 0)}
-        axes.annotate(_text(label), (place, 0.4), rotation=90, ha="left", va="center", size=7, **spot)
+    if not entries:
+        return 0
+    # About 0.05 inch a letter, and 0.55 for the sample of the line.
+    fit = max(1, int((inches - 0.3) / (0.55 + 0.05 * max(map(len, entries)))))
+    rows = ceil(len(entries) / fit)
+    legend = holder.legend(
+        entries.values(),
+        [" "] * len(entries),
+        loc="upper center",
+        ncols=ceil(len(entries) / rows),
+        borderaxespad=0,
+    )
+    for text, label in zip(
+        legend.get_texts(), entries, strict=True
+    ):  # `legend` may drop one that starts with _
+        text.set_text(drawable(label))
+    return rows

@@ -1,6 +1,5 @@
 """A figure's YAML file. docs/figures.md describes each key."""
 
-from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -9,8 +8,9 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from pydantic import ConfigDict, Field, model_validator
 
-from darisa.config.loading import flatten
 from darisa.config.resources import CONF
+from darisa.config.schema import flatten
+from darisa.config.yaml_limits import read_yaml_text, yaml_fault
 from darisa.figures.labels import LABELS, SPECTRA
 from darisa.validation import Count, Flag, InputError, Number, Settings, Text
 
@@ -87,15 +87,11 @@ def find(name: str, shipped: bool = False) -> Path:
 
 def read(path: Path, overrides: dict[str, Any]) -> Figure:
     """Parse the file, with {dotted key: value} overrides. Top-level keys are the default of every panel."""
+    text = read_yaml_text(path)
     try:
-        data = path.read_bytes()
-        loaded = OmegaConf.create(
-            data.decode("utf-16" if data[:2] in (BOM_UTF16_LE, BOM_UTF16_BE) else "utf-8-sig")
-        )
-    except UnicodeDecodeError:
-        raise InputError("not UTF-8 text; save it as UTF-8") from None
+        loaded = OmegaConf.create(text)
     except (yaml.YAMLError, OmegaConfBaseException, ValueError, AssertionError) as error:
-        raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
+        raise InputError(yaml_fault(error)) from None
     for key, value in overrides.items():
         try:
             OmegaConf.update(loaded, key, value)

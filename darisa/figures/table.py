@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from darisa.figures.labels import SPECTRA
 from darisa.figures.layout import Layout, Point, Sheet
-from darisa.results.summary import Interval, interval, read_results, shortfalls, summarize
+from darisa.results.run_folder import Results, read_results
+from darisa.results.summary import Interval, interval, shortfalls, summarize
 
 FLOOR_DB = -120.0
 
@@ -28,12 +28,12 @@ def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
                     "mean": mean,
                     "low": low,
                     "high": high,
-                    "realizations": len(results),
+                    "realizations": len(results["realization"]),
                     "not_ok": sum(shortfalls(results).values()),
                 }
 
 
-def _values(sheet: Sheet, point: Point, results: pd.DataFrame) -> Iterator[tuple[str, Any, Interval]]:
+def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str, Any, Interval]]:
     summary = summarize(results)
     extra = ["dof_theory"] * sheet.theory + ["channel_dof_theory", "channel_dof"] * (
         "channel_eigenvalues" in sheet.metrics
@@ -42,25 +42,31 @@ def _values(sheet: Sheet, point: Point, results: pd.DataFrame) -> Iterator[tuple
         if metric in SPECTRA:
             for index, levels in enumerate(_spectrum_db(metric, point, results).T, 1):
                 if levels.max() > FLOOR_DB:
-                    yield metric, index, interval(levels)
+                    yield metric, index, interval(levels, (FLOOR_DB, 0))
         elif metric in summary:
             yield metric, point.x, summary[metric]
 
 
-def _spectrum_db(metric: str, point: Point, results: pd.DataFrame) -> np.ndarray:
+def _spectrum_db(metric: str, point: Point, results: Results) -> np.ndarray:
     """(realizations, eigenvalues), relative to each realization's largest."""
     if metric == "eigenvalues":
-        powers = results.filter(like="eigenvalue_").to_numpy()
+        powers = np.column_stack([results[name] for name in results if name.startswith("eigenvalue_")])
     else:
         powers = np.load(Path(point.folder) / "channel_eigenvalues.npy")
     return 10 * np.log10(np.maximum(powers / powers[:, :1], 10 ** (FLOOR_DB / 10)))
+
+
+def shortfall_warnings(layout: Layout, rows: list[dict[str, Any]]) -> list[str]:
+    short = sum(row["not_ok"] > 0 for row in rows)
+    where = f"ringed in the figure, and counted in the column not_ok of {layout.name}.csv"
+    return [f"{layout.name}: a solver fell short behind {short} of {len(rows)} values; {where}"] * bool(short)
 
 
 def backend_rows(layout: Layout) -> Iterator[dict[str, Any]]:
     """Algorithm 1's two back ends on the same realizations."""
     for fast, reference in layout.scs_pairs:
         sides = {"lowrank": read_results(Path(fast.folder)), "scs": read_results(Path(reference.folder))}
-        for index in sides["scs"].index:
+        for index in range(len(sides["scs"]["realization"])):
             columns = ("relaxed_edof", "relaxed_value", "edof", "gain_db", "seconds", "status")
             pairs = {f"{name}_{side}": each[name][index] for name in columns for side, each in sides.items()}
             yield {"x": fast.x, "realization": index, **pairs}

@@ -1,26 +1,51 @@
-"""What a Snakemake rule runs: `python -m darisa.pipeline.execute FOLDER [START-STOP]`."""
+"""What a Snakemake rule runs: `python -m darisa.pipeline.execute data/<stage>/<job>`."""
 
+import shutil
 import sys
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from darisa.config.schema import batches
 from darisa.files import read_json
 from darisa.messages import plain_errors
+from darisa.pipeline import seals
 from darisa.pipeline.stages import Work
 
 
-def main(folder: str, batch: str | None = None) -> None:
-    job = read_json(Path(folder) / "job.json")
-    if batch:
-        covered = [range(*map(int, batch.split("-")))]
-    else:
-        covered = batches(job["task"].get("realizations", 0), job.get("batch_size", 1))
-    stage = import_module(job["module"])
-    work = Work(Path(folder), {role: Path(path) for role, path in job["needs"].items()}, covered)
-    print(stage.execute(stage.Task.parse(job["task"]), work))
+def execute(job: Path) -> None:
+    stage, draft = import_module(f"darisa.pipeline.stages.{job.parent.name}"), seals.unfinished(job)
+    for name, piece in read_json(job.with_suffix(".json"))["pieces"].items():
+        folder = draft / name
+        if _reuse(folder):
+            print(f"{name}: kept from earlier work")
+            continue
+        folder.mkdir(parents=True)
+        needs = {
+            role: [draft / path.name if path.parent == job else path for path in map(Path, places)]
+            for role, places in piece["needs"].items()
+        }
+        remark = stage.execute(
+            stage.Task.parse(piece["settings"]), Work(folder, needs, range(*piece["batch"]))
+        )
+        seals.seal(folder)
+        print(f"{name}: {remark}", flush=True)
+    draft.rename(job)
+
+
+def _reuse(folder: Path) -> bool:
+    """Fill `folder` with the same piece from an interrupted attempt or from another job, or else clear it."""
+    if seals.damage(folder) is None:
+        return True
+    for source in sorted(folder.parents[1].glob(f"*/{folder.name}")):
+        shutil.rmtree(folder, ignore_errors=True)
+        with suppress(OSError):  # its job may be renaming it right now
+            if seals.damage(source) is None:
+                seals.link(source, folder)
+                return True
+    shutil.rmtree(folder, ignore_errors=True)
+    return False
 
 
 if __name__ == "__main__":
     with plain_errors():
-        main(*sys.argv[1:])
+        execute(Path(sys.argv[1]))

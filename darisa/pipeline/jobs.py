@@ -1,75 +1,115 @@
-"""The jobs behind a run. Each lives in `data/<kind>/<digest>/`, described by its job.json."""
+"""Packs tasks into Snakemake's jobs, since a process costs more than most tasks do.
 
-from dataclasses import dataclass, field
-from functools import cached_property
+A piece is a task, or one batch of it. The job that `data/<stage>/<job>.json` describes writes the folder
+`data/<stage>/<job>/`, with a folder for each of its pieces.
+"""
+
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from darisa.config.limits import memory_mb
-from darisa.config.schema import Config
-from darisa.digests import digest, input_digests
-from darisa.files import FORMAT, write_json
-from darisa.pipeline.digests import source_digest
-from darisa.pipeline.stages import channels, design, verify
-from darisa.simulation.design import base_scheme
-from darisa.simulation.settings import GROUPS
+from darisa.config.schema import batches
+from darisa.digests import digest
+from darisa.files import FORMAT
+from darisa.pipeline.tasks import Task
 
 DATA = Path("data")
+BATCHED = ("channels", "dof", "designs")
+JOB_SECONDS = 4.0
 
 
-@dataclass(frozen=True)
-class Job:
-    """`module` executes `task`. `config` adds batching and memory, which the digest does not depend on."""
-
-    kind: str
-    module: str
-    task: Any
-    needs: dict[str, "Job"] = field(default_factory=dict)
-    config: Config | None = None
-
-    @cached_property
-    def digest(self) -> str:
-        """Of the task, the files it names, the code that will run it, and the jobs before it."""
-        task = self.task.model_dump(mode="json")
-        chosen = [f"darisa.{group}s.{task[group]['name']}" for group in GROUPS if task.get(group)]
-        before = {role: job.digest for role, job in self.needs.items()}
-        return digest([FORMAT, task, input_digests(task), source_digest([self.module, *chosen]), before])
+class Piece(NamedTuple):
+    task: Task
+    batch: range
 
     @property
-    def folder(self) -> Path:
-        return DATA / self.kind / self.digest
+    def name(self) -> str:
+        batched = self.task.stage in BATCHED
+        return f"{self.task.digest}.{self.batch.start}-{self.batch.stop}" if batched else self.task.digest
 
-    def write(self, written: set[str] | None = None) -> None:
-        """Write job.json for this job and all before it."""
-        written = set() if written is None else written
-        if self.digest in written:
-            return
-        written.add(self.digest)
-        for job in self.needs.values():
-            job.write(written)
-        record = {
-            "format": FORMAT,
-            "module": self.module,
-            "task": self.task.model_dump(mode="json"),
-            "needs": {role: job.folder.as_posix() for role, job in self.needs.items()},
+    def needs(self) -> dict[str, list["Piece"]]:
+        own = self.task.stage in BATCHED
+        covered = [self.batch] if own else batches(len(self.batch), self.task.config.batch_size)
+        return {role: [Piece(task, batch) for batch in covered] for role, task in self.task.needs.items()}
+
+    def seconds(self) -> float:
+        """A rough cost. It only decides how the work is split."""
+        system, values = self.task.config.system, self.task.settings.model_dump()
+        each = 3e-6 * (system.rx.total + system.tx.total)
+        if self.task.stage == "runs":
+            each += 5e-7 * self.task.config.link.symbols * bool(self.task.config.link.modulation)
+        elif self.task.stage == "designs" and values["scheme"]["name"] == "continuous":
+            slow = values["optimizer"].get("backend") == "scs"
+            each = system.rx.total**2 * 2e-4 if slow else system.rx.total * 8e-5
+        elif self.task.stage == "designs":
+            each = system.agility * system.rx.total * 7e-5 * (values["scheme"].get("method") == "search")
+        return each * len(self.batch)
+
+
+class Jobs(dict[Path, dict[str, Any]]):
+    """Each job's description, by its folder."""
+
+    def add_runs(self, runs: list[Task]) -> list[str]:
+        """Add the jobs behind these runs, and return each run's folder."""
+        pieces = {piece.name: piece for run in runs for piece in _chain(_whole(run))}
+        folders: dict[str, str] = {}
+        for stage in (*BATCHED, "runs"):
+            for packed in _pack(piece for piece in pieces.values() if piece.task.stage == stage):
+                own = {piece.name for piece in packed}
+                needed = {each.name for piece in packed for group in piece.needs().values() for each in group}
+                self._add(packed, [folders[name] for name in needed - own], folders)
+        return [folders[run.digest] for run in runs]
+
+    def add_report(self, task: Task, runs: Iterable[str]) -> Path:
+        """Add a job for a task that reads these run folders, and return the task's own folder."""
+        return self._add([_whole(task)], runs, {}) / task.digest
+
+    def _add(self, pieces: list[Piece], reads: Iterable[str], folders: dict[str, str]) -> Path:
+        """`folders` maps the names of earlier pieces to their folders, and gains these."""
+        inputs = sorted({Path(folder).parent.as_posix() for folder in reads})
+        job = DATA / pieces[0].task.stage / digest([[piece.name for piece in pieces], inputs])
+        folders |= {piece.name: (job / piece.name).as_posix() for piece in pieces}
+        described = {
+            piece.name: {
+                "settings": piece.task.settings.model_dump(mode="json"),
+                "batch": [piece.batch.start, piece.batch.stop],
+                "needs": {
+                    role: [folders[each.name] for each in group] for role, group in piece.needs().items()
+                },
+            }
+            for piece in pieces
         }
-        if self.config:
-            record |= {"mem_mb": memory_mb(self.config), "batch_size": self.config.batch_size}
-        write_json(self.folder / "job.json", record)
+        memory = max(memory_mb(piece.task.config) for piece in pieces)
+        self[job] = {"format": FORMAT, "inputs": inputs, "mem_mb": memory, "pieces": described}
+        return job
 
 
-def run_job(config: Config) -> Job:
-    """The job that writes this config's run folder, with the chain before it."""
-    drawn = Job("channels", channels.__name__, channels.Task.of(config), {}, config)
-    checking = verify.Task(seed=config.seed, system=config.system)
-    verified = Job("dof", verify.__name__, checking, {"channels": drawn}, config)
+def _whole(task: Task) -> Piece:
+    return Piece(task, range(task.config.realizations))
 
-    def design_job(scheme: dict[str, Any]) -> Job:
-        needs = {"channels": drawn, "dof": verified}
-        if base := base_scheme(scheme):
-            needs["continuous"] = design_job(base)
-        task = design.Task.of(config.model_copy(update={"scheme": scheme}))
-        return Job(scheme["name"], design.__name__, task, needs, config)
 
-    needs = {"channels": drawn, "dof": verified, "design": design_job(config.scheme)}
-    return Job("runs", "darisa.pipeline.stages.evaluate", config.run, needs, config)
+def _chain(piece: Piece) -> Iterator[Piece]:
+    for group in piece.needs().values():
+        for each in group:
+            yield from _chain(each)
+    yield piece
+
+
+def _pack(pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
+    """A design stays with its base, so no job waits for another of its own stage."""
+    families: dict[str, list[Piece]] = {}
+    for piece in pieces:
+        (head,) = piece.needs().get("base", [piece])
+        families.setdefault(head.name, []).append(piece)
+    packed: list[Piece] = []
+    load = 0.0
+    # Batch by batch, so that asking for more realizations leaves most earlier jobs as they were.
+    for family in sorted(families.values(), key=lambda family: family[0].batch.stop):
+        seconds = sum(piece.seconds() for piece in family)
+        if packed and load + seconds > JOB_SECONDS:
+            yield packed
+            packed, load = [], 0.0
+        packed, load = packed + family, load + seconds
+    if packed:
+        yield packed

@@ -1,96 +1,103 @@
 """What the Snakemake rules ask: which files a report needs, and which files each job needs.
 
-Only the reports that were asked for are planned. Planning validates every run and writes the job.json files;
-the other rules, which a cluster node evaluates again, read nothing but those.
+Only the reports that were asked for are planned. Planning validates every run and describes the jobs; the
+other rules, which a cluster node evaluates again, read nothing but those descriptions.
 """
 
+import json
+import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
-from darisa.claims import task as claims
-from darisa.config.loading import parse_overrides, split_overrides
-from darisa.config.schema import Tracking, batches
-from darisa.figures.plan import Plan, plan
-from darisa.files import read_json
-from darisa.messages import plain_errors
-from darisa.pipeline import publish
-from darisa.pipeline.jobs import DATA, Job
-from darisa.pipeline.stages import batch_file
-from darisa.tracking.log import warn_if_down
+from darisa.config.overrides import parse_overrides, short_name, split_overrides
+from darisa.credentials import hide_override, scrub
+from darisa.files import read_json, require_writable_folder, write_json, write_text
+from darisa.messages import plain_errors, warn
+from darisa.pipeline import publish, seals
+from darisa.pipeline.jobs import DATA
+from darisa.pipeline.reports import Report, report
+from darisa.tracking.queue import warn_if_down
 from darisa.validation import InputError
 
 _warn_once = cache(warn_if_down)
 
 
 class Planner:
-    def __init__(self, config: dict[str, Any]) -> None:
-        """`config` is Snakemake's. Its `overrides` are Hydra's, as one string or a list."""
+    def __init__(self, workflow: Any) -> None:
+        """The `overrides` of Snakemake's config are Hydra's, as one string or a list."""
+        self.workflow = workflow
+        self.plans: dict[str, tuple[Report, Path]] = {}
         with plain_errors():
-            for key in config.keys() - {"overrides"}:
+            for key in workflow.config.keys() - {"overrides"}:
                 raise InputError(f'--config {key}: unknown key; quote the settings as overrides="a=1 b=2"')
-            given = config.get("overrides") or []
+            given = workflow.config.get("overrides") or []
             texts = list(map(str, given)) if isinstance(given, list) else split_overrides(str(given))
-            self.overrides = parse_overrides(texts)
-        self.plans: dict[str, Plan] = {}
-        self.written: set[str] = set()
+            self.texts = list(map(hide_override, texts))
+            if self.texts != texts:
+                self._forget_passwords()
+            self.overrides = parse_overrides(self.texts)
 
-    def plan(self, name: str) -> Plan:
+    def _forget_passwords(self) -> None:
+        """Snakemake logs its command line, puts its config in --report, and hands both to cluster jobs."""
+        public = "overrides=" + json.dumps(self.texts, ensure_ascii=False)
+        self.workflow.config["overrides"] = self.texts
+        self.workflow.config_settings.config_args = [public]
+        sys.argv[:] = [public if "overrides=" in each else scrub(each) for each in sys.argv]
+
+    def _plan(self, name: str) -> tuple[Report, Path]:
         if name not in self.plans:
+            # A job that a kill cut short is simply run again. This is --rerun-incomplete; the setting does
+            # not exist yet while the Snakefile is being read.
+            if self.workflow.dag_settings:
+                self.workflow.dag_settings.force_incomplete = True
             with plain_errors():
-                self.plans[name] = self._claims() if name == "claims" else plan(name, self.overrides)
-                self.plans[name].job.write(self.written)
-                _warn_once(self.tracking(name))
+                require_writable_folder()
+                planned = report(name, self.overrides)
+                _describe(planned)
+                _warn_once(planned.config.tracking)
+                self.plans[name] = planned, publish.order(planned, f"{name} {short_name(self.texts)}".strip())
         return self.plans[name]
 
-    def _claims(self) -> Plan:
-        for key in (key for key in self.overrides if key.startswith("figure.")):
-            raise InputError(
-                f"{key}: the claims table needs the figures as they ship; name one figure instead"
-            )
-        # A user's own fig8.yaml is not the paper's Fig. 8.
-        plans = {name: plan(name, self.overrides, shipped=True) for name in claims.FIGURES}
-        runs = {
-            f"{name} {label}": job for name, each in plans.items() for label, job in each.job.needs.items()
-        }
-        config = plans["fig8"].config
-        task = claims.Task(seed=config.seed, figures={name: each.job.task for name, each in plans.items()})
-        return Plan(
-            Job("claims", "darisa.pipeline.stages.claims", task, runs),
-            "A verdict on each claim of the paper.",
-            config,
-        )
+    def caption(self, name: str) -> str:
+        return self._plan(name)[0].caption
 
-    def tracking(self, name: str) -> Tracking:
-        return self.plan(name).config.tracking
+    def report_inputs(self, name: str) -> dict[str, Any]:
+        """The order that keeps `reports/` fresh, the jobs of the report and its runs, and its SCS table."""
+        planned, order = self._plan(name)
+        jobs = dict.fromkeys(str(folder.parent) for folder in (planned.folder, *map(Path, planned.runs)))
+        tables = [str(publish.REPORTS / file) for file in planned.files if file.endswith(".backends.csv")]
+        return {"order": str(order), "jobs": list(jobs), "tables": tables}
 
-    def report_inputs(self, name: str) -> list[str]:
-        """The finished report in `data/`, and the stamp that keeps its copy in `reports/` fresh."""
-        folder = self.plan(name).job.folder
-        return [str(folder / f"{name}.csv"), str(publish.stamp(name, folder, self.tracking(name)))]
+    def table_inputs(self, name: str) -> dict[str, str]:
+        planned, order = self._plan(name)
+        return {"order": str(order), "job": str(planned.folder.parent)}
 
 
-def _job(kind: str, wildcards: Any) -> dict[str, Any]:
-    return read_json(Path(DATA, kind.format(**wildcards), wildcards.digest, "job.json"))
+def _describe(planned: Report) -> None:
+    """Write the jobs' descriptions, and reopen any finished job whose data is damaged."""
+    damaged = []
+    for job, description in planned.jobs.items():
+        write_json(job.with_suffix(".json"), description)
+        if job.exists() and (
+            found := [*filter(None, (seals.damage(job / name) for name in description["pieces"]))]
+        ):
+            damaged += found
+            seals.reopen(job)
+    if damaged:
+        others = f" and {len(damaged) - 1} more" * (len(damaged) > 1)
+        warn(f"{damaged[0]}{others}: damaged or cut off, and computed again if needed")
 
 
-def inputs(kind: str) -> Callable[[Any], list[str]]:
-    """An input function for the jobs in `data/<kind>/`."""
-
-    def files(wildcards: Any) -> list[str]:
-        job = _job(kind, wildcards)
-        folders = [Path(folder) for folder in dict.fromkeys(job["needs"].values())]
-        if wildcards.get("batch"):
-            return [str(folder / f"{wildcards.batch}.npz") for folder in folders]
-        if kind == "runs":
-            every = batches(job["task"]["realizations"], job["batch_size"])
-            return [str(batch_file(folder, batch)) for folder in folders for batch in every]
-        return [str(folder / "results.csv") for folder in folders]
-
-    return files
+def always(wildcards: Any) -> str:
+    """An input that is new each time. A checkout's file times would make a committed output look fresh."""
+    path = publish.PUBLISHED / "always"
+    write_text(path, uuid4().hex)
+    return str(path)
 
 
-def memory(kind: str) -> Callable[[Any], int]:
-    """A resource function: the job's estimated peak memory in MB."""
-    return lambda wildcards: _job(kind, wildcards)["mem_mb"]
+def described(stage: str, key: str) -> Callable[[Any], Any]:
+    """An input or resource function: `inputs` or `mem_mb` of a job in `data/<stage>/`."""
+    return lambda wildcards: read_json(DATA / stage / f"{wildcards.job}.json")[key]

@@ -1,65 +1,80 @@
-"""Stage 6: copy a finished report to `reports/` and log it. `python -m darisa.pipeline.publish`.
+"""Copy a finished report to `reports/` and log it: `python -m darisa.pipeline.publish ORDER`.
 
-`reports/<name>.*` is a fixed path whose content depends on the config. So a receipt records what was last
-published, and the planner renews a stamp, an input of this stage, whenever the receipt is not what it wants.
+`reports/<name>.*` is a fixed path whose content depends on the config. So each config has an order file,
+which is an input of this step, and a receipt records the order that was last carried out. The planner renews
+an order unless the receipt is for it and still true. Planning one config thus never outdates another.
 """
 
 import shutil
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from darisa.config.schema import Tracking
 from darisa.digests import digest
-from darisa.files import atomic, read_json, write_json, write_text
-from darisa.messages import plain_errors
+from darisa.files import atomic, read_json, write_json
+from darisa.messages import plain_errors, warn
 from darisa.pipeline.jobs import DATA
 from darisa.tracking import store
-from darisa.tracking.log import Entry, track
+from darisa.tracking.queue import track
+from darisa.tracking.runs import Entry
+
+if TYPE_CHECKING:
+    from darisa.pipeline.reports import Report
 
 REPORTS = Path("reports")
 PUBLISHED = DATA / "published"
 
 
-def _receipt(folder: Path, tracking: Tracking) -> dict[str, str | None]:
-    uri = store.resolve(tracking.uri)
+def order(report: "Report", title: str) -> Path:
+    """The order to publish `report`, and to log it under the name `title`."""
+    tracking, uri = report.config.tracking, store.resolve(report.config.tracking.uri)
     database = store.database(uri)
     where = str(database.resolve()) if database else uri  # a moved store has to be opened again
-    return {"folder": folder.as_posix(), "store": digest(where) if tracking.enabled else None}
-
-
-def stamp(name: str, folder: Path, tracking: Tracking) -> Path:
-    """The stamp of report `name`, renewed unless `folder` is what was last published and logged."""
-    path, receipt = PUBLISHED / f"{name}.stamp", PUBLISHED / f"{name}.json"
-    database = store.database(store.resolve(tracking.uri))
-    store_gone = tracking.enabled and database and not database.exists()
-    current = path.exists() and receipt.exists() and read_json(receipt) == _receipt(folder, tracking)
-    if store_gone or not current:
-        write_text(path, uuid4().hex)  # Snakemake looks at a small input's content, not only its time
+    path = PUBLISHED / f"{report.name}.{digest([str(report.folder), tracking.enabled and where])}.order"
+    if not _carried_out(report, path, uri):
+        children = [Entry(key=Path(run).name, name=name, folder=run) for run, name in report.runs.items()]
+        # The same runs drawn anew are the same figure.
+        key = digest([report.name, sorted(each.key for each in children)]) if children else report.folder.name
+        files = tuple((report.folder / name).as_posix() for name in report.files)
+        entry = Entry(key=key, name=title, files=files, children=tuple(children))
+        # Snakemake looks at a small input's content, not only its time.
+        write_json(
+            path, {"entry": entry.model_dump(), "tracking": tracking.model_dump(), "nonce": uuid4().hex}
+        )
     return path
 
 
-def publish(folder: Path, tracking: Tracking) -> None:
-    job = read_json(folder / "job.json")
-    name = job["task"]["name"]
-    receipt = PUBLISHED / f"{name}.json"
-    receipt.unlink(missing_ok=True)
-    (REPORTS / f"{name}.backends.csv").unlink(missing_ok=True)
-    files = sorted(path for path in folder.glob(f"{name}.*") if path.suffix != ".json")
-    for path in files:
-        with atomic(REPORTS / path.name) as temporary:
-            shutil.copyfile(path, temporary)
-    children: dict[str, Entry] = {}
-    for label, run in job["needs"].items():
-        if folder.parent.name == "figures":  # the claims table only borrows its runs
-            children.setdefault(run, Entry(key=Path(run).name, name=label, folder=run))
-    # The same runs drawn anew are the same figure.
-    key = digest([name, sorted(children)]) if children else folder.name
-    entry = Entry(key=key, name=name, files=tuple(map(str, files)), children=tuple(children.values()))
-    if track(tracking, entry):
-        write_json(receipt, _receipt(folder, tracking))
+def _carried_out(report: "Report", path: Path, uri: str) -> bool:
+    try:
+        receipt = read_json(PUBLISHED / f"{report.name}.json")
+        current = receipt["order"] == path.name and read_json(path)["nonce"] == receipt["nonce"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
+    present = [report.folder, *map(Path, report.runs), *(REPORTS / name for name in report.files)]
+    if not (current and all(each.exists() for each in present)):
+        return False
+    return not report.config.tracking.enabled or (bool(receipt["runs"]) and store.holds(uri, receipt["runs"]))
+
+
+def publish(path: Path) -> None:
+    ordered, name = read_json(path), path.name.partition(".")[0]
+    entry = Entry.parse(ordered["entry"])
+    files = list(map(Path, entry.files))
+    for file in files:
+        if file.suffixes != [".backends", ".csv"]:  # which has a rule of its own, as few figures have one
+            with atomic(REPORTS / file.name) as temporary:
+                shutil.copyfile(file, temporary)
+    if not any(file.name == f"{name}.backends.csv" for file in files):
+        (REPORTS / f"{name}.backends.csv").unlink(missing_ok=True)
+    if (remarks := files[0].with_name("warnings.json")).exists():
+        for remark in read_json(remarks):
+            warn(remark)
+    runs = track(Tracking.parse(ordered["tracking"]), entry)
+    write_json(PUBLISHED / f"{name}.json", {"order": path.name, "nonce": ordered["nonce"], "runs": runs})
 
 
 if __name__ == "__main__":
     with plain_errors():
-        publish(Path(sys.argv[1]), Tracking.model_validate_json(sys.argv[2]))
+        publish(Path(sys.argv[1]))

@@ -11,10 +11,12 @@ from tqdm import tqdm
 from darisa.config.limits import check_disk
 from darisa.config.schema import Config, batches
 from darisa.digests import digest
-from darisa.files import STATE
-from darisa.pipeline.jobs import run_job
-from darisa.pipeline.stages import batch_file, design
+from darisa.files import DAMAGED, STATE
+from darisa.messages import warn
+from darisa.pipeline.stages import designs
+from darisa.pipeline.tasks import run_task
 from darisa.results import run_folder
+from darisa.schemes import Design
 from darisa.simulation.measure import Measured
 from darisa.simulation.realization import Simulation
 from darisa.validation import InputError
@@ -23,39 +25,50 @@ from darisa.validation import InputError
 def destination(config: Config) -> Path:
     if config.output_dir:
         return Path(config.output_dir).expanduser()
-    return Path("runs") / f"{config.scheme['name']}-{run_job(config).digest}"
+    return Path("runs") / f"{config.scheme['name']}-{run_task(config).digest}"
 
 
-def is_done(config: Config) -> bool:
-    """Whether the destination holds this very result. Refuses one that holds another, or has no room."""
+def was_run(config: Config) -> bool:
+    """Whether this run has finished in its destination. Refuses one that holds another, or has no room."""
     folder = destination(config)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"output_dir: {folder} is a file")
     present = {name for name in run_folder.FILES if (folder / name).exists()}
-    if present and "run.json" not in present:
+    if config.output_dir and present and "run.json" not in present:
         raise InputError(
             f"output_dir: {folder} has a {min(present)} that darisa did not write; choose another"
         )
     if "results.csv" not in present:
         check_disk(config, folder)
         return False
-    if run_folder.describe(folder)["digest"] != run_job(config).digest:
+    # A default folder carries the digest in its name.
+    if config.output_dir and run_folder.describe(folder)["digest"] != run_task(config).digest:
         raise InputError(
             f"output_dir: {folder} holds the result of other settings, input files or code; "
             "choose another folder or delete this one"
         )
-    return present >= set(run_folder.FILES) - (set() if config.save_channel else {"channel.npy"})
+    return True
+
+
+def _is_whole(folder: Path) -> bool:
+    try:
+        run_folder.check(folder)
+    except (InputError, FileNotFoundError) as error:
+        fault = f"{error.filename}: missing" if isinstance(error, OSError) else error
+        (folder / "results.csv").replace(folder / "results.old.csv")  # it may hold the user's own edits
+        warn(f"{fault}; computing the run again, and keeping its table as results.old.csv")
+        return False
+    return True
 
 
 def run(config: Config) -> Path:
     """Write the run's folder, unless it is there already, and return it."""
-    job, folder = run_job(config), destination(config)
-    name = digest([job.digest, str(folder)])
+    key, folder = run_task(config).digest, destination(config)
     with FileLock(STATE / "locks" / digest(str(folder.resolve()))):
-        if not is_done(config):
+        if not (was_run(config) and _is_whole(folder)):
             folder.mkdir(parents=True, exist_ok=True)
-            checkpoints = STATE / "checkpoints" / name
-            run_folder.write(folder, config, job.digest, _realizations(config, checkpoints))
+            checkpoints = STATE / "checkpoints" / digest([key, str(folder)])
+            run_folder.write(folder, config, key, _realizations(config, checkpoints))
             shutil.rmtree(checkpoints)
     return folder
 
@@ -65,12 +78,20 @@ def _realizations(config: Config, checkpoints: Path) -> Iterator[Measured]:
     simulation = Simulation(config)
     with tqdm(total=config.realizations, desc=config.scheme["name"], leave=False, delay=0.5) as progress:
         for batch in batches(config.realizations, config.batch_size):
-            path, designs = batch_file(checkpoints, batch), []
-            kept = design.read(path) if path.exists() else []
+            path = checkpoints / f"{batch.start}-{batch.stop}.npz"
+            kept, made = _checkpoint(path), []
             for index, earlier in zip_longest(batch, kept):
                 chosen, measured = simulation.realize(index, earlier)
-                designs.append(chosen)
+                made.append(chosen)
                 yield measured
                 progress.update()
             if not kept:
-                design.write(path, designs)
+                designs.write(path, made)
+
+
+def _checkpoint(path: Path) -> list[Design]:
+    try:
+        return designs.read(path) if path.exists() else []
+    except DAMAGED:
+        warn(f"{path}: damaged or cut off, and computed again")
+        return []

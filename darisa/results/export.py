@@ -4,7 +4,6 @@ import filecmp
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import numpy as np
 from scipy.io import savemat
@@ -25,7 +24,7 @@ def export(folder: Path, target: Path) -> list[Path]:
     if not (folder / "results.csv").exists():
         raise InputError(f"{folder}: this run is not finished; repeat its command first")
     config = run_folder.read_config(folder)
-    phases = _read_phases(folder / "phases.npz", config)
+    phases = run_folder.read_phases(folder, config)
     bits = config.scheme.get("bits")
     on_grid = ["rx", "tx"] if config.system.tx.phases in ("optimized", "zero") else ["rx"]
     codes = {side: level_codes(phases[side], bits) for side in on_grid} if bits else {}
@@ -35,19 +34,6 @@ def export(folder: Path, target: Path) -> list[Path]:
     else:
         warn("phases.mat: left out, as a MATLAB v7 variable holds less than 2 GB")
     return written
-
-
-def _read_phases(path: Path, config: Config) -> dict[str, np.ndarray]:
-    try:
-        with path.open("rb") as file, np.load(file) as archive:
-            phases = {side: archive[side] for side in ("rx", "tx")}
-    except (ValueError, KeyError, EOFError, BadZipFile):
-        raise InputError(f"{path}: damaged or cut off") from None
-    for side, values in phases.items():
-        array = getattr(config.system, side)
-        if values.shape != (config.realizations, config.system.agility, array.count, array.per_darisa):
-            raise InputError(f"{path}: {side} has shape {values.shape}, which is not that of config.yaml")
-    return phases
 
 
 def _keep(path: Path, write: Callable[[Path], None]) -> Path:

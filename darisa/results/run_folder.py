@@ -1,10 +1,13 @@
 """A run's folder: config.yaml, results.csv, phases.npz, run.json and, on request, channel.npy."""
 
+import csv
 import shutil
 import zipfile
+from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from sys import intern
 from tempfile import TemporaryFile
 from typing import IO, Any
 
@@ -13,23 +16,28 @@ import yaml
 
 from darisa.config.resources import code_version
 from darisa.config.schema import Config
-from darisa.files import FORMAT, atomic, read_json, write_csv, write_json, write_text
+from darisa.config.yaml_limits import read_yaml_text, yaml_fault
+from darisa.files import DAMAGED, FORMAT, atomic, read_json, write_csv, write_json, write_text
 from darisa.simulation.measure import Measured
 from darisa.validation import InputError
 
 FILES = ("run.json", "config.yaml", "phases.npz", "channel.npy", "results.csv")
+Results = dict[str, np.ndarray]
 
 
 def write(folder: Path, config: Config, digest: str, realizations: Iterable[Measured]) -> None:
     """Stream the realizations to disk. run.json claims the folder first; results.csv completes it last."""
     write_json(folder / "run.json", {"format": FORMAT, "digest": digest, "code_version": code_version()})
-    settings = yaml.safe_dump(
-        config.model_dump(mode="json"), sort_keys=False, allow_unicode=True, default_flow_style=None
-    )
-    write_text(folder / "config.yaml", settings)
+    write_config(folder, config)
     for leftover in (folder / "channel.npy", *folder.glob(".partial-*")):  # of an interrupted attempt
         leftover.unlink(missing_ok=True)
     write_csv(folder / "results.csv", _store_arrays(folder, config.realizations, realizations))
+
+
+def write_config(folder: Path, config: Config) -> None:
+    values = config.model_dump(mode="json")
+    text = yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    write_text(folder / "config.yaml", text)
 
 
 def _store_arrays(folder: Path, count: int, realizations: Iterable[Measured]) -> Iterator[dict[str, Any]]:
@@ -37,16 +45,16 @@ def _store_arrays(folder: Path, count: int, realizations: Iterable[Measured]) ->
     with ExitStack() as stack:
         spools: dict[str, IO[bytes]] = {}
         for row, arrays in realizations:
-            for name, array in arrays.items():
+            for name, values in arrays.items():
                 if name not in spools:
                     spools[name] = stack.enter_context(TemporaryFile(dir=folder))
                     header = {
-                        "descr": array.dtype.str,
+                        "descr": values.dtype.str,
                         "fortran_order": False,
-                        "shape": (count, *array.shape),
+                        "shape": (count, *values.shape),
                     }
                     np.lib.format.write_array_header_1_0(spools[name], header)
-                spools[name].write(array.tobytes())
+                spools[name].write(values.tobytes())
             yield row
         for spool in spools.values():
             spool.seek(0)
@@ -77,6 +85,61 @@ def describe(folder: Path) -> dict[str, Any]:
 def read_config(folder: Path) -> Config:
     path = folder / "config.yaml"
     try:
-        return Config.parse(yaml.safe_load(path.read_text(encoding="utf-8")))
-    except (ValueError, yaml.YAMLError) as error:
-        raise InputError(f"{path}: {str(error).splitlines()[0]}") from None
+        return Config.parse(yaml.safe_load(read_yaml_text(path)))
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: {yaml_fault(error)}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_results(folder: Path) -> Results:
+    """results.csv by column. Refuses one that does not hold each realization of config.yaml."""
+    path, count = folder / "results.csv", read_config(folder).realizations
+    try:
+        with path.open(newline="", encoding="utf-8-sig") as file:
+            # A row without its line end may have lost digits.
+            rows = csv.reader(line for line in file if line.endswith(("\n", "\r")))
+            columns: dict[str, Any] = {
+                name: [] if name == "status" else array("d") for name in next(rows, [])
+            }
+            for row in rows:
+                for (name, column), cell in zip(columns.items(), row, strict=True):
+                    column.append(intern(cell) if name == "status" else float(cell or "nan"))
+    except (ValueError, csv.Error):
+        raise InputError(f"{path}: damaged or cut off") from None
+    if not np.array_equal(columns.get("realization", []), np.arange(count)):
+        raise InputError(f"{path}: damaged or cut off; it should hold {count} realizations")
+    return {name: np.array(column) for name, column in columns.items()}
+
+
+def read_phases(folder: Path, config: Config) -> dict[str, np.ndarray]:
+    """`rx` (R, K, N, N_r) and `tx` (R, K, M, N_t), radians."""
+    path = folder / "phases.npz"
+    try:
+        with path.open("rb") as file, np.load(file) as archive:
+            phases = {side: archive[side] for side in ("rx", "tx")}
+    except DAMAGED:
+        raise InputError(f"{path}: damaged or cut off") from None
+    for side, values in phases.items():
+        end = getattr(config.system, side)
+        if values.shape != (config.realizations, config.system.agility, end.count, end.per_darisa):
+            raise InputError(f"{path}: {side} has shape {values.shape}, which is not that of config.yaml")
+    return phases
+
+
+def read_channels(folder: Path) -> np.ndarray:
+    """channel.npy, mapped rather than loaded."""
+    try:
+        return np.load(folder / "channel.npy", mmap_mode="r")
+    except DAMAGED:
+        raise InputError(f"{folder / 'channel.npy'}: damaged or cut off") from None
+
+
+def check(folder: Path) -> None:
+    """Raise InputError or OSError, by the file's name, unless every file of the run is whole."""
+    describe(folder)
+    config = read_config(folder)
+    read_results(folder)
+    read_phases(folder, config)
+    if config.save_channel:
+        read_channels(folder)

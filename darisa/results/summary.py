@@ -1,12 +1,13 @@
 """A run's results as means with 95% confidence intervals."""
 
-from pathlib import Path
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv, stdtrit
+
+from darisa.results.run_folder import Results
 
 
 class Interval(NamedTuple):
@@ -15,22 +16,29 @@ class Interval(NamedTuple):
     high: float
 
 
-def interval(samples: ArrayLike) -> Interval:
-    """Student's t interval of the mean. A single sample has none: its ends are NaN."""
+def interval(samples: ArrayLike, limits: tuple[float, float] = (-np.inf, np.inf)) -> Interval:
+    """Student's t interval of the mean, cut to the `limits` that the quantity can have.
+
+    A single sample has none: its ends are NaN.
+    """
     values = np.asarray(samples, float)
     mean, count = float(values.mean()), len(values)
     half = float(stdtrit(count - 1, 0.975) * values.std(ddof=1) / np.sqrt(count)) if count > 1 else np.nan
-    return Interval(mean, mean - half, mean + half)
+    low, high = np.clip([mean - half, mean + half], min(limits[0], mean), max(limits[1], mean)).tolist()
+    return Interval(mean, low, high)
 
 
-def read_results(folder: Path) -> pd.DataFrame:
-    return pd.read_csv(folder / "results.csv")
+def limits(column: str, results: Results) -> tuple[float, float]:
+    """The range that a column's mean can have."""
+    if column in ("edof", "rank"):
+        return 1.0, float(results["dof_ceiling"].max())
+    return (-np.inf if column.endswith("_db") or column == "relaxed_value" else 0.0), np.inf
 
 
-def summarize(results: pd.DataFrame) -> dict[str, Interval]:
+def summarize(results: Results) -> dict[str, Interval]:
     """Every numeric column, over the realizations."""
-    numeric = results.select_dtypes("number").drop(columns="realization")
-    summary = {column: interval(numeric[column]) for column in numeric}
+    numeric = (column for column in results if column not in ("realization", "status"))
+    summary = {column: interval(results[column], limits(column, results)) for column in numeric}
     for column in summary.keys() & {"ber_zf", "ber_lmmse"}:
         summary[column] = _error_rate(summary[column], int(results["link_bits"].sum()))
     return summary
@@ -46,8 +54,6 @@ def _error_rate(spread: Interval, bits: int) -> Interval:
     )
 
 
-def shortfalls(results: pd.DataFrame) -> dict[str, int]:
+def shortfalls(results: Results) -> dict[str, int]:
     """How many realizations have each status other than "ok"."""
-    return {
-        status: int(count) for status, count in results["status"].value_counts().items() if status != "ok"
-    }
+    return Counter(status for status in results["status"].tolist() if status != "ok")

@@ -7,10 +7,17 @@ from darisa.model.composite import Channel, composite_channel, receive_blocks
 from darisa.model.phases import random_phases
 from darisa.simulation.settings import System
 from darisa.simulation.streams import preset_phases, stream
+from darisa.validation import Settings
 
 
-def check(seed: int, system: System, index: int, channel: Channel) -> dict[str, Any]:
+class Checking(Settings):
+    seed: int
+    system: System
+
+
+def check(checking: Checking, index: int, channel: Channel) -> dict[str, Any]:
     """Random phases have the highest possible rank, with probability 1."""
+    seed, system = checking.seed, checking.system
     blocks = receive_blocks(channel, preset_phases(seed, system, index), system.rx.count)
     composite = composite_channel(blocks, random_phases(stream(seed, index, "random"), blocks.shape[:2]))
     rank, ceiling = dof.composite_rank(composite, blocks), dof.dof_ceiling(blocks)

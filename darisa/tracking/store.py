@@ -2,21 +2,24 @@
 
 import os
 import re
+import shutil
 import sqlite3
-import urllib.error
-import urllib.request
+import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlparse
 
 from filelock import FileLock
 
+from darisa.credentials import hide, reveal, scrub
 from darisa.files import STATE, atomic
 
 EXPERIMENT = "darisa"
 KIND = {"mlflow.experimentKind": "custom_model_development"}  # the UI's view of runs, not of traces
 SQLITE = "sqlite:///"
+SERVED = "mlflow-artifacts:"
 ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",
@@ -28,8 +31,8 @@ ENVIRONMENT = {
 
 
 def resolve(uri: str | None) -> str:
-    """The store's URI. A plain path means a SQLite file."""
-    uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or "mlflow.db"
+    """The store's URI, without its password. A plain path means a SQLite file."""
+    uri = hide(uri or os.environ.get("MLFLOW_TRACKING_URI") or "mlflow.db")
     return uri if re.match(r"[\w+.-]{2,}:|databricks$", uri) else SQLITE + str(Path(uri).expanduser())
 
 
@@ -37,48 +40,100 @@ def database(uri: str) -> Path | None:
     return Path(uri.removeprefix(SQLITE).split("?")[0]) if uri.startswith(SQLITE) else None
 
 
-def without_password(text: str) -> str:
-    return re.sub(r"(?<=://)[^/@\s]*@", "", text)
+def is_server(uri: str) -> bool:
+    return uri.startswith(("http://", "https://"))
+
+
+def artifact_folder(path: Path) -> Path:
+    return path.resolve().parent / "mlartifacts"
 
 
 def cause(error: Exception) -> str:
     """An error's first line, fit to show."""
-    return without_password((str(error) or type(error).__name__).splitlines()[0])[:200]
+    wrapped = isinstance(error, OSError)  # requests wraps the socket's plain error several times
+    while wrapped and isinstance(error.__context__, Exception):
+        error = error.__context__
+    return scrub(str(error) or type(error).__name__).splitlines()[0][:200]
 
 
 def probe(uri: str) -> None:
-    """Raise OSError within seconds if `uri` is a server that does not answer."""
-    if uri.startswith(("http://", "https://")):
-        try:
-            urllib.request.urlopen(without_password(uri).rstrip("/") + "/health", timeout=3).close()
-        except urllib.error.URLError as error:
-            # A login page or a private certificate is an answer; MLflow's own settings deal with those.
-            if isinstance(error.reason, OSError) and not isinstance(error.reason, ValueError):
-                raise error.reason from None
+    """Raise within seconds if `uri` is a server that does not answer. A login page is an answer."""
+    if is_server(uri):
+        import requests
+
+        insecure = os.environ.get("MLFLOW_TRACKING_INSECURE_TLS", "").lower() in ("true", "1")
+        verify = not insecure and (os.environ.get("MLFLOW_TRACKING_SERVER_CERT_PATH") or True)
+        certificate = os.environ.get("MLFLOW_TRACKING_CLIENT_CERT_PATH")
+        with warnings.catch_warnings(action="ignore"):  # the user asked for no verification
+            address = uri.rstrip("/") + "/health"
+            requests.get(address, timeout=3, verify=verify, cert=certificate, allow_redirects=False)
 
 
-@contextmanager
-def connect(uri: str) -> Iterator[tuple[Any, str]]:
-    """Yield an MlflowClient and the experiment's id, while no other darisa process writes."""
+def _client(uri: str) -> Any:
     for name, value in ENVIRONMENT.items():
         os.environ.setdefault(name, value)
     probe(uri)
     from mlflow import MlflowClient  # takes seconds, and reads the environment
 
+    return MlflowClient(reveal(uri))
+
+
+def holds(uri: str, run_ids: list[str]) -> bool:
+    """Whether none of these runs has been deleted. A server that is down is taken to hold them still."""
     path = database(uri)
-    artifacts = (path.resolve().parent / "mlartifacts").as_uri() if path else None
+    try:
+        if path is None:
+            client = _client(uri)
+            experiment, wanted = client.get_experiment_by_name(EXPERIMENT), ", ".join(map(repr, run_ids))
+            chosen = f"attributes.run_id IN ({wanted})"
+            found = client.search_runs([experiment.experiment_id], chosen, max_results=len(run_ids))
+            return experiment.lifecycle_stage == "active" and len(found) == len(run_ids)
+        # In SQL, because importing MLflow would double the time of a build with nothing to do.
+        with closing(
+            sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=30)
+        ) as connection:
+            active = connection.execute("SELECT run_uuid FROM runs WHERE lifecycle_stage = 'active'")
+            return set(run_ids) <= {run_id for (run_id,) in active}
+    except Exception as error:  # logging again will say what is wrong
+        return is_server(uri) and isinstance(error, OSError)
+
+
+@contextmanager
+def connect(uri: str) -> Iterator[tuple[Any, str]]:
+    """Yield an MlflowClient and the experiment's id, while no other darisa process writes."""
+    path = database(uri)
+    artifacts = artifact_folder(path).as_uri() if path else None
     with FileLock(f"{path}.lock" if path else STATE / "tracking.lock"):
         if path and not path.exists():
             # A kill during MLflow's many schema migrations must not leave half a store.
             with atomic(path) as temporary:
-                MlflowClient(f"{SQLITE}{temporary}").create_experiment(EXPERIMENT, artifacts, KIND)
-        client = MlflowClient(uri)
+                _client(f"{SQLITE}{temporary}").create_experiment(EXPERIMENT, artifacts, KIND)
+        client = _client(uri)
         experiment = client.get_experiment_by_name(EXPERIMENT)
+        if experiment and experiment.lifecycle_stage == "deleted":
+            # It keeps its name from being used again, and only an active experiment can be renamed.
+            client.restore_experiment(experiment.experiment_id)
+            client.rename_experiment(
+                experiment.experiment_id, f"{EXPERIMENT}-deleted-{experiment.experiment_id}"
+            )
+            client.delete_experiment(experiment.experiment_id)
+            experiment = None
         if experiment is None:
             experiment = client.get_experiment(client.create_experiment(EXPERIMENT, artifacts, KIND))
         if path and artifacts:
             _follow_move(path, experiment, artifacts)
         yield client, experiment.experiment_id
+
+
+def upload(client: Any, run: Any, file: Path) -> None:
+    """Log `file` as an artifact of `run`."""
+    path, place = database(client.tracking_uri), run.info.artifact_uri
+    if path and place.startswith(SERVED):
+        # The store was made by `mlflow server`, which is not here to take the file. Put it where that would.
+        with atomic(artifact_folder(path) / urlparse(place).path.lstrip("/") / file.name) as temporary:
+            shutil.copyfile(file, temporary)
+    else:
+        client.log_artifact(run.info.run_id, str(file))
 
 
 def _follow_move(path: Path, experiment: Any, artifacts: str) -> None:

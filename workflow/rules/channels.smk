@@ -1,17 +1,15 @@
 rule channels:
-    """Draw a batch of channel realizations."""
+    """Draw batches of channel realizations."""
     input:
-        inputs("channels"),
+        described("channels", "inputs"),
     output:
-        "data/channels/{digest}/{batch}.npz",
-    params:
-        job=job_folder,
+        directory("data/channels/{job}"),
     log:
-        "data/logs/channels/{digest}.{batch}.log",
+        "data/logs/channels/{job}.log",
     benchmark:
-        "data/logs/channels/{digest}.{batch}.tsv"
+        "data/logs/channels/{job}.tsv"
     threads: 1
     resources:
-        mem_mb=memory("channels"),
+        mem_mb=described("channels", "mem_mb"),
     shell:
         EXECUTE

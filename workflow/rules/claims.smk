@@ -1,15 +1,13 @@
 rule claims:
     """Judge each claim of the paper."""
     input:
-        inputs("claims"),
+        described("claims", "inputs"),
     output:
-        multiext("data/claims/{digest}/claims", ".md", ".csv"),
-    params:
-        job=job_folder,
+        directory("data/claims/{job}"),
     log:
-        "data/logs/claims/{digest}.log",
+        "data/logs/claims/{job}.log",
     benchmark:
-        "data/logs/claims/{digest}.tsv"
+        "data/logs/claims/{job}.tsv"
     threads: 1
     resources:
         mem_mb=1000,

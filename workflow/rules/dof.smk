@@ -1,17 +1,15 @@
 rule verify_dof:
     """Measure ranks against Theorem 1, and fail if one passes the ceiling."""
     input:
-        inputs("dof"),
+        described("dof", "inputs"),
     output:
-        "data/dof/{digest}/{batch}.npz",
-    params:
-        job=job_folder,
+        directory("data/dof/{job}"),
     log:
-        "data/logs/dof/{digest}.{batch}.log",
+        "data/logs/dof/{job}.log",
     benchmark:
-        "data/logs/dof/{digest}.{batch}.tsv"
+        "data/logs/dof/{job}.tsv"
     threads: 1
     resources:
-        mem_mb=memory("dof"),
+        mem_mb=described("dof", "mem_mb"),
     shell:
         EXECUTE

@@ -1,17 +1,15 @@
 rule evaluate:
-    """Measure one scheme at one sweep point, and write its run folder."""
+    """Measure the designs, and write a run folder for each scheme and sweep point."""
     input:
-        inputs("runs"),
+        described("runs", "inputs"),
     output:
-        expand("data/runs/{{digest}}/{file}", file=["results.csv", "phases.npz", "config.yaml", "run.json"]),
-    params:
-        job=job_folder,
+        directory("data/runs/{job}"),
     log:
-        "data/logs/runs/{digest}.log",
+        "data/logs/runs/{job}.log",
     benchmark:
-        "data/logs/runs/{digest}.tsv"
+        "data/logs/runs/{job}.tsv"
     threads: 1
     resources:
-        mem_mb=memory("runs"),
+        mem_mb=described("runs", "mem_mb"),
     shell:
         EXECUTE

@@ -1,15 +1,13 @@
 rule figure:
     """Assemble a figure and its table from the runs."""
     input:
-        inputs("figures"),
+        described("figures", "inputs"),
     output:
-        multiext("data/figures/{digest}/{figure}", ".pdf", ".png", ".csv"),
-    params:
-        job=job_folder,
+        directory("data/figures/{job}"),
     log:
-        "data/logs/figures/{digest}.{figure}.log",
+        "data/logs/figures/{job}.log",
     benchmark:
-        "data/logs/figures/{digest}.{figure}.tsv"
+        "data/logs/figures/{job}.tsv"
     threads: 1
     resources:
         mem_mb=1000,

@@ -1,17 +1,15 @@
 rule optimize:
-    """Choose a batch's phases by one scheme. Quantized phases start from the continuous ones."""
+    """Choose phases, scheme by scheme. Quantized phases start from the continuous ones."""
     input:
-        inputs("{scheme}"),
+        described("designs", "inputs"),
     output:
-        "data/{scheme}/{digest}/{batch}.npz",
-    params:
-        job=job_folder,
+        directory("data/designs/{job}"),
     log:
-        "data/logs/{scheme}/{digest}.{batch}.log",
+        "data/logs/designs/{job}.log",
     benchmark:
-        "data/logs/{scheme}/{digest}.{batch}.tsv"
+        "data/logs/designs/{job}.tsv"
     threads: 1
     resources:
-        mem_mb=memory("{scheme}"),
+        mem_mb=described("designs", "mem_mb"),
     shell:
         EXECUTE

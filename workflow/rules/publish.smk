@@ -1,18 +1,14 @@
-PUBLISH = "{PYTHON:q} -m darisa.pipeline.publish {params.folder:q} {params.tracking:q}" + LOGGED
-
-
 rule publish:
     """Copy a figure to reports/ and log its runs. Local, so that one host alone writes the MLflow store."""
     input:
-        lambda wildcards: report_inputs(wildcards.figure),
+        unpack(lambda wildcards: planner.report_inputs(wildcards.figure)),
     output:
         "reports/{figure}.pdf",
         report("reports/{figure}.png", caption="../report/caption.rst", category="Figures", labels={"figure": "{figure}"}),
         report("reports/{figure}.csv", caption="../report/caption.rst", category="Tables", labels={"table": "{figure}"}),
+        "data/published/{figure}.json",
     params:
-        caption=lambda wildcards: planner.plan(wildcards.figure).caption,
-        folder=lambda wildcards, input: str(Path(input[0]).parent),
-        tracking=lambda wildcards: planner.tracking(wildcards.figure).model_dump_json(),
+        caption=lambda wildcards: planner.caption(wildcards.figure),
     log:
         "data/logs/publish/{figure}.log",
     benchmark:
@@ -27,15 +23,32 @@ rule publish:
 
 use rule publish as publish_claims with:
     input:
-        lambda wildcards: report_inputs("claims"),
+        unpack(lambda wildcards: planner.report_inputs("claims")),
     output:
         "reports/claims.md",
         report("reports/claims.csv", caption="../report/caption.rst", category="Tables", labels={"table": "claims"}),
+        "data/published/claims.json",
     params:
-        caption=lambda wildcards: planner.plan("claims").caption,
-        folder=lambda wildcards, input: str(Path(input[0]).parent),
-        tracking=lambda wildcards: planner.tracking("claims").model_dump_json(),
+        caption=lambda wildcards: planner.caption("claims"),
     log:
         "data/logs/publish/claims.log",
     benchmark:
         "data/logs/publish/claims.tsv"
+
+
+rule publish_backends:
+    """The table of a figure that is checked against SCS."""
+    input:
+        unpack(lambda wildcards: planner.table_inputs(wildcards.figure)),
+    output:
+        "reports/{figure}.backends.csv",
+    log:
+        "data/logs/publish/{figure}.backends.log",
+    benchmark:
+        "data/logs/publish/{figure}.backends.tsv"
+    localrule: True
+    threads: 1
+    resources:
+        mem_mb=100,
+    shell:
+        "cp {input.job:q}/*/*.backends.csv {output:q}" + LOGGED

@@ -1,10 +1,24 @@
+REFERENCE = [
+    *expand("{figure}.{suffix}", figure=FIGURES, suffix=["png", "csv"]),
+    *multiext("claims", ".md", ".csv"),
+    "fig8.backends.csv",
+]
+
+
 rule reference:
-    """Refresh the committed copies. It declares no output, as a checkout's times would make one look fresh."""
+    """Refresh the committed copies."""
     input:
-        expand("reports/{figure}.{suffix}", figure=FIGURES, suffix=["png", "csv"]),
-        multiext("reports/claims", ".md", ".csv"),
+        always,
+        files=expand("reports/{file}", file=REFERENCE),
+    output:
+        expand("reports/reference/{file}", file=REFERENCE),
     log:
         "data/logs/reference.log",
+    benchmark:
+        "data/logs/reference.tsv"
     localrule: True
+    threads: 1
+    resources:
+        mem_mb=100,
     shell:
-        "(mkdir -p reports/reference && cp {input:q} reports/fig8.backends.csv reports/reference/)" + LOGGED
+        "cp {input.files:q} reports/reference/" + LOGGED

@@ -1,20 +1,25 @@
-"""The workflow's stages, one per module.
+"""The workflow's stages, each named after its folder in `data/`.
 
 A module has a `Task`, which holds just the settings that its output depends on, and `execute(task, work)`.
 """
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 
 @dataclass(frozen=True)
 class Work:
-    """Where one job writes, the folders of the jobs it needs, and the batches it covers."""
+    """Where one piece is written, the folders of the pieces it needs, and the realizations it covers."""
 
     folder: Path
-    needs: dict[str, Path]
-    batches: list[range]
+    needs: dict[str, list[Path]]
+    batch: range
+
+    def stored(self, role: str, read: Callable[[Path], Iterable[Any]]) -> Iterator[Any]:
+        """What an earlier stage holds for each realization."""
+        return (each for folder in self.needs[role] for each in read(folder / BATCH))
 
 
-def batch_file(folder: Path, batch: range) -> Path:
-    return folder / f"{batch.start}-{batch.stop}.npz"
+BATCH = "batch.npz"

@@ -1,4 +1,4 @@
-"""Stage 1: draw the realizations of H_w, and store their factors."""
+"""Draw the realizations of H_w, and store their factors."""
 
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -8,7 +8,7 @@ import numpy as np
 
 from darisa.files import atomic
 from darisa.model.composite import Channel
-from darisa.pipeline.stages import Work, batch_file
+from darisa.pipeline.stages import BATCH, Work
 from darisa.simulation.draw import Drawing, source
 
 Task = Drawing
@@ -44,6 +44,5 @@ def read(path: Path) -> Iterator[Channel]:
 
 
 def execute(task: Task, work: Work) -> str:
-    (batch,) = work.batches
-    write(batch_file(work.folder, batch), map(source(task), batch))
-    return f"drew {len(batch)} {task.channel['name']} channels"
+    write(work.folder / BATCH, map(source(task), work.batch))
+    return f"drew {len(work.batch)} {task.channel['name']} channels"

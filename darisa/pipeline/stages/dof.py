@@ -1,20 +1,14 @@
-"""Stage 2: measure ranks against Lemma 1, Theorem 1 and the ceiling."""
+"""Measure ranks against Lemma 1, Theorem 1 and the ceiling."""
 
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from darisa.files import atomic
-from darisa.pipeline.stages import Work, batch_file, channels
-from darisa.simulation.ranks import check
-from darisa.simulation.settings import System
-from darisa.validation import Settings
+from darisa.pipeline.stages import BATCH, Work, channels
+from darisa.simulation.ranks import Checking, check
 
-
-class Task(Settings):
-    seed: int
-    system: System
+Task = Checking
 
 
 def read(path: Path) -> list[dict[str, Any]]:
@@ -24,16 +18,13 @@ def read(path: Path) -> list[dict[str, Any]]:
 
 
 def execute(task: Task, work: Work) -> str:
-    (batch,) = work.batches
-    drawn = channels.read(batch_file(work.needs["channels"], batch))
     rows = [
-        check(task.seed, task.system, index, channel) for index, channel in zip(batch, drawn, strict=True)
+        check(task, *each) for each in zip(work.batch, work.stored("channels", channels.read), strict=True)
     ]
     for row in rows:  # ray lists differ in length between realizations
         missing = min(task.system.rx.total, task.system.tx.total) - len(row["channel_eigenvalues"])
         row["channel_eigenvalues"] = np.pad(row["channel_eigenvalues"], (0, missing))
     columns: dict[str, Any] = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-    with atomic(batch_file(work.folder, batch)) as temporary:
-        np.savez(temporary, **columns)
+    np.savez(work.folder / BATCH, **columns)
     agreed = (columns["rank"] == columns["dof_theory"]).sum()
     return f"rank of H_C: within the ceiling in all {len(rows)} realizations, equal to Theorem 1 in {agreed}"

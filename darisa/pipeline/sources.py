@@ -1,7 +1,6 @@
-"""Digests of source code. They name the data, so that a change can never leave it stale."""
+"""Digests of source code."""
 
 import ast
-from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
@@ -29,7 +28,8 @@ def _imports(path: Path) -> list[str]:
     return names
 
 
-def source_digest(modules: Iterable[str]) -> str:
+@cache
+def source_digest(modules: tuple[str, ...]) -> str:
     """These modules, all that they import from the package, and the tables beside them (`<module>_*.csv`)."""
     waiting, seen = list(modules), set()
     while waiting:

@@ -1,4 +1,4 @@
-"""Stage 3: choose the phases by one scheme."""
+"""Choose the phases by one scheme."""
 
 import json
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from darisa.files import atomic
-from darisa.pipeline.stages import Work, batch_file, channels
+from darisa.pipeline.stages import BATCH, Work, channels
 from darisa.schemes import Design
 from darisa.simulation.design import solve
 from darisa.simulation.observe import Designing
@@ -26,17 +26,15 @@ def write(path: Path, designs: list[Design]) -> None:
 
 
 def read(path: Path) -> list[Design]:
-    with np.load(path) as archive:
+    with path.open("rb") as file, np.load(file) as archive:
         stored = zip(archive["rx"], archive["tx"], json.loads(str(archive["reports"])), strict=True)
         return [Design(rx_phases, tx_phases, *report) for rx_phases, tx_phases, report in stored]
 
 
 def execute(task: Task, work: Work) -> str:
-    (batch,) = work.batches
-    drawn = channels.read(batch_file(work.needs["channels"], batch))
-    base = work.needs.get("continuous")
-    bases = read(batch_file(base, batch)) if base else [None] * len(batch)
-    designs = [solve(task, *each) for each in zip(batch, drawn, bases, strict=True)]
-    write(batch_file(work.folder, batch), designs)
+    drawn = work.stored("channels", channels.read)
+    bases = work.stored("base", read) if "base" in work.needs else [None] * len(work.batch)
+    designs = [solve(task, *each) for each in zip(work.batch, drawn, bases, strict=True)]
+    write(work.folder / BATCH, designs)
     short = sum(design.status != "ok" for design in designs)
     return f"{len(designs)} {task.scheme['name']} designs; the solver fell short in {short}"

@@ -1,0 +1,94 @@
+"""Runs Snakemake behind one progress bar, and shows only what a user needs of its output."""
+
+import re
+import signal
+import subprocess
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from threading import Timer
+from time import monotonic
+
+from tqdm import tqdm
+
+from darisa.messages import ERROR, WARNING
+
+BAR = "{desc}: {percentage:3.0f}%|{bar}| {n}/{total} jobs, {elapsed} so far, {remaining} left"
+PIPED_LINES = 5
+MOST_WARNINGS = 10
+LOG_LINES = 25
+
+
+def follow(command: list[str], name: str) -> bool:
+    """Returns whether the command was a build, unlike --dry-run or --unlock. Exits if it failed."""
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", errors="replace")
+    assert process.stderr
+    interrupts = []
+
+    def interrupt(number: int, frame: object) -> None:
+        """A terminal sends Ctrl-C to Snakemake as well, and a second one would cut its cleanup short."""
+        interrupts.append(number)
+        timer = Timer(5 if number == signal.SIGINT else 0, process.terminate)
+        timer.daemon = True
+        timer.start()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, interrupt)
+    lines = _watch(process.stderr, name)
+    failed = process.wait()
+    built = any(re.match(r"Nothing to be done|\d+ of \d+ steps|Complete log", line) for line in lines)
+    if not (built or failed or interrupts):
+        _show(lines)
+        return False
+    warnings = list(dict.fromkeys(line for line in lines if line.startswith(WARNING)))
+    more = len(warnings) - MOST_WARNINGS
+    _show(warnings[:MOST_WARNINGS] + [f"{WARNING}and {more} more; --full-output shows all"] * (more > 0))
+    if interrupts:
+        raise KeyboardInterrupt
+    if failed:
+        _show(_failure(lines))
+        sys.exit(failed)
+    return True
+
+
+def _watch(output: Iterable[str], name: str) -> list[str]:
+    lines, bar, started, shown = [], None, monotonic(), 0
+    for line in output:
+        lines.append(line.rstrip("\n"))
+        steps = re.match(r"(\d+) of (\d+) steps|()total\s+(\d+)$", line)
+        if not steps:
+            continue
+        done, total = int(steps[1] or 0), int(steps[2] or steps[4])
+        if sys.stderr.isatty():
+            if bar is None:
+                bar = tqdm(desc=name, total=total, bar_format=BAR, smoothing=0, mininterval=0)
+            bar.update(done - bar.n)
+        elif done * PIPED_LINES // total > shown:  # a log file cannot redraw a line
+            shown = done * PIPED_LINES // total
+            _show([tqdm.format_meter(done, total, monotonic() - started, 79, name, True, bar_format=BAR)])
+    if bar is not None:
+        bar.close()
+    return lines
+
+
+def _failure(lines: list[str]) -> list[str]:
+    """The first failing job's message, or else Snakemake's own."""
+    logs = [found[1] for line in lines if (found := re.match(r"\s+log: (.+?)(,.*)? \(check log", line))]
+    for log in logs[:1]:
+        with suppress(OSError):
+            text = Path(log).read_text(errors="replace").splitlines()
+            start = next((place for place, line in enumerate(text) if line.startswith(ERROR)), None)
+            return (
+                text[start:] if start is not None else [*text[-LOG_LINES:], f"{ERROR}a job failed; see {log}"]
+            )
+    start = next((place for place, line in enumerate(lines) if line.startswith(ERROR)), None)
+    if start is not None:
+        return [lines[start]]
+    start = next((place + 1 for place, line in enumerate(lines) if line.startswith("Building DAG")), 0)
+    return lines[start:][-LOG_LINES:]
+
+
+def _show(lines: list[str]) -> None:
+    for line in lines:
+        print(line, file=sys.stderr, flush=True)

@@ -1,0 +1,63 @@
+"""Hydra's `key=value` strings."""
+
+import re
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+from darisa.config.schema import flatten
+from darisa.config.yaml_limits import check_override
+from darisa.credentials import hide_override
+from darisa.validation import InputError
+
+# Free text, which Hydra's grammar would refuse for an accent or a bracket.
+TEXT_KEYS = (
+    "output_dir",
+    "tracking.uri",
+    "channel.path",
+    "channel.variable",
+    *(f"impairments.{side}_coupling.{key}" for side in ("rx", "tx") for key in ("path", "variable")),
+)
+
+
+def for_hydra(override: str, sweep: bool = False) -> str:
+    """Without any password, and with free text quoted. In a `sweep`, commas still separate the values."""
+    override = hide_override(override)
+    check_override(override)
+    key, _, value = override.partition("=")
+    if key.lstrip("+") not in TEXT_KEYS or value == "null" or value.startswith(("'", '"')):
+        return override
+    parts = value.split(",") if sweep else [value]
+    return f"{key}=" + ",".join(QuotedString(part, Quote.single).with_quotes() for part in parts)
+
+
+def split_overrides(text: str) -> list[str]:
+    """Split at each space that comes before `key=` and is outside quotes."""
+    pieces = re.findall(r"""(?:(?<==)'[^']*'|(?<==)"[^"]*"|(?!\s+[+~]*[\w.]+=).)+""", text.strip(), re.DOTALL)
+    return [piece.strip() for piece in pieces if piece.strip()]
+
+
+def parse_overrides(overrides: list[str]) -> dict[str, Any]:
+    """Hydra's `key=value` strings as {dotted key: value}."""
+    settings = {}
+    for text in overrides:
+        try:
+            override = OverridesParser.create().parse_overrides([for_hydra(text)])[0]
+        except HydraException:
+            raise InputError(f"{hide_override(text)}: not an override of the form key=value") from None
+        if override.is_sweep_override() or override.is_delete():
+            raise InputError(f"{override.key_or_group}: give one value here; a figure's file sets its sweeps")
+        settings[override.key_or_group] = override.value()
+    return flatten(settings)
+
+
+def short_name(overrides: list[str]) -> str:
+    """A run's name: the overrides that change results, without the prefixes that a reader can guess."""
+    kept = (
+        each for each in overrides if not re.match(r"[+~]*(output_dir|tracking|batch_size|hydra)\b", each)
+    )
+    return " ".join(
+        re.sub(r"^\+*((system|scheme|optimizer|channel|impairments|link)\.)?", "", each) for each in kept
+    )

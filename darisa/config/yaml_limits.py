@@ -1,0 +1,104 @@
+"""Limits on YAML and overrides. A few nested aliases or references can stand for billions of values."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from darisa.validation import InputError
+
+MAX_BYTES = 256_000
+MAX_VALUES = 20_000  # with every alias written out
+MAX_DEPTH = 32
+MAX_REFERENCES = 24  # ${...} in one config
+
+
+def read_yaml_text(path: Path) -> str:
+    """The text of a YAML file that is within the limits. Messages leave the file's name to the caller."""
+    with path.open("rb") as file:
+        data = file.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"larger than the limit of {MAX_BYTES // 1000} kB")
+    try:
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        _measure(text)
+    except UnicodeDecodeError:
+        raise InputError("not UTF-8 text; save it as UTF-8") from None
+    except yaml.YAMLError as error:
+        raise InputError(yaml_fault(error)) from None
+    return text
+
+
+def yaml_fault(error: Exception) -> str:
+    """The place and the cause, without the quoted line, which may hold a password."""
+    mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
+    cause = f"line {mark.line + 1}: {problem}" if mark else str(error).partition("\n")[0]
+    return f"not valid YAML: {cause}"
+
+
+def _measure(text: str) -> None:
+    anchors: dict[str | None, tuple[float, int]] = {}  # values and depth
+    unclosed: list[list[Any]] = []  # anchor, values before it, depth within
+    values = 0.0
+    for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+        depth = 0
+        if isinstance(event, yaml.CollectionStartEvent):
+            anchors[event.anchor] = (float("inf"), 0)  # an alias of itself never ends
+            unclosed.append([event.anchor, values, 0])
+            values += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before, within = unclosed.pop()
+            depth = within + 1
+            anchors[anchor] = (values - before, depth)
+        elif isinstance(event, yaml.AliasEvent):
+            size, depth = anchors.get(event.anchor, (1, 0))
+            values += size
+        elif isinstance(event, yaml.ScalarEvent):
+            check_references(event.value)
+            values += 1
+        if unclosed and not isinstance(event, yaml.CollectionStartEvent):
+            unclosed[-1][2] = max(unclosed[-1][2], depth)
+        if values > MAX_VALUES:
+            raise InputError(
+                f"holds more than the limit of {MAX_VALUES:,} values, with its aliases written out"
+            )
+        if len(unclosed) + depth > MAX_DEPTH:
+            raise InputError(f"nested deeper than the limit of {MAX_DEPTH} levels")
+
+
+def check_references(text: str) -> None:
+    if text.count("${") > MAX_REFERENCES:
+        raise InputError(f"more than the limit of {MAX_REFERENCES} ${{...}} references in one config")
+
+
+def check_override(override: str) -> None:
+    key = override.partition("=")[0]
+    depths = accumulate(1 if mark in "[{(" else -1 for mark in re.findall(r"[][{}()]", override))
+    if max(depths, default=0) + key.count(".") > MAX_DEPTH:
+        raise InputError(f"{key[:60]}: nested deeper than the limit of {MAX_DEPTH} levels")
+
+
+@contextmanager
+def limited_loading() -> Iterator[None]:
+    """Hold every file that Hydra loads to the limits. It has no hook for that, so its loader is wrapped."""
+    from omegaconf import OmegaConf
+
+    original = OmegaConf.load
+
+    def load(file: Any) -> Any:
+        if name := getattr(file, "name", None):
+            try:
+                read_yaml_text(Path(name))
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+        return original(file)
+
+    setattr(OmegaConf, "load", staticmethod(load))  # noqa: B010 (mypy forbids assigning to a method)
+    try:
+        yield
+    finally:
+        setattr(OmegaConf, "load", staticmethod(original))  # noqa: B010

@@ -1,0 +1,145 @@
+"""One metric's curves on one pair of axes."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from darisa.figures.labels import LABELS, LOGARITHMIC, SPECTRA
+from darisa.figures.layout import Sheet
+from darisa.figures.text import drawable
+
+KEY = "_key"
+SHORT: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 8,
+    "markeredgewidth": 0.9,
+    "color": "red",
+    "fillstyle": "none",
+}
+BOUND: dict[str, Any] = {"marker": "v", "markersize": 5, "markeredgewidth": 0.8, "markerfacecolor": "white"}
+CATEGORY_WIDTH = 0.6
+
+
+def draw(
+    axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: dict[Any, dict[str, Any]]
+) -> None:
+    places = list(dict.fromkeys(point.x for point in sheet.points))
+    named = isinstance(places[0], str)
+    table = table.assign(x=(table["x"].map(places.index) if named else table["x"]).astype(float))
+    curves = table.groupby(["group", "curve"], sort=False)
+    theories = []
+    for number, ((group, curve), rows) in enumerate(curves):
+        style, label = dict(styles[group, curve]), ", ".join(filter(None, (group, curve)))
+        line = rows[rows["metric"] == metric].sort_values("x")
+        if line.empty:
+            continue
+        aside = (number + 0.5) / len(curves) - 0.5
+        runs = {point.folder for point in sheet.points if (point.group, point.curve) == (group, curve)}
+        if not sheet.joined:
+            line, style["linestyle"] = line.assign(x=line["x"] + CATEGORY_WIDTH * aside), ""
+        elif len(line) >= 30 or len(runs) == 1 < len(places):  # or the swept key does not reach this curve
+            style["marker"] = ""
+        if metric in LOGARITHMIC:
+            line = _upper_bounds(axes, line, style, 0.06 * np.ptp(line["x"]) * aside * (not sheet.x_log))
+        _curve(axes, line, style, label, bars=metric in LOGARITHMIC or not sheet.joined)
+        if metric == "channel_eigenvalues":
+            _mark_counts(axes, line, rows, style["color"])
+        if sheet.theory and metric in ("edof", "rank"):
+            theories.append((rows[rows["metric"] == "dof_theory"].sort_values("x"), style["color"]))
+    _theories(axes, theories, sheet.joined)
+    _decorate(axes, sheet, metric, places)
+
+
+def _key(axes: Axes, text: str, **style: Any) -> None:
+    axes.plot([], [], gid=text, label=KEY, **{"color": "black", "linestyle": "", **style})
+
+
+def _curve(axes: Axes, line: pd.DataFrame, style: dict[str, Any], label: str, bars: bool) -> None:
+    if bars:  # a band would join categories, and flood a log axis
+        axes.vlines(line["x"], line["low"], line["high"], color=style["color"], alpha=0.6, linewidth=0.8)
+    else:
+        axes.fill_between(line["x"], line["low"], line["high"], color=style["color"], alpha=0.2, linewidth=0)
+    axes.plot(line["x"], line["mean"], gid=label, **style)
+    if len(short := line[line["not_ok"] > 0]):
+        axes.plot(short["x"], short["mean"], linestyle="", **SHORT)
+        _key(axes, "solver fell short", **SHORT)
+
+
+def _upper_bounds(axes: Axes, line: pd.DataFrame, style: dict[str, Any], aside: float) -> pd.DataFrame:
+    """A log axis has no 0, so draw the top of its interval there. Returns the other points."""
+    seen, unseen = line[line["mean"] > 0], line[(line["mean"] <= 0) & (line["high"] > 0)]
+    if len(unseen):
+        colour, x = style["color"], unseen["x"] + aside
+        axes.plot(x, unseen["high"], linestyle="", color=colour, zorder=3, **BOUND)
+        if style["linestyle"] and len(before := seen[seen["x"] < unseen["x"].iloc[0]]):
+            ends = (before["x"].iloc[-1], x.iloc[0]), (before["mean"].iloc[-1], unseen["high"].iloc[0])
+            axes.plot(*ends, color=colour, linewidth=0.5, alpha=0.6)
+        _key(axes, "no error seen: upper bound", **BOUND)
+    return seen
+
+
+def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool) -> None:
+    """One black line if all curves share it. Otherwise each has its colour, in dots that take turns."""
+    distinct = {(tuple(rows["x"]), tuple(rows["mean"]), colour) for rows, colour in theories}
+    if len({each[:2] for each in distinct}) == 1:
+        theories = [(theories[0][0], "black")]
+    theories = list({(tuple(rows["mean"]), colour): (rows, colour) for rows, colour in theories}.values())
+    for turn, (rows, colour) in enumerate(theories):
+        dots = (1.4 * turn, (1, 1.4 * max(2, len(theories)) - 1))
+        style = {"linestyle": dots, "color": colour, "linewidth": 1.1 if len(theories) == 1 else 1.6}
+        if joined:
+            axes.plot(rows["x"], rows["mean"], zorder=1.5, **style)
+        else:
+            for x, dof in zip(rows["x"], rows["mean"], strict=True):
+                axes.plot([x - 0.4, x + 0.4], [dof, dof], zorder=1.5, **style)
+    if theories:
+        _key(axes, "DoF, Theorem 1", linestyle=":")
+
+
+def passes_theory(sheet: Sheet, table: pd.DataFrame) -> bool:
+    """Whether a drawn EDoF lies above the drawn Theorem 1."""
+    if not (sheet.theory and "edof" in sheet.metrics):
+        return False
+    edof, theory = (table.loc[table["metric"] == name, "mean"].to_numpy() for name in ("edof", "dof_theory"))
+    return bool((edof > theory + 1e-6).any())
+
+
+def _mark_counts(axes: Axes, line: pd.DataFrame, rows: pd.DataFrame, colour: Any) -> None:
+    for metric, marker, label in (
+        ("channel_dof_theory", "o", "Lemma 1"),
+        ("channel_dof", "x", "99% of energy"),
+    ):
+        count = rows.loc[rows["metric"] == metric, "mean"].iloc[0]
+        style: dict[str, Any] = {"marker": marker, "markersize": 5, "markeredgewidth": 1, "fillstyle": "none"}
+        axes.plot(count, np.interp(count, line["x"], line["mean"]), color=colour, **style)
+        _key(axes, label, **style)
+
+
+def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
+    axes.set(xlabel=drawable(sheet.x_label), ylabel=LABELS[metric])
+    if metric in LOGARITHMIC and any(np.size(line.get_ydata()) for line in axes.lines):
+        axes.set_yscale("log")
+    if metric == "channel_eigenvalues":
+        axes.set(xscale="log", ylim=(-50, 2))
+    elif metric in SPECTRA:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    elif isinstance(places[0], str):
+        axes.set_xticks(range(len(places)), map(drawable, places))
+    else:
+        axes.set_xscale("log" if sheet.x_log else "linear")
+        if len(places) <= 7:
+            axes.set_xticks(places, [f"{place:g}".replace("-", "−") for place in places])
+            axes.minorticks_off()
+    if not sheet.joined:
+        axes.grid(False, axis="x")
+        for border in range(1, len(places)):
+            axes.axvline(border - 0.5, color="0.9", linewidth=0.5, zorder=0)
+    for place in sheet.marks.values():
+        axes.axvline(place, color="0.3", linewidth=0.7, linestyle=":")
+    if sheet.marks:  # above the axes, where no curve can cross them
+        top = axes.secondary_xaxis("top")
+        top.set_xticks(list(sheet.marks.values()), map(drawable, sheet.marks), fontsize=7)
+        top.tick_params(which="both", length=0, pad=2)

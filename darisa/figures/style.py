@@ -1,0 +1,49 @@
+"""How figures look. Curves differ in marker and dashes as well as colour."""
+
+from typing import Any
+
+import seaborn as sns
+
+from darisa.figures.layout import Point
+
+COLUMN, PAGE = 3.5, 7.16  # inches
+MARKERS = "osD^hPX<>p"  # a triangle that points down is an upper bound
+DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (8, 2, 2, 2))]
+COLOURS = [sns.color_palette("colorblind")[index] for index in (0, 3, 2, 4, 1, 9, 5, 7, 8, 6)]
+STYLE: Any = {
+    **sns.axes_style("whitegrid", {"grid.color": "0.9", "axes.edgecolor": "0.3"}),
+    **dict.fromkeys(("font.size", "axes.labelsize", "axes.titlesize"), 8.5),
+    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 7.5),
+    "font.family": ["STIXGeneral", "DejaVu Sans"],  # TrueType, and shipped with Matplotlib
+    "mathtext.fontset": "stix",
+    "pdf.fonttype": 42,
+    "axes.linewidth": 0.6,
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.8,
+    "lines.markeredgewidth": 0.5,
+    "legend.frameon": False,
+    "legend.handlelength": 3.0,
+    "legend.columnspacing": 1.2,
+}
+
+
+def curve_styles(points: list[Point]) -> dict[tuple[str, str], dict[str, Any]]:
+    """By group and curve, for a whole figure, so that a colour or a dash means the same in every panel."""
+    crossed = any(point.group and point.curve for point in points)
+    hues = list(dict.fromkeys(point.group or point.curve for point in points))
+    kinds = list(dict.fromkeys(point.curve for point in points if point.group and point.curve))
+    styles = {}
+    for point in points:
+        hue = hues.index(point.group or point.curve)
+        kind = kinds.index(point.curve) if point.group and point.curve else 0
+        if crossed and len(hues) == 1:  # a single group leaves the colours to its curves
+            hue = kind
+        colour = COLOURS[hue % len(COLOURS)]
+        styles[point.group, point.curve] = {
+            "color": colour,
+            "linestyle": DASHES[(kind if crossed else hue) % len(DASHES)],
+            "marker": MARKERS[hue % len(MARKERS)],
+            "markerfacecolor": "white" if kind % 2 else colour,
+        }
+    return styles

@@ -1,0 +1,56 @@
+"""A user's label, drawn as typed."""
+
+import re
+from contextlib import suppress
+
+from matplotlib.font_manager import findfont, fontManager, get_font
+from matplotlib.mathtext import MathTextParser
+
+# Pandoc's rule, which leaves prices alone: no space just inside the dollars, and no digit after them.
+MATH = re.compile(r"((?<!\\)\$(?!\s)[^$]+(?<![\s\\])\$(?!\d))")
+
+
+def drawable(label: str) -> str:
+    """Keep $math$ where it parses, and show any other dollar sign as it is."""
+    parts = MATH.split(label)
+    kept = "".join(part if place % 2 else _literal(part) for place, part in enumerate(parts))
+    try:
+        for line in kept.split("\n") if len(parts) > 1 else ():
+            MathTextParser("path").parse(line.encode("ascii", "replace").decode())
+    except ValueError:
+        return _literal(label)
+    return kept
+
+
+def _literal(text: str) -> str:
+    return re.sub(r"\\?\$", r"\\$", text)
+
+
+def _lacking(font: str, characters: set[str]) -> set[str]:
+    return {each for each in characters if not get_font(font).get_char_index(ord(each))}
+
+
+def fonts_for(labels: set[str], families: list[str]) -> tuple[list[str], list[str]]:
+    """`families` with any installed fonts that the labels need, and a warning for each that stays undrawn."""
+    missing = set("".join(labels)) - {"\n"}
+    missing = beyond_first = _lacking(findfont(families[0]), missing)
+    for family in families[1:]:
+        missing = _lacking(findfont(family), missing)
+    found = list(families)
+    for font in sorted(fontManager.ttflist if missing else (), key=lambda font: font.fname):
+        with suppress(OSError, RuntimeError):
+            # The PDF embeds TrueType outlines, and the Last Resort font only draws boxes.
+            outlines: object = (get_font(font.fname).get_sfnt_table("maxp") or {"version": None})["version"]
+            usable = outlines == (1, 0) and font.style == "normal" and "Last Resort" not in font.name
+            if usable and (left := _lacking(font.fname, missing)) != missing:
+                found, missing = [*found, font.name], left
+    warnings = []
+    for label in sorted(labels):
+        if lost := set(label) & missing:
+            remedy = "install a TrueType font that has them"
+        elif MATH.search(drawable(label)) and (lost := set(label) & beyond_first):
+            remedy = "a label with $math$ cannot use a second font"
+        else:
+            continue
+        warnings.append(f"label {label!r}: cannot draw {''.join(sorted(lost))!r}; {remedy}")
+    return found, warnings

@@ -1,0 +1,60 @@
+"""From a report's name and the user's overrides to the jobs that build it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from darisa.claims import task as claims
+from darisa.config.schema import Config
+from darisa.figures.layout import Layout
+from darisa.figures.plan import Plan, plan
+from darisa.pipeline.jobs import Jobs
+from darisa.pipeline.tasks import Task, run_task
+from darisa.validation import InputError
+
+
+@dataclass(frozen=True)
+class Report:
+    """`folder` will hold `files`. `runs` maps the folder of each of its own runs to that run's name."""
+
+    name: str
+    caption: str
+    config: Config  # of one of its runs
+    jobs: Jobs
+    folder: Path
+    files: list[str]
+    runs: dict[str, str]
+
+
+def report(name: str, overrides: dict[str, Any]) -> Report:
+    if name == "claims":
+        return _claims(overrides)
+    planned, jobs = plan(name, overrides), Jobs()
+    layout, runs = _place(planned, jobs)
+    config = next(iter(planned.configs.values()))
+    folder = jobs.add_report(Task("figures", layout, config), runs)
+    suffixes = ["pdf", "png", "csv"] + ["backends.csv"] * bool(layout.scs_pairs)
+    return Report(name, planned.caption, config, jobs, folder, [f"{name}.{each}" for each in suffixes], runs)
+
+
+def _place(planned: Plan, jobs: Jobs) -> tuple[Layout, dict[str, str]]:
+    """Add the figure's runs to `jobs`. Returns its layout with their folders, and their names by folder."""
+    folders = dict(
+        zip(planned.configs, jobs.add_runs(list(map(run_task, planned.configs.values()))), strict=True)
+    )
+    return planned.layout.placed(folders), {folders[key]: name for key, name in planned.names.items()}
+
+
+def _claims(overrides: dict[str, Any]) -> Report:
+    for key in (key for key in overrides if key.startswith("figure.")):
+        raise InputError(f"{key}: the claims table needs the figures as they ship; name one figure instead")
+    jobs, layouts = Jobs(), {}
+    runs: dict[str, str] = {}
+    for name in claims.FIGURES:
+        planned = plan(name, overrides, shipped=True)  # a user's own fig8.yaml is not the paper's Fig. 8
+        layouts[name], own = _place(planned, jobs)
+        runs |= own
+    config = next(iter(planned.configs.values()))
+    folder = jobs.add_report(Task("claims", claims.Task(seed=config.seed, figures=layouts), config), runs)
+    caption = "A verdict on each claim of the paper."
+    return Report("claims", caption, config, jobs, folder, ["claims.md", "claims.csv"], {})

@@ -1,0 +1,57 @@
+"""Checksums of a piece's files, so that damaged data is computed again and never read."""
+
+import os
+import shutil
+from pathlib import Path
+
+from darisa.digests import file_digest
+from darisa.files import read_json, write_json
+
+SEAL = ".sums.json"
+
+
+def _state(path: Path) -> list[int]:
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns]
+
+
+def seal(folder: Path) -> None:
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    write_json(
+        folder / SEAL,
+        {path.relative_to(folder).as_posix(): [_state(path), file_digest(path)] for path in files},
+    )
+
+
+def damage(folder: Path) -> Path | None:
+    """The first file that is not as it was written. Only one whose size or time has changed is read."""
+    path = folder / SEAL
+    try:
+        for name, (state, content) in read_json(path).items():
+            path = folder / name
+            if _state(path) != state and file_digest(path) != content:
+                return path
+    except (OSError, ValueError, TypeError, AttributeError):
+        return path
+    return None
+
+
+def link(source: Path, target: Path) -> None:
+    """Give `target` the sealed files of `source`, without a second copy where the disk allows."""
+    for name in (*read_json(source / SEAL), SEAL):
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        try:
+            os.link(source / name, target / name)
+        except OSError:
+            shutil.copy2(source / name, target / name)
+
+
+def unfinished(job: Path) -> Path:
+    """Where a job's pieces lie until all are whole."""
+    return job.with_suffix(".unfinished")
+
+
+def reopen(job: Path) -> None:
+    """Make a finished job run again. It keeps the pieces that are whole."""
+    shutil.rmtree(unfinished(job), ignore_errors=True)
+    job.rename(unfinished(job))

@@ -1,0 +1,21 @@
+"""Assemble a figure from its runs."""
+
+from darisa.figures import plot
+from darisa.figures.layout import Layout
+from darisa.figures.table import backend_rows, figure_rows, shortfall_warnings
+from darisa.files import write_csv, write_json
+from darisa.pipeline.stages import Work
+
+Task = Layout
+
+
+def execute(task: Layout, work: Work) -> str:
+    rows = list(figure_rows(task))
+    # Kept beside the figure, so that they are shown whenever it is published.
+    write_json(
+        work.folder / "warnings.json", shortfall_warnings(task, rows) + plot.save(task, rows, work.folder)
+    )
+    if task.scs_pairs:
+        write_csv(work.folder / f"{task.name}.backends.csv", backend_rows(task))
+    write_csv(work.folder / f"{task.name}.csv", rows)
+    return f"drew {len(rows)} values of {task.name}"

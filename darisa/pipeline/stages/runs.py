@@ -1,0 +1,27 @@
+"""Measure the designs on their channels, and write the run's folder."""
+
+from collections.abc import Iterator
+
+from darisa.config.schema import Config
+from darisa.pipeline.stages import Work, channels, designs, dof
+from darisa.results import run_folder
+from darisa.simulation.measure import Measured, measure
+from darisa.simulation.settings import Run
+
+Task = Run
+
+
+def execute(task: Run, work: Work) -> str:
+    def realizations() -> Iterator[Measured]:
+        drawn, chosen = work.stored("channels", channels.read), work.stored("design", designs.read)
+        for index, channel, design, ranks in zip(
+            work.batch, drawn, chosen, work.stored("dof", dof.read), strict=True
+        ):
+            row, arrays = measure(task, index, channel, design)
+            counts = {
+                name: int(ranks[name]) for name in ("channel_rank", "channel_dof", "channel_dof_theory")
+            }
+            yield Measured(row | counts, arrays | {"channel_eigenvalues": ranks["channel_eigenvalues"]})
+
+    run_folder.write(work.folder, Config(**dict(task)), work.folder.name, realizations())
+    return f"measured {task.realizations} realizations"
