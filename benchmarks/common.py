@@ -2,14 +2,41 @@
 
 import os
 import platform
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[name] = "1"  # before NumPy loads
+
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "cc2d5e3"
+
+
+@contextmanager
+def release() -> Iterator[Path]:
+    """The first release's source, from git, with its kernels compiled. It runs on the same libraries."""
+    with TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=True)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        warm_up(Path(folder))
+        yield Path(folder)
+
+
+def source(root: Path) -> dict[str, str]:
+    """The environment in which Python imports darisa from `root`."""
+    return os.environ | {"PYTHONPATH": str(root)}
+
+
+def warm_up(root: Path) -> None:
+    subprocess.run([sys.executable, "-m", "compileall", "-q", root / "darisa"], check=True)
+    kernels = "import darisa.optimizers.kernel, darisa.optimizers.annealing"
+    subprocess.run([sys.executable, "-c", kernels], cwd=root, check=True)
 
 
 def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Iterator[Any]:

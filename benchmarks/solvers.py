@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 from typing import Any
+from unittest.mock import patch
 
 from common import Table, fig8_problems, timed
 
@@ -14,11 +15,13 @@ import pymanopt
 
 from darisa.model import metrics
 from darisa.model.composite import composite_channel
-from darisa.optimizers import direct, kernel, objectives, sdr
+from darisa.optimizers import direct, objectives, relaxation_lowrank, sdr
+from darisa.optimizers.kernel import HISTORY
+from darisa.optimizers.problem import Relaxed
 from darisa.optimizers.search import search
 
 REALIZATIONS = 100
-SCS_REALIZATIONS = 8  # about 20 s each
+SCS_REALIZATIONS = 8  # several seconds each
 
 
 def scores(problem: Any, phases: np.ndarray) -> dict[str, float]:
@@ -41,6 +44,22 @@ def solve_all(optimizer: Any, problems: list[Any], **options: Any) -> tuple[list
     }
 
 
+def solve_all_steps(problems: list[Any]) -> dict[str, np.ndarray]:
+    """Algorithm 1 on `lowrank`, without ending a bisection step once its sign is known."""
+
+    class InFull(relaxation_lowrank.Relaxation):
+        def solve(self, zeta: float) -> Relaxed:
+            point = super().refine(zeta, Relaxed(self.weights, 0.0, False))
+            self.weights = point.weights if point.value >= 0 else self.weights
+            return point
+
+        def refine(self, zeta: float, point: Relaxed) -> Relaxed:
+            return point
+
+    with patch.object(relaxation_lowrank, "Relaxation", InFull):
+        return solve_all(sdr, problems)[1]
+
+
 def back_ends(table: Table) -> None:
     problems = list(fig8_problems((8, 8), SCS_REALIZATIONS))
     solve_all(sdr, list(fig8_problems((2, 2), 1)), backend="scs")  # import CVXPY off the clock
@@ -50,6 +69,12 @@ def back_ends(table: Table) -> None:
     ratio = scs["seconds"].mean() / lowrank["seconds"].mean()
     result = f"{lowrank['seconds'].mean() * 1e3:.0f} ms, {ratio:,.0f}× faster"
     table.row("Algorithm 1 on `lowrank`", result, "100×", ratio >= 100)
+    in_full = solve_all_steps(problems)["seconds"].mean()
+    early = in_full / lowrank["seconds"].mean()
+    result = (
+        f"{in_full * 1e3:.0f} ms, {ratio / early:,.0f}× faster; the early stop gives the other {early:.1f}×"
+    )
+    table.row("Algorithm 1 on `lowrank`, each step solved in full as on SCS", result)
     difference = lowrank["edof"] - scs["edof"]
     noise = 2 * difference.std(ddof=1) / np.sqrt(len(difference))
     result = f"{lowrank['edof'].mean():.2f} against {scs['edof'].mean():.2f} (±{noise:.2f})"
@@ -107,10 +132,15 @@ def conjugate_gradient(problem: Any, start: np.ndarray, enough: float) -> np.nda
     """Pymanopt on −log EDoF with its analytic gradient, stopped at the first point with `enough` EDoF."""
     blocks, manifold, reached = problem.unit_blocks, pymanopt.manifolds.ComplexCircle(start.size), []
 
+    latest: list[Any] = [None, None]
+
     def parts(point: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, float]:
-        rows = (point.reshape(len(blocks), 1, -1) @ blocks)[:, 0]
-        gram = rows.conj().T @ rows
-        return rows, gram, gram.trace().real, np.vdot(gram, gram).real
+        """Computed once for each point, and shared by the cost and the gradient."""
+        if point is not latest[0]:
+            rows = (point.reshape(len(blocks), 1, -1) @ blocks)[:, 0]
+            gram = rows.conj().T @ rows
+            latest[:] = point, (rows, gram, gram.trace().real, np.vdot(gram, gram).real)
+        return latest[1]
 
     @pymanopt.function.numpy(manifold)
     def cost(point: np.ndarray) -> float:
@@ -174,7 +204,7 @@ def arithmetic(table: Table) -> None:
         # Per weight: a complex product with M columns and 10 more each evaluation; then, each step, the same
         # product back, 8 for the projection, and 8 per history pair and 13 more on each of its two reals.
         count, elements, streams = problem.blocks.shape
-        each_step = 8 * streams + 8 + 2 * (8 * kernel.HISTORY + 13)
+        each_step = 8 * streams + 8 + 2 * (8 * HISTORY + 13)
         rate = count * elements * (ascent.evaluations * (8 * streams + 10) + 300 * each_step) / seconds / 1e9
         result = f"{seconds / 300e-6:.1f} µs a step, {rate:.0f} GFLOP/s, {rate / peak:.0%} of {peak:.0f}"
         table.row(f"Kernel against DGEMM, N_r={elements:,}", result)

@@ -7,53 +7,63 @@ import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
-from common import Table, timed
+from common import ROOT, Table, release, source, timed, warm_up
 
-SNAKEFILE = Path(__file__).resolve().parents[1] / "Snakefile"
-# Runs a command, and prints the peak resident kB of the largest process below it.
+from darisa.results.run_folder import read_results
+
+# Runs a command, and prints the peak resident kB of the largest process below it, and their processor time.
 WATCH = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=sys.stderr);"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    "use = resource.getrusage(resource.RUSAGE_CHILDREN); print(use.ru_maxrss, use.ru_utime + use.ru_stime)"
 )
 
 
-def build(folder: str, *arguments: str) -> tuple[float, float]:
-    """Seconds, and the largest process in MB."""
-    command = [
-        sys.executable,
-        "-c",
-        WATCH,
-        sys.executable,
-        "-m",
-        "snakemake",
-        "-s",
-        SNAKEFILE,
-        "-c8",
-        *arguments,
-    ]
-    done, seconds = timed(subprocess.run, command, cwd=folder, capture_output=True, text=True)
+class Cost(NamedTuple):
+    seconds: float
+    peak: float  # MB, of the largest process
+    processor: float
+
+
+def build(folder: str, *arguments: str, root: Path = ROOT) -> Cost:
+    snakemake = [sys.executable, "-m", "snakemake", "-s", root / "Snakefile", "-c8", *arguments]
+    command, options = [sys.executable, "-c", WATCH, *snakemake], {"cwd": folder, "env": source(root)}
+    done, seconds = timed(subprocess.run, command, capture_output=True, text=True, **options)
     if done.returncode:
         sys.exit(done.stderr[-3000:])
-    return seconds, int(done.stdout) / 1000
+    peak, processor = map(float, done.stdout.split())
+    return Cost(seconds, peak / 1000, processor)
 
 
 def fig8(table: Table, folder: str) -> None:
-    seconds, peak = build(folder, "reports/fig8.pdf")
-    table.row("Fig. 8 from empty `data/`", f"{seconds:.0f} s", "180 s", seconds <= 180)
+    with release() as old, TemporaryDirectory() as other:
+        before = build(other, "reports/fig8.pdf", root=old).processor
+    seconds, peak, processor = build(folder, "reports/fig8.pdf")
+    result = f"{processor:.0f} s against the release's {before:.0f} s, {processor / before:.2f}×"
+    table.row("Fig. 8 from an empty folder, processor time", result, "0.5×", processor <= before / 2)
+    table.row("Fig. 8 from an empty folder", f"{seconds:.0f} s", "180 s", seconds <= 180)
     table.row("Fig. 8, largest process", f"{peak:.0f} MB", "1,000 MB", peak < 1000)
-    seconds, _ = build(folder, "reports/fig8.pdf")
+    seconds = build(folder, "reports/fig8.pdf").seconds
     table.row("Fig. 8, nothing to do", f"{seconds:.1f} s", "5 s", seconds < 5)
 
 
 def everything(table: Table, folder: str) -> None:
-    seconds, peak = build(folder)
+    seconds, peak, _ = build(folder)
     table.row("Every figure and the claims from empty `data/`", f"{seconds:.0f} s", "600 s", seconds <= 600)
     table.row("Every figure, largest process", f"{peak:.0f} MB", "2,000 MB", peak < 2000)
+    runs = [path.parent for path in Path(folder).glob("data/runs/*/*/results.csv")]
+    shares = [
+        (read_results(run)["status"] == "ok").mean()
+        for run in runs
+        if "sdr" in (run / "config.yaml").read_text()
+    ]
+    result = f"{min(shares):.0%}, over {len(shares)} runs"
+    table.row("Algorithm 1, least share of `ok` at any point", result, "99%", min(shares) >= 0.99)
 
 
 def hardware(table: Table, folder: str) -> None:
-    seconds, _ = build(folder, "reports/impairments.pdf", "reports/ber.pdf")
+    seconds, *_ = build(folder, "reports/impairments.pdf", "reports/ber.pdf")
     table.row("`impairments` and `ber` from empty `data/`", f"{seconds:.0f} s", "180 s", seconds <= 180)
 
 
@@ -64,7 +74,7 @@ def scaling(table: Table, folder: str) -> None:
         measured.append(
             build(f"{folder}/{count}", "reports/fig8.pdf", "--config", f"overrides=realizations={count}")
         )
-    (quick, small), (slow, large) = measured
+    (quick, small, _), (slow, large, _) = measured
     result = f"{quick:.0f} to {slow:.0f} s, {slow / quick:.1f}×"
     table.row(
         "Fig. 8, time from 100 to 1,000 realizations", result, "about linear (≤ 12×)", slow <= 12 * quick
@@ -76,6 +86,7 @@ def scaling(table: Table, folder: str) -> None:
 PARTS = {"fig8": fig8, "all": everything, "hardware": hardware, "scaling": scaling}
 
 if __name__ == "__main__":
+    warm_up(ROOT)
     with Table() as table:
         for part in sys.argv[1:] or PARTS:
             with TemporaryDirectory() as folder:

@@ -1,12 +1,19 @@
+import os
+import signal
+import socket
 import subprocess
 import sys
+import time
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from darisa.config.loading import load, parse_overrides
+from darisa.config.loading import load
+from darisa.config.overrides import parse_overrides
 from darisa.model import dof, metrics
 from darisa.model.composite import composite_channel
 from darisa.model.sampling import complex_normal
@@ -18,7 +25,7 @@ REFERENCE = ROOT.parent / "shared" / "reference"
 needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="../shared/reference is absent")
 DARISA = [sys.executable, "-m", "darisa"]
 
-# Eight jobs, for tests of the workflow itself.
+# For tests of the workflow itself.
 TINY = """
 settings: {realizations: 4, optimizer: sdr, system.rx.elements: [2, 2], system.tx.elements: [2, 2]}
 x: {key: snr_db, values: [0, 10]}
@@ -91,3 +98,41 @@ def tracked(uri=None):
 
     client = MlflowClient(uri or f"sqlite:///{Path('mlflow.db').resolve()}")
     return client, list(client.search_runs([client.get_experiment_by_name("darisa").experiment_id]))
+
+
+@contextmanager
+def started(arguments, **options):
+    # A test runner started in the background ignores Ctrl-C, and its children would inherit that.
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = subprocess.Popen(
+        arguments, start_new_session=True, text=True, preexec_fn=heed_ctrl_c, **options
+    )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
+def wait_for(condition, process):
+    deadline = time.monotonic() + 200
+    while not condition():
+        assert process.poll() is None, process.stderr.read()
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def interrupt(arguments, pattern, how=signal.SIGKILL):
+    """Signal the command's whole group once a file matches `pattern`. Returns its error output."""
+    with started(arguments, stderr=subprocess.PIPE) as process:
+        wait_for(lambda: any(Path().glob(pattern)), process)
+        os.killpg(process.pid, how)
+        errors = process.communicate(timeout=100)[1]
+    assert process.returncode != 0
+    return errors
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, cast
 
 import hydra
 import yaml
@@ -41,7 +41,10 @@ def compose(arguments: list[str]) -> list[tuple[list[str], Config]]:
     jobs = []
     local = [each for each in arguments if not LAUNCHER.match(each)]
     _call(lambda composed: jobs.append(_resolved(composed)), [*local, "hydra/launcher=basic"])
-    return [(list(state.overrides.task), _validated(composed, state)) for composed, state in jobs]
+    return [
+        (cast(list[str], OmegaConf.to_container(state.overrides.task)), _validated(composed, state))
+        for composed, state in jobs
+    ]
 
 
 def launch(arguments: list[str]) -> None:

@@ -44,7 +44,7 @@ def _measure(text: str) -> None:
     anchors: dict[str | None, tuple[float, int]] = {}  # values and depth
     unclosed: list[list[Any]] = []  # anchor, values before it, depth within
     values = 0.0
-    for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+    for event in yaml.parse(text, yaml.SafeLoader):
         depth = 0
         if isinstance(event, yaml.CollectionStartEvent):
             anchors[event.anchor] = (float("inf"), 0)  # an alias of itself never ends

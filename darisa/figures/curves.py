@@ -32,7 +32,7 @@ def draw(
     curves = table.groupby(["group", "curve"], sort=False)
     theories = []
     for number, ((group, curve), rows) in enumerate(curves):
-        style, label = dict(styles[group, curve]), ", ".join(filter(None, (group, curve)))
+        style = dict(styles[group, curve])
         line = rows[rows["metric"] == metric].sort_values("x")
         if line.empty:
             continue
@@ -44,7 +44,19 @@ def draw(
             style["marker"] = ""
         if metric in LOGARITHMIC:
             line = _upper_bounds(axes, line, style, 0.06 * np.ptp(line["x"]) * aside * (not sheet.x_log))
-        _curve(axes, line, style, label, bars=metric in LOGARITHMIC or not sheet.joined)
+        crossed = bool(group and curve)  # then the legend names colours and dashes apart
+        _curve(
+            axes, line, style, "" if crossed else group or curve, metric in LOGARITHMIC or not sheet.joined
+        )
+        if crossed:
+            axes.plot(
+                [],
+                [],
+                gid=group,
+                **style | {"linestyle": "-" * sheet.joined, "markerfacecolor": style["color"]},
+            )
+            face = "white" if style["markerfacecolor"] == "white" else "0.3"
+            _key(axes, curve, **style | {"color": "0.3", "marker": "o", "markerfacecolor": face})
         if metric == "channel_eigenvalues":
             _mark_counts(axes, line, rows, style["color"])
         if sheet.theory and metric in ("edof", "rank"):
@@ -96,7 +108,7 @@ def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool
             for x, dof in zip(rows["x"], rows["mean"], strict=True):
                 axes.plot([x - 0.4, x + 0.4], [dof, dof], zorder=1.5, **style)
     if theories:
-        _key(axes, "DoF, Theorem 1", linestyle=":")
+        _key(axes, "DoF, Theorem 1" if len(theories) == 1 else "Theorem 1, by colour", linestyle=":")
 
 
 def passes_theory(sheet: Sheet, table: pd.DataFrame) -> bool:

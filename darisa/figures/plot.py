@@ -18,8 +18,8 @@ from darisa.figures.style import COLUMN, PAGE, STYLE, curve_styles
 from darisa.figures.text import drawable, fonts_for
 
 ABOVE_THEORY = (
-    "EDoF passes Theorem 1 here: Lemma 1 counts only the strong modes of a small aperture, "
-    "and the optimizer uses the weak ones too, at the cost of gain."
+    "EDoF passes Theorem 1, which counts only the strong modes of the aperture. "
+    "The optimizer uses the weak ones too, at the cost of gain."
 )
 
 
@@ -49,15 +49,18 @@ def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
     rows, width = ceil(len(cells) / columns), COLUMN if columns == 1 else PAGE
     figure = Figure(layout="constrained")
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[1] * rows + [1e-3])  # the last row: legends
-    styles = curve_styles([point for sheet in sheets for point in sheet.points])
+    own_legends = as_grid and any(not _labels(sheet) & _labels(sheets[0]) for sheet in sheets)
     drawn = []
     for place, (sheet, metric) in enumerate(cells):
         axes = figure.add_subplot(grid[divmod(place, columns)])
+        styles = curve_styles(
+            [point for each in ([sheet] if own_legends else sheets) for point in each.points]
+        )
         curves.draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles)
         if not as_grid or place < columns:
             axes.set_title(drawable(_title(sheet, "" if as_grid else metric)))
         drawn.append(axes)
-    if as_grid and any(not _labels(sheet) & _labels(sheets[0]) for sheet in sheets):
+    if own_legends:
         lines = max(
             _legend(figure.add_subplot(grid[rows, column]), drawn[column::columns], width / columns)
             for column in range(columns)
@@ -65,7 +68,7 @@ def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
     else:
         lines = _legend(figure.add_subplot(grid[rows, :]), drawn, width)
     if any(curves.passes_theory(sheet, table[table["panel"] == sheet.name]) for sheet in sheets):
-        note = fill(ABOVE_THEORY, int(width * 21))
+        note = fill(ABOVE_THEORY, int(width * 22.5))
         figure.supxlabel(note, fontsize=7, style="italic")
         lines += note.count("\n") + 1
     figure.set_size_inches(width, 0.25 + 2.35 * rows + 0.15 * lines)

@@ -9,7 +9,7 @@ from darisa.figures.layout import Point
 COLUMN, PAGE = 3.5, 7.16  # inches
 MARKERS = "osD^hPX<>p"  # a triangle that points down is an upper bound
 DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (8, 2, 2, 2))]
-COLOURS = [sns.color_palette("colorblind")[index] for index in (0, 3, 2, 4, 1, 9, 5, 7, 8, 6)]
+COLOURS = [sns.color_palette("colorblind")[index] for index in (0, 3, 2, 4, 1, 9, 5, 7)]
 STYLE: Any = {
     **sns.axes_style("whitegrid", {"grid.color": "0.9", "axes.edgecolor": "0.3"}),
     **dict.fromkeys(("font.size", "axes.labelsize", "axes.titlesize"), 8.5),
@@ -29,7 +29,7 @@ STYLE: Any = {
 
 
 def curve_styles(points: list[Point]) -> dict[tuple[str, str], dict[str, Any]]:
-    """By group and curve, for a whole figure, so that a colour or a dash means the same in every panel."""
+    """By group and curve, for all the panels that share a legend: a colour or a dash means one thing in it."""
     crossed = any(point.group and point.curve for point in points)
     hues = list(dict.fromkeys(point.group or point.curve for point in points))
     kinds = list(dict.fromkeys(point.curve for point in points if point.group and point.curve))
@@ -37,8 +37,6 @@ def curve_styles(points: list[Point]) -> dict[tuple[str, str], dict[str, Any]]:
     for point in points:
         hue = hues.index(point.group or point.curve)
         kind = kinds.index(point.curve) if point.group and point.curve else 0
-        if crossed and len(hues) == 1:  # a single group leaves the colours to its curves
-            hue = kind
         colour = COLOURS[hue % len(COLOURS)]
         styles[point.group, point.curve] = {
             "color": colour,

@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from helpers import REFERENCE, needs_reference
+from helpers import REFERENCE, config_of, needs_reference
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
@@ -137,6 +137,34 @@ def test_cdl_angle_scaling_reaches_the_asked_mean_and_spread():
     assert np.sqrt(powers @ ((scaled["zoa"] - mean) ** 2).mean(1)) == pytest.approx(5, rel=0.02)
     assert np.angle(powers @ np.exp(1j * np.radians(scaled["aod"])).mean(1), deg=True) == pytest.approx(30)
     np.testing.assert_array_equal(scaled["aoa"], plain["aoa"])
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "spread"),
+    [
+        ("D", "aoa", 10),
+        ("D", "aoa", 25),
+        ("E", "aod", 27),
+        ("A", "aod", 45),
+        ("A", "aoa", 90),
+        ("A", "zod", 50),
+    ],
+)
+def test_cdl_gives_the_spread_asked_for_and_keeps_its_clusters_whole(model, name, spread):
+    powers, _, scaled = cdl.clusters(cdl.Options(model=model, rms_spread_deg={name: spread}))
+    plain = cdl.clusters(cdl.Options(model=model))[2][name]
+    resultant, own = (powers @ np.exp(1j * np.radians(each)).mean(1) for each in (scaled[name], plain))
+    assert np.degrees(np.sqrt(-2 * np.log(abs(resultant)))) == pytest.approx(spread)
+    assert np.angle(resultant / own) == pytest.approx(0, abs=1e-6)
+    if name[0] == "a":  # every cluster is its old self, widened by one factor
+        within, before = scaled[name] - scaled[name][:, :1], (plain - plain[:, :1] + 180) % 360 - 180
+        np.testing.assert_allclose(within, before * within[-1, 1] / before[-1, 1], atol=1e-9)
+
+
+@pytest.mark.parametrize("spread", [30, 45, 60])
+def test_a_spread_that_the_line_of_sight_rules_out_is_refused(spread):
+    with pytest.raises(ValueError, match=r"^channel.rms_spread_deg.aoa: .*cannot be reached; the most is 28"):
+        config_of("channel=cdl", "channel.model=D", f"channel.rms_spread_deg.aoa={spread}")
 
 
 @given(st.tuples(*[st.floats(-180, 180)] * 3), st.floats(-180, 180), st.floats(0, 180))

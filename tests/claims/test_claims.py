@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from darisa.claims import probes
-from darisa.claims.rules import FAILS, HOLDS, IN_PART, cases, number, rises
+from darisa.claims.rules import FAILS, HOLDS, IN_PART, OURS, Claim, cases, number, rises
+from darisa.claims.table import page
 
 NOISE = np.random.default_rng(0).normal(0, 0.1, (3, 50))
 
@@ -27,11 +28,24 @@ def test_a_trend_needs_a_significant_rise(curves, expected):
     assert rises("", "", points).verdict == expected
 
 
-def test_cases_are_counted_by_group():
+def test_one_counterexample_refutes_a_claim_about_every_case():
     claim = cases("", "", "", "", {"a": [True, True], "b": [False]})
-    assert (claim.ours, claim.verdict) == ("a: 2 of 2; b: 0 of 1", IN_PART)
+    assert (claim.ours, claim.verdict) == ("a: 2 of 2; b: 0 of 1. It does hold for a", FAILS)
 
 
 def test_the_rank_probe_confirms_the_theorem_and_finds_agile_transmitters_beyond_it():
     verdicts = {claim.source: claim.verdict for claim in probes.ranks(np.random.default_rng(1))}
-    assert [verdicts[name] for name in ("Lemma 1", "Theorem 1", "Remark 3")] == [HOLDS, HOLDS, IN_PART]
+    assert [verdicts[name] for name in ("Lemma 1", "Theorem 1", "Remark 3")] == [HOLDS, HOLDS, FAILS]
+
+
+def test_the_page_opens_with_what_fails_and_counts_only_the_papers_claims():
+    rows = [
+        Claim("Lemma 9", "a", "", "", FAILS, "", "Because."),
+        Claim("Fig. 9", "b", "", "", HOLDS, ""),
+        Claim(OURS, "our finding", "", "", FAILS, ""),
+    ]
+    opening, claims, findings = page(rows, 0).split("\n## ")
+    assert (
+        "Of 2 claims, 1 hold, 0 hold in part and 1 do not" in opening and "**Lemma 9.** Because." in opening
+    )
+    assert "our finding" in findings and "our finding" not in opening + claims

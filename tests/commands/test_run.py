@@ -1,9 +1,14 @@
+import os
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import darisa, literal_composite, literal_edof, results, run, tracked
+from helpers import command, darisa, literal_composite, literal_edof, results, run, tracked
+
+from darisa.pipeline import single
+from darisa.results import run_folder
 
 
 def test_run_writes_a_folder_that_explains_and_repeats_itself():
@@ -69,3 +74,56 @@ def test_a_broken_store_loses_no_result():
     Path("mlflow.db").unlink()
     darisa("run", "realizations=2", "scheme=random")
     assert {each.data.params["scheme"] for each in tracked()[1]} == {"continuous", "random"}
+
+
+def test_a_key_of_another_option_points_to_that_option():
+    assert darisa("run", "scheme.bits=2", ok=False).stderr.endswith("it belongs to scheme=quantized\n")
+
+
+def test_the_joblib_launcher_runs_the_sweep():
+    sweep = ("-m", "system.agility=1,2", "realizations=2", "output_dir=sweep", "tracking.enabled=false")
+    done = darisa("run", *sweep, "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
+    assert done.stdout.count("2 realizations in sweep") == 2
+    expected = results(run("system.agility=2", "realizations=2"))
+    pd.testing.assert_frame_equal(results("sweep/1"), expected, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("line", "offered"),
+    [
+        ("darisa r", "run"),
+        ("darisa run system.ag", "system.agility="),
+        ("darisa figure fig8 scheme=q", "scheme=quantized"),
+    ],
+)
+def test_tab_completion_in_bash(line, offered):
+    script = (
+        'eval "$(darisa run -sc install=bash)"; words=($COMP_LINE); COMP_CWORD=$((${#words[@]} - 1))\n'
+        'complete -p darisa > /dev/null && hydra_bash_completion; echo "${COMPREPLY[@]}"'
+    )
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    assert (
+        command(["bash", "-c", script], env=os.environ | {"COMP_LINE": line, "PATH": path}).stdout
+        == f"{offered}\n"
+    )
+
+
+@pytest.mark.parametrize("name", ["results.csv", "phases.npz", "channel.npy", "config.yaml", "run.json"])
+def test_a_cut_off_run_is_computed_again_with_one_warning(name, capsys):
+    folder = run("save_channel=true")
+    whole = results(folder)
+    os.truncate(folder / name, (folder / name).stat().st_size // 2)
+    pd.testing.assert_frame_equal(results(run("save_channel=true")), whole, check_exact=True)
+    (warning,) = (line for line in capsys.readouterr().err.splitlines() if "warning" in line)
+    assert name in warning
+    run_folder.check(folder)
+
+
+def test_a_cut_off_checkpoint_is_computed_again(monkeypatch, capsys):
+    monkeypatch.setattr(single.shutil, "rmtree", lambda path: None)
+    folder = run()
+    whole = results(folder)
+    (folder / "results.csv").unlink()
+    os.truncate(next(Path().glob(".darisa/checkpoints/*/*.npz")), 50)
+    pd.testing.assert_frame_equal(results(run()), whole, check_exact=True)
+    assert "0-3.npz: damaged" in capsys.readouterr().err

@@ -2,10 +2,15 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, config_of, results, run
+from helpers import ROOT, config_of, darisa, results, run
 from omegaconf import OmegaConf
 
-from darisa.config.loading import flatten, parse_overrides, split_overrides
+from darisa.config.limits import size
+from darisa.config.loading import load
+from darisa.config.overrides import parse_overrides, split_overrides
+from darisa.config.schema import flatten
+from darisa.figures.plan import plan
+from darisa.results.run_folder import read_config
 from darisa.validation import InputError, choose
 
 CHOICES = ["scheme=quantized", "channel=cdl", "channel=cluster", "channel=planewave", "optimizer=sdr"]
@@ -124,3 +129,57 @@ def test_one_string_of_overrides_keeps_spaces_and_accents():
 def test_the_manual_names_every_key():
     manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
     assert [key for key in KEYS if not re.search(rf"[`.,{{]{key.split('.')[-1]}\b", manual)] == []
+
+
+def test_sizes_are_given_in_a_unit_that_shows_them():
+    assert [size(each) for each in (0, 4.2e8, 999_999, 2.5e13)] == ["0 bytes", "420 MB", "1 MB", "25 TB"]
+
+
+BOMB = "a0: &a0 [1,1,1,1,1,1,1,1,1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(9))
+CHAIN = "a0: &a0 []\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in range(99))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (BOMB, "20,000 values"),
+        ("a: &a [*a]", "20,000 values"),
+        ("a: " + "[" * 5000, "32 levels"),
+        (CHAIN, "32 levels"),
+        ("#" * 300_000, "256 kB"),
+        ("a: " + "${" * 3000, "references"),
+    ],
+    ids=["aliases", "cycle", "brackets", "chain", "size", "references"],
+)
+def test_yaml_past_the_limits_is_refused_by_name_wherever_it_is_read(text, cause):
+    Path("conf/channel").mkdir(parents=True)
+    for name in ("mine.yaml", "config.yaml", "conf/channel/own.yaml"):
+        Path(name).write_text(text)
+    for read, name in (
+        (lambda: plan("mine", {}), "mine.yaml"),
+        (lambda: read_config(Path()), "config.yaml"),
+        (lambda: config_of("channel=own"), "own.yaml"),
+    ):
+        with pytest.raises(InputError, match=cause) as refusal:
+            read()
+        assert name in str(refusal.value)
+
+
+def test_the_command_line_holds_files_and_overrides_to_the_limits():
+    Path("config.yaml").write_text(BOMB)
+    assert "config.yaml: holds more than" in darisa("run", "--config-path", ".", ok=False).stderr
+    assert "seed: nested deeper" in darisa("run", "seed=" + "[" * 3000, ok=False).stderr
+
+
+def test_references_that_multiply_are_refused():
+    with pytest.raises(InputError, match="references in one config"):
+        load({"a0": "x", **{f"a{n + 1}": f"${{a{n}}}" * 9 for n in range(12)}})
+
+
+def test_a_users_own_option_serves_figures_and_runs():
+    Path("conf/channel").mkdir(parents=True)
+    Path("conf/channel/mine.yaml").write_text("name: cdl\nmodel: B\n")
+    Path("own.yaml").write_text("x: {key: channel.rms_spread_deg.aoa, values: [10, 20]}")
+    channels = [config.channel for config in plan("own", {"channel": "mine"}).configs.values()]
+    assert [(each["model"], each["rms_spread_deg"]["aoa"]) for each in channels] == [("B", 10), ("B", 20)]
+    assert "model: B" in darisa("run", "channel=mine", "--cfg", "job").stdout

@@ -11,7 +11,7 @@ SWEEP = "x: {key: snr_db, values: [0, 10]}\n"
 
 
 def configs(name, **overrides):
-    return [job.config for job in plan(name, overrides).job.needs.values()]
+    return plan(name, overrides).configs.values()
 
 
 @pytest.mark.parametrize("name", ["fig5", "fig6", "fig7", "fig8", "cdl"])
@@ -23,9 +23,9 @@ def test_the_papers_figures_use_algorithm_one_unless_told_otherwise(name):
 
 
 def test_a_curve_without_the_swept_key_is_one_run():
-    runs = plan("frontier", {}).job.needs
-    assert len({job.digest for name, job in runs.items() if name.startswith("a | capacity")}) == 1
-    assert len({job.digest for name, job in runs.items() if name.startswith("a | direct")}) == 8
+    points = plan("frontier", {}).layout.sheets[0].points
+    assert len({point.folder for point in points if point.curve == "capacity"}) == 1
+    assert len({point.folder for point in points if point.curve == "direct"}) == 8
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_a_bad_figure_is_refused_with_its_key_and_file(text, overrides, message)
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_figure_saved_by_a_windows_editor_is_read(encoding):
     Path("mine.yaml").write_text(SWEEP + "title: 30°", encoding=encoding, newline="\r\n")
-    assert plan("mine", {}).job.task.sheets[0].title == "30°"
+    assert plan("mine", {}).layout.sheets[0].title == "30°"
 
 
 def test_the_tutorials_study_builds_and_labels_stay_text():

@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from helpers import literal_composite, results, run
 from scipy.stats import norm
@@ -35,5 +34,5 @@ def test_one_slot_cannot_separate_six_streams_and_three_can():
 
 
 def test_no_errors_still_leave_an_upper_limit():
-    table = pd.DataFrame({"realization": [0, 1], "ber_zf": 0.0, "link_bits": 500})
+    table = {"ber_zf": np.zeros(2), "link_bits": np.full(2, 500)}
     assert summarize(table)["ber_zf"] == pytest.approx((0, 0, 1 - 0.025 ** (1 / 1000)))

@@ -1,4 +1,6 @@
 import os
+import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -47,7 +49,7 @@ def test_ascent_says_why_it_ended():
     assert problem.ascend(start, objectives.EDOF, (), 999, 0, enough=np.log(3.9)).reason == objectives.REACHED
 
 
-def test_freshly_compiled_and_cached_kernels_agree_bit_for_bit():
+def test_kernels_compile_once_survive_a_cut_off_cache_and_agree_bit_for_bit():
     script = (
         "import numpy as np, darisa\n"
         "channel = np.random.default_rng(0).normal(size=(74, 45, 2)) @ [1, 1j]\n"
@@ -57,5 +59,14 @@ def test_freshly_compiled_and_cached_kernels_agree_bit_for_bit():
         "                              optimizer=name, bits=bits))\n"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": "empty"}
-    fresh, cached = (command([sys.executable, "-c", script], env=environment).stdout for _ in range(2))
-    assert fresh == cached and len(list(Path("empty").rglob("*.nbi"))) == 2
+    arguments = [sys.executable, "-c", script]
+    logged = environment | {"NUMBA_DEBUG_CACHE": "1"}
+    at_once = [subprocess.Popen(arguments, env=logged, stdout=subprocess.PIPE, text=True) for _ in range(3)]
+    outputs = [process.communicate(timeout=400)[0] for process in at_once]
+    assert "".join(outputs).count("data saved") == 2  # each kernel was compiled by one process alone
+    (numbers,) = {re.sub(r"\[cache\].*\n", "", each) for each in outputs}
+
+    os.truncate(next(Path("empty").rglob("annealing*.nbc")), 1000)
+    mended = command(arguments, env=environment)
+    assert mended.stdout == numbers and len(mended.stderr.splitlines()) == 1 and "damaged" in mended.stderr
+    assert not command(arguments, env=environment).stderr

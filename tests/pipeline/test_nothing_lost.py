@@ -3,58 +3,31 @@
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import DARISA, ROOT, TINY, command, darisa, results, run, tracked
+from helpers import (
+    DARISA,
+    ROOT,
+    TINY,
+    command,
+    darisa,
+    free_port,
+    interrupt,
+    results,
+    run,
+    started,
+    tracked,
+    wait_for,
+)
 
+from darisa.tracking import store
 from darisa.validation import InputError
-
-
-@contextmanager
-def started(arguments, **options):
-    # A test runner started in the background ignores Ctrl-C, and its children would inherit that.
-    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    process = subprocess.Popen(
-        arguments, start_new_session=True, text=True, preexec_fn=heed_ctrl_c, **options
-    )
-    try:
-        yield process
-    finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-        process.communicate()
-
-
-def wait_for(condition, process):
-    deadline = time.monotonic() + 200
-    while not condition():
-        assert process.poll() is None, process.stderr.read()
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-
-
-def interrupt(arguments, pattern, how=signal.SIGKILL):
-    """Signal the command's whole group once a file matches `pattern`. Returns its error output."""
-    with started(arguments, stderr=subprocess.PIPE) as process:
-        wait_for(lambda: any(Path().glob(pattern)), process)
-        os.killpg(process.pid, how)
-        errors = process.communicate(timeout=100)[1]
-    assert process.returncode != 0
-    return errors
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
 
 
 def test_run_resumes_after_ctrl_c_and_kills():
@@ -79,13 +52,13 @@ def test_run_resumes_after_ctrl_c_and_kills():
 def test_the_workflow_resumes_after_a_kill_in_any_stage():
     Path("tiny.yaml").write_text(TINY)
     arguments = [*DARISA, "figure", "tiny", "--cores", "2"]
-    interrupt(arguments, "data/channels/*/*-*.npz", signal.SIGINT)
+    errors = interrupt(arguments, "data/channels/*/*/batch.npz", signal.SIGINT)
+    assert errors.splitlines()[-1] == "darisa: error: interrupted; the same command resumes"
     command([*arguments, "--unlock"])
     for pattern in (
-        "data/dof/*/*-*.npz",
-        "data/continuous/*/*-*.npz",
-        "data/runs/*/run.json",
-        "data/figures/*/tiny.pdf",
+        "data/designs/*/*/batch.npz",
+        "data/runs/*/*/run.json",
+        "data/figures/*/*/tiny.pdf",
         "mlartifacts/*/artifacts/run.json",
     ):
         interrupt(arguments, pattern)
@@ -139,7 +112,14 @@ def test_a_wheel_works_in_a_study_folder_that_is_then_copied():
     options = {"env": os.environ | {"PYTHONPATH": str(Path("site").resolve())}}
     old, new = Path("mon étude").resolve(), Path("copié 2").resolve()
     old.mkdir()
-    small = ("figure", "fig8", "realizations=2", "figure.x.values=[[2,2]]", "figure.scs_check=null")
+    small = (
+        "figure",
+        "fig8",
+        "realizations=2",
+        "figure.x.values=[[2,2]]",
+        "figure.scs_check=null",
+        "--full-output",
+    )
     assert "site/darisa/Snakefile" in darisa(*small, cwd=old, **options).stderr
     shutil.copytree(old, new)
     before = {path: path.stat().st_mtime_ns for path in old.rglob("*")}
@@ -155,7 +135,7 @@ def test_a_server_that_was_down_gets_the_runs_later():
     port = free_port()
     uri = f"http://127.0.0.1:{port}"
     Path("tiny.yaml").write_text(TINY)
-    errors = darisa("figure", "tiny", f"tracking.uri={uri}").stderr
+    errors = darisa("figure", "tiny", f"tracking.uri={uri}", "--full-output").stderr
     assert (
         errors.index("does not answer")
         < errors.index("rule channels")
@@ -165,10 +145,12 @@ def test_a_server_that_was_down_gets_the_runs_later():
 
     Path("server").mkdir()
     darisa("run", "realizations=2", cwd="server")
-    with started([*DARISA, "ui", "--port", str(port)], cwd="server", stdout=subprocess.PIPE) as server:
+    with started(
+        [*DARISA, "ui", "--port", str(port)], cwd="server", stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    ) as server:
         try:
-            link = next(line for line in server.stdout if line.startswith("Open "))
-            assert f"{uri}/#/experiments/1/runs?workflowType=machine_learning" in link
+            page = "experiments/1/runs?workflowType=machine_learning&viewStateShareKey=darisa"
+            assert server.stdout.readline() == f"Open {uri}/#/{page}\n"
             assert b"MLflow" in urllib.request.urlopen(uri, timeout=20).read()
             assert (
                 f"--port: {port} is in use"
@@ -176,6 +158,29 @@ def test_a_server_that_was_down_gets_the_runs_later():
             )
             darisa("figure", "tiny", f"tracking.uri={uri}")
             assert [each.info.status for each in tracked(uri)[1]] == ["FINISHED"] * 4
+            client, runs = tracked(uri)
+            ids = [each.info.run_id for each in runs]
+            assert store.holds(uri, ids)
+            client.delete_run(ids[0])
+            assert not store.holds(uri, ids)
         finally:
             server.terminate()
             server.wait(60)
+
+
+def test_ctrl_c_during_scs_stores_nothing():
+    # The real solver, made to announce each start, and to take long.
+    script = (
+        "import pathlib, scs; from darisa.commands import main; solve = scs.solve\n"
+        "def slow(*given, **options):\n"
+        "    pathlib.Path('solving').touch()\n"
+        "    return solve(*given, **options | {'eps_abs': 1e-30, 'eps_rel': 1e-30, 'max_iters': 10**9})\n"
+        "scs.solve = slow; main()"
+    )
+    settings = ["run", "optimizer=sdr", "optimizer.backend=scs", "system.rx.elements=[2,2]"]
+    with started([sys.executable, "-c", script, *settings], stderr=subprocess.PIPE) as process:
+        wait_for(Path("solving").exists, process)
+        time.sleep(1)
+        process.send_signal(signal.SIGINT)
+        assert "interrupted" in process.communicate(timeout=100)[1] and process.returncode == 130
+    assert not [*Path().rglob("results.csv"), *Path().rglob("*.npz")]

@@ -1,15 +1,18 @@
 import os
+import re
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, TINY, config_of, results, run, snakemake, tracked
+from helpers import ROOT, TINY, command, config_of, darisa, results, run, snakemake, tracked
 from scipy import stats
 
 from darisa.model import dof
-from darisa.pipeline.jobs import run_job
+from darisa.pipeline.reports import report
+from darisa.pipeline.tasks import run_task
 from darisa.simulation import ranks
 from darisa.simulation.realization import Simulation
 
@@ -26,7 +29,7 @@ def test_small_fig8_is_built_and_tracked_once():
     np.testing.assert_allclose(backends["relaxed_edof_lowrank"], backends["relaxed_edof_scs"], atol=0.02)
 
     client, runs = tracked()
-    (parent,) = (each for each in runs if each.info.run_name == "fig8")
+    (parent,) = (each for each in runs if each.info.run_name.startswith("fig8 "))
     assert "fig8.pdf" in {artifact.path for artifact in client.list_artifacts(parent.info.run_id)}
     assert [each.info.status for each in runs] == ["FINISHED"] * 7
     (child,) = (each for each in runs if each.data.params.get("scheme.bits") == "2")
@@ -37,12 +40,22 @@ def test_small_fig8_is_built_and_tracked_once():
     logged = [child.data.metrics[name] for name in ("edof", "edof_low", "edof_high")]
     assert logged == pytest.approx([stored["edof"].mean(), low, high])
     assert logged == pytest.approx(table.loc[("edof", "2 bits"), ["mean", "low", "high"]].tolist())
-    assert len(list(Path("data/channels").iterdir())) == 1  # every scheme saw the same realizations
+    assert (
+        len({path.stem for path in Path().glob("data/channels/*/*.*-*")}) == 1
+    )  # every scheme saw the same realizations
 
+    assert len({each.info.run_name[:25] for each in runs}) == 7
+
+    snakemake("reports/fig8.pdf", "--dry-run", "--config", f"{small} seed=1")
     assert "Nothing to be done" in snakemake("reports/fig8.pdf", "--config", small).stderr
     shutil.rmtree("data/published")
     snakemake("reports/fig8.pdf", "--config", small)
     assert len(tracked()[1]) == 7
+
+    snakemake("reports/fig8.pdf", "--delete-all-output", "--config", small)
+    plans = ("data/*/*.json", "data/published/*.order", "data/logs/*/*")
+    left = {path for folder in ("data", "reports") for path in Path(folder).rglob("*") if path.is_file()}
+    assert left == {path for pattern in plans for path in Path().glob(pattern)}
 
 
 def test_config_a_then_b_then_a_gives_the_figure_of_a():
@@ -60,7 +73,7 @@ def test_config_a_then_b_then_a_gives_the_figure_of_a():
 def test_batch_size_and_entry_point_do_not_change_results():
     Path("tiny.yaml").write_text(TINY.replace("[0, 10]", "[10]"))
     snakemake("reports/tiny.pdf", "--config", f"{UNTRACKED} batch_size=3")
-    (folder,) = Path("data/runs").iterdir()
+    (folder,) = (path.parent for path in Path().glob("data/runs/*/*/results.csv"))
     alone = results(
         run("realizations=4", "optimizer=sdr", "system.rx.elements=[2,2]", "system.tx.elements=[2,2]")
     )
@@ -100,8 +113,8 @@ def test_a_source_edit_reruns_what_it_affects():
 )
 def test_an_override_keeps_the_stages_it_does_not_affect(override, kept):
     def digests(*overrides):
-        job = run_job(config_of("scheme=quantized", "optimizer=sdr", *overrides))
-        stages = {"run": job, **job.needs, "continuous": job.needs["design"].needs["continuous"]}
+        job = run_task(config_of("scheme=quantized", "optimizer=sdr", *overrides))
+        stages = {"run": job, **job.needs, "continuous": job.needs["design"].needs["base"]}
         return {(role, stage.digest) for role, stage in stages.items()}
 
     assert {role for role, _ in digests() & digests(override)} == kept
@@ -109,11 +122,12 @@ def test_an_override_keeps_the_stages_it_does_not_affect(override, kept):
 
 def test_verification_fails_when_a_rank_passes_the_ceiling(monkeypatch):
     config = config_of()
+    checking = ranks.Checking(seed=0, system=config.system)
     channel = Simulation(config).draw(0)
-    assert ranks.check(0, config.system, 0, channel)["rank"] == 6
+    assert ranks.check(checking, 0, channel)["rank"] == 6
     monkeypatch.setattr(dof, "dof_ceiling", lambda blocks: 5)
     with pytest.raises(ArithmeticError, match="rank 6, above its ceiling of 5"):
-        ranks.check(0, config.system, 0, channel)
+        ranks.check(checking, 0, channel)
 
 
 @pytest.mark.parametrize(
@@ -126,3 +140,48 @@ def test_verification_fails_when_a_rank_passes_the_ceiling(monkeypatch):
 def test_bad_config_stops_before_any_job(settings, message):
     assert message in snakemake("reports/fig8.pdf", "--config", *settings, ok=False).stderr
     assert not Path("data").exists()
+
+
+def test_a_build_is_quiet_and_damaged_data_is_computed_again():
+    Path("tiny.yaml").write_text(TINY)
+    done = darisa("figure", "tiny", "tracking.enabled=false")
+    assert done.stdout.split() == [f"reports/tiny.{suffix}" for suffix in ("pdf", "png", "csv")]
+    assert len(done.stderr.splitlines()) <= 5 and all(" left" in line for line in done.stderr.splitlines())
+    whole = Path("reports/tiny.csv").read_bytes()
+    table = next(Path().glob("data/runs/*/*/results.csv"))
+    table.write_text("".join(table.read_text().splitlines(True)[:2]))
+    for path in Path().glob("data/[cd]*/*/*/batch.npz"):
+        os.truncate(path, 100)
+    errors = darisa("figure", "tiny", "tracking.enabled=false").stderr
+    (warning,) = (line for line in errors.splitlines() if "warning" in line)
+    assert "batch.npz and 3 more: damaged or cut off" in warning
+    assert Path("reports/tiny.csv").read_bytes() == whole and len(pd.read_csv(table)) == 4
+
+    # A further curve shares a job with the first, which is not solved again.
+    darisa("figure", "tiny", "tracking.enabled=false", "figure.curves.Random.scheme=random")
+    solved = [line for log in Path().glob("data/logs/designs/*.log") for line in log.read_text().splitlines()]
+    assert sum("continuous designs" in line for line in solved) == 1
+
+
+def test_a_failing_job_shows_its_message_alone():
+    Path("tiny.yaml").write_text(TINY)
+    Path("scs.py").write_text("raise ImportError('no libblas')")
+    errors = darisa("figure", "tiny", "optimizer.backend=scs", "tracking.enabled=false", ok=False).stderr
+    (line,) = (line for line in errors.splitlines() if " left" not in line)
+    assert line.startswith("darisa: error: optimizer.backend: scs cannot be imported")
+
+
+def test_fig8_takes_few_jobs_and_only_optimizing_loads_numba():
+    assert len(report("fig8", {}).jobs) < 15
+    stages = ", ".join(f"darisa.pipeline.stages.{name}" for name in ("channels", "dof", "designs", "runs"))
+    script = f"import sys, {stages}, darisa.schemes.quantized, darisa.optimizers.sdr\n"
+    script += "print('numba' in sys.modules)"
+    assert command([sys.executable, "-c", script]).stdout == "False\n"
+
+
+def test_the_linter_finds_only_what_the_manual_explains():
+    titles = set(re.findall(r"^ +\* (.*):$", snakemake("--lint", ok=False).stderr, re.MULTILINE))
+    assert titles == {
+        "Specify a conda environment or container for each rule.",
+        "Shell command directly uses variable PYTHON from outside of the rule",
+    }

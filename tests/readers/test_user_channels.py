@@ -11,7 +11,7 @@ from scipy.io import savemat
 
 from darisa.model.sampling import complex_normal
 from darisa.pipeline import single
-from darisa.pipeline.jobs import run_job
+from darisa.pipeline.tasks import run_task
 from darisa.readers.ray_list import read_rays
 from darisa.validation import InputError
 
@@ -119,7 +119,7 @@ def test_both_kinds_are_scaled_to_unit_power_by_default():
 def test_a_changed_file_changes_every_stage():
     def digests(array):
         np.save("h.npy", array)
-        job = run_job(config_of("channel=file", "channel.path=h.npy", *SYSTEM))
+        job = run_task(config_of("channel=file", "channel.path=h.npy", *SYSTEM))
         return {job.digest, *(need.digest for need in job.needs.values())}
 
     assert digests(TRUTH) == digests(TRUTH.copy())

@@ -32,17 +32,19 @@ def test_coupling_is_the_identity_for_a_line_at_half_a_wavelength(loss):
 @pytest.mark.parametrize(
     "neutral",
     [
-        "coupling_loss=null",
-        "csi_nmse_db=null",
-        "phase_error_deg=0",
-        "stuck_fraction=0",
         "coupling_known=false",
+        "rx_coupling.path=identity.npz",
+        "tx_coupling.path=identity.npz",
+        "phase_error_deg=1e-300",
+        "stuck_fraction=1e-300",
     ],
 )
-def test_a_neutral_value_gives_the_ideal_result_exactly(neutral):
-    ideal, same = saved("output_dir=ideal"), saved(f"impairments.{neutral}", "output_dir=same")
-    pd.testing.assert_frame_equal(same[0], ideal[0], check_exact=True)
-    np.testing.assert_array_equal(same[1], ideal[1])
+def test_a_neutral_impairment_gives_the_ideal_model(neutral):
+    np.savez("identity.npz", rx=np.eye(64), tx=np.eye(192))
+    assert config_of(f"impairments.{neutral}") != config_of()
+    ideal, same = saved("scheme=random"), saved("scheme=random", f"impairments.{neutral}")
+    pd.testing.assert_frame_equal(same[0], ideal[0], rtol=1e-10)
+    np.testing.assert_allclose(same[1], ideal[1], atol=1e-12)
     np.testing.assert_allclose(same[0]["edof"], commanded_edof(*same[1:]), rtol=1e-12)
 
 

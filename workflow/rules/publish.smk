@@ -51,4 +51,4 @@ rule publish_backends:
     resources:
         mem_mb=100,
     shell:
-        "cp {input.job:q}/*/*.backends.csv {output:q}" + LOGGED
+        "cp {input.job:q}/*/*.backends.csv {output:q} 2> {log:q}"

@@ -21,4 +21,4 @@ rule reference:
     resources:
         mem_mb=100,
     shell:
-        "cp {input.files:q} reports/reference/" + LOGGED
+        "cp {input.files:q} reports/reference/ 2> {log:q}"

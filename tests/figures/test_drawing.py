@@ -1,0 +1,88 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from matplotlib.font_manager import fontManager
+
+from darisa.figures import plot, text
+from darisa.figures.plan import plan
+
+
+def drawn(name, change=lambda row: None):
+    """The figure's axes, from made-up numbers that `change` may edit row by row."""
+    layout, rows = plan(name, {}).layout, []
+    for sheet in layout.sheets:
+        for point in sheet.points:
+            for metric in sheet.metrics + ["dof_theory"] * sheet.theory:
+                row = {"panel": sheet.name, **point.model_dump(), "metric": metric, "x": point.x or 0}
+                rows.append(row | {"mean": 0.5, "low": 0.4, "high": 0.6, "not_ok": 0})
+                change(rows[-1])
+    return plot._figure(layout, pd.DataFrame(rows)).axes
+
+
+def legend(axes):
+    return [each.get_text() for each in axes[-1].get_legend().get_texts()]
+
+
+def test_a_point_where_the_solver_fell_short_is_ringed():
+    assert "solver fell short" not in legend(drawn("fig8"))
+    axes = drawn("fig8", lambda row: row.update(not_ok=row["x"] == 32 and row["curve"] == "1 bit"))
+    assert [x for line in axes[0].lines if line.get_color() == "red" for x in line.get_xdata()] == [32]
+    assert "solver fell short" in legend(axes)
+
+
+def test_no_error_is_drawn_as_its_upper_bound():
+    axes = drawn("ber", lambda row: row["x"] == 20 and row.update(mean=0.0, low=0.0, high=1e-6))
+    assert [y for line in axes[0].lines if line.get_marker() == "v" for y in line.get_ydata()] == [1e-6] * 4
+
+
+def test_categories_are_joined_only_if_they_have_an_order():
+    for name, joined in (("cdl", False), ("fig6", True)):
+        lines = [line for line in drawn(name)[0].lines if line.get_gid() and len(line.get_xdata())]
+        assert {line.get_linestyle() != "None" for line in lines} == {joined}
+
+
+def test_a_dash_means_one_thing_in_every_panel():
+    lines = [line for axes in drawn("impairments") for line in axes.lines if line.get_gid()]
+    assert {("coupled" in line.get_gid(), line.is_dashed()) for line in lines} == {
+        (True, True),
+        (False, False),
+    }
+
+
+def test_passing_theorem_one_is_explained_and_each_curve_has_its_own_theory_line():
+    def theory(row):
+        if row["metric"] == "dof_theory":
+            row["mean"] = 0.1 if row["curve"] == "M = 4" else 0.2
+
+    axes = drawn("fig7", theory)
+    assert "passes Theorem 1" in axes[0].figure.get_supxlabel()
+    assert len({line.get_color() for line in axes[0].lines if line.get_zorder() == 1.5}) == 3
+    assert not drawn("fig7")[0].figure.get_supxlabel()
+
+
+def test_no_two_axes_share_a_title():
+    panels = "panels: [{title: A, metrics: [edof, capacity]}, {title: B}]"
+    Path("mine.yaml").write_text("x: {key: seed, values: [1]}\n" + panels)
+    assert [axes.get_title() for axes in drawn("mine")[:3]] == ["(a1) A", "(a2) A", "(b) B"]
+
+
+@pytest.mark.parametrize(
+    ("label", "expected"),
+    [
+        ("Cost $5 vs $10", r"Cost \$5 vs \$10"),
+        ("$5-$10", r"\$5-\$10"),
+        ("$N_r$ for $5", r"$N_r$ for \$5"),
+        (r"$\nope$", r"\$\nope\$"),
+        (r"SNR, $P/\delta^2$", r"SNR, $P/\delta^2$"),
+    ],
+)
+def test_only_math_is_drawn_as_math(label, expected):
+    assert text.drawable(label) == expected
+
+
+def test_a_label_gets_a_font_that_has_its_letters_or_a_warning(monkeypatch):
+    shipped = [font for font in fontManager.ttflist if "mpl-data" in font.fname]
+    monkeypatch.setattr(fontManager, "ttflist", shipped)
+    families, (warning,) = text.fonts_for({"天线", "ა", "30°"}, ["STIXGeneral"])
+    assert len(families) == 2 and families[1].startswith("DejaVu") and "label '天线'" in warning
