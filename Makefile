@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
 
-.PHONY: figure setup test lint lock
+.PHONY: figure setup test lint lock oldest
 
 figure: setup
 	@$(BIN)/darisa figure fig8 --cores $(CORES) $(if $(VERBOSE),--full-output)
@@ -26,3 +26,9 @@ lint: setup
 lock:
 	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \
 		--extra dev pyproject.toml -o requirements.lock
+
+oldest: setup
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-oldest
+	$(BIN)/uv pip install --quiet --python .venv-oldest/bin/python --compile-bytecode \
+		--resolution lowest-direct -e '.[dev]'
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv-oldest/numba" .venv-oldest/bin/pytest -q -n 2 --dist worksteal

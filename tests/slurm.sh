@@ -44,7 +44,7 @@ srun --time 1 true
 
 small=(fig8 realizations=4 batch_size=2 "figure.x.values=[[2,4]]" figure.scs_check=null)
 (cd cluster && darisa figure "${small[@]}" --profile slurm --slurm-init-seconds-before-status-checks 5)
-(cd local && darisa figure "${small[@]}" --quiet all)
+(cd local && darisa figure "${small[@]}")
 cmp cluster/reports/fig8.csv local/reports/fig8.csv
 jobs=$(squeue --noheader --states completed --format %k | grep -c '^rule_')
 if squeue --noheader --states all --format %k | grep publish; then

@@ -92,7 +92,7 @@ def ranks(rng: np.random.Generator) -> Iterator[Claim]:
     test = "On plane waves, K = 4 gives a higher rank than K = 1 when there is room, and the same when M < N"
     yield cases("Remark 2", "Agility adds DoF when M > N, and none when M < N", "yes", test, agility_helps)
     test = "On plane waves with K = 4, agile and held transmit phases give equal rank"
-    why = "Agile transmit phases give each slot another channel, so d_t and d_r no longer limit the rank."
+    why = "Agile transmit phases do add DoF: each slot gets another channel, past the limits d_t and d_r."
     yield cases("Remark 3", "Agile transmit phases add no DoF", "none", test, agile, why)
     test = "On plane waves, maximizing the EDoF alone reaches 99% of the formula"
     yield cases("Remark 4", f"The largest EDoF is {formula}", "equal", test, reached)
@@ -107,7 +107,7 @@ def transmit_side(rng: np.random.Generator) -> Iterator[Claim]:
             best = max(_edof(other, _best_phases(other, rng)) for other in others)
             outcomes[f"N_r = {rx.per_darisa}"].append(best <= ratio**2)
     test = "In Fig. 8's system, none of 9 other transmit settings beats the relaxed receive-only EDoF"
-    why = "One receive phase cannot absorb a different phase for each transmit element."
+    why = "Transmit phases do matter when receive elements are few: those cannot absorb them."
     yield cases(
         "Lemma 3", "Optimizing the receive phases alone loses no EDoF", "no loss", test, outcomes, why
     )
@@ -154,10 +154,10 @@ def dinkelbach(rng: np.random.Generator) -> Iterator[Claim]:
         unique = values[0] >= -ZERO and values[4] <= ZERO and (np.abs(values[:5]) <= ZERO).sum() <= 1
         one_root[f"K·N {'<' if 2 * agility < tx.count else '='} M, {form} norm"].append(unique)
     test = f"On SCS, with either norm, F falls by over {ZERO:g} between neighbours of 7 values of ζ"
-    why = "With enough elements the relaxation can null the channel, and F(ζ) then stays at 0."
+    why = "F(ζ) stops falling at 0 once the relaxation has enough elements to null the channel."
     yield cases("Lemma 4", "F(ζ) strictly decreases for all ζ", "strictly", test, falling, why)
     test = "On SCS, at 5 values of ζ, F starts at or above 0, ends at or below it, and is 0 once at most"
-    why = "With K·N < M the relaxation can reach a rank above K·N, so the root lies beyond the interval."
+    why = "With K·N < M the root lies beyond the interval, as the relaxation can reach a rank above K·N."
     yield cases("Theorem 2", "F(ζ) has exactly one root in [1, sqrt(rank)]", "one", test, one_root, why)
 
 

@@ -63,7 +63,7 @@ def number(
         ours += f"; one realization ±{margin:.2f}"
     outcome = HOLDS if miss <= margin else IN_PART if miss <= NEAR * mean else FAILS
     rule = f"Holds {test}; in part within {NEAR:.0%} of our mean."
-    why = "The paper's value is one draw of a channel that it describes only in part." * one_draw
+    why = f"{claim}, is not {paper:g}: that is one draw of a channel described only in part." * one_draw
     return Claim(source, claim, f"{paper:g}", ours, outcome, rule, why)
 
 

@@ -19,8 +19,8 @@ FIG5_EDOF = {
 }
 SPREADS = ("30°", "90°", "180°")
 WEAK_MODES = (
-    "Lemma 1 counts only the strong modes. A small aperture or a narrow spread has weak ones beyond them, "
-    "which add rank, and which an optimizer uses at the cost of gain."
+    "Rank and EDoF do pass min(d_t, d_r). Lemma 1 counts only the strong modes, and a small aperture or a "
+    "narrow spread has weak ones beyond them."
 )
 
 
@@ -109,7 +109,7 @@ def fig5(layout: Layout) -> Iterator[Claim]:
             for spread, (first, second) in both(values).items()
         }
         test = "Of Fig. 5's random and optimized phases, those with more EDoF have more capacity"
-        why = "EDoF ignores power, and on a narrow channel it is bought by giving gain away."
+        why = "More EDoF can mean less capacity: on a narrow channel it is bought by giving gain away."
         yield cases("Lemma 2", f"{name} rises with EDoF", "always", test, agree, why)
 
 

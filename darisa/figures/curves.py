@@ -49,12 +49,8 @@ def draw(
             axes, line, style, "" if crossed else group or curve, metric in LOGARITHMIC or not sheet.joined
         )
         if crossed:
-            axes.plot(
-                [],
-                [],
-                gid=group,
-                **style | {"linestyle": "-" * sheet.joined, "markerfacecolor": style["color"]},
-            )
+            plain: Any = style | {"linestyle": "-" * sheet.joined, "markerfacecolor": style["color"]}
+            axes.plot([], [], gid=group, **plain)
             face = "white" if style["markerfacecolor"] == "white" else "0.3"
             _key(axes, curve, **style | {"color": "0.3", "marker": "o", "markerfacecolor": face})
         if metric == "channel_eigenvalues":

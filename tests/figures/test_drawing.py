@@ -44,10 +44,11 @@ def test_categories_are_joined_only_if_they_have_an_order():
 
 def test_a_dash_means_one_thing_in_every_panel():
     lines = [line for axes in drawn("impairments") for line in axes.lines if line.get_gid()]
-    assert {("coupled" in line.get_gid(), line.is_dashed()) for line in lines} == {
-        (True, True),
-        (False, False),
-    }
+    assert {line.get_gid() for line in lines if line.is_dashed()} == {"coupled"}
+    dashed = [
+        sum(line.is_dashed() for line in axes.lines if len(line.get_xdata())) for axes in drawn("impairments")
+    ]
+    assert dashed[:3] == [4, 0, 0]
 
 
 def test_passing_theorem_one_is_explained_and_each_curve_has_its_own_theory_line():
