@@ -50,9 +50,9 @@ def artifact_folder(path: Path) -> Path:
 
 def cause(error: Exception) -> str:
     """An error's first line, fit to show."""
-    wrapped = isinstance(error, OSError)  # requests wraps the socket's plain error several times
-    while wrapped and isinstance(error.__context__, Exception):
-        error = error.__context__
+    inner = error.__context__ if isinstance(error, OSError) else None
+    while inner:  # requests wraps the socket's plain error several times
+        error, inner = inner if isinstance(inner, OSError) else error, inner.__context__
     return scrub(str(error) or type(error).__name__).splitlines()[0][:200]
 
 
