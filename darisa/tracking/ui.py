@@ -48,11 +48,8 @@ def _save_view(client: Any, experiment: str) -> None:
             values.setdefault(key, set()).add(value)
     varied = sorted(key for key, seen in values.items() if len(seen) > 1 and key != "code_version")
     columns = [f"metrics.`{name}`" for name in METRICS] + [f"params.`{key}`" for key in varied]
-    parents = filter(None, (run.data.tags.get("mlflow.parentRunId") for run in runs))
-    view = {
-        "selectedColumns": columns,
-        "runsExpanded": dict.fromkeys(list(dict.fromkeys(parents))[:20], True),
-    }
+    # Sorted by a metric, the table lists a figure's runs instead of folding them under it.
+    view = {"selectedColumns": columns, "orderByKey": columns[0], "orderByAsc": False}
     # Read-only access to a server still shows its runs.
     with suppress(Exception):
         client.set_experiment_tag(experiment, f"mlflow.sharedViewState.{VIEW}", json.dumps(view))
