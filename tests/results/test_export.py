@@ -8,6 +8,7 @@ import pytest
 from helpers import ROOT, darisa, literal_composite, literal_edof, results, run
 from scipy.io import loadmat
 
+from darisa.files import FORMAT
 from darisa.results.export import export
 from darisa.validation import InputError
 
@@ -36,8 +37,9 @@ def test_an_export_repeats_but_never_replaces_another():
     assert [path.read_bytes() for path in export(first, Path("out"))] == before
 
 
-def test_a_stored_format_1_folder_opens():
-    folder = Path(shutil.copytree(ROOT / "tests/format1", "old"))
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_stored_folder_of_each_format_opens(version):
+    folder = Path(shutil.copytree(ROOT / f"tests/format{version}", "old"))
     matlab = loadmat(export(folder, folder)[1])
     phases = (matlab[f"{side}_phases"][..., 0] for side in ("rx", "tx"))
     assert literal_edof(literal_composite(np.load(folder / "channel.npy")[0], *phases)) == pytest.approx(
