@@ -1,11 +1,12 @@
 """Wall time and memory of the workflow on two cores, from an empty folder.
 
-python benchmarks/workflow.py [fig8] [all] [hardware] [scaling]
+python benchmarks/workflow.py [start] [fig8] [all] [hardware] [scaling]
 """
 
 import subprocess
 import sys
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
@@ -83,7 +84,22 @@ def scaling(table: Table, folder: str) -> None:
     table.row("Fig. 8, largest process at 100 and 1,000", result, "flat (≤ 1.2×)", large <= 1.2 * small)
 
 
-PARTS = {"fig8": fig8, "all": everything, "hardware": hardware, "scaling": scaling}
+def start(table: Table, folder: str) -> None:
+    def seconds(root: Path, number: int) -> float:
+        small = ["realizations=2", "tracking.enabled=false", f"seed={number}"]
+        command, options = (
+            [sys.executable, "-m", "darisa", "run", *small],
+            {"cwd": folder, "env": source(root)},
+        )
+        return timed(subprocess.run, command, capture_output=True, check=True, **options)[1]
+
+    with release() as old:
+        before, now = map(median, zip(*((seconds(old, n), seconds(ROOT, n)) for n in range(9)), strict=True))
+    result = f"{now:.2f} s against the release's {before:.2f} s, {now / before:.2f}×"
+    table.row("`darisa run` of two realizations, untracked", result, "0.75×", now <= 0.75 * before)
+
+
+PARTS = {"start": start, "fig8": fig8, "all": everything, "hardware": hardware, "scaling": scaling}
 
 if __name__ == "__main__":
     warm_up(ROOT)

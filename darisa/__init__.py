@@ -1,17 +1,26 @@
-"""DARISA MIMO (arXiv:2507.19136). The names in `__all__` are the public API; the submodules are internal."""
+"""DARISA MIMO (arXiv:2507.19136).
 
-from typing import TYPE_CHECKING, Any
+`run`, `sweep` and `load` work on configs, `show` draws a design, and `optimize` and `evaluate` work on your
+own matrices. The names in `__all__` are the public API; the submodules are internal.
+"""
 
-if TYPE_CHECKING:
-    from darisa.api import Result, evaluate, optimize
+import importlib as _importlib
+import typing as _typing
 
-__all__ = ["Result", "evaluate", "optimize"]
+if _typing.TYPE_CHECKING:
+    from darisa.api.arrays import Result, evaluate, optimize
+    from darisa.api.runs import Run, load, run, show, sweep
+
+__all__ = ["Result", "Run", "evaluate", "load", "optimize", "run", "show", "sweep"]
 
 
-def __getattr__(name: str) -> Any:
-    """Load the compiled kernels on first use, so that the command line and the workflow's jobs start fast."""
+def __getattr__(name: str) -> _typing.Any:
+    """Import on first use, so that the command line and the workflow's jobs start fast."""
     if name not in __all__:
         raise AttributeError(f"module 'darisa' has no attribute {name!r}")
-    from darisa import api
+    module = "arrays" if name in ("Result", "evaluate", "optimize") else "runs"
+    return getattr(_importlib.import_module(f"darisa.api.{module}"), name)
 
-    return getattr(api, name)
+
+def __dir__() -> list[str]:
+    return __all__

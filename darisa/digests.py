@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from darisa import user_code
 from darisa.validation import InputError
 
 
@@ -13,17 +14,23 @@ def digest(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def input_digests(settings: dict[str, Any]) -> list[Any]:
-    """The content of every file that these settings name, under a key that ends in `path`."""
-    found: list[Any] = []
+def input_digests(settings: dict[str, Any], own: bool = False) -> dict[str, str]:
+    """The content of each file under a key that ends in `path`, and of the source of each `function`.
+
+    Among a function's `own` options, such a key need not name a file.
+    """
+    found: dict[str, str] = {}
     for key, value in settings.items():
         if isinstance(value, dict):
-            found += input_digests(value)
-        elif key.endswith("path") and value:
+            found |= input_digests(value, own or key == "options")
+        elif key == "function" and not own:
+            found[value] = digest({name: text.hex() for name, text in user_code.find(value).sources.items()})
+        elif key.endswith("path") and value and isinstance(value, str):
             try:
-                found.append(file_digest(Path(value).expanduser()))
+                found[value] = file_digest(Path(value).expanduser())
             except OSError as error:
-                raise InputError(f"{value}: {error.strerror}") from None
+                if not own:
+                    raise InputError(f"{value}: {error.strerror}") from None
     return found
 
 

@@ -34,8 +34,12 @@ def atomic(path: Path) -> Iterator[Path]:
         with temporary.open("r+b") as file:
             os.fsync(file.fileno())
         temporary.replace(path)
+    except OSError as error:  # by the name that the user knows
+        error.filename = str(path) if str(error.filename) == str(temporary) else error.filename
+        raise
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()
 
 
 def require_writable_folder() -> None:

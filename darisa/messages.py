@@ -1,8 +1,9 @@
 """How warnings and errors reach the user."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from darisa.credentials import scrub
 from darisa.validation import InputError
@@ -30,3 +31,11 @@ def plain_errors() -> Iterator[None]:
 def _stop(message: str, code: int) -> None:
     print(ERROR + scrub(message), file=sys.stderr)
     raise SystemExit(code) from None
+
+
+def progress(name: str, total: int | None, items: Iterable[Any] | None = None, **options: Any) -> Any:
+    """A bar that shows only if the work takes long, and leaves nothing behind."""
+    from tqdm import tqdm
+
+    quick = sys.stderr.isatty()  # anywhere else each redrawing is kept
+    return tqdm(items, name, total, leave=False, delay=0.5, mininterval=0.1 if quick else 1, **options)

@@ -1,5 +1,6 @@
 """The error that bad input raises, and the typed records that raise it."""
 
+import os
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
@@ -30,7 +31,9 @@ def brief(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return f"an array of shape {value.shape}"
     text = " ".join(scrub(repr(value)).split())
-    return text if len(text) <= 80 else f"{text[:77]}..."
+    if len(text) <= 80:
+        return text
+    return f"{text[:77]}..." if isinstance(value, str) else f"a long {type(value).__name__}"
 
 
 class Settings(BaseModel):
@@ -64,7 +67,7 @@ def option_module(group: str, name: Any) -> ModuleType:
     path = f"darisa.{group}s.{name}"
     module = import_module(path) if str(name).isidentifier() and find_spec(path) else None
     if module is None or not hasattr(module, "Options"):
-        raise InputError(f"{group}: there is no {group} named {name!r}")
+        raise InputError(f"{group}: there is no {group} named {brief(name)}")
     return module
 
 
@@ -75,9 +78,49 @@ def choose(group: str, values: dict[str, Any]) -> tuple[ModuleType, Any]:
     return module, module.Options.parse(options, group)
 
 
+def check_choice(group: str, values: dict[str, Any]) -> None:
+    """Also refuse what the types of the chosen `Options` cannot."""
+    module, options = choose(group, values)
+    if hasattr(module, "check"):
+        module.check(options)
+
+
+def plain(value: Any) -> Any:
+    """A notebook's values, which are often NumPy's, ranges or paths, as a YAML file would give them."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return list(map(plain, value))
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def as_array(values: Any, name: str) -> np.ndarray:
+    if values is None:
+        raise InputError(f"{name}: is None")
+    try:
+        return np.asarray(values)
+    except (ValueError, TypeError, RuntimeError):
+        raise InputError(f"{name}: should be one array, got a {type(values).__name__} that is none") from None
+
+
+def real_phases(values: ArrayLike, name: str, shapes: list[tuple[int, ...]] | None = None) -> np.ndarray:
+    """The user's radians as doubles, in one of `shapes` if given. Messages begin with `name`."""
+    phases = as_array(values, name)
+    if shapes and phases.shape not in shapes:
+        raise InputError(f"{name}: should have shape {' or '.join(map(str, shapes))}, got {phases.shape}")
+    if phases.dtype.kind not in "iuf":
+        hint = "; take np.angle of complex weights" * (phases.dtype.kind == "c")
+        raise InputError(f"{name}: should be real radians, got {phases.dtype}{hint}")
+    if not np.isfinite(phases).all():
+        raise InputError(f"{name}: contains NaN or infinity")
+    return phases.astype(float)
+
+
 def channel_matrix(values: ArrayLike, name: str) -> np.ndarray:
     """The user's matrix as complex doubles, if it can be a channel. Messages begin with `name`."""
-    matrix = np.asarray(values)
+    matrix = as_array(values, name)
     if matrix.ndim != 2 or matrix.dtype.kind not in "iufc":
         raise InputError(f"{name}: should be a matrix of numbers, got shape {matrix.shape} of {matrix.dtype}")
     if not np.isfinite(matrix).all():

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds a small Fig. 8 through a real one-node SLURM and again locally, and compares the numbers.
+# Builds a figure with a user's optimizer through a real one-node SLURM and again locally, and compares the numbers.
 # Needs root, `darisa` on the PATH, and Debian's slurm-wlm, munge and iproute2. The cluster lives in its own
 # network, mount and process namespaces, so it has loopback only and ends with this script.
 set -euo pipefail
@@ -7,6 +7,7 @@ if [ "${1:-}" != inside ]; then
     exec unshare --net --mount --pid --fork --mount-proc --kill-child bash "$0" inside
 fi
 
+example=$(realpath "$(dirname "$0")/../docs/example")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -42,10 +43,11 @@ slurmctld
 slurmd
 srun --time 1 true
 
-small=(fig8 realizations=4 batch_size=2 "figure.x.values=[[2,4]]" figure.scs_check=null)
+for folder in cluster local; do cp "$example"/{ascent.py,compare.yaml} $folder; done
+small=(compare realizations=4 batch_size=2 "figure.panels.0.x.values=[3]")
 (cd cluster && darisa figure "${small[@]}" --profile slurm --slurm-init-seconds-before-status-checks 5)
 (cd local && darisa figure "${small[@]}")
-cmp cluster/reports/fig8.csv local/reports/fig8.csv
+cmp cluster/reports/compare.csv local/reports/compare.csv
 jobs=$(squeue --noheader --states completed --format %k | grep -c '^rule_')
 if squeue --noheader --states all --format %k | grep publish; then
     echo "tracking ran on a node" >&2

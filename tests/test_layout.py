@@ -12,7 +12,7 @@ LAYERS = [
     "simulation",
     "schemes optimizers channels readers",
     "model",
-    "credentials digests files messages validation",
+    "credentials digests files messages python_imports user_code validation",
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names.split()}
 SOURCES = {path.relative_to(ROOT / "darisa"): path.read_text() for path in (ROOT / "darisa").rglob("*.py")}

@@ -1,30 +1,45 @@
-"""The Python API: from a NumPy channel to phases and metrics. docs/api.md is its manual."""
+"""From a NumPy channel to phases and metrics, without Hydra, pandas or MLflow."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from darisa import user_code
+from darisa.messages import progress
 from darisa.model.composite import Channel, composite_channel, receive_blocks
 from darisa.model.phases import transmit_phases
 from darisa.schemes import Link, quantized
 from darisa.simulation.design import design
 from darisa.simulation.measure import score
-from darisa.validation import Count, Decibels, InputError, Seed, Settings, channel_matrix
+from darisa.validation import (
+    Count,
+    Decibels,
+    InputError,
+    Seed,
+    Settings,
+    as_array,
+    channel_matrix,
+    check_choice,
+    plain,
+    real_phases,
+)
 
 
 @dataclass(frozen=True)
 class Result:
     """`rx_phases` (K, N, N_r) and `tx_phases` (K, M, N_t) in radians, and `metrics` by their column names.
 
-    `status` is "ok", or says why the solver fell short.
+    `status` is "ok", or says why the solver fell short. For a stack of channels, the phases, each metric and
+    the status are arrays with one more axis in front.
     """
 
     rx_phases: np.ndarray
     tx_phases: np.ndarray
-    metrics: dict[str, float]
-    status: str
+    metrics: dict[str, Any]
+    status: Any
 
 
 class _Arguments(Settings):
@@ -42,57 +57,126 @@ def optimize(
     rx_count: int,
     tx_count: int,
     agility: int,
-    optimizer: str = "direct",
+    optimizer: str | Callable[..., ArrayLike] = "direct",
     bits: int | None = None,
-    tx_phases: str = "random",
+    tx_phases: str | ArrayLike = "random",
     snr_db: float = 10.0,
     seed: int = 0,
     **options: Any,
 ) -> Result:
     """Design phases for `channel`, H_w as (N·N_r, M·N_t), with N = `rx_count`, M = `tx_count`, K = `agility`.
 
-    `options` are the optimizer's, such as `edof_fraction`. With `bits`, the phases are searched on that grid.
-    The channel is used at the scale given. Bad input raises ValueError.
+    A stack (R, N·N_r, M·N_t) gives what R calls would. The channel is used at the scale given. `tx_phases` is
+    a mode, or radians as (M, N_t), (K, M, N_t) or (R, K, M, N_t). `optimizer` is a name or your own function,
+    and `options` are its own. With `bits`, the phases are searched on that grid. Bad input raises ValueError.
     """
     numbers = {"rx_count": rx_count, "tx_count": tx_count, "agility": agility, "snr_db": snr_db, "seed": seed}
     given = _Arguments.parse(
-        {name: _plain(value) for name, value in numbers.items()} | {"tx_phases": tx_phases}
+        plain(numbers) | ({"tx_phases": tx_phases} if isinstance(tx_phases, str) else {})
     )
-    grid = None if bits is None else quantized.Options.parse({"bits": _plain(bits), "method": "search"})
-    matrix = channel_matrix(channel, "channel")
-    if matrix.shape[0] % rx_count or matrix.shape[1] % tx_count:
+    scheme = {"name": "continuous"}
+    if bits is not None:
+        scheme = {
+            "name": "quantized",
+            **dict(quantized.Options.parse({"bits": plain(bits), "method": "search"})),
+        }
+    solver, (stack, stacked) = _solver(optimizer, options), _channels(channel)
+    if stack.shape[1] % rx_count or stack.shape[2] % tx_count:
         raise InputError(
-            f"channel: shape {matrix.shape} does not split into {rx_count} by {tx_count} DARISAs"
+            f"channel: shape {stack.shape[1:]} does not split into {rx_count} by {tx_count} DARISAs"
         )
-    rng = np.random.default_rng(given.seed)
-    preset = transmit_phases(tx_phases, (agility, tx_count, matrix.shape[1] // tx_count), rng)
-    link = Link(
-        Channel((matrix,), min(matrix.shape)), preset, rx_count, given.snr_db, tx_phases == "optimized"
+    shape, presets = (agility, tx_count, stack.shape[2] // tx_count), None
+    if not isinstance(tx_phases, str):
+        shapes = [shape[1:], shape] + [(len(stack), *shape)] * stacked
+        presets = np.broadcast_to(real_phases(tx_phases, "tx_phases", shapes), (len(stack), *shape))
+
+    def solve(index: int) -> Result:
+        rng, known = np.random.default_rng(given.seed), _channel(stack, index, stacked)
+        preset = transmit_phases(given.tx_phases, shape, rng) if presets is None else presets[index].copy()
+        link = Link(known, preset, rx_count, given.snr_db, given.tx_phases == "optimized")
+        chosen = design(link, scheme, solver, lambda purpose: rng)
+        (scores,) = _scores(known, chosen.rx_phases, chosen.tx_phases, [given.snr_db])
+        return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)
+
+    if not stacked:
+        return solve(0)
+    results = list(map(solve, progress("optimize", len(stack), range(len(stack)))))
+    rx, tx, status = (
+        np.array([getattr(each, name) for each in results]) for name in ("rx_phases", "tx_phases", "status")
     )
-    solver = {name: _plain(value) for name, value in options.items()} | {"name": optimizer}
-    scheme = {"name": "quantized", **grid.model_dump()} if grid else {"name": "continuous"}
-    chosen = design(link, scheme, solver, lambda purpose: rng)
-    scores = evaluate(matrix, chosen.rx_phases, chosen.tx_phases, snr_db=snr_db)
-    return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)
+    return Result(
+        rx,
+        tx,
+        {name: np.array([each.metrics[name] for each in results]) for name in results[0].metrics},
+        status,
+    )
 
 
 def evaluate(
-    channel: ArrayLike, rx_phases: ArrayLike, tx_phases: ArrayLike, *, snr_db: float = 10.0
-) -> dict[str, float]:
-    """The metrics of any phases, (K, N, N_r) and (K, M, N_t) in radians, on H_w, (N·N_r, M·N_t)."""
-    given = _Arguments.parse({"snr_db": _plain(snr_db)})
-    matrix, rx, tx = channel_matrix(channel, "channel"), np.asarray(rx_phases), np.asarray(tx_phases)
-    for name, phases, elements in (("rx_phases", rx, matrix.shape[0]), ("tx_phases", tx, matrix.shape[1])):
-        if phases.ndim != 3 or not len(phases) == len(rx) > 0 or phases[0].size != elements:
+    channel: ArrayLike, rx_phases: ArrayLike, tx_phases: ArrayLike, *, snr_db: ArrayLike = 10.0
+) -> dict[str, Any]:
+    """The metrics of any phases, (K, N, N_r) and (K, M, N_t) in radians, on H_w, (N·N_r, M·N_t).
+
+    For a stack of R channels, the phases may be stacks too. With S values of `snr_db`, each metric is an
+    array (R,), (S,) or (R, S).
+    """
+    several = isinstance(levels := plain(snr_db), list) and bool(levels)
+    snrs = [_Arguments.parse({"snr_db": each}).snr_db for each in (levels if several else [levels])]
+    (stack, stacked), ends = _channels(channel), list[np.ndarray]()
+    for name, values, elements in (
+        ("rx_phases", rx_phases, stack.shape[1]),
+        ("tx_phases", tx_phases, stack.shape[2]),
+    ):
+        phases = real_phases(values, name)
+        one = phases[0] if stacked and phases.ndim == 4 and len(phases) == len(stack) else phases
+        if (
+            one.ndim != 3
+            or not one.size
+            or one[0].size != elements
+            or (ends and len(one) != ends[0].shape[1])
+        ):
             raise InputError(
                 f"{name}: should be (slots, DARISAs, elements) with {elements} per slot, got {phases.shape}"
             )
-        if phases.dtype.kind not in "iuf" or not np.isfinite(phases).all():
-            raise InputError(f"{name}: should be finite, real radians")
-    blocks = receive_blocks(Channel((matrix,), min(matrix.shape)), tx, rx.shape[1])
-    return score(blocks, composite_channel(blocks, rx), len(rx), given.snr_db)
+        ends.append(np.broadcast_to(phases, (len(stack), *one.shape)))
+    scores = [
+        _scores(_channel(stack, index, stacked), ends[0][index], ends[1][index], snrs)
+        for index in progress("evaluate", len(stack), range(len(stack)))
+    ]
+    if not (stacked or several):
+        return scores[0][0]
+    shape = (len(stack),) * stacked + (len(snrs),) * several
+    return {
+        name: np.reshape([[each[name] for each in row] for row in scores], shape) for name in scores[0][0]
+    }
 
 
-def _plain(value: Any) -> Any:
-    """A notebook's loop variables are often NumPy scalars."""
-    return value.item() if isinstance(value, np.generic) else value
+def _solver(optimizer: Any, options: dict[str, Any]) -> dict[str, Any]:
+    if callable(optimizer) or (isinstance(optimizer, str) and ":" in optimizer):
+        function = user_code.register(optimizer) if callable(optimizer) else optimizer
+        solver = {"name": "custom", "function": function, "options": options}
+    else:
+        solver = plain(options) | {"name": optimizer}
+    check_choice("optimizer", solver)
+    return solver
+
+
+def _channels(channel: ArrayLike) -> tuple[np.ndarray, bool]:
+    """As a stack, and whether it was one. A bad matrix is refused before any is worked on."""
+    values = as_array(channel, "channel")
+    stacked = values.ndim == 3 and len(values) > 0
+    stack = values if stacked else values[None]
+    for index in range(len(stack)):
+        _channel(stack, index, stacked)
+    return stack, stacked
+
+
+def _channel(stack: np.ndarray, index: int, stacked: bool) -> Channel:
+    matrix = channel_matrix(stack[index], f"channel[{index}]" if stacked else "channel")
+    return Channel((matrix,), min(matrix.shape))
+
+
+def _scores(channel: Channel, rx: np.ndarray, tx: np.ndarray, snrs: list[float]) -> list[dict[str, float]]:
+    blocks = receive_blocks(channel, tx, rx.shape[1])
+    composite = composite_channel(blocks, rx)
+    return [score(blocks, composite, len(rx), snr_db) for snr_db in snrs]

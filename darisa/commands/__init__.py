@@ -1,6 +1,8 @@
 """The `darisa` command. Each subcommand imports what it needs, so that `--help` is instant."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -10,6 +12,7 @@ from pathlib import Path
 COMMANDS = {
     "run": "optimize and measure one config, or a sweep with -m",
     "figure": "build reports/NAME.pdf in this folder",
+    "show": "draw a run's phases, beams and eigenvalues",
     "export": "write a run's phase schedule as CSV and .mat",
     "ui": "browse the runs in MLflow",
 }
@@ -19,6 +22,9 @@ def main() -> None:
     # As in the workflow's jobs. The matrices are small, and a thread count can change the rounding.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[name] = "1"
+    # Imports make objects by the hundred thousand, and searching them for garbage is a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if sys.argv[1:2] in (["-sc"], ["--shell-completion"]):
         return _complete(sys.argv[1:])
     parser = argparse.ArgumentParser(

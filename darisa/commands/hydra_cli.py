@@ -49,7 +49,7 @@ def compose(arguments: list[str]) -> list[tuple[list[str], Config]]:
 
 def launch(arguments: list[str]) -> None:
     """If the user chose one of Hydra's launchers, let it write the sweep's run folders."""
-    if _is_sweep(arguments) and any(map(LAUNCHER.match, arguments)):
+    if is_sweep(arguments) and any(map(LAUNCHER.match, arguments)):
         _call(_work, arguments)
 
 
@@ -64,7 +64,7 @@ def complete(arguments: list[str]) -> None:
     _call(print, arguments)
 
 
-def _is_sweep(arguments: list[str]) -> bool:
+def is_sweep(arguments: list[str]) -> bool:
     return bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
 
 
@@ -78,7 +78,7 @@ def _call(function: Callable[[DictConfig], None], arguments: list[str]) -> None:
             own = ["--config-dir", "conf"] * bool(search_path())
             sys.argv = ["darisa", *own, "-sc", *(each for each in overrides if not LAUNCHER.match(each))]
         else:
-            given = [for_hydra(each, _is_sweep(arguments)) for each in overrides]
+            given = [for_hydra(each, is_sweep(arguments)) for each in overrides]
             sys.argv = ["darisa run", *QUIET, f"hydra.sweep.dir='{scratch}'", *search_path(), *given, *flags]
         try:
             hydra.main(str(CONF), "config", version_base="1.3")(function)()

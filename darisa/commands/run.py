@@ -1,18 +1,17 @@
 """`darisa run`: Hydra's command line, then a table of results."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from darisa.commands import hydra_cli
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config
-from darisa.files import require_writable_folder
 from darisa.messages import warn
-from darisa.pipeline import single
-from darisa.results.run_folder import describe, read_results
+from darisa.pipeline import sweep
+from darisa.results.run_folder import read_results
 from darisa.results.summary import shortfalls, summarize
-from darisa.tracking.queue import track, warn_if_down
-from darisa.tracking.runs import Entry
 
 SHOWN = (
     "edof",
@@ -32,19 +31,40 @@ def main(arguments: list[str]) -> None:
     runs = hydra_cli.compose(arguments)
     if not runs:
         return
-    require_writable_folder()
-    for _, config in runs:  # refuse before any run of a sweep starts
-        single.was_run(config)
-    warn_if_down(runs[0][1].tracking)
-    hydra_cli.launch(arguments)
     common = set.intersection(*(set(overrides) for overrides, _ in runs))
+    members = []
     for overrides, config in runs:
-        folder = single.run(config)
+        own = [each for each in overrides if each not in common]
+        name = short_name(own + [each for each in overrides if each in common])
+        members.append(sweep.Member(config, name, dict(map(_cell, own))))
+    sweep.prepare(members)
+    hydra_cli.launch(arguments)
+    folders = []
+    for folder, (overrides, config) in zip(sweep.run_all(members), runs, strict=True):
         _report(" ".join(each for each in overrides if short_name([each])), config, folder)
-        name = (
-            short_name(sorted(overrides, key=common.__contains__)) or config.scheme["name"]
-        )  # swept keys first
-        track(config.tracking, Entry(key=describe(folder)["digest"], name=name, folder=str(folder)))
+        folders.append(folder)
+    if hydra_cli.is_sweep(arguments):
+        _print_table(*sweep.tabulate(members, folders), list(members[0].swept))
+
+
+def _cell(override: str) -> tuple[str, Any]:
+    key, _, text = override.lstrip("+").partition("=")
+    for number in (int, float):
+        with suppress(ValueError):
+            return key, number(text)
+    return key, text
+
+
+def _print_table(rows: list[dict[str, Any]], path: Path, keys: list[str]) -> None:
+    columns = [*keys, *(name for name in SHOWN if name in rows[0]), "not_ok"]
+    cells = [
+        [f"{row[name]:.4g}" if isinstance(row[name], float) else str(row[name]) for name in columns]
+        for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(columns, *cells, strict=True)]
+    print(f"\nMeans of all {len(rows)} runs; with intervals in {path}")
+    for line in (columns, *cells):
+        print("  " + "  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))
 
 
 def _report(label: str, config: Config, folder: Path) -> None:

@@ -38,8 +38,9 @@ def memory_by_key(config: Config) -> dict[str, float]:
         "system.agility": COMPLEX * (weights * (6 * tx.count + 60) + 4 * system.agility * tx.total),
         "batch_size": 24.0 * batch * system.agility * (rx.total + tx.total),
     }
-    if config.channel["name"] in ("cdl", "paths", "file"):  # no correlation factors, but perhaps H_w whole
-        rays = min(rx.total, tx.total, 1000) if config.channel["name"] != "file" else min(rx.total, tx.total)
+    whole = config.channel["name"] in ("file", "custom")
+    if whole or config.channel["name"] in ("cdl", "paths"):  # no correlation factors, but perhaps H_w whole
+        rays = min(rx.total, tx.total) if whole else min(rx.total, tx.total, 1000)
         parts |= {
             f"system.{side}.elements": COMPLEX * 3 * rays * array.total
             for side, array in (("rx", rx), ("tx", tx))

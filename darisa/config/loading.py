@@ -10,7 +10,7 @@ from hydra import compose, initialize_config_dir
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from darisa.config.limits import check_limits
 from darisa.config.resources import CONF
@@ -20,7 +20,7 @@ from darisa.digests import file_digest, input_digests
 from darisa.model.geometry import Array
 from darisa.readers.coupling import read_coupling
 from darisa.simulation.settings import GROUPS
-from darisa.validation import InputError, choose, option_module
+from darisa.validation import InputError, brief, check_choice, choose, option_module
 
 OWN_CONF = Path("conf")
 
@@ -63,6 +63,8 @@ def _takes(group: str, name: Any, key: str) -> bool:
 def unknown_key(key: str) -> str:
     """Why `key` is refused, with the choice that would make it known."""
     group = key.split(".")[0]
+    if group in GROUPS and key.startswith(f"{group}.options."):
+        return f"{key}: options are for {group}=custom, and `darisa run` adds one with a plus: +{key}=..."
     if group in GROUPS and "." in key:
         shipped = sorted(path.stem for path in (CONF / group).glob("*.yaml"))
         if owners := [f"{group}={name}" for name in shipped if _takes(group, name, key)]:
@@ -78,8 +80,9 @@ def load(settings: dict[str, Any]) -> tuple[Config, set[str]]:
     """
     groups = sorted(key for key in settings if key.isidentifier() and (CONF / key).is_dir())
     for group in groups:
-        if settings[group] not in (options := _options(group)):
-            raise InputError(f"{group}: should be one of {', '.join(options)}, got {settings[group]!r}")
+        if not isinstance(settings[group], str) or settings[group] not in _options(group):
+            options = _options(group)
+            raise InputError(f"{group}: should be one of {', '.join(options)}, got {brief(settings[group])}")
     choices = (*(f"{group}={settings[group]}" for group in groups), *search_path())
     own_files = tuple(file_digest(path) for group in groups for path in (OWN_CONF / group).glob("*.yaml"))
     values: Any = OmegaConf.to_container(_defaults(choices, own_files))
@@ -107,6 +110,8 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
     check_references(str(composed))
     try:
         values: Any = OmegaConf.to_container(OmegaConf.create(composed), resolve=True, throw_on_missing=True)
+    except MissingMandatoryValue as error:
+        raise InputError(f"{error.full_key}: a value is required") from None
     except OmegaConfBaseException as error:
         raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
     for group in GROUPS:
@@ -125,19 +130,22 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
         config = config.model_copy(update={"optimizer": None})
     elif config.optimizer is None:
         raise InputError("optimizer: a value is required unless scheme=random")
+    for group in GROUPS:
+        if chosen := getattr(config, group):
+            check_choice(group, chosen)
     check_limits(config)
     return config
 
 
 def _realizations(config: Config, whole_file: bool) -> int:
     module, options = choose("channel", config.channel)
-    if hasattr(module, "check"):
-        module.check(options)
     if not hasattr(module, "count"):
         if whole_file:
             raise InputError("realizations: a value is required unless the channel comes from a file")
         return config.realizations
-    present = _count(module, options, config.system.rx, config.system.tx, *input_digests(config.channel))
+    present = _count(
+        module, options, config.system.rx, config.system.tx, *input_digests(config.channel).values()
+    )
     if config.realizations > present:
         raise InputError(f"realizations: {config.realizations} is more than the {present} in {options.path}")
     return present if whole_file else config.realizations

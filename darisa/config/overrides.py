@@ -17,6 +17,8 @@ TEXT_KEYS = (
     "output_dir",
     "tracking.uri",
     "channel.path",
+    "channel.function",
+    "optimizer.function",
     "channel.variable",
     *(f"impairments.{side}_coupling.{key}" for side in ("rx", "tx") for key in ("path", "variable")),
 )
@@ -59,5 +61,6 @@ def short_name(overrides: list[str]) -> str:
         each for each in overrides if not re.match(r"[+~]*(output_dir|tracking|batch_size|hydra)\b", each)
     )
     return " ".join(
-        re.sub(r"^\+*((system|scheme|optimizer|channel|impairments|link)\.)?", "", each) for each in kept
+        re.sub(r"^\+*((system|scheme|optimizer|channel|impairments|link)\.)?(options\.)?", "", each)
+        for each in kept
     )

@@ -1,5 +1,6 @@
 """The typed config: a run, with where it goes and how its work is split."""
 
+import re
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
@@ -37,5 +38,5 @@ def flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
         if isinstance(value, dict):
             flat.update(flatten(value, f"{prefix}{key}."))
         else:
-            flat[f"{prefix}{key}".removesuffix(".name")] = value
+            flat[re.sub(r"^(\w+)\.name$", r"\1", f"{prefix}{key}")] = value
     return flat

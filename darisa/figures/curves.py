@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from darisa.figures.labels import LABELS, LOGARITHMIC, SPECTRA
+from darisa.figures.labels import LABELS, LOGARITHMIC, SPECTRA, metric_label
 from darisa.figures.layout import Sheet
-from darisa.figures.text import drawable
+from darisa.figures.text import drawable, tick
 
 KEY = "_key"
 SHORT: dict[str, Any] = {
@@ -38,30 +38,37 @@ def draw(
             continue
         aside = (number + 0.5) / len(curves) - 0.5
         runs = {point.folder for point in sheet.points if (point.group, point.curve) == (group, curve)}
-        if not sheet.joined:
+        if sheet.cdf:
+            start = line.iloc[:1].assign(mean=0.0, low=0.0, high=0.0)
+            line, style = pd.concat([start, line]), style | {"marker": "", "drawstyle": "steps-post"}
+            line["not_ok"] = line["not_ok"] * (np.arange(len(line)) == len(line) // 2)  # one ring will do
+        elif not sheet.joined:
             line, style["linestyle"] = line.assign(x=line["x"] + CATEGORY_WIDTH * aside), ""
         elif len(line) >= 30 or len(runs) == 1 < len(places):  # or the swept key does not reach this curve
             style["marker"] = ""
-        if metric in LOGARITHMIC:
+        logarithmic = metric in LOGARITHMIC and not sheet.cdf
+        if logarithmic:
             line = _upper_bounds(axes, line, style, 0.06 * np.ptp(line["x"]) * aside * (not sheet.x_log))
         crossed = bool(group and curve)  # then the legend names colours and dashes apart
-        _curve(
-            axes, line, style, "" if crossed else group or curve, metric in LOGARITHMIC or not sheet.joined
-        )
+        _curve(axes, line, style, "" if crossed else group or curve, logarithmic or not sheet.joined)
         if crossed:
             plain: Any = style | {"linestyle": "-" * sheet.joined, "markerfacecolor": style["color"]}
             axes.plot([], [], gid=group, **plain)
             face = "white" if style["markerfacecolor"] == "white" else "0.3"
-            _key(axes, curve, **style | {"color": "0.3", "marker": "o", "markerfacecolor": face})
+            add_key(axes, curve, **style | {"color": "0.3", "marker": "o", "markerfacecolor": face})
         if metric == "channel_eigenvalues":
             _mark_counts(axes, line, rows, style["color"])
-        if sheet.theory and metric in ("edof", "rank"):
+        if sheet.theory and not sheet.cdf and metric in ("edof", "rank"):
             theories.append((rows[rows["metric"] == "dof_theory"].sort_values("x"), style["color"]))
     _theories(axes, theories, sheet.joined)
     _decorate(axes, sheet, metric, places)
+    for side in ("x", "y"):
+        of_metric = sheet.limits.get(metric) if (side == "x") == sheet.cdf else None
+        if limits := of_metric or sheet.limits.get(side):
+            axes.set(**{f"{side}lim": limits})
 
 
-def _key(axes: Axes, text: str, **style: Any) -> None:
+def add_key(axes: Axes, text: str, **style: Any) -> None:
     axes.plot([], [], gid=text, label=KEY, **{"color": "black", "linestyle": "", **style})
 
 
@@ -69,11 +76,14 @@ def _curve(axes: Axes, line: pd.DataFrame, style: dict[str, Any], label: str, ba
     if bars:  # a band would join categories, and flood a log axis
         axes.vlines(line["x"], line["low"], line["high"], color=style["color"], alpha=0.6, linewidth=0.8)
     else:
-        axes.fill_between(line["x"], line["low"], line["high"], color=style["color"], alpha=0.2, linewidth=0)
+        step: Any = "post" if "drawstyle" in style else None
+        axes.fill_between(
+            line["x"], line["low"], line["high"], step=step, color=style["color"], alpha=0.2, linewidth=0
+        )
     axes.plot(line["x"], line["mean"], gid=label, **style)
     if len(short := line[line["not_ok"] > 0]):
         axes.plot(short["x"], short["mean"], linestyle="", **SHORT)
-        _key(axes, "solver fell short", **SHORT)
+        add_key(axes, "solver fell short", **SHORT)
 
 
 def _upper_bounds(axes: Axes, line: pd.DataFrame, style: dict[str, Any], aside: float) -> pd.DataFrame:
@@ -85,7 +95,7 @@ def _upper_bounds(axes: Axes, line: pd.DataFrame, style: dict[str, Any], aside: 
         if style["linestyle"] and len(before := seen[seen["x"] < unseen["x"].iloc[0]]):
             ends = (before["x"].iloc[-1], x.iloc[0]), (before["mean"].iloc[-1], unseen["high"].iloc[0])
             axes.plot(*ends, color=colour, linewidth=0.5, alpha=0.6)
-        _key(axes, "no error seen: upper bound", **BOUND)
+        add_key(axes, "no error seen: upper bound", **BOUND)
     return seen
 
 
@@ -104,12 +114,12 @@ def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool
             for x, dof in zip(rows["x"], rows["mean"], strict=True):
                 axes.plot([x - 0.4, x + 0.4], [dof, dof], zorder=1.5, **style)
     if theories:
-        _key(axes, "DoF, Theorem 1" if len(theories) == 1 else "Theorem 1, by colour", linestyle=":")
+        add_key(axes, "DoF, Theorem 1" if len(theories) == 1 else "Theorem 1, by colour", linestyle=":")
 
 
 def passes_theory(sheet: Sheet, table: pd.DataFrame) -> bool:
     """Whether a drawn EDoF lies above the drawn Theorem 1."""
-    if not (sheet.theory and "edof" in sheet.metrics):
+    if sheet.cdf or sheet.y_label or not (sheet.theory and "edof" in sheet.metrics):
         return False
     edof, theory = (table.loc[table["metric"] == name, "mean"].to_numpy() for name in ("edof", "dof_theory"))
     return bool((edof > theory + 1e-6).any())
@@ -123,14 +133,16 @@ def _mark_counts(axes: Axes, line: pd.DataFrame, rows: pd.DataFrame, colour: Any
         count = rows.loc[rows["metric"] == metric, "mean"].iloc[0]
         style: dict[str, Any] = {"marker": marker, "markersize": 5, "markeredgewidth": 1, "fillstyle": "none"}
         axes.plot(count, np.interp(count, line["x"], line["mean"]), color=colour, **style)
-        _key(axes, label, **style)
+        add_key(axes, label, **style)
 
 
 def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
-    axes.set(xlabel=drawable(sheet.x_label), ylabel=LABELS[metric])
+    axes.set(xlabel=drawable(sheet.x_label), ylabel=metric_label(metric, sheet.percentile))
     if metric in LOGARITHMIC and any(np.size(line.get_ydata()) for line in axes.lines):
-        axes.set_yscale("log")
-    if metric == "channel_eigenvalues":
+        axes.set(**{"xscale" if sheet.cdf else "yscale": "log"})
+    if sheet.cdf:
+        axes.set(xlabel=LABELS[metric], ylabel="Share of realizations at or below", ylim=(0, 1))
+    elif metric == "channel_eigenvalues":
         axes.set(xscale="log", ylim=(-50, 2))
     elif metric in SPECTRA:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -139,7 +151,7 @@ def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
     else:
         axes.set_xscale("log" if sheet.x_log else "linear")
         if len(places) <= 7:
-            axes.set_xticks(places, [f"{place:g}".replace("-", "−") for place in places])
+            axes.set_xticks(places, map(tick, places))
             axes.minorticks_off()
     if not sheet.joined:
         axes.grid(False, axis="x")

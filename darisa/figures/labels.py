@@ -31,3 +31,7 @@ NEEDS: dict[str, dict[str, list[object]]] = {
     "gain_bound_db": {"optimizer": ["direct"], "optimizer.certificate": [True]},
     "capacity_bound": {"optimizer": ["capacity"], "optimizer.certificate": [True]},
 }
+
+
+def metric_label(metric: str, percentile: float | None) -> str:
+    return f"{LABELS[metric]}, percentile {percentile:g}" if percentile else LABELS[metric]

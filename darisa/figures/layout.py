@@ -8,6 +8,7 @@ class Point(Settings):
     curve: str
     x: int | float | str | None
     folder: str
+    y: int | float | str | None = None
 
     @property
     def label(self) -> str:
@@ -25,6 +26,10 @@ class Sheet(Settings):
     joined: bool  # false where x has no order
     theory: bool
     marks: dict[str, float]
+    y_label: str | None  # of a heat map
+    cdf: bool
+    percentile: float | None
+    limits: dict[str, tuple[float | None, float | None]]
     points: list[Point]
 
 
@@ -36,8 +41,17 @@ class Layout(Settings):
     @property
     def labels(self) -> set[str]:
         """All that the user wrote and the figure shows."""
-        own = (text for sheet in self.sheets for text in (sheet.title, sheet.x_label, *sheet.marks))
-        named = (text for sheet in self.sheets for point in sheet.points for text in (point.label, point.x))
+        own = (
+            text
+            for sheet in self.sheets
+            for text in (sheet.title, sheet.x_label, sheet.y_label, *sheet.marks)
+        )
+        named = (
+            text
+            for sheet in self.sheets
+            for point in sheet.points
+            for text in (point.label, point.x, point.y)
+        )
         return {text for text in (*own, *named) if isinstance(text, str)}
 
     def placed(self, folders: dict[str, str]) -> "Layout":

@@ -42,7 +42,9 @@ def plan(name: str, overrides: dict[str, Any], shipped: bool = False) -> Plan:
 def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
     if overrides.get("output_dir") is not None:
         raise InputError("output_dir: is for `darisa run`; a figure's runs go to data/")
-    count = sum(len(each.groups) * len(each.curves) * len(_sweep(each.x)) for each in figure.panels)
+    count = sum(
+        prod(map(len, (each.groups, each.curves, _sweep(each.x), _sweep(each.y)))) for each in figure.panels
+    )
     if count > MAX_RUNS:
         raise InputError(f"{count:,} points is past the limit of {MAX_RUNS:,}")
     runs: dict[str, Config] = {}
@@ -61,10 +63,17 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
         letter = ascii_lowercase[number % 26] * (1 + number // 26) if len(figure.panels) > 1 else ""
         base = flatten(panel.settings)
         points, configs = [], []
-        for group, curve, (x, swept) in product(panel.groups, panel.curves, _sweep(panel.x)):
+        for group, curve, (y, up), (x, across) in product(
+            panel.groups, panel.curves, _sweep(panel.y), _sweep(panel.x)
+        ):
+            swept = up | across
             own = flatten(panel.groups[group]) | flatten(panel.curves[curve]) | flatten(swept)
             for key in own.keys() & overrides.keys():
-                hint = "override figure.x.values" if key in swept else "copy the file and edit it"
+                hint = (
+                    f"override figure.{'y' if key in up else 'x'}.values"
+                    if key in swept
+                    else "copy the file and edit it"
+                )
                 raise InputError(f"{key}: this figure varies it; {hint} instead")
             config, left_out = load(base | overrides | own)
             # A file's own options may lapse when the user picks another channel or optimizer.
@@ -73,8 +82,8 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
             )
             used |= (base | overrides | own).keys() - left_out
             configs.append(config)
-            key = add(config, _run_name(letter, group, curve, x))
-            points.append(Point(group=group, curve=curve, x=x, folder=key))
+            key = add(config, _run_name(letter, group, curve, x, y))
+            points.append(Point(group=group, curve=curve, x=x, y=y, folder=key))
         _check_metrics(panel, configs)
         sheets.append(_sheet(letter, panel, points))
     for key in sorted(given - used):
@@ -124,9 +133,12 @@ def _name(value: Any) -> str:
     return "×".join(map(str, value)) if isinstance(value, list) else "none" if value is None else str(value)
 
 
-def _run_name(panel: str, group: str, curve: str, x: Any) -> str:
+def _run_name(panel: str, group: str, curve: str, *places: Any) -> str:
     """The short parts first, as the UI shows only the start of a name."""
-    return " | ".join(filter(None, (panel, "" if x is None else str(x), group, curve))) or "run"
+    return (
+        " | ".join(filter(None, (panel, *(str(each) for each in places if each is not None), group, curve)))
+        or "run"
+    )
 
 
 def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
@@ -134,7 +146,11 @@ def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
         name=letter,
         title=panel.title,
         metrics=panel.metrics,
-        x_label=(panel.x.label or ", ".join(panel.x.keys)) if panel.x else "Eigenvalue index",
+        x_label=panel.x.title if panel.x else "Eigenvalue index",
+        y_label=panel.y.title if panel.y else None,
+        cdf=panel.cdf,
+        percentile=panel.percentile,
+        limits=panel.limits,
         x_log=bool(panel.x and panel.x.log),
         joined=not panel.x or any(_number(value) is not None for value in panel.x.values),
         theory=panel.theory,

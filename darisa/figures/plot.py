@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from itertools import groupby
 from math import ceil
 from pathlib import Path
 from textwrap import fill
@@ -12,7 +13,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from darisa.figures import curves
+from darisa.figures import curves, heat_map
 from darisa.figures.layout import Layout, Sheet
 from darisa.figures.style import COLUMN, PAGE, STYLE, curve_styles
 from darisa.figures.text import drawable, fonts_for
@@ -38,7 +39,7 @@ def save(layout: Layout, rows: list[dict[str, Any]], folder: Path) -> list[str]:
 
 
 def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
-    sheets = layout.sheets
+    sheets = [part for sheet in layout.sheets for part in _parts(sheet)]
     # Panels with the same metrics become the columns of a grid; otherwise the axes just wrap.
     as_grid = 1 < len(sheets) <= 4 and all(sheet.metrics == sheets[0].metrics for sheet in sheets)
     if as_grid:
@@ -56,7 +57,10 @@ def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
         styles = curve_styles(
             [point for each in ([sheet] if own_legends else sheets) for point in each.points]
         )
-        curves.draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles)
+        if sheet.y_label:
+            heat_map.draw(axes, sheet, metric, table[table["panel"] == sheet.name])
+        else:
+            curves.draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles)
         if not as_grid or place < columns:
             axes.set_title(drawable(_title(sheet, "" if as_grid else metric)))
         drawn.append(axes)
@@ -75,6 +79,15 @@ def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
     return figure
 
 
+def _parts(sheet: Sheet) -> list[Sheet]:
+    """Heat maps cannot overlap, so each curve gets its own."""
+    if not sheet.y_label:
+        return [sheet]
+    parts = [list(points) for _, points in groupby(sheet.points, lambda point: point.label)]
+    titles = (": ".join(filter(None, (sheet.title, points[0].label))) for points in parts)
+    return [sheet.model_copy(update={"points": points, "title": next(titles)}) for points in parts]
+
+
 def _title(sheet: Sheet, metric: str) -> str:
     """A panel that spreads over several axes numbers them."""
     part = sheet.metrics.index(metric) + 1 if metric and len(sheet.metrics) > 1 else ""
@@ -90,7 +103,9 @@ def _legend(holder: Axes, drawn: list[Axes], inches: float) -> int:
     holder.set_axis_off()
     lines = [line for axes in drawn for line in axes.lines if line.get_gid()]
     lines.sort(key=lambda line: line.get_label() == curves.KEY)  # curves first, then keys such as Lemma 1
-    entries = {str(line.get_gid()): line for line in lines}
+    entries: dict[str, Any] = {}
+    for line in lines:
+        entries.setdefault(str(line.get_gid()), line)
     if not entries:
         return 0
     # About 0.05 inch a letter, and 0.55 for the sample of the line.

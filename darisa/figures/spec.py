@@ -30,6 +30,10 @@ class Axis(Settings):
     def keys(self) -> list[str]:
         return [self.key] if isinstance(self.key, str) else self.key
 
+    @property
+    def title(self) -> str:
+        return self.label or ", ".join(self.keys)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.ticks is not None and len(self.ticks) != len(self.values):
@@ -45,20 +49,36 @@ class Panel(Settings):
     title: str = ""
     settings: dict[str, Any] = Field(default_factory=dict)
     x: Axis | None = None
+    y: Axis | None = None
     groups: Annotated[Variants, Field(min_length=1)] = Field(default={"": {}})
     curves: Annotated[Variants, Field(min_length=1)] = Field(default={"": {}})
     metrics: Annotated[list[str], Field(min_length=1)] = Field(default=["edof"])
     theory: Flag = False
     marks: dict[str, Number] = Field(default_factory=dict)
+    cdf: Flag = False
+    percentile: Annotated[float, Field(strict=True, gt=0, lt=100)] | None = None
+    limits: dict[str, tuple[Number | None, Number | None]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
-    def _known_metrics(self) -> Self:
+    def _drawable(self) -> Self:
+        if self.cdf and (self.x or self.percentile):
+            raise ValueError("cdf: has the metric on its x axis, so it takes no x and no percentile")
+        if self.y and (not self.x or set(self.y.keys) & set(self.x.keys)):
+            raise ValueError("y: a heat map needs an x with another key")
         for metric in self.metrics:
             if metric not in LABELS:
                 raise ValueError(f"metrics: {metric!r} should be one of {', '.join(LABELS)}")
-            if (metric in SPECTRA) != (self.x is None):
-                need = "is drawn against its index, so it takes no x" if self.x else "needs an x"
-                raise ValueError(f"metrics: {metric} {need}")
+            if metric in SPECTRA and (self.x or self.cdf or self.percentile):
+                raise ValueError(
+                    f"metrics: {metric} is drawn against its index, so it takes no x, cdf or percentile"
+                )
+            if metric not in SPECTRA and not (self.x or self.cdf):
+                raise ValueError(f"metrics: {metric} needs an x")
+        for name, (low, high) in self.limits.items():
+            if name not in ("x", "y", *LABELS):
+                raise ValueError(f"limits.{name}: should be x, y or a metric")
+            if low is not None and high is not None and low >= high:
+                raise ValueError(f"limits.{name}: should be [low, high] with low < high")
         return self
 
 

@@ -9,13 +9,18 @@ import numpy as np
 from darisa.figures.labels import SPECTRA
 from darisa.figures.layout import Layout, Point, Sheet
 from darisa.results.run_folder import Results, read_results
-from darisa.results.summary import Interval, interval, shortfalls, summarize
+from darisa.results.summary import Interval, interval, percentile, share, shortfalls, summarize
 
 FLOOR_DB = -120.0
+CDF_STEPS = 1000
 
 
 def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
+    """The columns `y` and `statistic` are there only if some panel needs them."""
+    gridded = any(sheet.y_label for sheet in layout.sheets)
+    means = not any(sheet.cdf or sheet.percentile for sheet in layout.sheets)
     for sheet in layout.sheets:
+        statistic = "cdf" if sheet.cdf else f"percentile {sheet.percentile:g}" if sheet.percentile else "mean"
         for point in sheet.points:
             results = read_results(Path(point.folder))
             for metric, x, (mean, low, high) in _values(sheet, point, results):
@@ -30,6 +35,8 @@ def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
                     "high": high,
                     "realizations": len(results["realization"]),
                     "not_ok": sum(shortfalls(results).values()),
+                    **({"y": point.y} if gridded else {}),
+                    **({} if means else {"statistic": statistic}),
                 }
 
 
@@ -43,6 +50,12 @@ def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str,
             for index, levels in enumerate(_spectrum_db(metric, point, results).T, 1):
                 if levels.max() > FLOOR_DB:
                     yield metric, index, interval(levels, (FLOOR_DB, 0))
+        elif metric in summary and sheet.cdf:
+            ordered = np.sort(results[metric])
+            for value in np.unique(ordered[np.linspace(0, len(ordered) - 1, CDF_STEPS).astype(int)]):
+                yield metric, float(value), share(int(np.searchsorted(ordered, value, "right")), len(ordered))
+        elif metric in summary and sheet.percentile:
+            yield metric, point.x, percentile(results[metric], sheet.percentile)
         elif metric in summary:
             yield metric, point.x, summary[metric]
 

@@ -22,6 +22,10 @@ def drawable(label: str) -> str:
     return kept
 
 
+def tick(place: float | str) -> str:
+    return drawable(place) if isinstance(place, str) else f"{place:g}".replace("-", "−")
+
+
 def _literal(text: str) -> str:
     return re.sub(r"\\?\$", r"\\$", text)
 

@@ -2,5 +2,6 @@
 
 A module has `Options`, `optimize(problem, options, rng, start)`, which returns a `Solution`, and
 `goal(problem, options)`, which says what it maximizes. It may add `certify(problem, options, rng)`, for
-`optimizer.certificate`, and `USES_SNR = True`. The records are in `problem` and `goal`.
+`optimizer.certificate`, `check(options)`, which refuses before any work, and `USES_SNR = True`.
+The records are in `problem` and `goal`.
 """

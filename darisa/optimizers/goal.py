@@ -1,6 +1,7 @@
 """What an optimizer maximizes, in a form that can rank any phases."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -16,6 +17,11 @@ class Goal:
     """The EDoF up to `edof_target` and from there the gain; or, with no target, the capacity."""
 
     edof_target: float | None
+
+    @classmethod
+    def edof_alone(cls, problem: Problem) -> Self:
+        """Gain only breaks the tie at a ceiling of 1, which all phases reach."""
+        return cls(problem.ceiling * (1 - 1e-12))
 
     def _score(self, edof: np.ndarray, trace: np.ndarray) -> np.ndarray:
         """Negative below the target, positive from it on."""

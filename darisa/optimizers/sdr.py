@@ -29,8 +29,7 @@ class Options(Settings):
 
 
 def goal(problem: Problem, options: Options) -> Goal:
-    """The EDoF alone. Gain only breaks the tie at a ceiling of 1, which all phases reach."""
-    return Goal(problem.ceiling * (1 - 1e-12))
+    return Goal.edof_alone(problem)
 
 
 def scs_backend() -> ModuleType:

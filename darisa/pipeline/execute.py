@@ -6,10 +6,12 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
+from darisa.digests import input_digests
 from darisa.files import read_json
 from darisa.messages import plain_errors
 from darisa.pipeline import seals
 from darisa.pipeline.stages import Work
+from darisa.validation import InputError
 
 
 def execute(job: Path) -> None:
@@ -27,6 +29,9 @@ def execute(job: Path) -> None:
         remark = stage.execute(
             stage.Task.parse(piece["settings"]), Work(folder, needs, range(*piece["batch"]))
         )
+        for file, content in input_digests(piece["settings"]).items():
+            if content != piece["files"][file]:  # the result would be kept under the old content's name
+                raise InputError(f"{file}: changed during the build; repeat the command")
         seals.seal(folder)
         print(f"{name}: {remark}", flush=True)
     draft.rename(job)

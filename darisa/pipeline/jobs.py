@@ -41,6 +41,8 @@ class Piece(NamedTuple):
             each += 5e-7 * self.task.config.link.symbols * bool(self.task.config.link.modulation)
         elif self.task.stage == "designs" and values["scheme"]["name"] == "continuous":
             slow = values["optimizer"].get("backend") == "scs"
+            if values["optimizer"]["name"] == "custom":  # of unknown cost, and the part that gets edited
+                return JOB_SECONDS
             each = system.rx.total**2 * 2e-4 if slow else system.rx.total * 8e-5
         elif self.task.stage == "designs":
             each = system.agility * system.rx.total * 7e-5 * (values["scheme"].get("method") == "search")
@@ -73,6 +75,7 @@ class Jobs(dict[Path, dict[str, Any]]):
         described = {
             piece.name: {
                 "settings": piece.task.settings.model_dump(mode="json"),
+                "files": piece.task.files,
                 "batch": [piece.batch.start, piece.batch.stop],
                 "needs": {
                     role: [folders[each.name] for each in group] for role, group in piece.needs().items()

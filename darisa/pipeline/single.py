@@ -6,13 +6,12 @@ from itertools import zip_longest
 from pathlib import Path
 
 from filelock import FileLock
-from tqdm import tqdm
 
 from darisa.config.limits import check_disk
 from darisa.config.schema import Config, batches
 from darisa.digests import digest
 from darisa.files import DAMAGED, STATE
-from darisa.messages import warn
+from darisa.messages import progress, warn
 from darisa.pipeline.stages import designs
 from darisa.pipeline.tasks import run_task
 from darisa.results import run_folder
@@ -76,7 +75,7 @@ def run(config: Config) -> Path:
 def _realizations(config: Config, checkpoints: Path) -> Iterator[Measured]:
     """Each batch's designs are kept on disk, so that an interrupted run resumes."""
     simulation = Simulation(config)
-    with tqdm(total=config.realizations, desc=config.scheme["name"], leave=False, delay=0.5) as progress:
+    with progress(config.scheme["name"], config.realizations) as bar:
         for batch in batches(config.realizations, config.batch_size):
             path = checkpoints / f"{batch.start}-{batch.stop}.npz"
             kept, made = _checkpoint(path), []
@@ -84,7 +83,7 @@ def _realizations(config: Config, checkpoints: Path) -> Iterator[Measured]:
                 chosen, measured = simulation.realize(index, earlier)
                 made.append(chosen)
                 yield measured
-                progress.update()
+                bar.update()
             if not kept:
                 designs.write(path, made)
 

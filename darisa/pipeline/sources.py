@@ -1,43 +1,18 @@
-"""Digests of source code."""
+"""Digests of the package's own source code."""
 
-import ast
 from functools import cache
 from pathlib import Path
 
 from darisa.config.resources import PACKAGE
 from darisa.digests import digest, file_digest
-
-
-@cache
-def _source(module: str) -> Path | None:
-    top, *parts = module.split(".")
-    if top != "darisa" or not parts:
-        return None
-    base = PACKAGE.joinpath(*parts)
-    return next((path for path in (base / "__init__.py", base.with_suffix(".py")) if path.exists()), None)
-
-
-@cache
-def _imports(path: Path) -> list[str]:
-    names = []
-    for node in ast.walk(ast.parse(path.read_bytes(), path)):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-    return names
+from darisa.python_imports import find_source, imported_sources
 
 
 @cache
 def source_digest(modules: tuple[str, ...]) -> str:
     """These modules, all that they import from the package, and the tables beside them (`<module>_*.csv`)."""
-    waiting, seen = list(modules), set()
-    while waiting:
-        path = _source(waiting.pop())
-        if path and path not in seen:
-            seen.add(path)
-            waiting += _imports(path)
-    return digest([_with_tables(path) for path in sorted(seen)])
+    files = filter(None, (find_source(PACKAGE.parent, module) for module in modules))
+    return digest([_with_tables(path) for path in imported_sources(PACKAGE.parent, files, "darisa.")])
 
 
 @cache

@@ -25,13 +25,17 @@ class Task:
     needs: dict[str, "Task"] = field(default_factory=dict)
 
     @cached_property
+    def files(self) -> dict[str, str]:
+        return input_digests(self.settings.model_dump(mode="json"))
+
+    @cached_property
     def digest(self) -> str:
         """Of the settings, the files they name, the code that will run them, and the tasks before."""
         values = self.settings.model_dump(mode="json")
         chosen = [f"darisa.{group}s.{values[group]['name']}" for group in GROUPS if values.get(group)]
         code = source_digest((f"darisa.pipeline.stages.{self.stage}", *chosen))
         before = {role: task.digest for role, task in self.needs.items()}
-        return digest([FORMAT, values, input_digests(values), code, before])
+        return digest([FORMAT, values, self.files, code, before])
 
 
 def run_task(config: Config) -> Task:

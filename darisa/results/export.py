@@ -20,10 +20,7 @@ MAT_LIMIT = 2**31  # bytes in one variable of a v7 file
 
 def export(folder: Path, target: Path) -> list[Path]:
     """Write phases.csv and phases.mat into the folder `target`, and return their paths."""
-    run_folder.describe(folder)
-    if not (folder / "results.csv").exists():
-        raise InputError(f"{folder}: this run is not finished; repeat its command first")
-    config = run_folder.read_config(folder)
+    config = run_folder.read_finished(folder)
     phases = run_folder.read_phases(folder, config)
     bits = config.scheme.get("bits")
     on_grid = ["rx", "tx"] if config.system.tx.phases in ("optimized", "zero") else ["rx"]

@@ -14,6 +14,7 @@ from typing import IO, Any
 import numpy as np
 import yaml
 
+from darisa import user_code
 from darisa.config.resources import code_version
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import read_yaml_text, yaml_fault
@@ -22,6 +23,7 @@ from darisa.simulation.measure import Measured
 from darisa.validation import InputError
 
 FILES = ("run.json", "config.yaml", "phases.npz", "channel.npy", "results.csv")
+SOURCE = "source"  # the folder with a copy of the user's own code
 Results = dict[str, np.ndarray]
 
 
@@ -29,6 +31,7 @@ def write(folder: Path, config: Config, digest: str, realizations: Iterable[Meas
     """Stream the realizations to disk. run.json claims the folder first; results.csv completes it last."""
     write_json(folder / "run.json", {"format": FORMAT, "digest": digest, "code_version": code_version()})
     write_config(folder, config)
+    _copy_sources(folder, config)
     for leftover in (folder / "channel.npy", *folder.glob(".partial-*")):  # of an interrupted attempt
         leftover.unlink(missing_ok=True)
     write_csv(folder / "results.csv", _store_arrays(folder, config.realizations, realizations))
@@ -38,6 +41,14 @@ def write_config(folder: Path, config: Config) -> None:
     values = config.model_dump(mode="json")
     text = yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None)
     write_text(folder / "config.yaml", text)
+
+
+def _copy_sources(folder: Path, config: Config) -> None:
+    for group, chosen in (("channel", config.channel), ("optimizer", config.optimizer)):
+        if chosen and chosen["name"] == "custom":
+            for name, text in user_code.find(chosen["function"]).sources.items():
+                with atomic(folder / SOURCE / group / name) as temporary:
+                    temporary.write_bytes(text)
 
 
 def _store_arrays(folder: Path, count: int, realizations: Iterable[Measured]) -> Iterator[dict[str, Any]]:
@@ -82,6 +93,14 @@ def describe(folder: Path) -> dict[str, Any]:
     return record
 
 
+def read_finished(folder: Path) -> Config:
+    """The config of a run that has its results. Reading a run never runs code that its config names."""
+    describe(folder)
+    if not (folder / "results.csv").exists():
+        raise InputError(f"{folder}: this run is not finished; repeat its command first")
+    return read_config(folder)
+
+
 def read_config(folder: Path) -> Config:
     path = folder / "config.yaml"
     try:
@@ -95,6 +114,7 @@ def read_config(folder: Path) -> Config:
 def read_results(folder: Path) -> Results:
     """results.csv by column. Refuses one that does not hold each realization of config.yaml."""
     path, count = folder / "results.csv", read_config(folder).realizations
+    last: list[str] = []
     try:
         with path.open(newline="", encoding="utf-8-sig") as file:
             # A row without its line end may have lost digits.
@@ -103,13 +123,16 @@ def read_results(folder: Path) -> Results:
                 name: [] if name == "status" else array("d") for name in next(rows, [])
             }
             for row in rows:
+                last = row
                 for (name, column), cell in zip(columns.items(), row, strict=True):
                     column.append(intern(cell) if name == "status" else float(cell or "nan"))
     except (ValueError, csv.Error):
         raise InputError(f"{path}: damaged or cut off") from None
     if not np.array_equal(columns.get("realization", []), np.arange(count)):
         raise InputError(f"{path}: damaged or cut off; it should hold {count} realizations")
-    return {name: np.array(column) for name, column in columns.items()}
+    table = {name: np.array(column) for name, column in columns.items()}
+    counts = (name for name, cell in zip(table, last, strict=True) if cell.lstrip("-").isdigit())
+    return table | {name: table[name].astype(int) for name in counts if not (table[name] % 1).any()}
 
 
 def read_phases(folder: Path, config: Config) -> dict[str, np.ndarray]:

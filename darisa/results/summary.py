@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, stdtrit
+from scipy.special import bdtr, betaincinv, stdtrit
 
 from darisa.results.run_folder import Results
 
@@ -46,9 +46,7 @@ def summarize(results: Results) -> dict[str, Interval]:
 
 def _error_rate(spread: Interval, bits: int) -> Interval:
     """Widen to the exact binomial interval, which still says something when few or no bits were wrong."""
-    errors = round(spread.mean * bits)
-    low = betaincinv(errors, bits - errors + 1, 0.025) if errors else 0.0
-    high = betaincinv(errors + 1, bits - errors, 0.975) if errors < bits else 1.0
+    _, low, high = share(round(spread.mean * bits), bits)
     return Interval(
         spread.mean, max(0.0, float(np.fmin(spread.low, low))), min(1.0, float(np.fmax(spread.high, high)))
     )
@@ -57,3 +55,28 @@ def _error_rate(spread: Interval, bits: int) -> Interval:
 def shortfalls(results: Results) -> dict[str, int]:
     """How many realizations have each status other than "ok"."""
     return Counter(status for status in results["status"].tolist() if status != "ok")
+
+
+def flat_summary(results: Results) -> dict[str, float]:
+    """`not_ok`, and each metric's mean with its `_low` and `_high`."""
+    values: dict[str, float] = {"not_ok": sum(shortfalls(results).values())}
+    for name, (mean, low, high) in summarize(results).items():
+        if not name.startswith("eigenvalue_"):
+            values |= {name: mean, f"{name}_low": low, f"{name}_high": high}
+    return values
+
+
+def percentile(samples: np.ndarray, percent: float) -> Interval:
+    """With the order statistics that enclose it at 95%, whatever the distribution. Too few give NaN."""
+    ordered, count = np.sort(samples), len(samples)
+    below = bdtr(np.arange(count + 1), count, percent / 100)
+    low, high = (below <= 0.025).sum() - 1, (below < 0.975).sum()
+    ends = (float(ordered[place]) if 0 <= place < count else np.nan for place in (low, high))
+    return Interval(float(np.percentile(ordered, percent)), *ends)
+
+
+def share(hits: int, count: int) -> Interval:
+    """A proportion, with its exact binomial interval."""
+    low = float(betaincinv(hits, count - hits + 1, 0.025)) if hits else 0.0
+    high = float(betaincinv(hits + 1, count - hits, 0.975)) if hits < count else 1.0
+    return Interval(hits / count, low, high)

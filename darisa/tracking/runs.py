@@ -10,7 +10,7 @@ from darisa.credentials import scrub
 from darisa.digests import digest
 from darisa.files import FORMAT
 from darisa.results import run_folder
-from darisa.results.summary import shortfalls, summarize
+from darisa.results.summary import flat_summary
 from darisa.tracking import store
 from darisa.validation import Settings
 
@@ -72,11 +72,7 @@ def _log_folder(client: Any, run: Any, folder: Path) -> None:
 
     settings = flatten(run_folder.read_config(folder).run.model_dump(mode="json"))
     settings["code_version"] = run.data.tags["code_version"]
-    results = run_folder.read_results(folder)
-    values = {"not_ok": float(sum(shortfalls(results).values()))}
-    for name, (mean, low, high) in summarize(results).items():
-        if not name.startswith("eigenvalue_"):
-            values |= {name: mean, f"{name}_low": low, f"{name}_high": high}
+    values = flat_summary(run_folder.read_results(folder))
     client.log_batch(
         run.info.run_id,
         # The run's own timestamp makes a repeated metric identical, so that it is stored once.
@@ -88,6 +84,8 @@ def _log_folder(client: Any, run: Any, folder: Path) -> None:
     for name in run_folder.FILES:
         if name != "config.yaml" and (folder / name).exists():
             store.upload(client, run, folder / name)
+    for path in sorted((folder / run_folder.SOURCE).rglob("*.py")):
+        store.upload(client, run, path, path.parent.relative_to(folder).as_posix())
     with TemporaryDirectory() as clean:  # a config.yaml of format 1 may hold a password
         run_folder.write_config(Path(clean), run_folder.read_config(folder))
         store.upload(client, run, Path(clean, "config.yaml"))

@@ -125,15 +125,17 @@ def connect(uri: str) -> Iterator[tuple[Any, str]]:
         yield client, experiment.experiment_id
 
 
-def upload(client: Any, run: Any, file: Path) -> None:
-    """Log `file` as an artifact of `run`."""
+def upload(client: Any, run: Any, file: Path, folder: str = "") -> None:
+    """Log `file` in this `folder` of the run's artifacts."""
     path, place = database(client.tracking_uri), run.info.artifact_uri
     if path and place.startswith(SERVED):
         # The store was made by `mlflow server`, which is not here to take the file. Put it where that would.
-        with atomic(artifact_folder(path) / urlparse(place).path.lstrip("/") / file.name) as temporary:
+        with atomic(
+            artifact_folder(path) / urlparse(place).path.lstrip("/") / folder / file.name
+        ) as temporary:
             shutil.copyfile(file, temporary)
     else:
-        client.log_artifact(run.info.run_id, str(file))
+        client.log_artifact(run.info.run_id, str(file), folder or None)
 
 
 def _follow_move(path: Path, experiment: Any, artifacts: str) -> None:

@@ -35,7 +35,12 @@ def test_run_writes_a_folder_that_explains_and_repeats_itself():
 
 
 def test_multirun_keeps_each_run_apart():
-    darisa("run", "-m", "system.agility=1,2", "realizations=2", "output_dir=sweep", "tracking.enabled=false")
+    done = darisa(
+        "run", "-m", "system.agility=1,2", "realizations=2", "output_dir=sweep", "tracking.enabled=false"
+    )
+    assert [line.split()[0] for line in done.stdout.splitlines()[-3:]] == ["system.agility", "1", "2"]
+    table = pd.read_csv("sweep/sweep.csv").set_index("system.agility")
+    assert table.loc[2, "capacity"] == pytest.approx(results(table.loc[2, "folder"])["capacity"].mean())
     assert [results(f"sweep/{number}")["dof_theory"][0] for number in (0, 1)] == [2, 4]
     assert not Path("mlflow.db").exists()
 

@@ -112,7 +112,7 @@ def test_a_run_that_cannot_fit_on_disk_is_refused():
 def test_yaml_defaults_are_the_modules_own(path):
     values = OmegaConf.to_container(OmegaConf.load(path))
     values = values.get("channel", values)
-    required = {key: value for key, value in values.items() if key in ("name", "path")}
+    required = {key: value for key, value in values.items() if key in ("name", "path", "function")}
     assert {"name": path.stem, **choose(path.parent.name, required)[1].model_dump(mode="json")} == values
 
 

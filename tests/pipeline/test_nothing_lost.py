@@ -108,19 +108,15 @@ def test_a_wheel_works_in_a_study_folder_that_is_then_copied():
             ROOT,
         ]
     )
-    assert Path("site/darisa/Snakefile").exists()
+    assert Path("site/darisa/Snakefile").exists() and Path("site/darisa/py.typed").exists()
     options = {"env": os.environ | {"PYTHONPATH": str(Path("site").resolve())}}
     old, new = Path("mon étude").resolve(), Path("copié 2").resolve()
     old.mkdir()
-    small = (
-        "figure",
-        "fig8",
-        "realizations=2",
-        "figure.x.values=[[2,2]]",
-        "figure.scs_check=null",
-        "--full-output",
-    )
+    for name in ("ascent.py", "compare.yaml"):
+        shutil.copy(ROOT / "docs/example" / name, old)
+    small = ("figure", "compare", "realizations=2", "figure.panels.0.x.values=[3]", "--full-output")
     assert "site/darisa/Snakefile" in darisa(*small, cwd=old, **options).stderr
+    assert set(pd.read_csv(old / "reports/compare.csv")["curve"]) == {"My ascent", "Algorithm 1", "direct"}
     shutil.copytree(old, new)
     before = {path: path.stat().st_mtime_ns for path in old.rglob("*")}
     assert "rule optimize" not in darisa(*small, cwd=new, **options).stderr
@@ -128,7 +124,7 @@ def test_a_wheel_works_in_a_study_folder_that_is_then_copied():
     assert {path: path.stat().st_mtime_ns for path in old.rglob("*")} == before
     shutil.rmtree(old)
     client, runs = tracked(f"sqlite:///{new / 'mlflow.db'}")
-    assert len(runs) == 7 and all(client.list_artifacts(each.info.run_id) for each in runs)
+    assert len(runs) == 5 and all(client.list_artifacts(each.info.run_id) for each in runs)
 
 
 def test_a_server_that_was_down_gets_the_runs_later():

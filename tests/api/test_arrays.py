@@ -51,3 +51,27 @@ def test_bad_arguments_are_named(change, message):
 def test_evaluate_refuses_phases_of_the_wrong_shape():
     with pytest.raises(ValueError, match="tx_phases: "):
         darisa.evaluate(CHANNEL, np.zeros((2, 2, 8)), np.zeros((1, 3, 4)))
+
+
+def test_a_stack_gives_what_separate_calls_give_under_the_users_transmit_phases():
+    rng = np.random.default_rng(1)
+    stack, tx = complex_normal(rng, (3, 16, 12)), rng.uniform(0, 6, (3, 4))
+    together = darisa.optimize(stack, **SYSTEM, tx_phases=tx)
+    alone = darisa.optimize(stack[2], **SYSTEM, tx_phases=np.array([tx, tx]))
+    np.testing.assert_array_equal(together.rx_phases[2], alone.rx_phases)
+    assert (together.tx_phases == tx).all() and together.status.tolist() == ["ok"] * 3
+    scores = darisa.evaluate(stack, together.rx_phases, alone.tx_phases, snr_db=[0, 10])
+    assert scores["capacity"].shape == (3, 2)
+    np.testing.assert_array_equal(scores["capacity"][:, 1], together.metrics["capacity"])
+    composite = literal_composite(stack[2], alone.rx_phases, alone.tx_phases)
+    expected = np.log2(np.linalg.det(np.eye(3) + composite.conj().T @ composite / 6).real)
+    assert scores["capacity"][2, 0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "name", ["tx_phases", "snr_db", "seed", "optimizer", "bits", "edof_fraction", "channel"]
+)
+def test_an_error_never_dumps_an_array(name):
+    with pytest.raises(ValueError, match=name) as refusal:
+        darisa.optimize(**{"channel": CHANNEL, **SYSTEM, name: np.full((7, 7, 7, 7), 0.125)})
+    assert len(str(refusal.value)) < 200 and "0.125" not in str(refusal.value)

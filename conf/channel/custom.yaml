@@ -1,0 +1,3 @@
+name: custom
+function: ??? # file.py:name or package.module:name
+options: {}

@@ -1,0 +1,4 @@
+name: custom
+function: ??? # file.py:name or package.module:name
+options: {}
+objective: capacity

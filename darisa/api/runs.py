@@ -1,0 +1,127 @@
+"""Runs and sweeps from Python, with the command line's keys and its numbers."""
+
+import os
+from collections.abc import Iterator, Mapping
+from itertools import product
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from darisa import user_code
+from darisa.config import loading
+from darisa.config.overrides import short_name
+from darisa.config.schema import flatten
+from darisa.messages import progress
+from darisa.pipeline.sweep import Member, prepare, run_all, tabulate
+from darisa.results.record import Run, gathered, stored
+from darisa.simulation.measure import Measured
+from darisa.simulation.realization import Simulation, one_thread
+from darisa.validation import InputError, brief, plain
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def run(settings: Mapping[str, Any] | None = None) -> Run:
+    """One run. `settings` holds the command line's keys, dotted or nested, as in {"system.agility": 4}.
+
+    `optimizer` and `channel` may be your own functions. Without `output_dir`, nothing is written or tracked.
+    Bad input raises ValueError.
+    """
+    (result,) = _execute(_members({}, settings))
+    return result
+
+
+def sweep(grid: Mapping[str, Any], settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """A `run` for each combination of the values in `grid`, as in {"system.agility": [1, 2, 3]}.
+
+    Returns a row per run and realization, with a column for each key of `grid`.
+    """
+    if not isinstance(grid, Mapping) or not grid:
+        raise InputError(f"grid: should map keys to lists of values, got {brief(grid)}")
+    members, tables, folders = _members(grid, settings), [], []
+    for result, member in zip(_execute(members), members, strict=True):
+        swept = pd.DataFrame({key: [value] * len(result.table) for key, value in member.swept.items()})
+        tables.append(swept.join(result.table))
+        folders += [Path(member.config.output_dir).expanduser()] if member.config.output_dir else []
+    if folders:
+        tabulate(members, folders)
+    return pd.concat(tables, ignore_index=True)
+
+
+def load(folder: str | os.PathLike[str]) -> Run:
+    """A stored run, of any release. It never runs code that the run's config names."""
+    return stored(Path(folder).expanduser())
+
+
+def _members(grid: Mapping[str, Any], settings: Mapping[str, Any] | None) -> list[Member]:
+    if not isinstance(settings, Mapping | None):
+        raise InputError(f"settings: should be a dict of keys and values, got {brief(settings)}")
+    shared, members = _settings(settings or {}), []
+    axes = {key: plain(values) for key, values in grid.items()}
+    for key, values in axes.items():
+        if not isinstance(values, list) or not values:
+            raise InputError(f"{key}: a sweep needs a list of values, got {brief(values)}")
+    given, used = set[str](), set[str]()
+    for number, values in enumerate(product(*axes.values())):
+        point = dict(zip(axes, values, strict=True))
+        own = shared | _settings(point)
+        config, left_out = loading.load(own)
+        given, used = given | own.keys(), used | (own.keys() - left_out)
+        if grid and config.output_dir:
+            config = config.model_copy(update={"output_dir": str(Path(config.output_dir) / str(number))})
+        swept = {key: _cell(value) for key, value in point.items()}
+        named = swept | {key: value for key, value in shared.items() if key not in swept}
+        members.append(Member(config, short_name([f"{key}={value}" for key, value in named.items()]), swept))
+    for key in sorted(given - used):
+        raise InputError(loading.unknown_key(key))
+    return members
+
+
+def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
+    """As {dotted key: value}, with each callable under a name."""
+    settings: dict[str, Any] = {}
+    for key, value in flatten(plain(dict(given))).items():
+        key = key.lstrip("+")
+        if key in ("optimizer", "channel") and callable(value):
+            settings |= {key: "custom", f"{key}.function": user_code.register(value)}
+        elif key in ("optimizer.function", "channel.function") and callable(value):
+            settings[key] = user_code.register(value)
+        elif not (key == "optimizer" and value is None):  # as in the config of a run with random phases
+            settings[key] = value
+    return settings
+
+
+def _cell(value: Any) -> Any:
+    """A swept value as one that pandas can group by."""
+    if isinstance(value, list):
+        return tuple(map(_cell, value))
+    if isinstance(value, dict):
+        return " ".join(f"{key}={_cell(each)}" for key, each in value.items())
+    return user_code.name_of(value) if callable(value) else value
+
+
+def _execute(members: list[Member]) -> Iterator[Run]:
+    with one_thread():
+        if all(member.config.output_dir for member in members):
+            prepare(members)
+            yield from (stored(folder, trusted=True) for folder in run_all(members))
+            return
+        with progress("darisa", sum(member.config.realizations for member in members)) as bar:
+            for member in members:
+                simulation = Simulation(member.config.run.model_copy(update={"save_channel": False}))
+                yield gathered(member.config, simulation, _counted(simulation, bar))
+
+
+def _counted(simulation: Simulation, bar: Any) -> Iterator[Measured]:
+    for index in range(simulation.run.realizations):
+        yield simulation.realize(index)[1]
+        bar.update()
+
+
+def show(run: Run | str | os.PathLike[str], realization: int = 0) -> "Figure":
+    """One realization's phase maps, beam patterns and eigenvalues. `run` may be a stored run's folder."""
+    from darisa.figures.design import design_figure  # Matplotlib is slow to import
+
+    return design_figure(run if isinstance(run, Run) else load(run), realization)

@@ -1,0 +1,22 @@
+"""`darisa show`: a picture of one realization's design."""
+
+import argparse
+from pathlib import Path
+
+from darisa.figures.design import design_figure
+from darisa.files import atomic
+from darisa.results.record import stored
+
+
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(prog="darisa show", description="Draw phases, beams and eigenvalues.")
+    parser.add_argument("run", metavar="RUN", type=Path, help="a run's folder (in MLflow, its `folder` tag)")
+    parser.add_argument("-r", "--realization", metavar="INDEX", type=int, default=0, help="default: 0")
+    parser.add_argument("-o", "--output", metavar="FOLDER", type=Path, help="where to write (default: RUN)")
+    options = parser.parse_args(arguments)
+    figure = design_figure(stored(options.run), options.realization)
+    for suffix in ("png", "pdf"):
+        path = (options.output or options.run) / f"design-{options.realization}.{suffix}"
+        with atomic(path) as temporary:
+            figure.savefig(temporary, dpi=220)
+        print(path)

@@ -1,0 +1,19 @@
+"""What a DARISA's phases hear from each direction."""
+
+import numpy as np
+
+from darisa.model.geometry import Array
+
+
+def beam_patterns(array: Array, weights: np.ndarray, cosines: np.ndarray) -> np.ndarray:
+    """|Σ_i w_i · exp(j2π p_i·r)|² / N_r: each DARISA's power gain over one element, for a ray from r.
+
+    `weights` is (DARISAs, elements). `cosines`, (count,), are r's components along the surface's y and x.
+    Returns (DARISAs, count along y, count along x).
+    """
+    along_x, along_y = (
+        np.exp(2j * np.pi * np.outer(np.arange(count) * pitch, cosines))
+        for count, pitch in zip(array.elements, array.spacing, strict=True)
+    )
+    grid = weights.reshape(array.count, array.elements[1], array.elements[0])
+    return np.abs(along_y.T @ grid @ along_x) ** 2 / array.per_darisa

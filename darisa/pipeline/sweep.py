@@ -1,0 +1,56 @@
+"""Several runs with folders, for the command line and the API alike: run, track, and tabulate."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from darisa.config.schema import Config
+from darisa.digests import digest
+from darisa.files import require_writable_folder, write_csv
+from darisa.pipeline import single
+from darisa.results.run_folder import describe, read_results
+from darisa.results.summary import flat_summary
+from darisa.tracking.queue import track, warn_if_down
+from darisa.tracking.runs import Entry
+
+
+class Member(NamedTuple):
+    """`name` is the run's in MLflow, and `swept` its values of the keys that differ between the runs."""
+
+    config: Config
+    name: str
+    swept: dict[str, Any]
+
+
+def prepare(members: list[Member]) -> None:
+    """Refuse, or warn, before any run starts."""
+    require_writable_folder()
+    for member in members:
+        single.was_run(member.config)
+    warn_if_down(members[0].config.tracking)
+
+
+def run_all(members: list[Member]) -> Iterator[Path]:
+    """Yields each run's folder, and tracks it once the caller has had it."""
+    for config, name, _ in members:
+        folder = single.run(config)
+        yield folder
+        entry = Entry(key=describe(folder)["digest"], name=name or config.scheme["name"], folder=str(folder))
+        track(config.tracking, entry)
+
+
+def tabulate(members: list[Member], folders: list[Path]) -> tuple[list[dict[str, Any]], Path]:
+    """A row per run, and the CSV file that now holds them."""
+    rows = [
+        {"folder": str(folder), **member.swept, "realizations": member.config.realizations}
+        | flat_summary(read_results(folder))
+        for member, folder in zip(members, folders, strict=True)
+    ]
+    columns = dict.fromkeys(column for row in rows for column in row)
+    rows = [{column: row.get(column, "") for column in columns} for row in rows]
+    path = folders[0].parent / "sweep.csv"
+    foreign = path.exists() and not path.read_bytes().startswith(b"folder,")
+    if foreign or not members[0].config.output_dir:
+        path = path.with_stem(f"sweep-{digest(list(map(str, folders)))}")
+    write_csv(path, rows)
+    return rows, path
