@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[name] = "1"  # before NumPy loads
@@ -56,6 +56,28 @@ def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tupl
     started = perf_counter()
     result = function(*arguments, **options)
     return result, perf_counter() - started
+
+
+# Runs a command, and prints the peak resident kB of the largest process below it, and their processor time.
+WATCH = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=sys.stderr);"
+    "use = resource.getrusage(resource.RUSAGE_CHILDREN); print(use.ru_maxrss, use.ru_utime + use.ru_stime)"
+)
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak: float  # MB, of the largest process
+    processor: float
+
+
+def cost(command: list[Any], folder: str, root: Path = ROOT) -> Cost:
+    watched, options = [sys.executable, "-c", WATCH, *command], {"cwd": folder, "env": source(root)}
+    done, seconds = timed(subprocess.run, watched, capture_output=True, text=True, **options)
+    if done.returncode:
+        sys.exit(done.stderr[-3000:])
+    peak, processor = map(float, done.stdout.split())
+    return Cost(seconds, peak / 1000, processor)
 
 
 class Table:

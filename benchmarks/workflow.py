@@ -8,33 +8,16 @@ import sys
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
-from common import ROOT, Table, release, source, timed, warm_up
+from common import ROOT, Cost, Table, cost, release, source, timed, warm_up
 
 from darisa.results.run_folder import read_results
 
-# Runs a command, and prints the peak resident kB of the largest process below it, and their processor time.
-WATCH = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=sys.stderr);"
-    "use = resource.getrusage(resource.RUSAGE_CHILDREN); print(use.ru_maxrss, use.ru_utime + use.ru_stime)"
-)
-
-
-class Cost(NamedTuple):
-    seconds: float
-    peak: float  # MB, of the largest process
-    processor: float
-
 
 def build(folder: str, *arguments: str, root: Path = ROOT) -> Cost:
-    snakemake = [sys.executable, "-m", "snakemake", "-s", root / "Snakefile", "-c8", *arguments]
-    command, options = [sys.executable, "-c", WATCH, *snakemake], {"cwd": folder, "env": source(root)}
-    done, seconds = timed(subprocess.run, command, capture_output=True, text=True, **options)
-    if done.returncode:
-        sys.exit(done.stderr[-3000:])
-    peak, processor = map(float, done.stdout.split())
-    return Cost(seconds, peak / 1000, processor)
+    return cost(
+        [sys.executable, "-m", "snakemake", "-s", root / "Snakefile", "-c8", *arguments], folder, root
+    )
 
 
 def fig8(table: Table, folder: str) -> None:

@@ -8,7 +8,12 @@ from typing import Any
 from darisa.credentials import scrub
 from darisa.validation import InputError
 
-WARNING, ERROR = "darisa: warning: ", "darisa: error: "
+NOTE, WARNING, ERROR = "darisa: read ", "darisa: warning: ", "darisa: error: "
+
+
+def note(message: str) -> None:
+    """Say how a user's file was understood."""
+    print(NOTE + message, file=sys.stderr)
 
 
 def warn(message: str) -> None:

@@ -23,6 +23,20 @@ from darisa.pipeline import single
 ROOT = Path(__file__).resolve().parents[1]
 REFERENCE = ROOT.parent / "shared" / "reference"
 needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="../shared/reference is absent")
+FILES = ROOT.parent / "shared" / "files"
+needs_files = pytest.mark.skipif(not FILES.is_dir(), reason="../shared/files is absent")
+SYSTEM = ("system.rx.count=2", "system.rx.elements=[2,4]", "system.tx.count=4", "system.tx.elements=[2,4]")
+CITY = tuple(
+    f"system.{each}"
+    for each in (
+        "rx.count=1",
+        "rx.elements=[2,2]",
+        "rx.size=[1,1]",
+        "tx.count=1",
+        "tx.elements=[4,2]",
+        "tx.size=[2,1]",
+    )
+)
 DARISA = [sys.executable, "-m", "darisa"]
 
 # For tests of the workflow itself.
@@ -136,3 +150,8 @@ def interrupt(arguments, pattern, how=signal.SIGKILL):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as server:
         return server.getsockname()[1]
+
+
+def loaded(path, *overrides, kind="file", system=SYSTEM):
+    chosen = (f"channel={kind}", f"channel.path={path}", "channel.normalize=false", "save_channel=true")
+    return np.load(single.run(config_of(*chosen, *system, "scheme=random", *overrides)) / "channel.npy")

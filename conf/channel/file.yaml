@@ -5,4 +5,7 @@ channel:
   path: ???
   normalize: true
   variable: null
+  imaginary: null
+  axes: null
+  reverse: false
   order: darisa

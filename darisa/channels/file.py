@@ -1,18 +1,21 @@
 """The user's own H_w."""
 
+from functools import partial
+from itertools import islice
+
 import numpy as np
 
-from darisa.channels import Draw
+from darisa.channels import Contents, Draw
+from darisa.messages import progress
 from darisa.model.composite import Channel
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array, Order
-from darisa.readers.matrices import Matrices
-from darisa.validation import Flag, Settings, Text
+from darisa.readers import advice
+from darisa.readers.matrices import Matrices, Source
+from darisa.validation import Flag, InputError, channel_matrix
 
 
-class Options(Settings):
-    path: Text
-    variable: Text | None = None
+class Options(Source):
     order: Order = "darisa"
     normalize: Flag = True
 
@@ -22,24 +25,42 @@ def _open(options: Options, rx: Array, tx: Array) -> Matrices:
         f"system.rx has {rx.count} DARISAs of {rx.elements[0]}×{rx.elements[1]} elements "
         f"and system.tx has {tx.count} of {tx.elements[0]}×{tx.elements[1]}"
     )
-    return Matrices(options.path, options.variable, (rx.total, tx.total), why)
+    return Matrices(
+        options, (rx.total, tx.total), why, partial(advice.fitting, rx=rx, tx=tx, reverse=options.reverse)
+    )
 
 
-def count(options: Options, rx: Array, tx: Array) -> int:
+def _matrix(matrices: Matrices, place: int) -> np.ndarray:
+    subcarriers = matrices[place]
+    name = matrices.source.path + f", realization {place}" * (matrices.count > 1)
+    return channel_matrix(subcarriers[len(subcarriers) // 2], name)
+
+
+def contents(options: Options, rx: Array, tx: Array) -> Contents:
     """Reads every realization, so that a bad one is refused before any work starts."""
-    matrices = _open(options, rx, tx)
-    for index in range(matrices.count):
-        matrices[index]
-    return matrices.count
+    matrices, count = _open(options, rx, tx), 0
+    for place in progress(options.path, matrices.count, range(matrices.count)):
+        if not matrices.is_empty(place):
+            _matrix(matrices, place)
+            count += 1
+    if not count:
+        raise InputError(f"{options.path}: is all zeros or NaN")
+    read = f"{matrices.description()}, {count:,} realizations"
+    read += f"; skipped {matrices.count - count:,} that are all zeros or NaN" * (count < matrices.count)
+    return Contents(count, read, matrices.doubts())
 
 
 def model(options: Options, rx: Array, tx: Array) -> Draw:
     """A matrix tells nothing of directions, so Lemma 1 takes its isotropic value."""
     matrices, dof = _open(options, rx, tx), min(aperture_dof(rx), aperture_dof(tx))
-    places = np.ix_(rx.numbering(options.order), tx.numbering(options.order))
+    numbering = np.ix_(rx.numbering(options.order), tx.numbering(options.order))
+    ahead, places = (place for place in range(matrices.count) if not matrices.is_empty(place)), list[int]()
 
     def draw(index: int, rng: np.random.Generator) -> Channel:
-        channel = Channel((matrices[index][places],), dof)
+        places.extend(islice(ahead, max(0, index + 1 - len(places))))
+        if index >= len(places):
+            raise InputError(f"{options.path}: has only {len(places)} realizations")
+        channel = Channel((_matrix(matrices, places[index])[numbering],), dof, places[index])
         return channel.normalized() if options.normalize else channel
 
     return draw

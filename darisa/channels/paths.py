@@ -1,38 +1,44 @@
-"""The user's ray list."""
+"""The user's rays."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from darisa.channels import Draw
+from darisa.channels import Contents, Draw
 from darisa.channels.rays import Oriented, project, ray_channel, ray_dof
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
-from darisa.readers.ray_list import read_rays
-from darisa.validation import Flag, InputError, Text
+from darisa.readers.ray_files import Source, check_size, read_links
+from darisa.validation import Flag, InputError
 
 
-class Options(Oriented):
-    path: Text
+class Options(Oriented, Source):
     normalize: Flag = True
+    reverse: Flag = False
 
 
-def count(options: Options, rx: Array, tx: Array) -> int:
-    return len(read_rays(options.path))
+check = check_size
+
+
+def contents(options: Options, rx: Array, tx: Array) -> Contents:
+    links = read_links(options)
+    return Contents(len(links), links.read, list(links.doubts))
 
 
 def model(options: Options, rx: Array, tx: Array) -> Draw:
-    links = read_rays(options.path)
+    links = read_links(options)
 
     def draw(index: int, rng: np.random.Generator) -> Channel:
-        rays = links[index]
+        if index >= len(links):
+            raise InputError(f"{options.path}: has only {len(links)} links with rays")
+        rays, link = links[index].reversed() if options.reverse else links[index], int(links.places[index])
         arrivals = project(rays.aoa, rays.zoa, options.rx_orientation_deg)
         departures = project(rays.aod, rays.zod, options.tx_orientation_deg)
-        live = rays.gains != 0  # ray tracers pad with rays of no power
-        dof = ray_dof(rx, tx, arrivals[live], departures[live])
-        channel = ray_channel(rx, tx, rays.gains[live], arrivals[live], departures[live], dof)
-        if channel.power() < 1e-14 * np.vdot(rays.gains, rays.gains).real:
+        channel = ray_channel(rx, tx, rays.gains, arrivals, departures, ray_dof(rx, tx, arrivals, departures))
+        if channel.power() < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):
             raise InputError(
-                f"{options.path}: the rays of realization {index} cancel, which leaves all zeros"
+                f"{options.path}: the rays of link {link} cancel or vanish, which leaves all zeros"
             )
-        return channel.normalized() if options.normalize else channel
+        return replace(channel.normalized() if options.normalize else channel, link=link)
 
     return draw

@@ -12,7 +12,7 @@ from time import monotonic
 
 from tqdm import tqdm
 
-from darisa.messages import ERROR, WARNING
+from darisa.messages import ERROR, NOTE, WARNING
 
 BAR = "{desc}: {percentage:3.0f}%|{bar}| {n}/{total} jobs, {elapsed} so far, {remaining} left"
 PIPED_LINES = 5
@@ -56,6 +56,10 @@ def _watch(output: Iterable[str], name: str) -> list[str]:
     lines, bar, started, shown = [], None, monotonic(), 0
     for line in output:
         lines.append(line.rstrip("\n"))
+        if re.match(r".*\d%\|.*B/s\]", line) and sys.stderr.isatty():  # the bar of a file being read
+            print(lines.pop(), end="\r", file=sys.stderr, flush=True)
+        elif line.startswith(NOTE):
+            _show(["\x1b[K" * sys.stderr.isatty() + lines.pop()])
         steps = re.match(r"(\d+) of (\d+) steps|()total\s+(\d+)$", line)
         if not steps:
             continue

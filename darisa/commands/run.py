@@ -11,7 +11,7 @@ from darisa.config.schema import Config
 from darisa.messages import warn
 from darisa.pipeline import sweep
 from darisa.results.run_folder import read_results
-from darisa.results.summary import shortfalls, summarize
+from darisa.results.summary import loses_to_random, shortfalls, summarize
 
 SHOWN = (
     "edof",
@@ -79,8 +79,9 @@ def _report(label: str, config: Config, folder: Path) -> None:
     for status, count in shortfalls(results).items():
         warn(f"{status} in {count} of {config.realizations} realizations (column status of results.csv)")
     designed, random = summary["capacity"].mean, summary["capacity_random"].mean
-    if config.optimizer and designed < random * (1 - 1e-9):
+    if config.optimizer and loses_to_random(results):
         remedy = "use optimizer=capacity, or optimizer=direct with a lower optimizer.edof_fraction"
-        if config.optimizer["name"] == "capacity":
+        remedy += ", since on a channel with few strong paths even streams cost gain"
+        if config.optimizer["name"] not in ("direct", "sdr"):
             remedy = "use scheme.method=search, more bits or milder impairments"
         warn(f"capacity is {designed:.3g} bit, below the {random:.3g} of random phases; {remedy}")

@@ -17,6 +17,7 @@ from darisa.config.resources import CONF
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import check_override, check_references, limited_loading
 from darisa.digests import file_digest, input_digests
+from darisa.messages import note, warn
 from darisa.model.geometry import Array
 from darisa.readers.coupling import read_coupling
 from darisa.simulation.settings import GROUPS
@@ -121,6 +122,7 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
     whole_file = values.get("realizations", 0) is None
     config = Config.parse(values | {"realizations": 1} if whole_file else values)
     check_limits(config)  # before a file is read for arrays of an impossible size
+    check_choice("channel", config.channel)
     config = config.model_copy(update={"realizations": _realizations(config, whole_file)})
     for side in ("rx", "tx"):
         source = getattr(config.impairments, f"{side}_coupling")
@@ -130,16 +132,15 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
         config = config.model_copy(update={"optimizer": None})
     elif config.optimizer is None:
         raise InputError("optimizer: a value is required unless scheme=random")
-    for group in GROUPS:
-        if chosen := getattr(config, group):
-            check_choice(group, chosen)
+    if config.optimizer:
+        check_choice("optimizer", config.optimizer)
     check_limits(config)
     return config
 
 
 def _realizations(config: Config, whole_file: bool) -> int:
     module, options = choose("channel", config.channel)
-    if not hasattr(module, "count"):
+    if not hasattr(module, "contents"):
         if whole_file:
             raise InputError("realizations: a value is required unless the channel comes from a file")
         return config.realizations
@@ -154,4 +155,13 @@ def _realizations(config: Config, whole_file: bool) -> int:
 @cache
 def _count(module: Any, options: Any, rx: Array, tx: Array, content: str) -> int:
     """Read the user's file once per `content`, however many runs of a sweep share it."""
-    return module.count(options, rx, tx)
+    count, read, doubts = module.contents(options, rx, tx)
+    _tell(options.path, content, read, *doubts)
+    return count
+
+
+@cache
+def _tell(path: str, content: str, read: str, *doubts: str) -> None:
+    note(f"{path}: {read}")
+    for doubt in doubts:
+        warn(f"{path}: {doubt}")

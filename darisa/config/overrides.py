@@ -20,6 +20,9 @@ TEXT_KEYS = (
     "channel.function",
     "optimizer.function",
     "channel.variable",
+    "channel.imaginary",
+    "channel.transmitter",
+    "channel.receiver",
     *(f"impairments.{side}_coupling.{key}" for side in ("rx", "tx") for key in ("path", "variable")),
 )
 

@@ -9,7 +9,15 @@ import numpy as np
 from darisa.figures.labels import SPECTRA
 from darisa.figures.layout import Layout, Point, Sheet
 from darisa.results.run_folder import Results, read_results
-from darisa.results.summary import Interval, interval, percentile, share, shortfalls, summarize
+from darisa.results.summary import (
+    Interval,
+    interval,
+    loses_to_random,
+    percentile,
+    share,
+    shortfalls,
+    summarize,
+)
 
 FLOOR_DB = -120.0
 CDF_STEPS = 1000
@@ -73,6 +81,25 @@ def shortfall_warnings(layout: Layout, rows: list[dict[str, Any]]) -> list[str]:
     short = sum(row["not_ok"] > 0 for row in rows)
     where = f"ringed in the figure, and counted in the column not_ok of {layout.name}.csv"
     return [f"{layout.name}: a solver fell short behind {short} of {len(rows)} values; {where}"] * bool(short)
+
+
+def capacity_warnings(layout: Layout) -> list[str]:
+    """For the curves of optimizers that buy EDoF with gain, where a reader would see it and wonder."""
+    folders = {
+        point.folder: point.label
+        for sheet in layout.sheets
+        if "capacity" in sheet.metrics
+        for point in sheet.points
+    }
+    labels: dict[str, None] = {}
+    for folder, label in folders.items():
+        results = read_results(Path(folder))
+        if results.keys() & {"edof_target", "relaxed_edof"} and loses_to_random(results):
+            labels[repr(label)] = None
+    cause = "on a channel with few strong paths, EDoF costs gain; optimizer=capacity does not pay that"
+    return [
+        f"{layout.name}: {', '.join(labels)} has less capacity than random phases in places: {cause}"
+    ] * bool(labels)
 
 
 def backend_rows(layout: Layout) -> Iterator[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """The composite space-time channel H_C, from H_w and the phases."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
@@ -11,11 +11,12 @@ import numpy as np
 class Channel:
     """One realization of H_w, (N·N_r, M·N_t), held as the product of `factors`.
 
-    `dof` is Lemma 1's prediction of its rank, min(d_r, d_t).
+    `dof` is Lemma 1's prediction of its rank, min(d_r, d_t). `link` is its place in the user's file.
     """
 
     factors: tuple[np.ndarray, ...]
     dof: int
+    link: int | None = None
 
     def matrix(self) -> np.ndarray:
         """H_w itself."""
@@ -35,7 +36,7 @@ class Channel:
 
     def normalized(self) -> "Channel":
         """Scaled to unit mean power per entry."""
-        return Channel((self.factors[0] / np.sqrt(self.power()), *self.factors[1:]), self.dof)
+        return replace(self, factors=(self.factors[0] / np.sqrt(self.power()), *self.factors[1:]))
 
     def _core(self) -> np.ndarray:
         """A matrix no larger than the factors, with the singular values of H_w."""

@@ -6,7 +6,7 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from darisa.digests import input_digests
+from darisa.digests import KNOWN, input_digests
 from darisa.files import read_json
 from darisa.messages import plain_errors
 from darisa.pipeline import seals
@@ -16,7 +16,9 @@ from darisa.validation import InputError
 
 def execute(job: Path) -> None:
     stage, draft = import_module(f"darisa.pipeline.stages.{job.parent.name}"), seals.unfinished(job)
-    for name, piece in read_json(job.with_suffix(".json"))["pieces"].items():
+    description = read_json(job.with_suffix(".json"))
+    KNOWN.update(description["known"])
+    for name, piece in description["pieces"].items():
         folder = draft / name
         if _reuse(folder):
             print(f"{name}: kept from earlier work")

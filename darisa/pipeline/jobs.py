@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from darisa.config.limits import memory_mb
 from darisa.config.schema import batches
-from darisa.digests import digest
+from darisa.digests import digest, known_digests
 from darisa.files import FORMAT
 from darisa.pipeline.tasks import Task
 
@@ -85,6 +85,7 @@ class Jobs(dict[Path, dict[str, Any]]):
         }
         memory = max(memory_mb(piece.task.config) for piece in pieces)
         self[job] = {"format": FORMAT, "inputs": inputs, "mem_mb": memory, "pieces": described}
+        self[job]["known"] = known_digests({name for piece in pieces for name in piece.task.files})
         return job
 
 

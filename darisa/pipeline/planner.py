@@ -19,6 +19,7 @@ from darisa.messages import plain_errors, warn
 from darisa.pipeline import publish, seals
 from darisa.pipeline.jobs import DATA
 from darisa.pipeline.reports import Report, report
+from darisa.readers.ray_files import keep_parsed
 from darisa.tracking.queue import warn_if_down
 from darisa.validation import InputError
 
@@ -55,6 +56,7 @@ class Planner:
                 self.workflow.dag_settings.force_incomplete = True
             with plain_errors():
                 require_writable_folder()
+                keep_parsed()
                 planned = report(name, self.overrides)
                 _describe(planned)
                 _warn_once(planned.config.tracking)

@@ -6,10 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from darisa.messages import warn
 from darisa.model.geometry import Array
 from darisa.model.hardware import CouplingFile
-from darisa.readers.matrices import Matrices
-from darisa.validation import InputError
+from darisa.readers.advice import halves
+from darisa.readers.matrices import Matrices, Source
+from darisa.validation import InputError, channel_matrix
 
 
 def read_coupling(path: str, source: CouplingFile, array: Array) -> np.ndarray:
@@ -24,8 +26,12 @@ def read_coupling(path: str, source: CouplingFile, array: Array) -> np.ndarray:
 @lru_cache(maxsize=2)
 def _read_coupling(path: str, source: CouplingFile, array: Array, version: object) -> np.ndarray:
     why = f"this end has {array.total} elements"
-    matrices = Matrices(path, source.variable, (array.total, array.total), why)
+    matrices = Matrices(Source(path=path, variable=source.variable), (array.total, array.total), why)
     if matrices.count > 1:
         raise InputError(f"{path}: holds {matrices.count} matrices, and an array has one coupling matrix")
+    if matrices.parts[0][0].is_real and (
+        pair := halves(matrices.variable, matrices.variables | {matrices.variable: matrices.parts[0]})
+    ):
+        warn(f"{path}: {pair[0]} and {pair[1]} look like one complex matrix, of which only a half is read")
     places = array.numbering(source.order)
-    return matrices[0][np.ix_(places, places)]
+    return channel_matrix(matrices[0][0], path)[np.ix_(places, places)]

@@ -1,160 +1,183 @@
-"""Stacks of matrices from .npy, .npz and .mat (v6, v7, v7.3) files. Nothing is ever unpickled."""
+"""The matrices in a user's file: which variable, along which axes, and what to say if none fits."""
 
-import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import AfterValidator
 
-from darisa.validation import InputError, channel_matrix
+from darisa.readers import advice, axes, containers, deepmimo_v3
+from darisa.readers.formats import MATRIX_FORMATS, reading
+from darisa.readers.variables import Leaf, leaves, resolve
+from darisa.validation import Flag, InputError, Settings, Text, brief
 
-MATLAB_NUMBERS = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
+
+def _known_axes(given: list[Any]) -> list[Any]:
+    for axis in given:
+        if not (axis in axes.NAMES or (type(axis) is int and axis >= 0)):
+            raise ValueError(f"each should be {', '.join(axes.NAMES)} or an index from 0, got {brief(axis)}")
+    if given.count("reim") > 1:
+        raise ValueError("has reim twice")
+    return given
 
 
-class _Variable(NamedTuple):
-    """`shape` is as the file's author sees it, or None if not numeric. `load` puts realizations first."""
-
-    shape: tuple[int, ...] | None
-    load: Callable[[], Any]
+class Source(Settings):
+    path: Text
+    variable: Text | None = None
+    imaginary: Text | None = None
+    axes: Annotated[tuple[Any, ...], AfterValidator(_known_axes)] | None = None
+    reverse: Flag = False
 
 
 class Matrices:
-    """The variable of a file that holds matrices of `shape`. `why` explains that shape to the user.
+    """The matrices of `shape`, (rx, tx), that `source` holds, as `self[place]`, (subcarriers, rx, tx).
 
-    NumPy files hold realizations first, MATLAB files last. .npy and v7.3 are read a matrix at a time.
+    `why` explains that shape to the user, and `remedy` gives the overrides under which a variable would fit.
     """
 
-    def __init__(self, path: str, variable: str | None, shape: tuple[int, int], why: str) -> None:
-        self.name = path
-        with self._reading():
-            variables, self.matlab = _list(Path(path).expanduser())
-            self.stack = variables[self._pick(variables, variable, shape, why)].load()
-        self.count = len(self.stack) if self.stack.ndim == 3 else 1
+    def __init__(
+        self,
+        source: Source,
+        shape: tuple[int, int],
+        why: str,
+        remedy: Callable[[str, advice.Variables, bool], dict[str, object] | None] | None = None,
+    ) -> None:
+        self.source, self.why, self.remedy = source, why, remedy
+        self.shape = shape[::-1] if source.reverse else shape
+        with reading(source.path):
+            self.kind, self.root = containers.open_file(Path(source.path).expanduser())
+            self.matlab = self.kind in ("mat", "mat73")
+            self.variable = self._pick() if source.variable is None else source.variable
+            self.parts = [
+                self._resolve(name) for name in (self.variable, source.imaginary) if name is not None
+            ]
+            self.arrangement = self._arrange()
+        self.count = len(self.parts[0]) * self.arrangement.size("realization")
 
-    def _pick(
-        self, variables: dict[str, _Variable], wanted: str | None, shape: tuple[int, int], why: str
-    ) -> str:
-        def fits(found: tuple[int, ...] | None) -> bool:
-            return (
-                found is not None
-                and len(found) <= 3
-                and all(found)
-                and shape == (found[:2] if self.matlab else found[-2:])
-            )
+    @cached_property
+    def variables(self) -> advice.Variables:
+        return dict(leaves(self.root))
 
-        def listed(names: Any) -> str:
-            return ", ".join(
-                f"{name} {variables[name].shape or '(not a numeric array)'}".strip() for name in names
-            )
+    def _arranged(self, leaf: Leaf) -> axes.Arrangement | None:
+        """If `leaf` fits."""
+        given = self.source.axes or axes.usual(leaf.shape, self.matlab)
+        if given is None or 0 in leaf.shape:
+            return None
+        arrangement = axes.Arrangement(leaf.shape, given, self.matlab)
+        return arrangement if (arrangement.size("rx"), arrangement.size("tx")) == self.shape else None
 
-        if wanted is not None and wanted not in variables:
-            raise InputError(
-                f"{self.name}: has no variable {wanted!r}; it holds {listed(variables) or 'nothing'}"
-            )
-        considered = list(variables) if wanted is None else [wanted]
-        fitting = [name for name in considered if fits(variables[name].shape)]
-        if len(fitting) > 1:
-            raise InputError(
-                f"{self.name}: several variables fit, so name one as the variable: {listed(fitting)}"
-            )
-        if not fitting:
-            stacked = (
-                f"{shape[0]}, {shape[1]}, realizations"
-                if self.matlab
-                else f"realizations, {shape[0]}, {shape[1]}"
-            )
-            raise InputError(
-                f"{self.name}: holds {listed(considered) or 'nothing'}; "
-                f"expected {shape} or ({stacked}), as {why}"
-            )
-        return fitting[0]
-
-    def __getitem__(self, index: int) -> np.ndarray:
-        with self._reading():
-            matrix = np.asarray(self.stack[index] if self.stack.ndim == 3 else self.stack[...])
-        if not isinstance(self.stack, np.ndarray):  # HDF5 has MATLAB's axes in reverse
-            matrix = (matrix["real"] + 1j * matrix["imag"] if matrix.dtype.names else matrix).T
-        return channel_matrix(matrix, f"{self.name}, realization {index}" if self.count > 1 else self.name)
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
+    def _fits(self, leaf: Any) -> bool:
         try:
-            yield
+            return isinstance(leaf, Leaf) and self._arranged(leaf) is not None
         except InputError:
-            raise
-        except MemoryError:
-            raise InputError(f"{self.name}: too large to load; save it as .npy or MATLAB v7.3") from None
-        except Exception as error:  # each format's library has errors of its own for a damaged file
-            cause = getattr(error, "strerror", None) or f"damaged or cut off ({error})"
-            raise InputError(f"{self.name}: {cause}") from None
+            return False
 
-
-def _list(path: Path) -> tuple[dict[str, _Variable], bool]:
-    """The file's variables, and whether it is MATLAB's. The content decides, not the suffix."""
-    with path.open("rb") as file:
-        head = file.read(128)
-        if head.startswith(b"\x93NUMPY"):
-            file.seek(0)
-            return {"": _Variable(_npy_shape(file), lambda: np.load(path, mmap_mode="r"))}, False
-    if head.startswith(b"PK"):
-        return _list_npz(path), False
-    if head.startswith((b"MATLAB 7.3", b"\x89HDF")) and (
-        head.startswith(b"MATLAB") or path.suffix.lower() == ".mat"
-    ):
-        return _list_hdf5(path), True
-    if head.startswith(b"MATLAB") or head[126:] in (b"IM", b"MI"):
-        return _list_mat(path), True
-    raise InputError(f"{path}: empty, cut off, or not a .npy, .npz or .mat file (in Octave, use save -v7)")
-
-
-def _npy_shape(file: Any) -> tuple[int, ...] | None:
-    old = np.lib.format.read_magic(file) == (1, 0)
-    shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
-        file
-    )
-    return shape if dtype.kind in "iufc" else None
-
-
-def _list_npz(path: Path) -> dict[str, _Variable]:
-    def describe(archive: zipfile.ZipFile, member: str) -> _Variable:
-        def load() -> np.ndarray:
-            with path.open("rb") as file:
-                return np.load(file)[member]
-
-        with archive.open(member) as file:
-            return _Variable(_npy_shape(file), load)
-
-    with zipfile.ZipFile(path) as archive:
-        return {name[:-4]: describe(archive, name) for name in archive.namelist() if name.endswith(".npy")}
-
-
-def _list_mat(path: Path) -> dict[str, _Variable]:
-    from scipy.io import loadmat, whosmat
-
-    def describe(name: str, shape: tuple[int, ...], kind: str) -> _Variable:
-        def load() -> np.ndarray:
-            return np.atleast_3d(loadmat(path, appendmat=False, variable_names=[name])[name]).transpose(
-                2, 0, 1
+    def _pick(self) -> str:
+        """A plain variable comes before one that is sparse, or inside a struct or a cell."""
+        names = [name for name, found in self.variables.items() if self._fits(found[0])]
+        plain = [name for name in names if name in self.root.fields and not self.variables[name][0].sparse]
+        if len(names := plain or names) > 1:
+            names = [name for name in advice.likely(self.variables, self.shape) if name in names]
+            choice = (
+                f"several variables fit, so name one as the variable: {advice.listed(self.variables, names)}"
             )
+            raise InputError(choice + self._remedy(names[0], "as in"))
+        if names or len(self.variables) == 1:
+            return next(iter(names or self.variables))
+        if deepmimo_v3.holds(self.root):
+            raise InputError("holds DeepMIMO's rays rather than matrices; use channel=paths")
+        if not self.variables:
+            raise InputError("what it holds is not a numeric array")
+        raise self._misfit(advice.likely(self.variables, self.shape))
 
-        return _Variable(shape if kind in MATLAB_NUMBERS else None, load)
+    def _resolve(self, name: str) -> list[Leaf]:
+        try:
+            found = resolve(self.root, name)
+        except InputError as error:
+            names = advice.likely(self.variables, self.shape)
+            inside = [each for each in names if each.startswith(name)]
+            raise InputError(f"{error}; it holds {advice.listed(self.variables, inside or names)}") from None
+        if len({leaf.shape for leaf in found}) > 1:
+            shapes = ", ".join(map(str, list(dict.fromkeys(leaf.shape for leaf in found))[:6]))
+            raise InputError(
+                f"{name} has cells of different sizes, {shapes}; name one, as in {name.replace(':', '1')}"
+            )
+        return found
 
-    return {entry[0]: describe(*entry) for entry in whosmat(path, appendmat=False)}
+    def _arrange(self) -> axes.Arrangement:
+        real, *imaginary = self.parts
+        if imaginary and [leaf.shape for leaf in imaginary[0]] != [leaf.shape for leaf in real]:
+            raise InputError(f"channel.imaginary has shape {imaginary[0][0].shape}, and not {real[0].shape}")
+        if (arrangement := self._arranged(real[0])) is None:
+            self.variables[self.variable] = real
+            raise self._misfit([self.variable])
+        joins = len(imaginary) + ("reim" in arrangement.axes)
+        if joins > 1 or (joins and not all(part[0].is_real for part in self.parts)):
+            raise InputError(
+                f"{self.variable or 'it'} is complex already, so leave out reim or channel.imaginary"
+            )
+        return arrangement
 
-
-def _list_hdf5(path: Path) -> dict[str, _Variable]:
-    import h5py
-
-    def describe(item: Any) -> _Variable:
-        kind = item.attrs.get("MATLAB_class", "double")
-        numeric = (
-            isinstance(item, h5py.Dataset)
-            and (kind.decode() if isinstance(kind, bytes) else kind) in MATLAB_NUMBERS
+    def _misfit(self, names: list[str]) -> InputError:
+        rows, columns = self.shape
+        stacked = f"{rows}, {columns}, realizations" if self.matlab else f"realizations, {rows}, {columns}"
+        expected = f"{self.shape} along channel.axes" if self.source.axes else f"{self.shape} or ({stacked})"
+        held = advice.listed(self.variables, names)
+        return InputError(
+            f"holds {held}; expected {expected}, as {self.why}{self._remedy(names[0], 'it runs with')}"
         )
-        numeric = numeric and (item.dtype.kind in "iufc" or item.dtype.names == ("real", "imag"))
-        return _Variable(item.shape[::-1] if numeric else None, lambda: item)
 
-    file = h5py.File(path, "r")  # stays open for as long as its dataset is in use
-    return {name: describe(file[name]) for name in file if not name.startswith("#")}
+    def _remedy(self, name: str, lead: str) -> str:
+        overrides = self.remedy(name, self.variables, self.matlab) if self.remedy else None
+        return f"; {lead} {advice.quoted(overrides)}" if overrides else ""
+
+    def _take(self, place: int, corner: bool = False) -> np.ndarray:
+        cell, realization = divmod(place, self.arrangement.size("realization"))
+        with reading(self.source.path):
+            real, *imaginary = (self.arrangement.take(part[cell], realization, corner) for part in self.parts)
+        return real + 1j * imaginary[0] if imaginary else real
+
+    def __getitem__(self, place: int) -> np.ndarray:
+        return self._take(place).mT if self.source.reverse else self._take(place)
+
+    def is_empty(self, place: int) -> bool:
+        """All zeros, or all NaN. The first entry mostly says that it is not."""
+        return not any(
+            (np.isfinite(values) & (values != 0)).any() or np.isinf(values).any()
+            for values in map(self._take, (place, place), (True, False))
+        )
+
+    def description(self) -> str:
+        source, arranged = self.source, self.arrangement.axes
+        variable = self.variable + f" + j·{source.imaginary}" * bool(source.imaginary)
+        real = self.parts[0][0].is_real and not source.imaginary and "reim" not in arranged
+        shape = f"{'real ' * real}{self.parts[0][0].shape} as {axes.written(arranged)}"
+        return ", ".join(
+            [MATRIX_FORMATS[self.kind], f"{variable} {shape}".strip(), *["reversed"] * source.reverse]
+        )
+
+    def doubts(self) -> list[str]:
+        """The other readings that the file suggests."""
+        source, leaf, arranged, found = self.source, self.parts[0][0], self.arrangement.axes, []
+        if leaf.is_real and not source.imaginary and "reim" not in arranged:
+            if pair := advice.halves(self.variable, self.variables | {self.variable: [leaf]}):
+                both = advice.quoted({"channel.variable": pair[0], "channel.imaginary": pair[1]})
+                found.append(f"{self.variable} looks like one half of a complex matrix; for both, use {both}")
+            elif not source.axes and self.arrangement.size("realization") == 2:
+                parts = axes.written(tuple("reim" if each == "realization" else each for each in arranged))
+                found.append(
+                    f"if its two real matrices are real and imaginary part, use 'channel.axes={parts}'"
+                )
+        other = axes.usual(leaf.shape, not self.matlab)
+        if (
+            not source.axes
+            and len(leaf.shape) == 3
+            and other
+            and self.shape == (leaf.shape[1:] if self.matlab else leaf.shape[:2])
+        ):
+            found.append(
+                f"its shape fits 'channel.axes={axes.written(other)}' as well; set channel.axes to be sure"
+            )
+        return found

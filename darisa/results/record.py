@@ -65,9 +65,8 @@ def realization_index(realization: Any, count: int) -> int:
 
 def gathered(config: Config, simulation: Simulation, realizations: Iterable[Measured]) -> Run:
     rows, rx, tx = zip(*((row, arrays["rx"], arrays["tx"]) for row, arrays in realizations), strict=True)
-    return Run(
-        pd.DataFrame(rows), np.array(rx), np.array(tx), config.model_dump(mode="json"), None, simulation.draw
-    )
+    draw = simulation.draw if config.channel["name"] == "custom" else None  # any other would hold files open
+    return Run(pd.DataFrame(rows), np.array(rx), np.array(tx), config.model_dump(mode="json"), None, draw)
 
 
 def stored(folder: Path, trusted: bool = False) -> Run:

@@ -37,7 +37,7 @@ def limits(column: str, results: Results) -> tuple[float, float]:
 
 def summarize(results: Results) -> dict[str, Interval]:
     """Every numeric column, over the realizations."""
-    numeric = (column for column in results if column not in ("realization", "status"))
+    numeric = (column for column in results if column not in ("realization", "status", "link"))
     summary = {column: interval(results[column], limits(column, results)) for column in numeric}
     for column in summary.keys() & {"ber_zf", "ber_lmmse"}:
         summary[column] = _error_rate(summary[column], int(results["link_bits"].sum()))
@@ -80,3 +80,7 @@ def share(hits: int, count: int) -> Interval:
     low = float(betaincinv(hits, count - hits + 1, 0.025)) if hits else 0.0
     high = float(betaincinv(hits + 1, count - hits, 0.975)) if hits < count else 1.0
     return Interval(hits / count, low, high)
+
+
+def loses_to_random(results: Results) -> bool:
+    return bool(results["capacity"].mean() < results["capacity_random"].mean() * (1 - 1e-9))

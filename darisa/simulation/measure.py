@@ -43,6 +43,7 @@ def measure(run: Run, index: int, propagation: Channel, chosen: Design) -> Measu
         **scores,
         "capacity_random": _random_capacity(run, index, channel),
         **chosen.details,
+        **({} if propagation.link is None else {"link": propagation.link}),
         **_link_check(run, index, composite),
         **{f"eigenvalue_{n}": power for n, power in enumerate(metrics.eigenvalues(composite).tolist(), 1)},
     }

@@ -1,11 +1,11 @@
 caption: What agility buys in a room, with 2-bit phases.
 settings:
   channel: paths
-  channel.path: rays.csv
+  channel.path: room.paths.p2m
   channel.rx_orientation_deg: [180, 0, 0] # turn the receiver towards the transmitter
 x: {key: system.agility, values: [1, 2, 3, 4], label: 'Agility, $K$'}
 curves:
-  2 bits, for EDoF: {scheme: quantized, scheme.method: search, optimizer: direct}
   2 bits, for capacity: {scheme: quantized, scheme.method: search, optimizer: capacity}
+  2 bits, for EDoF: {scheme: quantized, scheme.method: search, optimizer: direct}
   Random: {scheme: random}
-metrics: [edof, capacity]
+metrics: [capacity, edof]

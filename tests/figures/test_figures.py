@@ -56,7 +56,7 @@ def test_a_figure_saved_by_a_windows_editor_is_read(encoding):
 
 
 def test_the_tutorials_study_builds_and_labels_stay_text():
-    Path("rays.csv").write_bytes((ROOT / "docs/example/rays.csv").read_bytes())
+    Path("room.paths.p2m").write_bytes((ROOT / "docs/example/room.paths.p2m").read_bytes())
     study = (ROOT / "docs/example/mystudy.yaml").read_text()
     Path("mystudy.yaml").write_text(study.replace("Random:", '"=cmd($\\\\nope$) ${x} `id`":'))
     darisa("figure", "mystudy", "figure.x.values=[3]", "--cores", "2", "tracking.enabled=false")

@@ -1,5 +1,6 @@
 """Draw the realizations of H_w, and store their factors."""
 
+import json
 import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -29,18 +30,18 @@ def write(path: Path, channels: Iterable[Channel]) -> None:
                 if place >= len(previous) or factor is not previous[place]:
                     add(f"{position}.{place}", factor)
             previous = channel.factors
-            shapes.append((len(previous), channel.dof))
-        add("factors_and_dof", np.array(shapes))
+            shapes.append((len(previous), channel.dof, channel.link))
+        add("records", np.array(json.dumps(shapes)))
 
 
 def read(path: Path) -> Iterator[Channel]:
     with np.load(path) as archive:
         names, latest = set(archive), {}
-        for position, (count, dof) in enumerate(archive["factors_and_dof"]):
+        for position, (count, *rest) in enumerate(json.loads(str(archive["records"]))):
             for place in range(count):
                 if f"{position}.{place}" in names:
                     latest[place] = archive[f"{position}.{place}"]
-            yield Channel(tuple(latest[place] for place in range(count)), int(dof))
+            yield Channel(tuple(latest[place] for place in range(count)), *rest)
 
 
 def execute(task: Task, work: Work) -> str:

@@ -2,7 +2,7 @@
 
 from darisa.figures import plot
 from darisa.figures.layout import Layout
-from darisa.figures.table import backend_rows, figure_rows, shortfall_warnings
+from darisa.figures.table import backend_rows, capacity_warnings, figure_rows, shortfall_warnings
 from darisa.files import write_csv, write_json
 from darisa.pipeline.stages import Work
 
@@ -13,7 +13,8 @@ def execute(task: Layout, work: Work) -> str:
     rows = list(figure_rows(task))
     # Kept beside the figure, so that they are shown whenever it is published.
     write_json(
-        work.folder / "warnings.json", shortfall_warnings(task, rows) + plot.save(task, rows, work.folder)
+        work.folder / "warnings.json",
+        shortfall_warnings(task, rows) + capacity_warnings(task) + plot.save(task, rows, work.folder),
     )
     if task.scs_pairs:
         write_csv(work.folder / f"{task.name}.backends.csv", backend_rows(task))

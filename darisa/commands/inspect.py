@@ -1,0 +1,62 @@
+"""`darisa inspect`: what a channel file holds, and a command that runs it."""
+
+import argparse
+from pathlib import Path
+
+from darisa.config.loading import load
+from darisa.model.geometry import Array
+from darisa.readers import advice, containers, deepmimo_v3, deepmimo_v4
+from darisa.readers.formats import MATRIX_FORMATS, identify, reading
+from darisa.readers.ray_files import Source, read_links
+from darisa.readers.variables import Struct, leaves
+from darisa.validation import InputError
+
+MOST_SHOWN = 30
+
+
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(prog="darisa inspect", description="List what a channel file holds.")
+    parser.add_argument("file", metavar="FILE", help="matrices or rays, or a DeepMIMO v4 folder")
+    name = parser.parse_args(arguments).file
+    path, overrides = Path(name).expanduser(), None
+    with reading(name):
+        kind = identify(path)
+        if kind in MATRIX_FORMATS and not deepmimo_v3.holds(root := containers.open_file(path)[1]):
+            print(f"{name}: {MATRIX_FORMATS[kind]}")
+            overrides = {"channel": "file", "channel.path": name} | _matrices(root, kind)
+        pairs = list(deepmimo_v4.pairs(path)) if kind == "deepmimo_v4" else []
+    overrides = overrides or {"channel": "paths", "channel.path": name} | _rays(name, pairs)
+    print(f"\n  darisa run {advice.quoted(overrides)} optimizer=capacity")
+
+
+def _matrices(root: Struct, kind: str) -> dict[str, object]:
+    system, variables = load({})[0].system, dict(leaves(root))
+    names = advice.likely(variables, (system.rx.total, system.tx.total))
+    for name in names[:MOST_SHOWN]:
+        leaf, count = variables[name][0], len(variables[name])
+        words = [str(leaf.shape), "real" if leaf.is_real else "complex", *["sparse"] * leaf.sparse]
+        print(f"  {name or 'one array'}: {', '.join(words)}" + f", in each of {count}" * (count > 1))
+    if len(names) > MOST_SHOWN:
+        print(f"  and {len(names) - MOST_SHOWN} more")
+    ends: tuple[Array, Array] = system.rx, system.tx
+    for name in names:
+        if overrides := advice.fitting(name, variables, kind in ("mat", "mat73"), *ends):
+            print(
+                "\nThe axes and arrays below are guesses from the shape. Check them, and set system.*.size."
+            )
+            return overrides
+        if overrides is not None:
+            return {}
+    raise InputError("holds no matrix of numbers")
+
+
+def _rays(name: str, pairs: list[tuple[str, str]]) -> dict[str, object]:
+    chosen = dict(zip(("transmitter", "receiver"), pairs[0], strict=True)) if len(pairs) > 1 else {}
+    links = read_links(Source.parse({"path": name, **chosen}))
+    print(f"{name}: {links.read}")
+    for sender, listener in pairs[:MOST_SHOWN]:
+        print(f"  transmitter {sender}, receiver {listener}")
+    for doubt in links.doubts:
+        print(f"  {doubt}")
+    overrides: dict[str, object] = {f"channel.{key}": value for key, value in chosen.items()}
+    return overrides | ({"realizations": 100} if len(links) > 100 else {})

@@ -1,0 +1,227 @@
+"""Named columns of numbers, from CSV as spreadsheets and people save it."""
+
+import csv
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from darisa.readers.formats import CUT
+from darisa.readers.text import blocks
+from darisa.validation import InputError
+
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand
+UNIT = re.compile(
+    r"[(\[]?\s*(deg(rees?)?|°|rad(ians?)?|db[mw]?|[nµμum]?s(ec(onds?)?)?|lin(ear)?|v/m|v)\s*[)\]]?", re.I
+)
+HEADER_SEARCH = 200  # lines
+
+
+class Column(NamedTuple):
+    """`below` is a hint for a value under `low`. An `optional` column is NaN wherever it holds no number."""
+
+    low: float = -1e30
+    high: float = 1e30
+    whole: bool = False
+    optional: bool = False
+    below: str = ""
+
+
+class Schema(NamedTuple):
+    """The header has the `required` columns, and gives its `subject` in exactly one of the `forms`.
+
+    A row with nothing but its `key` is padding, and is read as NaN.
+    """
+
+    columns: dict[str, Column]
+    required: tuple[str, ...]
+    forms: tuple[tuple[str, ...], ...]
+    subject: str
+    key: str | None = None
+
+
+class _Layout(NamedTuple):
+    delimiter: str
+    names: list[str]
+    places: dict[str, int]
+    schema: Schema
+
+    @property
+    def width(self) -> int:
+        return max(place for place, name in enumerate(self.names) if name) + 1
+
+    @property
+    def values(self) -> list[str]:
+        """The columns that are all NaN in padding, and nowhere else."""
+        return [
+            name for name in self.places if name != self.schema.key and not self.schema.columns[name].optional
+        ]
+
+
+def read_table(
+    path: Path, schema: Schema, quick: bool = True
+) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    """The columns, and the cells of the units row if there is one."""
+    source = blocks(path)
+    first = next(source, [])
+    line, layout, units = _header(first, schema)
+    parts, marks, doubts = [], set[str](), list[str]()
+    for block in _whole_rows(chain([first[line:]], source)):
+        part = _plain_block(block, layout, marks) if quick else None
+        parts.append(_careful_block(block, line, layout, marks, doubts) if part is None else part)
+        line += len(block)
+    if len(marks) > 1 and quick:  # only the careful reading knows which cells have which mark
+        return read_table(path, schema, quick=False)
+    if len(marks) > 1 and doubts:
+        raise InputError(f"{doubts[0]}, which is ambiguous in a file with both decimal points and commas")
+    columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in layout.places}
+    if not len(columns[layout.values[0]]):
+        raise InputError("has a header but no rows")
+    return columns, units
+
+
+def _rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    return ((reader.line_num, cells) for cells in reader)
+
+
+def _whole_rows(source: Iterable[list[str]]) -> Iterator[list[str]]:
+    """Join the blocks between which a quoted cell would be split."""
+    held: list[str] = []
+    quotes = 0
+    for block in source:
+        held, quotes = held + block, quotes + "".join(block).count('"')
+        if quotes % 2 == 0:
+            yield held
+            held = []
+    yield held
+
+
+def _name(cell: str, schema: Schema) -> str:
+    """The column that a header cell means: AoD (deg) is aod_deg."""
+    letters = re.sub(r"[^a-z0-9]", "", cell.lower().replace("°", "deg").replace("realisation", "realization"))
+    return next((name for name in schema.columns if name.replace("_", "") == letters), cell.strip())
+
+
+def _header(lines: list[str], schema: Schema) -> tuple[int, _Layout, dict[str, str]]:
+    """The row with the most known names. Returns the number of its line, or of the units row below it."""
+    options = [
+        (
+            number,
+            delimiter,
+            [_name(cell, schema) for _, cells in _rows([line.lstrip("# ")], delimiter) for cell in cells],
+        )
+        for number, line in enumerate(lines[:HEADER_SEARCH], 1)
+        for delimiter in ",;\t| "
+        if len(line) < csv.field_size_limit()
+    ]
+    best = max(options, key=lambda option: len(set(option[2]) & set(schema.columns)), default=None)
+    if best is None or not set(best[2]) & set(schema.columns):
+        raise InputError(
+            f"has no header row with the columns {', '.join((*schema.required, *schema.forms[0]))}"
+        )
+    (line, delimiter, names), last = best, best[0]
+    below, cells = next(
+        ((n, row) for n, row in _rows(lines[line:], delimiter) if "".join(row).strip()), (0, [])
+    )
+    numbers = sum(bool(NUMBER.fullmatch(cell.strip())) for cell in cells if cell.strip() != "1")
+    units = {}
+    if not numbers and any(UNIT.fullmatch(cell.strip()) for cell in cells):
+        cells, last = cells + [""] * len(names), line + below
+        joined = (_name(name + unit, schema) for name, unit in zip(names, cells, strict=False))
+        names = [both if both in schema.columns else name for name, both in zip(names, joined, strict=True)]
+        units = dict(zip(names, cells, strict=False))
+    forms = [form for form in schema.forms if set(form) <= set(names)]
+    if len(forms) != 1:
+        choices = "; or ".join(" and ".join(form) for form in schema.forms)
+        raise InputError(
+            f"line {line}: the header should give {schema.subject} in exactly one way: {choices}"
+        )
+    for name in (wanted := [*schema.required, *forms[0]]):
+        if names.count(name) != 1:
+            raise InputError(
+                f"line {line}: the header should have {name} once; it has {', '.join(names)[:300]}"
+            )
+    wanted += [name for name, column in schema.columns.items() if column.optional and names.count(name) == 1]
+    return last, _Layout(delimiter, names, {name: names.index(name) for name in wanted}, schema), units
+
+
+def _plain_block(lines: list[str], layout: _Layout, marks: set[str]) -> dict[str, np.ndarray] | None:
+    """By NumPy's parser, which is fifty times faster. None unless every row is regular and in range."""
+    text, delimiter = "".join(lines), layout.delimiter
+    if "#" in text:
+        return None
+    own = {mark for mark in ".," if mark != delimiter and mark in text}
+    kinds = [
+        (str(place), float if place in layout.places.values() else "U1") for place in range(len(layout.names))
+    ]
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about a block with no rows
+            rows = text.replace(",", ".").split("\n") if "," in own else lines
+            table = np.loadtxt(rows, kinds, None, delimiter.strip(" ") or None, quotechar='"', ndmin=1)
+    except ValueError:
+        return None
+    if any((table[str(place)] != "").any() for place in range(layout.width, len(layout.names))):
+        return None
+    columns = {name: table[str(place)].copy() for name, place in layout.places.items()}
+    padding = np.all([np.isnan(columns[name]) for name in layout.values], axis=0) & bool(layout.schema.key)
+    for name, values in columns.items():
+        rule = layout.schema.columns[name]
+        with np.errstate(invalid="ignore"):
+            fine = (rule.low <= values) & (values <= rule.high) & ((values % 1 == 0) if rule.whole else True)
+        if not (rule.optional or (fine | (padding & (name != layout.schema.key))).all()):
+            return None
+    marks |= own
+    return columns
+
+
+def _careful_block(
+    lines: list[str], before: int, layout: _Layout, marks: set[str], doubts: list[str]
+) -> dict[str, np.ndarray]:
+    """Cell by cell, so that a refusal can name the line."""
+    columns: dict[str, list[float]] = {name: [] for name in layout.places}
+    rules, width, values = layout.schema.columns, layout.width, layout.values
+    needed = max(place for name, place in layout.places.items() if not rules[name].optional)
+    for number, row in _rows(lines, layout.delimiter):
+        where = f"line {before + number}"
+        if not "".join(row).strip() or row[0].lstrip().startswith("#"):
+            continue
+        if len(row) <= needed:
+            raise InputError(f"{where}: has {len(row)} of the header's {width} cells; {CUT}")
+        if "".join(row[width:]).strip():
+            raise InputError(
+                f"{where}: has more cells than the header; decimal commas need semicolons between cells"
+            )
+        row += [""] * (width - len(row))
+        cells = {name: row[place].strip().replace("\u2212", "-") for name, place in layout.places.items()}
+        # A row that just stops after its key may have been cut off, so padding has to say NaN.
+        padding = layout.schema.key and all(cells[name].lower() == "nan" for name in values)
+        for name, cell in cells.items():
+            if (padding and name in values) or (rules[name].optional and not NUMBER.fullmatch(cell)):
+                columns[name].append(np.nan)
+            elif rules[name].optional:
+                columns[name].append(float(cell.replace(",", ".")))
+            else:
+                columns[name].append(_number(cell, f"{where}: {name}", rules[name]))
+                marks.update(set(cell) & {".", ","})
+                if not doubts and GROUPED.fullmatch(cell):
+                    doubts.append(f"{where}: {name} is {cell}")
+    return {name: np.array(column, float) for name, column in columns.items()}
+
+
+def _number(cell: str, where: str, rule: Column) -> float:
+    if not NUMBER.fullmatch(cell):
+        raise InputError(f"{where} is {repr(cell[:40]) if cell else 'empty'}, not a finite number")
+    value = float(cell.replace(",", "."))
+    if not rule.low <= value <= rule.high:
+        raise InputError(
+            f"{where} is {cell}, outside {rule.low:g} to {rule.high:g}{rule.below * (value < rule.low)}"
+        )
+    if rule.whole and not value.is_integer():
+        raise InputError(f"{where} is {cell}, not a whole number")
+    return value

@@ -1,0 +1,117 @@
+"""What a file is, by its content, and how a failure to read it is reported."""
+
+import codecs
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from darisa.validation import InputError
+
+MATRIX_FORMATS = {
+    "npy": "NumPy",
+    "npz": "NumPy archive",
+    "mat": "MATLAB",
+    "mat73": "MATLAB v7.3",
+    "hdf5": "HDF5",
+}
+HEAD = 65_536
+HDF5 = b"\x89HDF\r\n\x1a\n"
+# Formats that we know and do not read.
+FOREIGN = {
+    rb"\x1f\x8b|BZh\d|\xfd7zXZ|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd": "a compressed archive; unpack it first",
+    rb"\x80[\x02-\x05]": "a Python pickle, which can run code and is never opened; save it with numpy.save",
+    rb"PAR1|ARROW1": "a Parquet or Arrow table; save rays as CSV, and matrices with numpy.save",
+    rb"\xd0\xcf\x11\xe0": "a workbook; save it as CSV",
+    rb"%PDF|\x89PNG|\xff\xd8\xff": "a document or a picture, not data",
+    rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\x0a\x0d\x0d\x0a": "a packet capture; extract its CSI first",
+    rb"SQLite format": "a SQLite database; export its paths or matrices first",
+    rb"Octave-1-|# Created by Octave": "in Octave's own format; use save -v7",
+    rb"version \S+git-lfs": "a Git LFS pointer, not the data; run git lfs pull",
+}
+TOUCHSTONE = re.compile(r"^\s*(#\s*[kmg]?hz\s+[syzgh]\b|\[version\] 2)", re.IGNORECASE | re.MULTILINE)
+CUT = "is the file cut off?"
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Whatever goes wrong inside becomes one message that begins with `name`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{name}: too large to load; save matrices as .npy or MATLAB v7.3") from None
+    except Exception as error:  # each format's library has errors of its own for a damaged file
+        cause = getattr(error, "strerror", None) or f"damaged or cut off ({str(error)[:120]})"
+        raise InputError(f"{name}: {cause}") from None
+
+
+def encoding_of(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in head[:2]:  # UTF-16 without its mark
+        return "utf-16-be" if head[0] == 0 else "utf-16-le"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except (
+        UnicodeDecodeError
+    ):  # numbers are ASCII, so the wrong code page can only spoil text that is ignored
+        return "latin-1"
+    return "utf-8-sig"
+
+
+def identify(path: Path) -> str:
+    """One of MATRIX_FORMATS, deepmimo_v4, insite, qd_json, qd_text or text. Refuses any other by name."""
+    if path.is_dir():
+        return "deepmimo_v4"
+    with path.open("rb") as file:
+        head = file.read(HEAD)
+    if not head:
+        raise InputError("is empty or cut off, with no header")
+    if head.startswith(b"\x93NUMPY"):
+        return "npy"
+    if head.startswith(b"PK"):
+        return _archive(path)
+    if head.startswith(HDF5) or head[512:520] == HDF5 or head.startswith(b"MATLAB 7.3"):
+        return "mat73" if head.startswith(b"MATLAB") or path.suffix.lower() == ".mat" else "hdf5"
+    if head.startswith(b"MATLAB 5") or head[124:128] in (b"\0\1IM", b"\1\0MI"):
+        return "mat"
+    for start, name in FOREIGN.items():
+        if re.match(start, head):
+            raise InputError(f"is {name}")
+    return _text(head.decode(encoding_of(head), "replace").lstrip("\ufeff").replace("\r", "\n"), path)
+
+
+def _archive(path: Path) -> str:
+    with zipfile.ZipFile(path) as archive:
+        names = archive.namelist()
+    if any(name.endswith(".npy") for name in names):
+        return "npz"
+    if any(name.endswith("data.pkl") for name in names):
+        raise InputError("is a PyTorch file, which can run code and is never opened; save it with numpy.save")
+    sheet = {"xl/workbook.xml", "content.xml"} & set(names)
+    raise InputError("is a workbook; save it as CSV" if sheet else "is a ZIP archive; unpack it first")
+
+
+def _text(text: str, path: Path) -> str:
+    if TOUCHSTONE.search(text):
+        raise InputError(
+            "is a Touchstone file of network parameters; save the block between the receive and the transmit "
+            "ports as a matrix, with numpy.save"
+        )
+    if "\0" in text or text.count("\ufffd") > len(text) / 4:
+        hint = " (in Octave or an old MATLAB, use save -v7)" * (path.suffix.lower() == ".mat")
+        raise InputError(f"is cut off, or in a binary format that darisa does not know{hint}")
+    if text.lstrip().startswith(("{", "[")) and re.search(r'"\s*:', text):
+        if '"rt_params"' in text:
+            raise InputError("is one file of a DeepMIMO scenario; give its folder as channel.path")
+        return "qd_json"
+    if re.search(r"^\s*#.*<(Transmitter Set|number of receiver points)", text, re.MULTILINE):
+        return "insite"
+    if re.fullmatch(r"\s*\d+[ \t]*\n[-+.,;\deE\s]*", re.sub("(?i)nan?|inf?", "", text)):
+        return "qd_text"
+    return "text"

@@ -1,0 +1,34 @@
+"""Text files in any common encoding, a block of lines at a time."""
+
+from collections.abc import Iterator
+from io import TextIOWrapper
+from itertools import chain
+from pathlib import Path
+
+from darisa.messages import progress
+from darisa.readers.formats import CUT, HEAD, encoding_of
+from darisa.validation import InputError
+
+BLOCK = 2**20  # characters
+
+
+def blocks(path: Path) -> Iterator[list[str]]:
+    """Each line keeps its line end, as a line feed."""
+    with path.open("rb") as raw:
+        encoding = encoding_of(raw.read(HEAD))
+    errors = "replace" if encoding.startswith("utf-8") else "strict"
+    shown = progress(path.name, path.stat().st_size, unit="B", unit_scale=True)
+    with path.open("rb") as raw, TextIOWrapper(raw, encoding, errors) as file, shown as bar:
+        try:
+            while block := file.readlines(BLOCK):
+                block[0], block[-1] = block[0].lstrip("\ufeff"), block[-1].rstrip("\x1a")
+                yield block
+                bar.update(raw.tell() - bar.n)
+        except UnicodeDecodeError:
+            raise InputError(f"is not valid {encoding.upper()}; {CUT}") from None
+
+
+def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
+    """Those that are neither empty nor # comments, with their numbers from 1."""
+    lines = enumerate(chain.from_iterable(blocks(path)), 1)
+    return (each for each in lines if each[1].strip() and each[1][0] != "#")

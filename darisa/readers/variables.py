@@ -1,0 +1,112 @@
+"""What a file of arrays holds, as a tree, and the paths that name its leaves as MATLAB writes them."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from darisa.validation import InputError
+
+MOST_LISTED = 100  # of the cells of one array, where they differ
+MOST_DEPTH = 16
+STEP = re.compile(r"[./]?([^./{(]+)|[{(]\s*(:|\d+(?:\s*,\s*\d+)?)\s*[})]")
+
+
+class Leaf:
+    """A numeric array. `shape`, and the index that `take` is given, are as the file's own tool shows them.
+
+    `load` gives something that can be sliced, if possible without reading all of it.
+    """
+
+    def __init__(self, shape: tuple[int, ...], load: Callable[[], Any], sparse: bool = False) -> None:
+        self.shape, self.load, self.sparse = tuple(map(int, shape)), load, sparse
+
+    @cached_property
+    def _data(self) -> Any:
+        return self.load()
+
+    def take(self, index: tuple[Any, ...]) -> np.ndarray:
+        return np.asarray(self._data[index])
+
+    def whole(self) -> np.ndarray:
+        return self.take((slice(None),) * len(self.shape))
+
+    @cached_property
+    def is_real(self) -> bool:
+        return 0 in self.shape or not np.iscomplexobj(self.take((0,) * len(self.shape)))
+
+
+class Struct(NamedTuple):
+    """Each field is opened on demand, and gives a Leaf, a Struct, Cells, or None for anything else."""
+
+    fields: dict[str, Callable[[], Any]]
+    separator: str = "."
+
+
+class Cells(NamedTuple):
+    """A cell array, or with `brackets` "()" a struct array. `item` counts down the columns from 0."""
+
+    shape: tuple[int, ...]
+    item: Callable[[int], Any]
+    brackets: str = "{}"
+
+    @property
+    def size(self) -> int:
+        return int(np.prod(self.shape))
+
+
+def resolve(root: Struct, path: str) -> list[Leaf]:
+    """The arrays at `path`: one, or with {:} or (:) several."""
+    nodes: list[Any] = [root]
+    if path in root.fields:  # a NumPy name may hold any character
+        steps = [(path, "")]
+    elif not (steps := STEP.findall(path)) or STEP.sub("", path):
+        raise InputError(f"has no variable {path!r}")
+    for name, index in steps:
+        nodes = [child for node in nodes for child in _step(node, name, index, path)]
+    if not nodes or not all(isinstance(node, Leaf) for node in nodes):
+        raise InputError(f"{path or 'it'} is not a numeric array")
+    return nodes
+
+
+def _step(node: Any, name: str, index: str, path: str) -> list[Any]:
+    if isinstance(node, Struct) and name in node.fields:
+        return [node.fields[name]()]
+    if isinstance(node, Struct) and index in ("1", ":"):  # a single struct is an array of one
+        return [node]
+    if isinstance(node, Cells) and index == ":":
+        return [node.item(place) for place in range(node.size)]
+    if isinstance(node, Cells) and index:
+        places = [int(each) - 1 for each in index.split(",")]
+        shape = (node.size,) if len(places) == 1 else (node.shape[0], node.size // max(node.shape[0], 1))
+        if all(0 <= place < size for place, size in zip(places, shape, strict=True)):
+            return [node.item(int(np.ravel_multi_index(places, shape, order="F")))]
+        raise InputError(f"has no variable {path!r}: its {node.size} cells count from 1")
+    raise InputError(f"has no variable {path!r}")
+
+
+def leaves(node: Any, path: str = "", depth: int = 0) -> Iterator[tuple[str, list[Leaf]]]:
+    """Every numeric array by its path. Cells that are all alike are given together, as {:}."""
+    if isinstance(node, Leaf):
+        yield path, [node]
+    elif isinstance(node, Struct) and depth < MOST_DEPTH:
+        for name, field in node.fields.items():
+            yield from leaves(field(), f"{path}{node.separator}{name}" if path else name, depth + 1)
+    elif isinstance(node, Cells) and depth < MOST_DEPTH:
+        items = [dict(leaves(node.item(place), "?", depth + 1)) for place in range(node.size)]
+        start, end = node.brackets[0], node.brackets[1]
+        for rest in dict.fromkeys(rest for item in items for rest in item):
+            found = [leaf for item in items for leaf in item.get(rest, [])]
+            if (
+                len(items) > 1
+                and all(rest in item for item in items)
+                and len({each.shape for each in found}) == 1
+            ):
+                yield f"{path}{start}:{end}{rest[1:]}", found
+            else:
+                numbered = (
+                    (number, item[rest]) for number, item in enumerate(items[:MOST_LISTED], 1) if rest in item
+                )
+                yield from ((f"{path}{start}{number}{end}{rest[1:]}", each) for number, each in numbered)

@@ -1,0 +1,272 @@
+import json
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import (
+    CITY,
+    FILES,
+    REFERENCE,
+    SYSTEM,
+    config_of,
+    loaded,
+    needs_files,
+    needs_reference,
+    results,
+    run,
+)
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from scipy.io import savemat
+
+from darisa.readers import csv_table, ray_csv, ray_files, text
+from darisa.validation import InputError
+
+RAYS = (
+    "realization,gain_re,gain_im,aod_deg,zod_deg,aoa_deg,zoa_deg\n"
+    "0,1.5e-06,-2.25e-06,30.5,90,-10,80.25\n"
+    "1,0.5,0,12,45.5,170,100\n"
+    "0,3e-07,0,-60,100,20,95\n"
+)
+
+
+def links(path, **options):
+    return ray_files.read_links(ray_files.Source(path=str(path), **options))
+
+
+@needs_reference
+def test_paths_give_the_matrices_of_sionna_rt():
+    system = ("system.rx.count=1", "system.tx.count=1", "system.tx.size=[2,4]")
+    expected = np.load(REFERENCE / "paths_a_channel.npz")["H"]
+    ours = loaded(REFERENCE / "paths_a.csv", kind="paths", system=system)
+    assert np.abs(ours - expected).max() < 1e-5 * np.abs(expected).max()
+
+
+def test_one_ray_is_a_product_of_steering_vectors():
+    Path("one.csv").write_text(
+        "realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg\n0,20,90,30,90,0,60"
+    )
+    system = config_of(*SYSTEM).system
+    expected = 10j * np.exp(1j * np.pi * np.add.outer(system.rx.positions[:, 1], system.tx.positions[:, 0]))
+    np.testing.assert_allclose(loaded("one.csv", kind="paths")[0], expected)
+    table = pd.read_csv(run("channel=paths", "channel.path=one.csv", "realizations=1") / "results.csv")
+    assert table[["edof", "dof_theory", "dof_ceiling"]].iloc[0].tolist() == pytest.approx([1, 1, 1])
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]),
+    st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), (" ", ".")]),
+    st.sampled_from(["\n", "\r\n", "\r", "\n\n"]),
+    st.sampled_from(["", "Liaisons mesurées; été, 2026\n\n", "sep=;\n"]),
+    st.booleans(),
+)
+def test_a_ray_list_as_people_save_it_reads_like_the_clean_one(encoding, marks, ending, title, loose_header):
+    header, body = RAYS.split("\n", 1)
+    if loose_header and marks[0] != " ":
+        header = " Realization ,Gain Re,GAIN IM,AoD (deg),ZoD (°),aoa deg,ZOA_DEG"
+    text = title + f"{header}\n{body},,,,,,\n".translate(str.maketrans(",.", "".join(marks)))
+    Path("saved.csv").write_bytes(text.replace("\n", ending).encode(encoding))
+    first, second = (np.delete(each, 1, axis=0) for each in (links("saved.csv")[0], links("saved.csv")[1]))
+    np.testing.assert_array_equal(
+        first, [[1.5e-6 - 2.25e-6j, 3e-7], [30.5, -60], [90, 100], [-10, 20], [80.25, 95]]
+    )
+    np.testing.assert_array_equal(second, [[0.5], [12], [45.5], [170], [100]])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (RAYS[:-10], "line 4: .* cut off"),
+        (RAYS.replace("30.5", "nan"), "line 2: aod_deg is 'nan'"),
+        (RAYS.replace("45.5", "245.5"), "line 3: zod_deg is 245.5, outside 0 to 180"),
+        (RAYS.replace(".", ","), "line 2: has more cells"),
+        (RAYS.replace(",", ";").replace("0.5;0", "1,234;0"), "line 3: gain_re is 1,234, which is ambiguous"),
+        (RAYS.replace("45.5", "-45.5"), "line 3: zod_deg is -45.5.* if these are elevations"),
+        (RAYS.replace("\n", "\n-,V,V,rad,rad,rad,rad\n", 1), "set channel.angle_unit=rad"),
+        (RAYS.replace("zoa_deg", "elevation"), "should have zoa_deg once"),
+        (RAYS.replace("gain_re,gain_im", "power_db,phase"), "power_db and phase_deg"),
+        ("", "no header"),
+    ],
+)
+def test_a_bad_ray_list_is_refused_with_its_cause(text, message):
+    Path("bad.csv").write_text(text)
+    with pytest.raises(InputError, match=f"^bad.csv: .*{message}"):
+        links("bad.csv")
+
+
+# Three links, of which the second has no rays. A ray is dB, degrees, seconds, then AoD, ZoD, AoA and ZoA.
+LINKS = [
+    np.array(each).reshape(-1, 7).T
+    for each in (
+        [[-80, 10, 1e-7, 20, 80, -30, 95], [-90, -50, 3e-7, 100, 70, 150, 110]],
+        [],
+        [[-85, 170, 2e-7, -5, 60, 45, 120]],
+    )
+]
+
+
+def insite():
+    lines = ["# <Transmitter Set: Tx: 1>", "3"]
+    for number, link in enumerate(LINKS, 1):
+        lines += [f"{number} {link.shape[1]}"] + ["-80 1e-7 0"] * bool(link.size)
+        for ray in link[[0, 1, 2, 6, 5, 4, 3]].T:
+            lines += ["1 1 " + " ".join(map(str, ray)), "Tx-R-Rx", "0 0 0", "1 1 1", "2 2 2"]
+    Path("rays").write_text("\n".join(lines) + "\n")
+
+
+def qd_rows(link):
+    return [link[2], link[0], np.radians(link[1]), *link[[4, 3, 6, 5]]]
+
+
+def qd_text():
+    steps = [[[link.shape[1]], *(qd_rows(link) if link.size else [])] for link in LINKS]
+    Path("rays").write_text("".join(",".join(map(str, row)) + "\n" for step in steps for row in step))
+
+
+def qd_json():
+    names = ("Delay", "Gain", "Phase", "AODEL", "AODAZ", "AOAEL", "AOAAZ")
+    two = {name: [qd_rows(link)[row].tolist() for link in LINKS[:2]] for row, name in enumerate(names)}
+    one = {name: row.item() for name, row in zip(names, qd_rows(LINKS[2]), strict=True)}
+    Path("rays").write_text(
+        f"{json.dumps({'TX': 0, 'RX': 1} | two)}\n{json.dumps({'TX': 1, 'RX': 0} | one)}\n"
+    )
+
+
+def deepmimo_v3():
+    cells = np.empty((1, 3), object)
+    cells[0] = [{"p": link[[1, 2, 0, 5, 6, 3, 4, 4]]} for link in LINKS]
+    savemat("rays", {"channels": cells}, appendmat=False)
+
+
+def deepmimo_v4(ending="_t001_tx000_r000"):
+    Path("rays").mkdir(exist_ok=True)
+    sets = {name: {"id": number, "name": name} for number, name in enumerate(("grid", "north", "south"))}
+    Path("rays/params.json").write_text(json.dumps({"txrx_sets": sets}))
+    padded = np.array(
+        [np.pad(link, ((0, 0), (0, 3 - link.shape[1])), constant_values=np.nan) for link in LINKS]
+    )
+    for row, key in enumerate(("power", "phase", "delay", "aod_az", "aod_el", "aoa_az", "aoa_el")):
+        np.savez(f"rays/{key}{ending}.npz", **{key: padded[:, row]})
+
+
+def table():
+    rows = [(place, *ray) for place, link in enumerate(LINKS) for ray in link.T] + [(1, *[np.nan] * 7)]
+    header = "realization,power,phase,delay,AoD,ZoD,AoA,ZoA\n-,dB,deg,s,°,°,(deg),[deg]"
+    np.savetxt("rays", rows[::-1], delimiter=",", header=header, comments="", encoding="utf-8")
+
+
+WRITERS = [insite, qd_text, qd_json, deepmimo_v3, deepmimo_v4, table]
+
+
+@pytest.mark.parametrize("write", WRITERS)
+def test_every_format_gives_the_same_rays_and_counts_what_it_skips(write):
+    write()
+    found = links("rays")
+    assert found.places.tolist() == [0, 2] and "skipped 1 links without rays" in found.read
+    for index, link in enumerate(LINKS[::2]):
+        order = np.argsort(found[index].delays)
+        np.testing.assert_allclose(
+            found[index].gains[order], 10 ** (link[0] / 20) * np.exp(1j * np.radians(link[1]))
+        )
+        np.testing.assert_allclose(np.array(found[index][1:])[:, order], link[2:])
+    assert results(run("channel=paths", "channel.path=rays", "realizations=2"))["link"].tolist() == [0, 2]
+
+
+@pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.parametrize("keep", [0.3, 0.85])
+def test_a_cut_off_copy_of_each_format_is_refused_by_name(write, keep):
+    write()
+    file = Path("rays/phase_t001_tx000_r000.npz" if write is deepmimo_v4 else "rays")
+    os.truncate(file, int(keep * file.stat().st_size))
+    with pytest.raises(InputError, match=r"^rays: .*cut off"):
+        links("rays")
+
+
+def test_several_transmitters_are_listed_until_one_is_chosen():
+    deepmimo_v4()
+    deepmimo_v4("_t002_tx000_r000")
+    with pytest.raises(InputError, match=r"channel.transmitter from north \(number 1\), south \(number 2\)"):
+        links("rays")
+    assert all("south to grid" in links("rays", transmitter=each).read for each in ("south", 2))
+    shutil.rmtree("rays")
+    qd_json()
+    assert "channel.transmitter=0|1" in links("rays").read
+    assert links("rays", transmitter=1).places.tolist() == [2]
+
+
+def test_reverse_transposes_the_channel():
+    insite()
+    same = [f"system.{side}.{key}" for side in ("rx", "tx") for key in ("count=1", "elements=[2,3]")]
+    forward, backward = (
+        loaded("rays", f"channel.reverse={each}", kind="paths", system=same) for each in ("false", "true")
+    )
+    np.testing.assert_allclose(backward, forward.mT)
+
+
+def test_radians_are_warned_of_and_can_be_read(capsys):
+    Path("deg.csv").write_text(RAYS)
+    frame = pd.read_csv("deg.csv")
+    frame.assign(**np.radians(frame.filter(like="_deg"))).to_csv("rad.csv", index=False)
+    loaded("rad.csv", kind="paths")
+    assert "warning: rad.csv: every angle is below 6.3°" in capsys.readouterr().err
+    np.testing.assert_allclose(
+        loaded("rad.csv", "channel.angle_unit=rad", kind="paths"), loaded("deg.csv", kind="paths")
+    )
+    assert "warning" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("marks", [",.", ";,", " ."])
+def test_the_quick_and_the_careful_reading_agree_across_blocks(marks, monkeypatch):
+    monkeypatch.setattr(text, "BLOCK", 300)
+    header, body = RAYS.split("\n", 1)
+    content = f"{header},note\n" + (body.replace("\n", ',"a\nb"\n') * 9 + "# remark\n") * 3
+    Path("rays.csv").write_text(content.translate(str.maketrans(",.", marks)))
+    quick, careful = (
+        csv_table.read_table(Path("rays.csv"), ray_csv.SCHEMA, each)[0] for each in (True, False)
+    )
+    np.testing.assert_equal(quick, careful)
+    assert len(quick["realization"]) == 81
+
+
+def test_a_file_past_the_limit_is_refused_without_reading_it():
+    with Path("huge.csv").open("wb") as file:
+        file.truncate(10**11)
+    with pytest.raises(InputError, match=r"^huge.csv: .* past the limit of 2 GB"):
+        config_of("channel=paths", "channel.path=huge.csv")
+
+
+def test_what_a_build_has_parsed_is_not_parsed_again(monkeypatch, capsys):
+    monkeypatch.setattr(ray_files, "_keeping", True)
+    Path("kept.csv").write_text(RAYS)
+    first = links("kept.csv")
+    ray_files._links.cache_clear()
+    with monkeypatch.context() as patch:
+        patch.delattr(ray_files, "_parse")
+        np.testing.assert_equal(links("kept.csv").rays, first.rays)
+    ray_files._links.cache_clear()
+    os.truncate(next(ray_files.PARSED.iterdir()), 100)
+    np.testing.assert_equal(links("kept.csv").rays, first.rays)
+    assert "damaged" in capsys.readouterr().err
+
+
+@needs_files
+@pytest.mark.parametrize("name", ["city.paths.t001_01.r004.p2m", "BS1_UE_0-5148.mat", "deepmimo_v4"])
+def test_the_city_gives_its_links_and_matrices_in_each_format(name):
+    expected, chosen = np.load(FILES / "city_channel.npz"), {"transmitter": "BS1"} if "v4" in name else {}
+    np.testing.assert_array_equal(links(FILES / name, **chosen).places, expected["link"])
+    more = [f"channel.{key}={value}" for key, value in chosen.items()]
+    ours = loaded(FILES / name, "realizations=40", *more, kind="paths", system=CITY)
+    assert (
+        np.abs(ours - expected["H"]).max(axis=(1, 2)) < 1e-4 * np.abs(expected["H"]).max(axis=(1, 2))
+    ).all()
+
+
+@needs_files
+def test_the_two_forms_of_q_d_agree():
+    whole, cut = links(FILES / "qdOutput.json"), links(FILES / "Tx0Rx1.txt")
+    assert (len(whole), cut.places.tolist()) == (6, [0, 2])
+    np.testing.assert_allclose(cut[0], np.array(whole[0])[:, :6], rtol=1e-4)
