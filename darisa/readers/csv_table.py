@@ -16,9 +16,6 @@ from darisa.validation import InputError
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand
-UNIT = re.compile(
-    r"[(\[]?\s*(deg(rees?)?|°|rad(ians?)?|db[mw]?|[nµμum]?s(ec(onds?)?)?|lin(ear)?|v/m|v)\s*[)\]]?", re.I
-)
 HEADER_SEARCH = 200  # lines
 
 
@@ -131,7 +128,7 @@ def _header(lines: list[str], schema: Schema) -> tuple[int, _Layout, dict[str, s
     )
     numbers = sum(bool(NUMBER.fullmatch(cell.strip())) for cell in cells if cell.strip() != "1")
     units = {}
-    if not numbers and any(UNIT.fullmatch(cell.strip()) for cell in cells):
+    if cells and not numbers and not cells[0].startswith("# "):
         cells, last = cells + [""] * len(names), line + below
         joined = (_name(name + unit, schema) for name, unit in zip(names, cells, strict=False))
         names = [both if both in schema.columns else name for name, both in zip(names, joined, strict=True)]

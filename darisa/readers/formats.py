@@ -103,7 +103,7 @@ def _text(text: str, path: Path) -> str:
             "is a Touchstone file of network parameters; save the block between the receive and the transmit "
             "ports as a matrix, with numpy.save"
         )
-    if "\0" in text or text.count("\ufffd") > len(text) / 4:
+    if len(re.findall(r"[\x00-\x08\x0e-\x1f\ufffd]", text)) > len(text) / 20:
         hint = " (in Octave or an old MATLAB, use save -v7)" * (path.suffix.lower() == ".mat")
         raise InputError(f"is cut off, or in a binary format that darisa does not know{hint}")
     if text.lstrip().startswith(("{", "[")) and re.search(r'"\s*:', text):

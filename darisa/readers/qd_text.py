@@ -1,5 +1,6 @@
 """NIST Q-D's text form, as ns-3 reads it: one link, with a realization per time step."""
 
+import os
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from darisa.readers.formats import CUT
-from darisa.readers.rays import Links, gather_tables
+from darisa.readers.rays import Links, doubting, gather_tables
 from darisa.readers.text import numbered_lines
 from darisa.validation import InputError
 
@@ -16,7 +17,15 @@ ORDER = [1, 2, 0, 4, 3, 6, 5]
 
 
 def read(path: Path) -> Links:
-    return gather_tables("NIST Q-D text", enumerate(_steps(path)))
+    links = gather_tables("NIST Q-D text", enumerate(_steps(path)))
+    with path.open("rb") as file:
+        file.seek(-2, os.SEEK_END)
+        ended = bool(set(file.read()) & set(b"\r\n\0"))
+    return (
+        links
+        if ended
+        else doubting(links, "its last line has no line end, so its last number may be cut off")
+    )
 
 
 def _steps(path: Path) -> Iterator[np.ndarray]:
@@ -29,6 +38,4 @@ def _steps(path: Path) -> Iterator[np.ndarray]:
         cells = [row.strip().rstrip(",").split(",") for row in rows]
         if count and [len(each) for each in cells] != [count] * 7:
             raise InputError(f"line {number}: should be followed by 7 rows of {count} numbers; {CUT}")
-        if count and not rows[-1].endswith("\n"):
-            raise InputError(f"its last line has no line end; {CUT} If it is whole, add one")
         yield np.array(cells, float)[ORDER] if count else np.empty((7, 0))

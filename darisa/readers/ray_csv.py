@@ -30,7 +30,7 @@ SCHEMA = Schema(
 def read(path: Path, unit: str | None) -> Links:
     """`unit` is that of the columns named _deg. None means degrees, doubted if they look like radians."""
     columns, units = read_table(path, SCHEMA)
-    stated = [name for name in ANGLES if re.search("rad", units.get(name, ""), re.IGNORECASE)]
+    stated = [name for name in ANGLES if re.search(r"\brad(ians?)?\b", units.get(name, ""), re.IGNORECASE)]
     if stated and unit is None:
         raise InputError(
             f"its units row gives {stated[0]} in radians; if that is so, set channel.angle_unit=rad"
