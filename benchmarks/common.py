@@ -39,16 +39,20 @@ def warm_up(root: Path) -> None:
     subprocess.run([sys.executable, "-c", kernels], cwd=root, check=True)
 
 
-def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Iterator[Any]:
-    """The optimizers' problems at Fig. 8's setting and the default seed."""
+def simulation(elements: tuple[int, int], **settings: Any) -> Any:
+    """Of Fig. 8's setting and the default seed."""
     from darisa.config.loading import load
-    from darisa.schemes.ends import receive_problem
-    from darisa.simulation.observe import observe
     from darisa.simulation.realization import Simulation
 
-    simulation = Simulation(load({"system.rx.elements": list(elements), **settings})[0])
+    return Simulation(load({"system.rx.elements": list(elements), **settings})[0])
+
+
+def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Iterator[Any]:
+    from darisa.schemes.ends import receive_problem
+
+    run = simulation(elements, **settings)
     for index in range(count):
-        link = observe(simulation.designing, index, simulation.draw(index))
+        link, _ = run.observe(index, run.draw(index))
         yield receive_problem(link, link.tx_phases)
 
 

@@ -5,6 +5,7 @@ defaults:
   - scheme: continuous
   - optimizer: direct
   - impairments: none
+  - estimation: perfect
 
 seed: 0
 realizations: 100
@@ -12,6 +13,14 @@ snr_db: 10.0
 output_dir: null
 save_channel: false
 batch_size: 100
+coherence_symbols: null
+band:
+  width_mhz: 10.0
+power: # Table 1 of GreenMO, MobiCom 2023
+  chain_w: 0.354
+  adc_w_per_mhz: 0.01
+  switch_w: 0.001
+  shifter_w: 0.01
 link:
   modulation: null
   symbols: 2000

@@ -1,7 +1,7 @@
 """DARISA MIMO (arXiv:2507.19136).
 
-`run`, `sweep` and `load` work on configs, `show` draws a design, and `optimize` and `evaluate` work on your
-own matrices. The names in `__all__` are the public API; the submodules are internal.
+`run`, `sweep` and `load` work on configs, `show` draws a design, `pareto` finds the cheapest, and `optimize`
+and `evaluate` work on your own matrices. The submodules are internal.
 """
 
 import importlib as _importlib
@@ -9,9 +9,9 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from darisa.api.arrays import Result, evaluate, optimize
-    from darisa.api.runs import Run, load, run, show, sweep
+    from darisa.api.runs import Run, load, pareto, run, show, sweep
 
-__all__ = ["Result", "Run", "evaluate", "load", "optimize", "run", "show", "sweep"]
+__all__ = ["Result", "Run", "evaluate", "load", "optimize", "pareto", "run", "show", "sweep"]
 
 
 def __getattr__(name: str) -> _typing.Any:

@@ -8,11 +8,10 @@ from typing import Any
 from darisa.credentials import scrub
 from darisa.validation import InputError
 
-NOTE, WARNING, ERROR = "darisa: read ", "darisa: warning: ", "darisa: error: "
+NOTE, WARNING, ERROR = "darisa: ", "darisa: warning: ", "darisa: error: "
 
 
 def note(message: str) -> None:
-    """Say how a user's file was understood."""
     print(NOTE + message, file=sys.stderr)
 
 

@@ -10,7 +10,7 @@ LAYERS = [
     "results",
     "config",
     "simulation",
-    "schemes optimizers channels readers",
+    "schemes estimations optimizers channels readers",
     "model",
     "credentials digests files messages python_imports user_code validation",
 ]

@@ -5,3 +5,4 @@ coupling_known: true
 csi_nmse_db: null
 phase_error_deg: 0.0
 stuck_fraction: 0.0
+settling_ns: 0.0

@@ -14,6 +14,7 @@ from darisa.config.overrides import short_name
 from darisa.config.schema import flatten
 from darisa.messages import progress
 from darisa.pipeline.sweep import Member, prepare, run_all, tabulate
+from darisa.results.pareto import judge
 from darisa.results.record import Run, gathered, stored
 from darisa.simulation.measure import Measured
 from darisa.simulation.realization import Simulation, one_thread
@@ -48,6 +49,27 @@ def sweep(grid: Mapping[str, Any], settings: Mapping[str, Any] | None = None) ->
     if folders:
         tabulate(members, folders)
     return pd.concat(tables, ignore_index=True)
+
+
+def pareto(
+    table: pd.DataFrame, metric: str = "net_rate", cost: str = "power_w", require: float | None = None
+) -> pd.DataFrame:
+    """From the table of a `sweep`, a row per design with its mean `cost` and `metric`, cheapest first.
+
+    `front` marks those that no other design dominates. `cheapest` marks the one of least cost whose `metric`
+    meets `require`, and is false throughout if none does.
+    """
+    columns = list(table.columns) if isinstance(table, pd.DataFrame) else []
+    keys = columns[: columns.index("realization")] if "realization" in columns else []
+    if not keys:
+        raise InputError("table: should come from darisa.sweep, with its swept keys before `realization`")
+    for name, column in (("metric", metric), ("cost", cost)):
+        if column not in columns[len(keys) :] or table[column].dtype.kind not in "iuf" or metric == cost:
+            raise InputError(f"{name}: should be a numeric column of its own, got {brief(column)}")
+    if not isinstance(plain(require), int | float | None):
+        raise InputError(f"require: should be a number, got {brief(require)}")
+    designs = table.groupby(keys, sort=False, dropna=False)[[cost, metric]].mean().reset_index()
+    return judge(designs, metric, cost, require)
 
 
 def load(folder: str | os.PathLike[str]) -> Run:

@@ -58,8 +58,8 @@ def _watch(output: Iterable[str], name: str) -> list[str]:
         lines.append(line.rstrip("\n"))
         if re.match(r".*\d%\|.*B/s\]", line) and sys.stderr.isatty():  # the bar of a file being read
             print(lines.pop(), end="\r", file=sys.stderr, flush=True)
-        elif line.startswith(NOTE):
-            _show(["\x1b[K" * sys.stderr.isatty() + lines.pop()])
+        elif line.startswith(NOTE) and not line.startswith((WARNING, ERROR)):
+            tqdm.write("\x1b[K" * sys.stderr.isatty() + lines.pop(), sys.stderr)
         steps = re.match(r"(\d+) of (\d+) steps|()total\s+(\d+)$", line)
         if not steps:
             continue

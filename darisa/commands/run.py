@@ -9,6 +9,8 @@ from darisa.commands import hydra_cli
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config
 from darisa.messages import warn
+from darisa.model.band import Band
+from darisa.model.power import Power
 from darisa.pipeline import sweep
 from darisa.results.run_folder import read_results
 from darisa.results.summary import loses_to_random, shortfalls, summarize
@@ -19,6 +21,10 @@ SHOWN = (
     "gain_bound_db",
     "capacity",
     "capacity_bound",
+    "net_rate",
+    "nmse_db",
+    "power_w",
+    "efficiency",
     "ber_zf",
     "ber_lmmse",
     "dof_theory",
@@ -44,7 +50,14 @@ def main(arguments: list[str]) -> None:
         _report(" ".join(each for each in overrides if short_name([each])), config, folder)
         folders.append(folder)
     if hydra_cli.is_sweep(arguments):
-        _print_table(*sweep.tabulate(members, folders), list(members[0].swept))
+        _print_table(*sweep.tabulate(members, folders), members)
+
+
+def _shown(config: Config) -> list[str]:
+    """Of the columns that every run has, some matter only once their keys are set."""
+    costed = config.power != Power() or config.band.width_mhz != Band().width_mhz
+    off = {"net_rate": not config.coherence_symbols, "power_w": not costed, "efficiency": not costed}
+    return [name for name in SHOWN if not off.get(name)]
 
 
 def _cell(override: str) -> tuple[str, Any]:
@@ -55,8 +68,9 @@ def _cell(override: str) -> tuple[str, Any]:
     return key, text
 
 
-def _print_table(rows: list[dict[str, Any]], path: Path, keys: list[str]) -> None:
-    columns = [*keys, *(name for name in SHOWN if name in rows[0]), "not_ok"]
+def _print_table(rows: list[dict[str, Any]], path: Path, members: list[sweep.Member]) -> None:
+    shown = {name for member in members for name in _shown(member.config)} & rows[0].keys()
+    columns = [*members[0].swept, *(name for name in SHOWN if name in shown), "not_ok"]
     cells = [
         [f"{row[name]:.4g}" if isinstance(row[name], float) else str(row[name]) for name in columns]
         for row in rows
@@ -72,7 +86,7 @@ def _report(label: str, config: Config, folder: Path) -> None:
     summary = summarize(results)
     print(f"{label or 'defaults'}: {config.realizations} realizations in {folder}")
     print(f"  {'':<18}{'mean':>10}   95% interval")
-    for name in (name for name in SHOWN if name in summary):
+    for name in (name for name in _shown(config) if name in summary):
         mean, low, high = summary[name]
         print(f"  {name:<18}{mean:>10.4g}" + (f"   {low:.4g} to {high:.4g}" if low < high else ""))
     sys.stdout.flush()
@@ -83,5 +97,5 @@ def _report(label: str, config: Config, folder: Path) -> None:
         remedy = "use optimizer=capacity, or optimizer=direct with a lower optimizer.edof_fraction"
         remedy += ", since on a channel with few strong paths even streams cost gain"
         if config.optimizer["name"] not in ("direct", "sdr"):
-            remedy = "use scheme.method=search, more bits or milder impairments"
+            remedy = "use scheme.method=search, more bits or pilots, or milder impairments"
         warn(f"capacity is {designed:.3g} bit, below the {random:.3g} of random phases; {remedy}")

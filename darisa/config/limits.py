@@ -56,6 +56,13 @@ def memory_by_key(config: Config) -> dict[str, float]:
             parts[key] = parts.get(key, 0) + COMPLEX * 4 * array.total**2
     if impairments.csi_nmse_db is not None:
         parts["impairments.csi_nmse_db"] = COMPLEX * 4 * rx.total * tx.total
+    if looks := config.estimation.get("symbols", 0) // tx.count * system.agility:
+        learned = config.estimation["prior"] == "learned"
+        modes = min(rx.total, 200 * tx.count + _modes(rx)) if learned else _modes(rx)
+        parts["estimation.symbols"] = COMPLEX * (
+            looks * (30 * rx.total + 4 * rx.count * modes) + 4 * min(looks, 96) ** 2 * rx.count**2
+        )
+        parts["estimation.prior"] = COMPLEX * 4 * rx.total * (modes + 200 * tx.count * learned)
     if config.save_channel:
         parts["save_channel"] = COMPLEX * 2 * rx.total * tx.total
     return parts

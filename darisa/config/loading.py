@@ -12,6 +12,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
+from darisa.config.combinations import check_combinations
 from darisa.config.limits import check_limits
 from darisa.config.resources import CONF
 from darisa.config.schema import Config
@@ -121,6 +122,8 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
             values[group] = {"name": values[group]["name"], **options.model_dump(mode="json")}
     whole_file = values.get("realizations", 0) is None
     config = Config.parse(values | {"realizations": 1} if whole_file else values)
+    config = _completed(config)
+    check_combinations(config)
     check_limits(config)  # before a file is read for arrays of an impossible size
     check_choice("channel", config.channel)
     config = config.model_copy(update={"realizations": _realizations(config, whole_file)})
@@ -128,14 +131,22 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
         source = getattr(config.impairments, f"{side}_coupling")
         if source.path:
             read_coupling(source.path, source, getattr(config.system, side))
-    if config.scheme["name"] == "random":
-        config = config.model_copy(update={"optimizer": None})
-    elif config.optimizer is None:
-        raise InputError("optimizer: a value is required unless scheme=random")
     if config.optimizer:
         check_choice("optimizer", config.optimizer)
     check_limits(config)
     return config
+
+
+def _completed(config: Config) -> Config:
+    """Fill in what depends on other keys, and drop what the scheme has no use for."""
+    update: dict[str, Any] = {}
+    if config.scheme["name"] in ("random", "digital"):
+        update |= {"optimizer": None, "estimation": {"name": "perfect"}}
+    elif config.estimation.get("symbols", 0) is None:
+        update["estimation"] = config.estimation | {"symbols": 4 * config.system.tx.count}
+    if config.scheme["name"] == "digital":
+        update["system"] = config.system.model_copy(update={"agility": 1})
+    return config.model_copy(update=update)
 
 
 def _realizations(config: Config, whole_file: bool) -> int:
@@ -162,6 +173,6 @@ def _count(module: Any, options: Any, rx: Array, tx: Array, content: str) -> int
 
 @cache
 def _tell(path: str, content: str, read: str, *doubts: str) -> None:
-    note(f"{path}: {read}")
+    note(f"read {path}: {read}")
     for doubt in doubts:
         warn(f"{path}: {doubt}")

@@ -62,9 +62,13 @@ def draw(
             theories.append((rows[rows["metric"] == "dof_theory"].sort_values("x"), style["color"]))
     _theories(axes, theories, sheet.joined)
     _decorate(axes, sheet, metric, places)
-    for side in ("x", "y"):
-        of_metric = sheet.limits.get(metric) if (side == "x") == sheet.cdf else None
-        if limits := of_metric or sheet.limits.get(side):
+    set_limits(axes, sheet, *((metric, "") if sheet.cdf else ("", metric)))
+
+
+def set_limits(axes: Axes, sheet: Sheet, *metrics: str) -> None:
+    """`metrics` are those along x and y, if any."""
+    for side, metric in zip("xy", metrics, strict=True):
+        if limits := sheet.limits.get(metric) or sheet.limits.get(side):
             axes.set(**{f"{side}lim": limits})
 
 
@@ -119,7 +123,7 @@ def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool
 
 def passes_theory(sheet: Sheet, table: pd.DataFrame) -> bool:
     """Whether a drawn EDoF lies above the drawn Theorem 1."""
-    if sheet.cdf or sheet.y_label or not (sheet.theory and "edof" in sheet.metrics):
+    if sheet.cdf or sheet.y_label or sheet.cost or not (sheet.theory and "edof" in sheet.metrics):
         return False
     edof, theory = (table.loc[table["metric"] == name, "mean"].to_numpy() for name in ("edof", "dof_theory"))
     return bool((edof > theory + 1e-6).any())

@@ -17,6 +17,7 @@ from darisa.messages import warn
 from darisa.model.beams import beam_patterns
 from darisa.model.geometry import Array
 from darisa.results.record import Run, realization_index
+from darisa.results.run_folder import require_phases
 
 COSINES = np.linspace(-1, 1, 201)
 RANGE_DB = 20
@@ -37,6 +38,7 @@ class DesignFigure(Figure):
 
 
 def design_figure(run: Run, realization: int) -> Figure:
+    require_phases(run.folder or "run", run.config["scheme"])
     index, rx = realization_index(realization, len(run.table)), Config.parse(run.config).system.rx
     phases = run.rx_phases[index][:MOST_SLOTS]
     if len(phases) < run.rx_phases.shape[1]:

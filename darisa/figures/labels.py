@@ -9,6 +9,10 @@ LABELS = {
     "capacity_random": "Capacity of random phases (bit/symbol)",
     "gain_bound_db": "Certified bound on gain (dB)",
     "capacity_bound": "Certified bound on capacity (bit/symbol)",
+    "net_rate": "Net rate (bit/symbol)",
+    "nmse_db": "Estimation error (dB)",
+    "power_w": "Receiver power (W)",
+    "efficiency": "Efficiency (Mbit/J)",
     "ber_zf": "Bit error rate, zero forcing",
     "ber_lmmse": "Bit error rate, LMMSE",
     "seconds": "Solve time (s)",
@@ -28,6 +32,7 @@ LOGARITHMIC = ("seconds", "ber_zf", "ber_lmmse")
 NEEDS: dict[str, dict[str, list[object]]] = {
     "ber_zf": {"link.modulation": ["qpsk", "16qam"]},
     "ber_lmmse": {"link.modulation": ["qpsk", "16qam"]},
+    "nmse_db": {"estimation": ["pilots"]},
     "gain_bound_db": {"optimizer": ["direct"], "optimizer.certificate": [True]},
     "capacity_bound": {"optimizer": ["capacity"], "optimizer.certificate": [True]},
 }

@@ -27,6 +27,8 @@ class Sheet(Settings):
     theory: bool
     marks: dict[str, float]
     y_label: str | None  # of a heat map
+    cost: str | None  # of a grid of designs, whose points are named by their x
+    require: float | None
     cdf: bool
     percentile: float | None
     limits: dict[str, tuple[float | None, float | None]]

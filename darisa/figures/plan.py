@@ -43,7 +43,19 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
     if overrides.get("output_dir") is not None:
         raise InputError("output_dir: is for `darisa run`; a figure's runs go to data/")
     count = sum(
-        prod(map(len, (each.groups, each.curves, _sweep(each.x), _sweep(each.y)))) for each in figure.panels
+        prod(
+            map(
+                len,
+                (
+                    each.groups,
+                    each.curves,
+                    _sweep(each.x),
+                    _sweep(each.y),
+                    *(axis.values for axis in each.grid),
+                ),
+            )
+        )
+        for each in figure.panels
     )
     if count > MAX_RUNS:
         raise InputError(f"{count:,} points is past the limit of {MAX_RUNS:,}")
@@ -64,14 +76,14 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
         base = flatten(panel.settings)
         points, configs = [], []
         for group, curve, (y, up), (x, across) in product(
-            panel.groups, panel.curves, _sweep(panel.y), _sweep(panel.x)
+            panel.groups, panel.curves, _sweep(panel.y), _designs(panel.grid) or _sweep(panel.x)
         ):
             swept = up | across
             own = flatten(panel.groups[group]) | flatten(panel.curves[curve]) | flatten(swept)
             for key in own.keys() & overrides.keys():
                 hint = (
                     f"override figure.{'y' if key in up else 'x'}.values"
-                    if key in swept
+                    if key in swept and not panel.grid
                     else "copy the file and edit it"
                 )
                 raise InputError(f"{key}: this figure varies it; {hint} instead")
@@ -85,7 +97,7 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
             key = add(config, _run_name(letter, group, curve, x, y))
             points.append(Point(group=group, curve=curve, x=x, y=y, folder=key))
         _check_metrics(panel, configs)
-        sheets.append(_sheet(letter, panel, points))
+        sheets.append(_sheet(letter, panel, _distinct(points) if panel.grid else points))
     for key in sorted(given - used):
         raise InputError(unknown_key(key))
 
@@ -101,7 +113,7 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
 def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
     """Some columns exist only on request. A curve without one is left out, but an empty plot is a mistake."""
     settings = [flatten(config.model_dump()) for config in configs]
-    for metric in panel.metrics:
+    for metric in (*panel.metrics, panel.cost):
         needed = NEEDS.get(metric, {})
         if not any(all(each.get(key) in values for key, values in needed.items()) for each in settings):
             wanted = " and ".join(
@@ -122,6 +134,39 @@ def _sweep(axis: spec.Axis | None) -> list[tuple[Any, dict[str, Any]]]:
     return [
         (place, dict.fromkeys(axis.keys, value)) for place, value in zip(places, axis.values, strict=True)
     ]
+
+
+def _designs(grid: list[spec.Axis]) -> list[tuple[str, dict[str, Any]]]:
+    """Each combination's name and settings."""
+
+    def choices(axis: spec.Axis) -> list[tuple[str, dict[str, Any]]]:
+        label = axis.label or axis.keys[0].split(".")[-1]
+        names = axis.ticks or [f"{label}={_name(value)}" for value in axis.values]
+        return [
+            (name, dict.fromkeys(axis.keys, value)) for name, value in zip(names, axis.values, strict=True)
+        ]
+
+    combinations = product(*map(choices, grid)) if grid else ()
+    return [
+        (", ".join(name for name, _ in each), {key: value for _, own in each for key, value in own.items()})
+        for each in combinations
+    ]
+
+
+def _distinct(points: list[Point]) -> list[Point]:
+    """A key that does not reach a design neither repeats it nor names it."""
+    alike: dict[tuple[str, str], list[Point]] = {}
+    for point in points:
+        alike.setdefault((point.label, point.folder), []).append(point)
+    distinct = []
+    for first, *others in alike.values():
+        parts = [
+            part
+            for part in str(first.x).split(", ")
+            if all(part in str(each.x).split(", ") for each in others)
+        ]
+        distinct.append(first.model_copy(update={"x": ", ".join(parts)}))
+    return distinct
 
 
 def _number(value: Any) -> float | None:
@@ -148,6 +193,8 @@ def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
         metrics=panel.metrics,
         x_label=panel.x.title if panel.x else "Eigenvalue index",
         y_label=panel.y.title if panel.y else None,
+        cost=panel.cost if panel.grid else None,
+        require=panel.require,
         cdf=panel.cdf,
         percentile=panel.percentile,
         limits=panel.limits,

@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from collections.abc import Sequence
 from itertools import groupby
 from math import ceil
 from pathlib import Path
@@ -13,7 +14,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from darisa.figures import curves, heat_map
+from darisa.figures import curves, designs, heat_map
 from darisa.figures.layout import Layout, Sheet
 from darisa.figures.style import COLUMN, PAGE, STYLE, curve_styles
 from darisa.figures.text import drawable, fonts_for
@@ -24,21 +25,21 @@ ABOVE_THEORY = (
 )
 
 
-def save(layout: Layout, rows: list[dict[str, Any]], folder: Path) -> list[str]:
-    """Write the PDF and the PNG. Returns a warning for each label that could not be drawn."""
+def save(layout: Layout, rows: list[dict[str, Any]], folder: Path, notes: list[str]) -> list[str]:
+    """Write the PDF and the PNG, with `notes` below. Returns a warning for each undrawn label."""
     table = pd.DataFrame(rows, dtype=object).astype(dict.fromkeys(("mean", "low", "high"), float))
     families, undrawn = fonts_for(layout.labels, STYLE["font.family"])
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it would repeat those, glyph by glyph
     with rc_context(STYLE | {"font.family": families}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = _figure(layout, table)
+        figure = _figure(layout, table, notes)
         figure.savefig(folder / f"{layout.name}.pdf", metadata={"CreationDate": None})
         figure.set_layout_engine("none")  # the same layout serves both
         figure.savefig(folder / f"{layout.name}.png", dpi=220)
     return undrawn
 
 
-def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
+def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> Figure:
     sheets = [part for sheet in layout.sheets for part in _parts(sheet)]
     # Panels with the same metrics become the columns of a grid; otherwise the axes just wrap.
     as_grid = 1 < len(sheets) <= 4 and all(sheet.metrics == sheets[0].metrics for sheet in sheets)
@@ -47,7 +48,7 @@ def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
     else:
         cells = [(sheet, metric) for sheet in sheets for metric in sheet.metrics]
         columns = 2 if len(cells) == 4 else min(len(cells), 3)
-    rows, width = ceil(len(cells) / columns), COLUMN if columns == 1 else PAGE
+    rows, width = ceil(len(cells) / columns), COLUMN if columns == 1 and not sheets[0].cost else PAGE
     figure = Figure(layout="constrained")
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[1] * rows + [1e-3])  # the last row: legends
     own_legends = as_grid and any(not _labels(sheet) & _labels(sheets[0]) for sheet in sheets)
@@ -59,6 +60,8 @@ def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
         )
         if sheet.y_label:
             heat_map.draw(axes, sheet, metric, table[table["panel"] == sheet.name])
+        elif sheet.cost:
+            designs.draw(axes, sheet, table, styles)
         else:
             curves.draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles)
         if not as_grid or place < columns:
@@ -72,10 +75,12 @@ def _figure(layout: Layout, table: pd.DataFrame) -> Figure:
     else:
         lines = _legend(figure.add_subplot(grid[rows, :]), drawn, width)
     if any(curves.passes_theory(sheet, table[table["panel"] == sheet.name]) for sheet in sheets):
-        note = fill(ABOVE_THEORY, int(width * 22.5))
+        notes = [*notes, ABOVE_THEORY]
+    if notes:
+        note = "\n".join(drawable(fill(each, int(width * 22.5))) for each in notes)
         figure.supxlabel(note, fontsize=7, style="italic")
         lines += note.count("\n") + 1
-    figure.set_size_inches(width, 0.25 + 2.35 * rows + 0.15 * lines)
+    figure.set_size_inches(width, 0.25 + (3.3 if sheets[0].cost else 2.35) * rows + 0.15 * lines)
     return figure
 
 

@@ -55,6 +55,9 @@ class Panel(Settings):
     metrics: Annotated[list[str], Field(min_length=1)] = Field(default=["edof"])
     theory: Flag = False
     marks: dict[str, Number] = Field(default_factory=dict)
+    grid: list[Axis] = Field(default_factory=list)
+    cost: str = "power_w"
+    require: Number | None = None
     cdf: Flag = False
     percentile: Annotated[float, Field(strict=True, gt=0, lt=100)] | None = None
     limits: dict[str, tuple[Number | None, Number | None]] = Field(default_factory=dict)
@@ -63,16 +66,22 @@ class Panel(Settings):
     def _drawable(self) -> Self:
         if self.cdf and (self.x or self.percentile):
             raise ValueError("cdf: has the metric on its x axis, so it takes no x and no percentile")
+        if self.grid and (self.x or self.cdf or len(self.metrics) > 1 or self.cost in self.metrics):
+            raise ValueError("grid: plots one metric against another, its cost, and takes no x or cdf")
+        if self.require is not None and not self.grid:
+            raise ValueError("require: needs a grid of designs")
+        if self.cost not in LABELS.keys() - SPECTRA:
+            raise ValueError(f"cost: {self.cost!r} should be a metric, such as power_w")
         if self.y and (not self.x or set(self.y.keys) & set(self.x.keys)):
             raise ValueError("y: a heat map needs an x with another key")
         for metric in self.metrics:
             if metric not in LABELS:
                 raise ValueError(f"metrics: {metric!r} should be one of {', '.join(LABELS)}")
-            if metric in SPECTRA and (self.x or self.cdf or self.percentile):
+            if metric in SPECTRA and (self.x or self.cdf or self.percentile or self.grid):
                 raise ValueError(
                     f"metrics: {metric} is drawn against its index, so it takes no x, cdf or percentile"
                 )
-            if metric not in SPECTRA and not (self.x or self.cdf):
+            if metric not in SPECTRA and not (self.x or self.cdf or self.grid):
                 raise ValueError(f"metrics: {metric} needs an x")
         for name, (low, high) in self.limits.items():
             if name not in ("x", "y", *LABELS):

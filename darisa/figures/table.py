@@ -53,7 +53,7 @@ def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str,
     extra = ["dof_theory"] * sheet.theory + ["channel_dof_theory", "channel_dof"] * (
         "channel_eigenvalues" in sheet.metrics
     )
-    for metric in dict.fromkeys(sheet.metrics + extra):
+    for metric in dict.fromkeys(sheet.metrics + extra + ([sheet.cost] if sheet.cost else [])):
         if metric in SPECTRA:
             for index, levels in enumerate(_spectrum_db(metric, point, results).T, 1):
                 if levels.max() > FLOOR_DB:

@@ -70,5 +70,9 @@ def receive_blocks(channel: Channel, tx_phases: np.ndarray, rx_count: int) -> np
 
 def composite_channel(blocks: np.ndarray, rx_phases: np.ndarray) -> np.ndarray:
     """H_C, (K·N, M), from G and the receive phases, (K, N, N_r) or (K·N, N_r), radians."""
-    weights = np.exp(1j * rx_phases).reshape(len(blocks), 1, -1)
-    return (weights @ blocks)[:, 0]
+    return weighted(blocks, np.exp(1j * rx_phases))
+
+
+def weighted(blocks: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """H_C from G, (..., K·N, N_r, M), and the elements' complex weights, shaped like the phases."""
+    return (weights.reshape(blocks.shape[-3], 1, -1) @ blocks)[..., 0, :]

@@ -29,12 +29,13 @@ class Impairments(Settings):
     csi_nmse_db: Annotated[float, Field(strict=True, ge=-300, le=60)] | None = None
     phase_error_deg: Annotated[float, Field(strict=True, ge=0, le=180)] = 0.0
     stuck_fraction: Annotated[float, Field(strict=True, ge=0, le=1)] = 0.0
+    settling_ns: Annotated[float, Field(strict=True, ge=0)] = 0.0
 
     def known(self) -> "Impairments":
         """Only what shapes the designer's view of the channel."""
         if not self.coupling_known:
             return Impairments(csi_nmse_db=self.csi_nmse_db)
-        return self.model_copy(update={"phase_error_deg": 0.0, "stuck_fraction": 0.0})
+        return self.model_copy(update={"phase_error_deg": 0.0, "stuck_fraction": 0.0, "settling_ns": 0.0})
 
 
 @lru_cache(maxsize=2)
@@ -45,24 +46,26 @@ def radiator_coupling(array: Array, loss: float) -> np.ndarray:
     return ((modes * np.sqrt((1 + loss) / (np.maximum(powers, 0) + loss))) @ modes.T).astype(complex)
 
 
-def estimate(channel: Channel, nmse_db: float | None, rng: np.random.Generator) -> Channel:
+def estimate(channel: Channel, nmse_db: float, rng: np.random.Generator) -> Channel:
     """H_w plus independent Gaussian errors, at `nmse_db` relative to this realization's mean power."""
-    if nmse_db is None:
-        return channel
     matrix = channel.matrix()
     deviation = np.sqrt(10 ** (nmse_db / 10) * np.mean(np.abs(matrix) ** 2))
     return Channel((matrix + deviation * complex_normal(rng, matrix.shape),), channel.dof)
 
 
 def realize(
-    phases: np.ndarray, impairments: Impairments, switched: bool, rng: np.random.Generator
+    phases: np.ndarray,
+    impairments: Impairments,
+    switched: bool,
+    rng: np.random.Generator,
+    errors_rng: np.random.Generator | None = None,
 ) -> np.ndarray:
     """The phases that the elements take when commanded `phases`, (K, DARISAs, elements).
 
     Each command has its own Gaussian error, so phases that are not `switched` keep one error for the symbol.
-    A stuck element holds one random phase throughout.
+    A stuck element holds one random phase throughout. With `errors_rng`, the same elements make new errors.
     """
     stuck = rng.random(phases.shape[1:]) < impairments.stuck_fraction
     held = random_phases(rng, phases.shape[1:])
-    errors = rng.standard_normal(phases.shape if switched else phases.shape[1:])
+    errors = (errors_rng or rng).standard_normal(phases.shape if switched else phases.shape[1:])
     return np.where(stuck, held, phases + np.radians(impairments.phase_error_deg) * errors)

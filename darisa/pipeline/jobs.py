@@ -46,7 +46,8 @@ class Piece(NamedTuple):
             each = system.rx.total**2 * 2e-4 if slow else system.rx.total * 8e-5
         elif self.task.stage == "designs":
             each = system.agility * system.rx.total * 7e-5 * (values["scheme"].get("method") == "search")
-        return each * len(self.batch)
+        planning = 0.3 * bool(self.task.stage == "designs" and values["estimation"]["name"] == "pilots")
+        return each * len(self.batch) + planning
 
 
 class Jobs(dict[Path, dict[str, Any]]):

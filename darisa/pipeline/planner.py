@@ -50,10 +50,7 @@ class Planner:
 
     def _plan(self, name: str) -> tuple[Report, Path]:
         if name not in self.plans:
-            # A job that a kill cut short is simply run again. This is --rerun-incomplete; the setting does
-            # not exist yet while the Snakefile is being read.
-            if self.workflow.dag_settings:
-                self.workflow.dag_settings.force_incomplete = True
+            self._adjust_snakemake()
             with plain_errors():
                 require_writable_folder()
                 keep_parsed()
@@ -62,6 +59,13 @@ class Planner:
                 _warn_once(planned.config.tracking)
                 self.plans[name] = planned, publish.order(planned, f"{name} {short_name(self.texts)}".strip())
         return self.plans[name]
+
+    def _adjust_snakemake(self) -> None:
+        """Neither of these exists yet while the Snakefile is being read."""
+        if self.workflow.dag_settings:  # --rerun-incomplete: a job that a kill cut short is simply run again
+            self.workflow.dag_settings.force_incomplete = True
+        if hasattr(self.workflow, "iocache"):  # it would list data/ for one target before the next is planned
+            self.workflow.iocache.deactivate()
 
     def caption(self, name: str) -> str:
         return self._plan(name)[0].caption
@@ -72,6 +76,12 @@ class Planner:
         jobs = dict.fromkeys(str(folder.parent) for folder in (planned.folder, *map(Path, planned.runs)))
         tables = [str(publish.REPORTS / file) for file in planned.files if file.endswith(".backends.csv")]
         return {"order": str(order), "jobs": list(jobs), "tables": tables}
+
+    def always(self, wildcards: Any) -> str:
+        """An input that is new each time. A checkout's file times make a committed output look fresh."""
+        self._adjust_snakemake()
+        write_text(path := publish.PUBLISHED / "always", uuid4().hex)
+        return str(path)
 
     def table_inputs(self, name: str) -> dict[str, str]:
         planned, order = self._plan(name)
@@ -91,13 +101,6 @@ def _describe(planned: Report) -> None:
     if damaged:
         others = f" and {len(damaged) - 1} more" * (len(damaged) > 1)
         warn(f"{damaged[0]}{others}: damaged or cut off, and computed again if needed")
-
-
-def always(wildcards: Any) -> str:
-    """An input that is new each time. A checkout's file times would make a committed output look fresh."""
-    path = publish.PUBLISHED / "always"
-    write_text(path, uuid4().hex)
-    return str(path)
 
 
 def described(stage: str, key: str) -> Callable[[Any], Any]:

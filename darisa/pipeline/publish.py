@@ -14,7 +14,7 @@ from uuid import uuid4
 from darisa.config.schema import Tracking
 from darisa.digests import digest
 from darisa.files import atomic, read_json, write_json
-from darisa.messages import plain_errors, warn
+from darisa.messages import note, plain_errors, warn
 from darisa.pipeline.jobs import DATA
 from darisa.tracking import store
 from darisa.tracking.queue import track
@@ -68,9 +68,11 @@ def publish(path: Path) -> None:
                 shutil.copyfile(file, temporary)
     if not any(file.name == f"{name}.backends.csv" for file in files):
         (REPORTS / f"{name}.backends.csv").unlink(missing_ok=True)
-    if (remarks := files[0].with_name("warnings.json")).exists():
-        for remark in read_json(remarks):
-            warn(remark)
+    if (remarks := files[0].with_name("remarks.json")).exists():
+        for warning in read_json(remarks)["warnings"]:
+            warn(warning)
+        for answer in read_json(remarks)["answers"]:
+            note(f"{name}: {answer}")
     runs = track(Tracking.parse(ordered["tracking"]), entry)
     write_json(PUBLISHED / f"{name}.json", {"order": path.name, "nonce": ordered["nonce"], "runs": runs})
 

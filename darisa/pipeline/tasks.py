@@ -8,8 +8,8 @@ from darisa.digests import digest, input_digests
 from darisa.files import FORMAT
 from darisa.pipeline.sources import source_digest
 from darisa.simulation.design import base_scheme
+from darisa.simulation.designing import Designing
 from darisa.simulation.draw import Drawing
-from darisa.simulation.observe import Designing
 from darisa.simulation.ranks import Checking
 from darisa.simulation.settings import GROUPS, Choice
 from darisa.validation import Settings
@@ -47,7 +47,7 @@ def run_task(config: Config) -> Task:
         needs = {"channels": drawn, "dof": verified}
         if base := base_scheme(scheme):
             needs["base"] = design_task(base)
-        return Task("designs", Designing.of(config.model_copy(update={"scheme": scheme})), config, needs)
+        return Task("designs", Designing.of(config).model_copy(update={"scheme": scheme}), config, needs)
 
     needs = {"channels": drawn, "dof": verified, "design": design_task(config.scheme)}
     return Task("runs", config.run, config, needs)

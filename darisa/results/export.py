@@ -21,6 +21,7 @@ MAT_LIMIT = 2**31  # bytes in one variable of a v7 file
 def export(folder: Path, target: Path) -> list[Path]:
     """Write phases.csv and phases.mat into the folder `target`, and return their paths."""
     config = run_folder.read_finished(folder)
+    run_folder.require_phases(folder, config.scheme)
     phases = run_folder.read_phases(folder, config)
     bits = config.scheme.get("bits")
     on_grid = ["rx", "tx"] if config.system.tx.phases in ("optimized", "zero") else ["rx"]

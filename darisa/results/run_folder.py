@@ -101,6 +101,11 @@ def read_finished(folder: Path) -> Config:
     return read_config(folder)
 
 
+def require_phases(name: object, scheme: dict[str, Any]) -> None:
+    if scheme["name"] == "digital":
+        raise InputError(f"{name}: is of scheme=digital, whose receiver has no phases")
+
+
 def read_config(folder: Path) -> Config:
     path = folder / "config.yaml"
     try:

@@ -1,13 +1,14 @@
 """Step 3: choose the phases by one scheme."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from darisa.model.composite import Channel
 from darisa.schemes import Design, Link
-from darisa.simulation.observe import Designing, observe
+from darisa.simulation.observe import Observer
 from darisa.simulation.settings import Choice
 from darisa.simulation.streams import stream
 from darisa.validation import choose
@@ -32,7 +33,8 @@ def design(
     return module.design(link, options, optimizer, streams(scheme["name"]), base)
 
 
-def solve(designing: Designing, index: int, channel: Channel, base: Design | None = None) -> Design:
+def solve(observer: Observer, index: int, channel: Channel, base: Design | None = None) -> Design:
     """Observe and design realization `index`, on its own streams."""
-    link, streams = observe(designing, index, channel), partial(stream, designing.seed, index)
-    return design(link, designing.scheme, designing.optimizer, streams, base)
+    designing, (link, columns) = observer.designing, observer(index, channel)
+    chosen = design(link, designing.scheme, designing.optimizer, partial(stream, designing.seed, index), base)
+    return replace(chosen, details=chosen.details | columns)

@@ -27,3 +27,11 @@ def source(drawing: Drawing) -> Callable[[int], Channel]:
     module, options = choose("channel", drawing.channel)
     model = module.model(options, drawing.rx, drawing.tx)
     return lambda index: model(index, stream(drawing.seed, index, "channel"))
+
+
+def available(drawing: Drawing) -> int | None:
+    """How many realizations the user's file holds. A model has no limit."""
+    module, options = choose("channel", drawing.channel)
+    return (
+        module.contents(options, drawing.rx, drawing.tx).realizations if hasattr(module, "contents") else None
+    )

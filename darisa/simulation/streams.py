@@ -6,7 +6,19 @@ from darisa.model.phases import transmit_phases
 from darisa.simulation.settings import System
 
 # New streams go at the end: a stream's position is part of its seed.
-STREAMS = ("channel", "tx", "continuous", "quantized", "random", "estimate", "hardware", "link")
+STREAMS = (
+    "channel",
+    "tx",
+    "continuous",
+    "quantized",
+    "random",
+    "estimate",
+    "hardware",
+    "link",
+    "patterns",
+    "pilots",
+    "digital",
+)
 
 
 def stream(seed: int, realization: int, purpose: str) -> np.random.Generator:

@@ -11,14 +11,22 @@ from darisa.config.overrides import parse_overrides, split_overrides
 from darisa.config.schema import flatten
 from darisa.figures.plan import plan
 from darisa.results.run_folder import read_config
+from darisa.simulation.settings import GROUPS
 from darisa.validation import InputError, choose
 
-CHOICES = ["scheme=quantized", "channel=cdl", "channel=cluster", "channel=planewave", "optimizer=sdr"]
+CHOICES = [
+    "scheme=quantized",
+    "channel=cdl",
+    "channel=cluster",
+    "channel=planewave",
+    "optimizer=sdr",
+    "estimation=pilots",
+]
 KEYS = {
     key: choice
     for choice in CHOICES
     for key in flatten(config_of(choice).model_dump(mode="json"))
-    if key not in ("channel", "scheme", "optimizer")
+    if key not in GROUPS
 }
 TEXT = re.compile(r"output_dir|uri|path|variable")
 
@@ -102,11 +110,7 @@ def test_a_run_that_cannot_fit_on_disk_is_refused():
 
 @pytest.mark.parametrize(
     "path",
-    [
-        path
-        for group in ("channel", "scheme", "optimizer")
-        for path in sorted((ROOT / "conf" / group).iterdir())
-    ],
+    [path for group in GROUPS for path in sorted((ROOT / "conf" / group).iterdir())],
     ids=str,
 )
 def test_yaml_defaults_are_the_modules_own(path):

@@ -185,3 +185,9 @@ def test_the_linter_finds_only_what_the_manual_explains():
         "Specify a conda environment or container for each rule.",
         "Shell command directly uses variable PYTHON from outside of the rule",
     }
+
+
+def test_several_targets_are_planned_together():
+    for name in ("one", "two"):
+        Path(f"{name}.yaml").write_text(TINY)
+    assert snakemake("reports/one.pdf", "reports/two.pdf", "--dry-run").stdout.count("rule publish:") == 2

@@ -1,7 +1,7 @@
 import sys
 
 from darisa.figures import NAME
-from darisa.pipeline.planner import Planner, always, described
+from darisa.pipeline.planner import Planner, described
 
 planner = Planner(workflow)
 

@@ -8,7 +8,7 @@ REFERENCE = [
 rule reference:
     """Refresh the committed copies."""
     input:
-        always,
+        planner.always,
         files=expand("reports/{file}", file=REFERENCE),
     output:
         expand("reports/reference/{file}", file=REFERENCE),

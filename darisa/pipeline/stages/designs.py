@@ -9,7 +9,8 @@ from darisa.files import atomic
 from darisa.pipeline.stages import BATCH, Work, channels
 from darisa.schemes import Design
 from darisa.simulation.design import solve
-from darisa.simulation.observe import Designing
+from darisa.simulation.designing import Designing
+from darisa.simulation.observe import Observer
 
 Task = Designing
 
@@ -34,7 +35,8 @@ def read(path: Path) -> list[Design]:
 def execute(task: Task, work: Work) -> str:
     drawn = work.stored("channels", channels.read)
     bases = work.stored("base", read) if "base" in work.needs else [None] * len(work.batch)
-    designs = [solve(task, *each) for each in zip(work.batch, drawn, bases, strict=True)]
+    observer = Observer(task)
+    designs = [solve(observer, *each) for each in zip(work.batch, drawn, bases, strict=True)]
     write(work.folder / BATCH, designs)
     short = sum(design.status != "ok" for design in designs)
     return f"{len(designs)} {task.scheme['name']} designs; the solver fell short in {short}"

@@ -1,6 +1,6 @@
 """Assemble a figure from its runs."""
 
-from darisa.figures import plot
+from darisa.figures import designs, plot
 from darisa.figures.layout import Layout
 from darisa.figures.table import backend_rows, capacity_warnings, figure_rows, shortfall_warnings
 from darisa.files import write_csv, write_json
@@ -11,11 +11,12 @@ Task = Layout
 
 def execute(task: Layout, work: Work) -> str:
     rows = list(figure_rows(task))
-    # Kept beside the figure, so that they are shown whenever it is published.
-    write_json(
-        work.folder / "warnings.json",
-        shortfall_warnings(task, rows) + capacity_warnings(task) + plot.save(task, rows, work.folder),
+    answers = designs.mark(task, rows)
+    warnings = (
+        shortfall_warnings(task, rows) + capacity_warnings(task) + plot.save(task, rows, work.folder, answers)
     )
+    # Kept beside the figure, so that they are shown whenever it is published.
+    write_json(work.folder / "remarks.json", {"answers": answers, "warnings": warnings})
     if task.scs_pairs:
         write_csv(work.folder / f"{task.name}.backends.csv", backend_rows(task))
     write_csv(work.folder / f"{task.name}.csv", rows)

@@ -1,0 +1,4 @@
+name: pilots
+symbols: null # four rounds of M
+prior: isotropic
+patterns: designed

@@ -1,0 +1,7 @@
+"""The channel is known for free."""
+
+from darisa.validation import Settings
+
+
+class Options(Settings):
+    pass

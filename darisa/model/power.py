@@ -1,0 +1,22 @@
+"""What a receiver draws. The defaults are from Table 1 of GreenMO (MobiCom 2023), which switches alike."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from darisa.validation import Settings
+
+Watts = Annotated[float, Field(strict=True, ge=0, le=1e6)]
+
+
+class Power(Settings):
+    chain_w: Watts = 0.354
+    adc_w_per_mhz: Watts = 0.01
+    switch_w: Watts = 0.001  # per element and bit
+    shifter_w: Watts = 0.01  # per element with unquantized phases
+
+    def chains(self, count: int, sample_mhz: float) -> float:
+        return count * (self.chain_w + self.adc_w_per_mhz * sample_mhz)
+
+    def elements(self, count: int, bits: int | None) -> float:
+        return count * (self.switch_w * bits if bits else self.shifter_w)

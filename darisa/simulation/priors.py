@@ -1,0 +1,48 @@
+"""What a receiver assumes of X before any pilot: a factor F, (N·N_r, r), of each column's covariance."""
+
+import numpy as np
+
+from darisa.channels import isotropic
+from darisa.model.composite import Channel, combine_transmit
+from darisa.simulation.designing import Designing
+from darisa.simulation.draw import available, source
+from darisa.simulation.hardware import couple
+from darisa.simulation.streams import preset_phases
+from darisa.validation import InputError
+
+TRAINING = 400  # realizations, of which each prior learns from half
+NEGLIGIBLE = 1e-10  # of the strongest mode's power
+
+
+def _orthogonal(factor: np.ndarray) -> np.ndarray:
+    modes, amplitudes, _ = np.linalg.svd(factor, full_matrices=False)
+    return (modes * amplitudes)[:, amplitudes**2 > NEGLIGIBLE * amplitudes[0] ** 2]
+
+
+def isotropic_prior(designing: Designing) -> np.ndarray:
+    """From the geometry, and any coupling that is known."""
+    rx, tx = designing.system.rx, designing.system.tx
+    ends = Channel((isotropic.factor(rx), isotropic.factor(tx).T), 0)
+    factors = couple(ends, designing.impairments.known(), rx, tx).factors
+    middle = next(place for place, factor in enumerate(factors) if factor is ends.factors[1])
+    left, right = (Channel(each, 0).matrix() for each in (factors[:middle], factors[middle:]))
+    if tx.phases == "zero":  # then a DARISA's elements add in amplitude, not in power
+        right = right.reshape(len(right), tx.count, -1).sum(axis=2)
+    return _orthogonal(left * np.linalg.norm(right) / np.sqrt(tx.total))
+
+
+def learned_prior(designing: Designing, parity: int) -> np.ndarray:
+    """For the realizations of this parity, from those of the other: never from the one that is measured."""
+    assert designing.training
+    system, draw, known = designing.system, source(designing.training), designing.impairments.known()
+    others = range(1 - parity, min(TRAINING, available(designing.training) or TRAINING), 2)
+    if not others:
+        raise InputError("estimation.prior: learned needs a file with at least two realizations")
+    columns = []
+    for index in others:
+        channel = couple(draw(index), known, system.rx, system.tx)
+        columns.append(combine_transmit(channel, preset_phases(designing.seed, system, index))[0])
+    samples, fallback = np.hstack(columns), isotropic_prior(designing)
+    # The isotropic prior counts as one more realization, so that no direction is ruled out.
+    fallback *= np.linalg.norm(samples) / np.linalg.norm(fallback) / np.sqrt(len(others))
+    return _orthogonal(np.hstack([samples, fallback]) / np.sqrt(samples.shape[1] * (1 + 1 / len(others))))

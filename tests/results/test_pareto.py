@@ -1,0 +1,47 @@
+from pathlib import Path
+
+import helpers
+import pandas as pd
+from hypothesis import given
+from hypothesis import strategies as st
+
+import darisa
+
+
+@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), min_size=1, max_size=9), st.integers(0, 6))
+def test_the_front_and_the_cheapest_match_brute_force(designs, require):
+    rows = [(number, 0, *design) for number, design in enumerate(designs)]
+    found = darisa.pareto(
+        pd.DataFrame(rows, columns=["key", "realization", "power_w", "net_rate"]), require=require
+    )
+    for each in found.itertuples():
+        own = (each.power_w, each.net_rate)
+        assert each.front == (
+            not any(other != own and other[0] <= own[0] and other[1] >= own[1] for other in designs)
+        )
+    enough = sorted(watts for watts, rate in designs if rate >= require)
+    assert (
+        found["power_w"][found["cheapest"]].tolist() == enough[:1] and found["front"][found["cheapest"]].all()
+    )
+
+
+def test_a_figure_names_the_design_that_the_api_names():
+    Path("mine.yaml").write_text(
+        "settings: {realizations: 2, optimizer: capacity}\n"
+        "grid: [{key: system.agility, values: [1, 2, 3], label: K}, {key: system.rx.count, values: [1, 2]}]\n"
+        "metrics: [net_rate]\n"
+        "panels: [{require: 19}, {require: 99, curves: {Digital: {scheme: digital}}}]"
+    )
+    errors = helpers.darisa("figure", "mine", "tracking.enabled=false").stderr
+    table = darisa.sweep(
+        {"system.agility": [1, 2, 3], "system.rx.count": [1, 2]}, {"realizations": 2, "optimizer": "capacity"}
+    )
+    agility, count, watts, *_ = next(
+        darisa.pareto(table, require=19).query("cheapest").itertuples(index=False)
+    )
+    assert (
+        f"is {watts:.3g}: K={agility}, count={count}." in errors and "No design has net_rate ≥ 99" in errors
+    )
+    written = pd.read_csv("reports/mine.csv")
+    assert set(written["x"][written["cheapest"]]) == {f"K={agility}, count={count}"}
+    assert set(written["x"][written["panel"] == "b"]) == {"count=1", "count=2"}

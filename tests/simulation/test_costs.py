@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+from helpers import ROOT, config_of
+from hypothesis import given
+from hypothesis import strategies as st
+
+import darisa
+from darisa.config.combinations import RULES
+
+
+def row(settings):
+    return darisa.run({"realizations": 1} | settings).table.iloc[0]
+
+
+@given(
+    st.integers(0, 999),
+    st.integers(1, 4),
+    st.integers(1, 3),
+    st.floats(-20, 40),
+    st.sampled_from(
+        [{"scheme": "random"}, {"optimizer": "capacity"}, {"optimizer": "sdr"}, {"scheme": "quantized"}]
+    ),
+    st.sampled_from([None, 0.1]),
+)
+def test_no_scheme_passes_the_digital_array(seed, agility, count, snr_db, choice, coupling):
+    system = {
+        "agility": agility,
+        "rx": {"count": count, "elements": [1, 2]},
+        "tx": {"count": 3, "elements": [2, 2]},
+    }
+    settings = {"seed": seed, "system": system, "snr_db": snr_db, "impairments.coupling_loss": coupling}
+    assert row(settings | choice)["capacity"] <= row(settings | {"scheme": "digital"})["capacity"] * (
+        1 + 1e-12
+    )
+
+
+def test_the_digital_capacity_is_the_formula():
+    run = darisa.run({"scheme": "digital", "realizations": 1})
+    heard = (run.channel(0).reshape(64, 6, 32) * np.exp(1j * run.tx_phases[0, 0])).sum(axis=2) / np.sqrt(32)
+    expected = np.log2(np.linalg.det(np.eye(6) + 10 / 6 * heard.conj().T @ heard).real)
+    assert run.table["capacity"][0] == pytest.approx(expected)
+
+
+ONE_BIT = {"scheme": "quantized", "scheme.bits": 1, "system.rx": {"count": 1, "elements": [2, 4]}}
+
+
+@pytest.mark.parametrize(
+    ("settings", "milliwatts"),
+    [
+        *(
+            (ONE_BIT | {"system.agility": agility}, total)
+            for agility, total in ((2, 562), (3, 662), (4, 762))
+        ),
+        ({"scheme": "digital", "system.rx.elements": [1, 2], "power.chain_w": 0.408}, 2032),
+        ({"scheme": "digital", "system.rx.elements": [2, 2], "power.chain_w": 0.408}, 4064),
+        ({"system.agility": 1, "system.rx.elements": [1, 2], "power.chain_w": 0.408}, 1056),
+    ],
+)
+def test_greenmos_totals(settings, milliwatts):
+    found = row(settings)
+    assert found["power_w"] == pytest.approx(milliwatts / 1000)
+    assert found["efficiency"] == pytest.approx(found["capacity"] * 10_000 / milliwatts)
+
+
+@pytest.mark.parametrize(("scheme", "spent"), [("continuous", 18), ("random", 6), ("digital", 6)])
+def test_the_net_rate_pays_for_the_pilots(scheme, spent):
+    found = row(
+        {"scheme": scheme, "estimation": "pilots", "estimation.symbols": 12, "coherence_symbols": 100}
+    )
+    assert found["net_rate"] == pytest.approx(found["capacity"] * (1 - spent / 100))
+
+
+@pytest.mark.parametrize(("agility", "share"), [(1, 1), (4, 0.2)])
+def test_settling_costs_snr_only_when_switching(agility, share):
+    system = {"system.agility": agility, "optimizer": "capacity", "band.width_mhz": 20}
+    settled, weaker = (
+        row(system | {"impairments.settling_ns": 10}),
+        row(system | {"snr_db": 10 * np.log10(10 * share)}),
+    )
+    assert settled["capacity"] == pytest.approx(weaker["capacity"], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        "estimation=pilots estimation.symbols=25",
+        "estimation=pilots coherence_symbols=30",
+        "impairments.settling_ns=34",
+        "estimation=pilots impairments.csi_nmse_db=-10",
+        "estimation=pilots system.tx.phases=agile",
+        "estimation=pilots system.tx.phases=optimized",
+        "scheme=digital system.tx.phases=agile",
+        "power.adc_w_per_mhz=0 power.chain_w=0",
+    ],
+)
+def test_a_meaningless_combination_is_refused_by_its_key(overrides):
+    with pytest.raises(ValueError, match=f"^{overrides.split()[-1].split('=')[0]}: "):
+        config_of(*overrides.split())
+
+
+def test_the_manual_shows_every_rule():
+    manual = (ROOT / "docs/configuration.md").read_text()
+    assert [rule.key for rule in RULES if f"| `{rule.key}` | {rule.cause} |" not in manual] == []

@@ -1,0 +1,142 @@
+import numpy as np
+import pytest
+from helpers import config_of
+from scipy.linalg import block_diag, dft
+from scipy.spatial.distance import cdist
+
+import darisa
+from darisa.estimations import patterns
+from darisa.model.composite import combine_transmit
+from darisa.model.sampling import complex_normal
+from darisa.simulation import sounding
+from darisa.simulation.realization import Simulation
+from darisa.simulation.streams import preset_phases
+
+PILOTS = {"estimation": "pilots", "optimizer": "capacity", "realizations": 20}
+
+
+def setup(*overrides):
+    simulation = Simulation(config_of("estimation=pilots", *overrides))
+    return simulation, simulation.observe.sounder.plan(0).phases
+
+
+def as_matrix(phases):
+    return np.vstack([block_diag(*np.exp(1j * pattern)) for pattern in phases]) / np.sqrt(phases.shape[2])
+
+
+def lmmse(system, phases, noise):
+    """The textbook filter, and its error per element."""
+    prior, looks = np.sinc(2 * cdist(*[system.rx.positions] * 2)), as_matrix(phases)
+    gain = prior @ looks.conj().T @ np.linalg.inv(looks @ prior @ looks.conj().T + noise * np.eye(len(looks)))
+    return gain, np.trace(prior - gain @ looks @ prior).real / len(prior)
+
+
+def estimated(simulation, index):
+    """X, and the designer's X."""
+    channel, tx = simulation.draw(index), preset_phases(0, simulation.run.system, index)
+    return combine_transmit(channel, tx)[0], combine_transmit(
+        simulation.observe(index, channel)[0].channel, tx
+    )[0]
+
+
+@pytest.mark.parametrize("overrides", ["", "estimation.symbols=6", "scheme=quantized scheme.bits=1"])
+def test_the_measured_error_equals_the_closed_form(overrides):
+    simulation, phases = setup(*overrides.split())
+    errors = [np.mean(np.abs(np.subtract(*estimated(simulation, index))) ** 2) for index in range(300)]
+    assert np.mean(errors) == pytest.approx(lmmse(simulation.run.system, phases, 3 / 10)[1], rel=0.03)
+
+
+def test_sending_the_pilots_symbol_by_symbol_gives_the_same_estimate(monkeypatch):
+    simulation, phases = setup()
+    matrix, tx = simulation.draw(0).matrix(), np.exp(1j * preset_phases(0, simulation.run.system, 0)[0])
+    amplitude, pilots = np.sqrt(10 / 18), dft(6)
+    noise, heard = complex_normal(np.random.default_rng(0), (12, 2, 6)), np.empty((12, 2, 6), complex)
+    for look, symbol in np.ndindex(12, 6):
+        radiated = (tx * pilots[:, symbol, None]).ravel() / np.sqrt(32)
+        arriving = (matrix @ radiated).reshape(2, 32)
+        heard[look, :, symbol] = amplitude * (np.exp(1j * phases[look]) * arriving).sum(axis=1) / np.sqrt(32)
+    despread = ((heard + noise) @ pilots.conj().T / (6 * amplitude)).reshape(24, 6)
+    # The fast path gets the same noise, at unit variance.
+    monkeypatch.setattr(
+        sounding, "complex_normal", lambda rng, shape: (noise @ pilots.conj().T / 6**0.5).reshape(shape)
+    )
+    expected = lmmse(simulation.run.system, phases, 3 / 10)[0] @ despread
+    np.testing.assert_allclose(estimated(simulation, 0)[1], expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("elements", [[4, 8], [8, 16]])
+def test_24_pilots_keep_95_percent_of_the_capacity(elements):
+    table = darisa.sweep({"estimation": ["perfect", "pilots"]}, PILOTS | {"system.rx.elements": elements})
+    means = table.groupby("estimation")[["capacity", "nmse_db"]].mean()
+    assert (
+        means["nmse_db"]["pilots"] <= -9
+        and 0.95 <= means["capacity"]["pilots"] / means["capacity"]["perfect"] < 1
+    )
+
+
+def test_many_pilots_at_high_snr_tend_to_perfect_knowledge():
+    table = darisa.sweep(
+        {"estimation": ["perfect", "pilots"]}, {"realizations": 5, "snr_db": 70, "estimation.symbols": 600}
+    )
+    perfect, learnt = (each for _, each in table.groupby("estimation"))
+    assert learnt["nmse_db"].max() < -60
+    np.testing.assert_allclose(learnt[["edof", "gain_db"]], perfect[["edof", "gain_db"]], atol=0.05)
+
+
+def test_the_designer_sees_nothing_of_the_channel_when_the_pilots_drown():
+    table = darisa.run(PILOTS | {"snr_db": -60, "realizations": 40}).table
+    assert table["nmse_db"].abs().max() < 0.01
+    blind = darisa.run(PILOTS | {"snr_db": -60, "realizations": 40, "estimation": "perfect"}).table
+    assert table["gain_db"].mean() < blind["gain_db"].mean() - 5
+
+
+def test_designed_patterns_are_on_the_grid_and_beat_rounding_and_random_ones():
+    (simulation, free), (_, coarse) = setup(), setup("scheme=quantized", "scheme.bits=1")
+    assert set(coarse.ravel()) == {0, np.pi}
+    rounded, random = np.pi * (np.cos(free) < 0), setup("estimation.patterns=random")[1]
+    errors = [lmmse(simulation.run.system, each, 0.3)[1] for each in (free, coarse, rounded, random)]
+    assert errors == sorted(errors)
+
+
+def test_designed_patterns_are_a_local_minimum_of_the_textbook_error(monkeypatch):
+    monkeypatch.setattr(patterns, "STEPS", 5000)
+    simulation, phases = setup("estimation.symbols=6", "system.rx.elements=[2,3]")
+    steps = np.random.default_rng(0).normal(0, 0.05, (20, *phases.shape))
+    errors = [lmmse(simulation.run.system, phases + step, 0.3)[1] for step in (0, *steps)]
+    assert np.argmin(errors) == 0
+
+
+def test_a_learned_prior_helps_on_cdl_and_never_holds_the_measured_realization():
+    table = darisa.sweep({"estimation.prior": ["isotropic", "learned"]}, PILOTS | {"channel": "cdl"})
+    assert table.groupby("estimation.prior")["nmse_db"].mean().diff()["learned"] < -1
+    stack, priors = complex_normal(np.random.default_rng(0), (4, 64, 192)), []
+    for name in ("a.npy", "b.npy"):
+        np.save(name, stack)
+        sounder = setup("channel=file", f"channel.path={name}", "estimation.prior=learned")[0].observe.sounder
+        priors.append([sounder.plan(index).factor for index in (2, 3)])
+        stack[2] = stack[2][::-1]
+    assert np.array_equal(priors[0][0], priors[1][0]) and not np.array_equal(priors[0][1], priors[1][1])
+
+
+@pytest.mark.parametrize("fault", [{"phase_error_deg": 30}, {"stuck_fraction": 0.2}, {"settling_ns": 25}])
+def test_hardware_faults_strike_the_pilots_too(fault):
+    clean, faulty = (
+        darisa.run(PILOTS | {"impairments": each}).table["nmse_db"].mean() for each in ({}, fault)
+    )
+    assert faulty > clean + 1
+
+
+def test_the_isotropic_prior_has_the_covariance_of_the_coupled_channel():
+    simulation, _ = setup("impairments.coupling_loss=0.1", "system.rx.elements=[2,4]")
+    factor = simulation.observe.sounder.plan(0).factor
+    run = darisa.run(
+        {
+            "impairments.coupling_loss": 0.1,
+            "system.rx.elements": [2, 4],
+            "scheme": "digital",
+            "realizations": 300,
+        }
+    )
+    assert np.mean(10 ** (run.table["gain_db"] / 10)) == pytest.approx(
+        np.linalg.norm(factor) ** 2 / 16, rel=0.03
+    )
