@@ -16,6 +16,15 @@ batch_size: 100
 coherence_symbols: null
 band:
   width_mhz: 10.0
+  subcarriers: 1
+  carrier_ghz: null
+  squint: false
+  design: band
+interference:
+  count: 0
+  inr_db: 10.0
+  offset: 0
+  known: true
 power: # Table 1 of GreenMO, MobiCom 2023
   chain_w: 0.354
   adc_w_per_mhz: 0.01
@@ -24,6 +33,7 @@ power: # Table 1 of GreenMO, MobiCom 2023
 link:
   modulation: null
   symbols: 2000
+  waveform: symbol
 tracking:
   enabled: true
   uri: null

@@ -67,6 +67,12 @@ class Function:
             raise InputError(f"{self.name}: {self.place} has no function named {self.attribute}")
         return function
 
+    def takes(self, parameter: str) -> bool:
+        function = self.loaded
+        with suppress(ValueError):
+            return parameter in inspect.signature(function).parameters
+        return False
+
     def check(self, key: str, arguments: tuple[str, ...], options: dict[str, Any]) -> None:
         """Refuse options that the function cannot take, before any work."""
         function = self.loaded

@@ -118,10 +118,10 @@ def real_phases(values: ArrayLike, name: str, shapes: list[tuple[int, ...]] | No
     return phases.astype(float)
 
 
-def channel_matrix(values: ArrayLike, name: str) -> np.ndarray:
+def channel_matrix(values: ArrayLike, name: str, dimensions: int = 2) -> np.ndarray:
     """The user's matrix as complex doubles, if it can be a channel. Messages begin with `name`."""
     matrix = as_array(values, name)
-    if matrix.ndim != 2 or matrix.dtype.kind not in "iufc":
+    if matrix.ndim != dimensions or matrix.dtype.kind not in "iufc":
         raise InputError(f"{name}: should be a matrix of numbers, got shape {matrix.shape} of {matrix.dtype}")
     if not np.isfinite(matrix).all():
         raise InputError(f"{name}: contains NaN or infinity")

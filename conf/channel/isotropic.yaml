@@ -1,1 +1,2 @@
 name: isotropic
+delay_spread_ns: 100.0

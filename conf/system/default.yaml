@@ -5,6 +5,8 @@ tx:
   elements: [4, 8]
   size: [1.0, 2.0]
   phases: random
+  users: 1
+  power_db: null
 rx:
   count: 2
   elements: [4, 8]

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from darisa import user_code
 from darisa.messages import progress
 from darisa.model.composite import Channel, composite_channel, receive_blocks
+from darisa.model.metrics import per_stream
 from darisa.model.phases import transmit_phases
 from darisa.schemes import Link, quantized
 from darisa.simulation.design import design
-from darisa.simulation.measure import score
+from darisa.simulation.measure import score, user_scores
 from darisa.validation import (
     Count,
     Decibels,
@@ -49,6 +50,7 @@ class _Arguments(Settings):
     tx_phases: Literal["random", "zero", "agile", "optimized"] = "random"
     snr_db: Decibels
     seed: Seed = 0
+    users: Count | None = None
 
 
 def optimize(
@@ -62,15 +64,24 @@ def optimize(
     tx_phases: str | ArrayLike = "random",
     snr_db: float = 10.0,
     seed: int = 0,
+    users: int | None = None,
     **options: Any,
 ) -> Result:
     """Design phases for `channel`, H_w as (N·N_r, M·N_t), with N = `rx_count`, M = `tx_count`, K = `agility`.
 
     A stack (R, N·N_r, M·N_t) gives what R calls would. The channel is used at the scale given. `tx_phases` is
     a mode, or radians as (M, N_t), (K, M, N_t) or (R, K, M, N_t). `optimizer` is a name or your own function,
-    and `options` are its own. With `bits`, the phases are searched on that grid. Bad input raises ValueError.
+    and `options` are its own. With `bits`, the phases are searched on that grid. `users` splits the M
+    streams among that many, and adds their rates to the metrics. Bad input raises ValueError.
     """
-    numbers = {"rx_count": rx_count, "tx_count": tx_count, "agility": agility, "snr_db": snr_db, "seed": seed}
+    numbers = {
+        "rx_count": rx_count,
+        "tx_count": tx_count,
+        "agility": agility,
+        "snr_db": snr_db,
+        "seed": seed,
+        "users": users,
+    }
     given = _Arguments.parse(
         plain(numbers) | ({"tx_phases": tx_phases} if isinstance(tx_phases, str) else {})
     )
@@ -85,6 +96,10 @@ def optimize(
         raise InputError(
             f"channel: shape {stack.shape[1:]} does not split into {rx_count} by {tx_count} DARISAs"
         )
+    users = given.users or (1 if solver["name"] in ("sum_rate", "min_rate") else None)
+    _check_users(users, tx_count)
+    if given.tx_phases == "optimized" and solver["name"] in ("sum_rate", "min_rate"):
+        raise InputError("tx_phases: optimized does not cover sum_rate or min_rate")
     shape, presets = (agility, tx_count, stack.shape[2] // tx_count), None
     if not isinstance(tx_phases, str):
         shapes = [shape[1:], shape] + [(len(stack), *shape)] * stacked
@@ -93,9 +108,9 @@ def optimize(
     def solve(index: int) -> Result:
         rng, known = np.random.default_rng(given.seed), _channel(stack, index, stacked)
         preset = transmit_phases(given.tx_phases, shape, rng) if presets is None else presets[index].copy()
-        link = Link(known, preset, rx_count, given.snr_db, given.tx_phases == "optimized")
+        link = Link(known, preset, rx_count, given.snr_db, given.tx_phases == "optimized", users or 1)
         chosen = design(link, scheme, solver, lambda purpose: rng)
-        (scores,) = _scores(known, chosen.rx_phases, chosen.tx_phases, [given.snr_db])
+        (scores,) = _scores(known, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users)
         return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)
 
     if not stacked:
@@ -113,7 +128,12 @@ def optimize(
 
 
 def evaluate(
-    channel: ArrayLike, rx_phases: ArrayLike, tx_phases: ArrayLike, *, snr_db: ArrayLike = 10.0
+    channel: ArrayLike,
+    rx_phases: ArrayLike,
+    tx_phases: ArrayLike,
+    *,
+    snr_db: ArrayLike = 10.0,
+    users: int | None = None,
 ) -> dict[str, Any]:
     """The metrics of any phases, (K, N, N_r) and (K, M, N_t) in radians, on H_w, (N·N_r, M·N_t).
 
@@ -139,8 +159,10 @@ def evaluate(
                 f"{name}: should be (slots, DARISAs, elements) with {elements} per slot, got {phases.shape}"
             )
         ends.append(np.broadcast_to(phases, (len(stack), *one.shape)))
+    users = _Arguments.parse({"snr_db": 0, "users": plain(users)}).users
+    _check_users(users, ends[1].shape[2])
     scores = [
-        _scores(_channel(stack, index, stacked), ends[0][index], ends[1][index], snrs)
+        _scores(_channel(stack, index, stacked), ends[0][index], ends[1][index], snrs, users)
         for index in progress("evaluate", len(stack), range(len(stack)))
     ]
     if not (stacked or several):
@@ -176,7 +198,18 @@ def _channel(stack: np.ndarray, index: int, stacked: bool) -> Channel:
     return Channel((matrix,), min(matrix.shape))
 
 
-def _scores(channel: Channel, rx: np.ndarray, tx: np.ndarray, snrs: list[float]) -> list[dict[str, float]]:
-    blocks = receive_blocks(channel, tx, rx.shape[1])
+def _check_users(users: int | None, streams: int) -> None:
+    if users and streams % users:
+        raise InputError(f"users: should divide the {streams} transmit DARISAs")
+
+
+def _scores(
+    channel: Channel, rx: np.ndarray, tx: np.ndarray, snrs: list[float], users: int | None
+) -> list[dict[str, float]]:
+    blocks = receive_blocks(channel, tx, rx.shape[1])[None]
     composite = composite_channel(blocks, rx)
-    return [score(blocks, composite, len(rx), snr_db) for snr_db in snrs]
+    return [
+        score(blocks, composite, len(rx), snr_db)
+        | (user_scores(composite, per_stream(snr_db, *tx.shape[:2]), users) if users else {})
+        for snr_db in snrs
+    ]

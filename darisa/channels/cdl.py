@@ -1,18 +1,19 @@
-"""CDL-A to E of 3GPP TR 38.901, narrowband, with isotropic single-polarized elements.
+"""CDL-A to E of 3GPP TR 38.901, with isotropic single-polarized elements.
 
 The CSV files beside this module are the standard's Tables 7.7.1-1 to 7.7.1-5 and 7.5-3.
 """
 
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
-from darisa.channels import Draw
+from darisa.channels import Delayed, Draw
 from darisa.channels.angle_scaling import scale
 from darisa.channels.rays import Oriented, project, ray_channel, ray_dof
+from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.validation import Angle, InputError, Settings
@@ -36,7 +37,7 @@ class Means(Settings):
     zod: Zenith | None = None
 
 
-class Options(Oriented):
+class Options(Oriented, Delayed):
     model: Literal["A", "B", "C", "D", "E"] = "A"
     rms_spread_deg: Spreads = Spreads()
     mean_deg: Means = Means()
@@ -73,12 +74,18 @@ def clusters(options: Options) -> tuple[np.ndarray, np.ndarray, dict[str, np.nda
     return powers, specular, angles
 
 
-def model(options: Options, rx: Array, tx: Array) -> Draw:
-    """Each cluster has 20 rays with random coupling of their four angles, and random phases."""
+def model(options: Options, rx: Array, tx: Array, band: Band = NARROW, bearings: float = 0.0) -> Draw:
+    """Each cluster has 20 rays with random coupling of their four angles, and random phases.
+
+    With `bearings`, each realization arrives turned by up to that many degrees.
+    """
     powers, specular, angles = clusters(options)
     count = angles["aoa"].shape[1]
     present = ~specular[:, None] | (np.arange(count) == 0)  # the line of sight is a single ray
     amplitudes = np.sqrt(powers[:, None] * present / present.sum(axis=1, keepdims=True))[present]
+
+    table = _table("clusters")
+    delays = table["delay_norm"][table["model"] == options.model].repeat(present.sum(axis=1)) * 1e-9
 
     def directions(chosen: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
         return (
@@ -95,6 +102,11 @@ def model(options: Options, rx: Array, tx: Array) -> Draw:
     def draw(index: int, rng: np.random.Generator) -> Channel:
         coupled = {name: rng.permuted(each, axis=1)[present] for name, each in angles.items()}
         gains = amplitudes * np.exp(2j * np.pi * rng.random(len(amplitudes)))
-        return ray_channel(rx, tx, gains, *directions(coupled), dof)
+        if bearings:
+            coupled["aoa"] += rng.uniform(-bearings, bearings)
+        return ray_channel(rx, tx, band, gains, delays * options.delay_spread_ns, *directions(coupled), dof)
 
     return draw
+
+
+scattered = partial(model, bearings=60.0)

@@ -9,13 +9,13 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from darisa.channels import Draw
+from darisa.channels import Delayed, Draw
 from darisa.channels.ellipse import semi_axes
-from darisa.channels.gaussian import correlation_factor
+from darisa.channels.gaussian import correlation_factor, fading
+from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array
-from darisa.model.sampling import complex_normal
 from darisa.validation import Angle, Positive, Settings
 
 
@@ -37,7 +37,7 @@ class Cluster(Settings):
     power: Positive = 1.0
 
 
-class Options(Settings):
+class Options(Delayed):
     spread_deg: Annotated[float, Field(strict=True, ge=1e-3, le=180)] | None = None
     clusters: tuple[Cluster, ...] = ()
 
@@ -87,7 +87,7 @@ def ellipse(sectors: list[Sector]) -> tuple[float, float]:
     return semi_axes(np.vstack(outlines))
 
 
-def model(options: Options, rx: Array, tx: Array) -> Draw:
+def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
     """H_w = Σ_l sqrt(power_l) · F_r,l W_l F_t,lᴴ, with the powers scaled to sum to 1."""
     from scipy.linalg import block_diag
 
@@ -104,7 +104,9 @@ def model(options: Options, rx: Array, tx: Array) -> Draw:
         aperture_dof(tx, ellipse([cluster.tx for cluster in clusters])),
     )
 
+    fade = fading(band, options.delay_spread_ns)
+
     def draw(index: int, rng: np.random.Generator) -> Channel:
-        return Channel((left, block_diag(*(complex_normal(rng, shape) for shape in shapes)), right), dof)
+        return Channel((left, block_diag(*(fade(rng, shape) for shape in shapes)), right), dof)
 
     return draw

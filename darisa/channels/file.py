@@ -7,7 +7,8 @@ import numpy as np
 
 from darisa.channels import Contents, Draw
 from darisa.messages import progress
-from darisa.model.composite import Channel
+from darisa.model.band import NARROW, Band
+from darisa.model.composite import Channel, middle
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array, Order
 from darisa.readers import advice
@@ -30,27 +31,33 @@ def _open(options: Options, rx: Array, tx: Array) -> Matrices:
     )
 
 
-def _matrix(matrices: Matrices, place: int) -> np.ndarray:
-    subcarriers = matrices[place]
+def _matrix(matrices: Matrices, place: int, band: Band) -> np.ndarray:
     name = matrices.source.path + f", realization {place}" * (matrices.count > 1)
-    return channel_matrix(subcarriers[len(subcarriers) // 2], name)
+    if band.subcarriers == 1:
+        return channel_matrix(middle(matrices[place], 2), name)
+    return channel_matrix(matrices[place], name, 3)
 
 
-def contents(options: Options, rx: Array, tx: Array) -> Contents:
+def contents(options: Options, rx: Array, tx: Array, band: Band) -> Contents:
     """Reads every realization, so that a bad one is refused before any work starts."""
     matrices, count = _open(options, rx, tx), 0
+    held = matrices.arrangement.size("subcarrier")
+    remedy = f"set band.subcarriers={held}" if held > 1 else "name its subcarrier axis in channel.axes"
+    if band.subcarriers not in (1, held):
+        raise InputError(f"{options.path}: holds {held} subcarriers, not {band.subcarriers}; {remedy}")
+    unused = [f"only subcarrier {held // 2} of {held} is used; for all, {remedy}"] * (held > band.subcarriers)
     for place in progress(options.path, matrices.count, range(matrices.count)):
         if not matrices.is_empty(place):
-            _matrix(matrices, place)
+            _matrix(matrices, place, band)
             count += 1
     if not count:
         raise InputError(f"{options.path}: is all zeros or NaN")
     read = f"{matrices.description()}, {count:,} realizations"
     read += f"; skipped {matrices.count - count:,} that are all zeros or NaN" * (count < matrices.count)
-    return Contents(count, read, matrices.doubts())
+    return Contents(count, read, matrices.doubts() + unused)
 
 
-def model(options: Options, rx: Array, tx: Array) -> Draw:
+def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
     """A matrix tells nothing of directions, so Lemma 1 takes its isotropic value."""
     matrices, dof = _open(options, rx, tx), min(aperture_dof(rx), aperture_dof(tx))
     numbering = np.ix_(rx.numbering(options.order), tx.numbering(options.order))
@@ -60,7 +67,9 @@ def model(options: Options, rx: Array, tx: Array) -> Draw:
         places.extend(islice(ahead, max(0, index + 1 - len(places))))
         if index >= len(places):
             raise InputError(f"{options.path}: has only {len(places)} realizations")
-        channel = Channel((_matrix(matrices, places[index])[numbering],), dof, places[index])
-        return channel.normalized() if options.normalize else channel
+        channel = Channel(
+            (_matrix(matrices, places[index], band)[..., numbering[0], numbering[1]],), dof, (places[index],)
+        )
+        return channel.over(channel.power()) if options.normalize else channel
 
     return draw

@@ -1,8 +1,11 @@
 """Gaussian fields with a given spatial correlation, in low-rank factors."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from darisa.channels import Draw
+from darisa.channels import Delayed, Draw
+from darisa.model.band import Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.model.sampling import complex_normal
@@ -34,11 +37,26 @@ def correlation_factor(array: Array, correlation: np.ndarray) -> np.ndarray:
     return columns[:rank].T.copy()
 
 
-def separable_draw(rx_factor: np.ndarray, tx_factor: np.ndarray, dof: int) -> Draw:
-    """H_w = F_r W F_tᴴ, with W independent CN(0, 1)."""
-    right = tx_factor.conj().T.copy()
+def fading(band: Band, spread_ns: float) -> Callable[[np.random.Generator, tuple[int, int]], np.ndarray]:
+    """Draws W, independent CN(0, 1), under an exponential delay profile of this rms spread.
+
+    That profile correlates two subcarriers by 1 / (1 + j2π·Δf·spread).
+    """
+    if band.subcarriers == 1:
+        return complex_normal
+    line = Array(count=1, elements=(band.subcarriers, 1), size=(1, 1))
+    apart = np.arange(1 - band.subcarriers, band.subcarriers) * band.width_mhz / band.subcarriers
+    across = correlation_factor(line, 1 / (1 + 2e-3j * np.pi * spread_ns * apart[:, None]))
+    return lambda rng, shape: np.tensordot(across, complex_normal(rng, (across.shape[1], *shape)), 1)
+
+
+def separable_draw(
+    rx_factor: np.ndarray, tx_factor: np.ndarray, dof: int, options: Delayed, band: Band
+) -> Draw:
+    """H_w = F_r W F_tᴴ."""
+    right, fade = tx_factor.conj().T.copy(), fading(band, options.delay_spread_ns)
 
     def draw(index: int, rng: np.random.Generator) -> Channel:
-        return Channel((rx_factor, complex_normal(rng, (rx_factor.shape[1], len(right))), right), dof)
+        return Channel((rx_factor, fade(rng, (rx_factor.shape[1], len(right))), right), dof)
 
     return draw

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from darisa.channels import Draw
+from darisa.channels import Delayed, Draw
 from darisa.channels.gaussian import correlation_factor, separable_draw
+from darisa.model.band import NARROW, Band
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array
-from darisa.validation import Settings
 
 
-class Options(Settings):
+class Options(Delayed):
     pass
 
 
@@ -19,5 +19,5 @@ def factor(array: Array) -> np.ndarray:
     return correlation_factor(array, np.sinc(2 * np.hypot(x[:, None], y)))
 
 
-def model(options: Options, rx: Array, tx: Array) -> Draw:
-    return separable_draw(factor(rx), factor(tx), min(aperture_dof(rx), aperture_dof(tx)))
+def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
+    return separable_draw(factor(rx), factor(tx), min(aperture_dof(rx), aperture_dof(tx)), options, band)

@@ -6,6 +6,7 @@ import numpy as np
 
 from darisa.channels import Contents, Draw
 from darisa.channels.rays import Oriented, project, ray_channel, ray_dof
+from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.readers.ray_files import Source, check_size, read_links
@@ -20,12 +21,14 @@ class Options(Oriented, Source):
 check = check_size
 
 
-def contents(options: Options, rx: Array, tx: Array) -> Contents:
+def contents(options: Options, rx: Array, tx: Array, band: Band) -> Contents:
     links = read_links(options)
+    if band.subcarriers > 1 and not np.isfinite(links.rays.delays).all():
+        raise InputError(f"{options.path}: band.subcarriers needs every ray's delay, as delay_s or delay_ns")
     return Contents(len(links), links.read, list(links.doubts))
 
 
-def model(options: Options, rx: Array, tx: Array) -> Draw:
+def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
     links = read_links(options)
 
     def draw(index: int, rng: np.random.Generator) -> Channel:
@@ -34,11 +37,13 @@ def model(options: Options, rx: Array, tx: Array) -> Draw:
         rays, link = links[index].reversed() if options.reverse else links[index], int(links.places[index])
         arrivals = project(rays.aoa, rays.zoa, options.rx_orientation_deg)
         departures = project(rays.aod, rays.zod, options.tx_orientation_deg)
-        channel = ray_channel(rx, tx, rays.gains, arrivals, departures, ray_dof(rx, tx, arrivals, departures))
-        if channel.power() < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):
+        channel = ray_channel(
+            rx, tx, band, rays.gains, rays.delays, arrivals, departures, ray_dof(rx, tx, arrivals, departures)
+        )
+        if (power := channel.power()) < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):
             raise InputError(
                 f"{options.path}: the rays of link {link} cancel or vanish, which leaves all zeros"
             )
-        return replace(channel.normalized() if options.normalize else channel, link=link)
+        return replace(channel.over(power) if options.normalize else channel, links=(link,))
 
     return draw

@@ -5,15 +5,15 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from darisa.channels import Draw
+from darisa.channels import Delayed, Draw
 from darisa.channels.gaussian import separable_draw
+from darisa.model.band import NARROW, Band
 from darisa.model.geometry import Array
-from darisa.validation import Settings
 
 SemiAxis = Annotated[float, Field(strict=True, gt=0, le=1)]
 
 
-class Options(Settings):
+class Options(Delayed):
     """The ellipse's semi-axes along x and y, at both ends. 1 and 1 is isotropic."""
 
     c1: SemiAxis = 1.0
@@ -48,7 +48,7 @@ def factor(array: Array, options: Options) -> np.ndarray:
     )
 
 
-def model(options: Options, rx: Array, tx: Array) -> Draw:
+def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
     """H_w = F_r W F_tᴴ. Lemma 1's d is the number of waves."""
     left, right = factor(rx, options), factor(tx, options)
-    return separable_draw(left, right, min(left.shape[1], right.shape[1]))
+    return separable_draw(left, right, min(left.shape[1], right.shape[1]), options, band)

@@ -6,6 +6,7 @@ Unturned, a surface stands upright and faces +x: its x is global y, and its y is
 import numpy as np
 
 from darisa.channels.ellipse import semi_axes
+from darisa.model.band import Band
 from darisa.model.composite import Channel
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array
@@ -52,8 +53,28 @@ def ray_dof(rx: Array, tx: Array, arrivals: np.ndarray, departures: np.ndarray) 
 
 
 def ray_channel(
-    rx: Array, tx: Array, gains: np.ndarray, arrivals: np.ndarray, departures: np.ndarray, dof: int
+    rx: Array,
+    tx: Array,
+    band: Band,
+    gains: np.ndarray,
+    delays: np.ndarray,
+    arrivals: np.ndarray,
+    departures: np.ndarray,
+    dof: int,
 ) -> Channel:
-    """H_w = Σ gain · a_rx a_txᵀ, as two factors or as their product, whichever is smaller."""
+    """H_w = Σ gain · exp(−j2π f·delay) · a_rx a_txᵀ, as two factors or, if smaller, their product."""
     left, right = steering(rx, arrivals) * gains, steering(tx, departures).T
-    return Channel((left, right) if left.size + right.size < rx.total * tx.total else (left @ right,), dof)
+    factored = left.size + right.size < rx.total * tx.total
+
+    def at(frequency: float) -> tuple[np.ndarray, ...]:
+        ends = left, right
+        if band.squint and band.carrier_ghz:
+            stretch = 1 + frequency / (1e9 * band.carrier_ghz)
+            ends = steering(rx, stretch * arrivals) * gains, steering(tx, stretch * departures).T
+        if frequency:
+            ends = ends[0] * np.exp(-2j * np.pi * frequency * delays), ends[1]
+        return ends if factored else (ends[0] @ ends[1],)
+
+    if band.subcarriers == 1:
+        return Channel(at(0), dof)
+    return Channel(tuple(map(np.array, zip(*map(at, band.frequencies), strict=True))), dof)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from darisa.claims import hardware, probes, simulated
+from darisa.claims.bandwidth import bandwidth
 from darisa.claims.rules import FAILS, HOLDS, IN_PART, OURS, Claim
 from darisa.claims.task import Task
 from darisa.files import write_csv, write_text
@@ -27,7 +28,7 @@ JUDGES = {
 
 def write(task: Task, folder: Path) -> str:
     claims = [claim for name, layout in task.figures.items() for claim in JUDGES[name](layout)]
-    for position, probe in enumerate(probes.PROBES):
+    for position, probe in enumerate((*probes.PROBES, bandwidth)):
         claims += probe(np.random.default_rng([task.seed, position]))
     claims = [claim if claim.verdict == FAILS else claim._replace(why="") for claim in claims]
     claims.sort(key=lambda claim: (claim.source == OURS, claim.source))

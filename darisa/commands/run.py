@@ -21,6 +21,8 @@ SHOWN = (
     "gain_bound_db",
     "capacity",
     "capacity_bound",
+    "sum_rate",
+    "min_rate",
     "net_rate",
     "nmse_db",
     "power_w",
@@ -55,8 +57,12 @@ def main(arguments: list[str]) -> None:
 
 def _shown(config: Config) -> list[str]:
     """Of the columns that every run has, some matter only once their keys are set."""
-    costed = config.power != Power() or config.band.width_mhz != Band().width_mhz
+    costed = config.power != Power() or (
+        config.band.width_mhz != Band().width_mhz and config.band.subcarriers == 1
+    )
     off = {"net_rate": not config.coherence_symbols, "power_w": not costed, "efficiency": not costed}
+    aims = {(config.optimizer or {}).get(key) for key in ("name", "objective")}
+    off |= {name: config.system.tx.users == 1 and name not in aims for name in ("sum_rate", "min_rate")}
     return [name for name in SHOWN if not off.get(name)]
 
 
@@ -93,7 +99,7 @@ def _report(label: str, config: Config, folder: Path) -> None:
     for status, count in shortfalls(results).items():
         warn(f"{status} in {count} of {config.realizations} realizations (column status of results.csv)")
     designed, random = summary["capacity"].mean, summary["capacity_random"].mean
-    if config.optimizer and loses_to_random(results):
+    if config.optimizer and config.optimizer["name"] != "min_rate" and loses_to_random(results):
         remedy = "use optimizer=capacity, or optimizer=direct with a lower optimizer.edof_fraction"
         remedy += ", since on a channel with few strong paths even streams cost gain"
         if config.optimizer["name"] not in ("direct", "sdr"):

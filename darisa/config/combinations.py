@@ -21,6 +21,14 @@ def _tx_changes(run: Run) -> bool:
     return run.system.tx.phases in ("agile", "optimized")
 
 
+def _optimizer(run: Run, key: str = "name") -> object:
+    return (run.optimizer or {}).get(key)
+
+
+def _per_user(run: Run) -> bool:
+    return bool({_optimizer(run), _optimizer(run, "objective")} & {"sum_rate", "min_rate"})
+
+
 RULES = [
     Rule(
         "optimizer",
@@ -61,6 +69,52 @@ RULES = [
         "power.chain_w",
         "a chain should draw something, here or in power.adc_w_per_mhz",
         lambda run: run.power.chains(1, 1) == 0,
+    ),
+    Rule(
+        "system.tx.users",
+        "should divide system.tx.count",
+        lambda run: run.system.tx.count % run.system.tx.users,
+    ),
+    Rule(
+        "system.tx.power_db",
+        "should list one power for each of system.tx.users",
+        lambda run: run.system.tx.power_db is not None and len(run.system.tx.power_db) != run.system.tx.users,
+    ),
+    Rule(
+        "system.tx.phases",
+        "optimized does not cover sum_rate, min_rate or known interferers",
+        lambda run: (
+            run.system.tx.phases == "optimized"
+            and run.optimizer
+            and (_per_user(run) or (run.interference.count and run.interference.known))
+        ),
+    ),
+    Rule(
+        "band.subcarriers",
+        "the relaxation of optimizer=sdr covers one; set band.design=centre or choose another optimizer",
+        lambda run: _optimizer(run) == "sdr" and run.band.subcarriers > 1 and run.band.design == "band",
+    ),
+    Rule(
+        "optimizer.certificate",
+        "covers one subcarrier and no interferers",
+        lambda run: _optimizer(run, "certificate") and (run.band.subcarriers > 1 or run.interference.count),
+    ),
+    Rule(
+        "band.squint",
+        "needs band.carrier_ghz, and rays: channel=cdl or paths",
+        lambda run: (
+            run.band.squint and not (run.band.carrier_ghz and run.channel["name"] in ("cdl", "paths"))
+        ),
+    ),
+    Rule(
+        "band.carrier_ghz",
+        "should lie above half of band.width_mhz",
+        lambda run: run.band.carrier_ghz and run.band.carrier_ghz * 2000 <= run.band.width_mhz,
+    ),
+    Rule(
+        "link.waveform",
+        "ofdm needs link.modulation",
+        lambda run: run.link.waveform == "ofdm" and not run.link.modulation,
     ),
 ]
 

@@ -14,6 +14,7 @@ MAX_ELEMENTS = 65_536  # per side
 MAX_REALIZATIONS = 1_000_000
 MAX_AGILITY = 1024
 MAX_COUNT = 1024
+MAX_SUBCARRIERS = 4096
 MAX_APERTURE = 256  # wavelengths, for the channels whose quadrature grows with it
 BASE_BYTES = 400e6  # the interpreter and its libraries
 COMPLEX = 16
@@ -63,8 +64,17 @@ def memory_by_key(config: Config) -> dict[str, float]:
             looks * (30 * rx.total + 4 * rx.count * modes) + 4 * min(looks, 96) ** 2 * rx.count**2
         )
         parts["estimation.prior"] = COMPLEX * 4 * rx.total * (modes + 200 * tx.count * learned)
+    count, columns = config.band.subcarriers, tx.count + config.interference.count
     if config.save_channel:
-        parts["save_channel"] = COMPLEX * 2 * rx.total * tx.total
+        parts["save_channel"] = COMPLEX * 2 * rx.total * tx.total * count
+    dense = tx.users > 1 or tx.power_db or config.channel["name"] in ("cdl", "paths", "file", "custom")
+    if count > 1 or tx.users > 1 or tx.power_db or columns > tx.count:
+        each = rx.total * tx.total if dense or impairments.csi_nmse_db is not None else rx_modes * tx_modes
+        key = "band.subcarriers" if count > 1 else "system.tx.users" if dense else "interference.count"
+        parts[key] = COMPLEX * count * (3 * each + (8 * weights + 40 * columns) * columns)
+    if config.link.waveform == "ofdm":
+        nodes = 8 + 3 * abs(config.interference.offset) // system.agility
+        parts["link.waveform"] = COMPLEX * (6 * count * weights * (columns + nodes) + 4 * count**2 + 2**23)
     return parts
 
 
@@ -83,6 +93,7 @@ def check_limits(config: Config) -> None:
     system = config.system
     for key, amount, limit, unit in (
         ("realizations", config.realizations, MAX_REALIZATIONS, "realizations"),
+        ("band.subcarriers", config.band.subcarriers, MAX_SUBCARRIERS, "subcarriers"),
         ("system.agility", system.agility, MAX_AGILITY, "slots"),
         ("system.rx.count", system.rx.count, MAX_COUNT, "DARISAs"),
         ("system.tx.count", system.tx.count, MAX_COUNT, "DARISAs"),
@@ -115,7 +126,7 @@ def size(count: float) -> str:
 def check_disk(config: Config, folder: Path) -> None:
     """Refuse a run that cannot fit in `folder`. Its arrays are on disk twice while they are assembled."""
     rx, tx = config.system.rx.total, config.system.tx.total
-    saved = COMPLEX * rx * tx * config.save_channel
+    saved = COMPLEX * rx * tx * config.band.subcarriers * config.save_channel
     needed = config.realizations * (2 * saved + 24 * config.system.agility * (rx + tx))
     free = shutil.disk_usage(
         next(each for each in (folder, *folder.absolute().parents) if each.exists())

@@ -19,8 +19,10 @@ from darisa.config.schema import Config
 from darisa.config.yaml_limits import check_override, check_references, limited_loading
 from darisa.digests import file_digest, input_digests
 from darisa.messages import note, warn
+from darisa.model.band import Band
 from darisa.model.geometry import Array
 from darisa.readers.coupling import read_coupling
+from darisa.simulation.draw import Drawing
 from darisa.simulation.settings import GROUPS
 from darisa.validation import InputError, brief, check_choice, choose, option_module
 
@@ -155,18 +157,25 @@ def _realizations(config: Config, whole_file: bool) -> int:
         if whole_file:
             raise InputError("realizations: a value is required unless the channel comes from a file")
         return config.realizations
+    drawing = Drawing.of(config)
     present = _count(
-        module, options, config.system.rx, config.system.tx, *input_digests(config.channel).values()
+        module, options, drawing.rx, drawing.tx, drawing.band, *input_digests(config.channel).values()
     )
+    needed = (drawing.tx.users if drawing.picks_links else 1) + drawing.interferers
+    if needed > present:
+        key = "interference.count" if drawing.interferers else "system.tx.users"
+        raise InputError(f"{key}: needs {needed} different links, and {options.path} has {present}")
+    if drawing.picks_links:
+        return present // drawing.tx.users if whole_file else config.realizations
     if config.realizations > present:
         raise InputError(f"realizations: {config.realizations} is more than the {present} in {options.path}")
     return present if whole_file else config.realizations
 
 
 @cache
-def _count(module: Any, options: Any, rx: Array, tx: Array, content: str) -> int:
+def _count(module: Any, options: Any, rx: Array, tx: Array, band: Band, content: str) -> int:
     """Read the user's file once per `content`, however many runs of a sweep share it."""
-    count, read, doubts = module.contents(options, rx, tx)
+    count, read, doubts = module.contents(options, rx, tx, band)
     _tell(options.path, content, read, *doubts)
     return count
 

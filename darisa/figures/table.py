@@ -49,6 +49,11 @@ def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
 
 
 def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str, Any, Interval]]:
+    if "user_rate" in sheet.metrics:  # of all users together
+        own = [results[name] for name in results if name.startswith("rate_")] or [results["sum_rate"]]
+        results = results | {
+            "user_rate": np.ravel(own) if sheet.cdf or sheet.percentile else np.mean(own, axis=0)
+        }
     summary = summarize(results)
     extra = ["dof_theory"] * sheet.theory + ["channel_dof_theory", "channel_dof"] * (
         "channel_eigenvalues" in sheet.metrics

@@ -1,11 +1,45 @@
-"""The signal's band."""
+"""The signal's band, and the interferers in it or beside it."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
-from darisa.validation import Settings
+from darisa.validation import Count, Decibels, Flag, Settings
 
 
 class Band(Settings):
     width_mhz: Annotated[float, Field(strict=True, gt=0, le=1e6)] = 10.0
+    subcarriers: Count = 1
+    carrier_ghz: Annotated[float, Field(strict=True, ge=1e-6, le=1e6)] | None = None
+    squint: Flag = False
+    design: Literal["band", "centre"] = "band"
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        """Of the subcarriers, (F,), in Hz from the carrier."""
+        return (
+            (np.arange(self.subcarriers) - (self.subcarriers - 1) / 2)
+            * self.width_mhz
+            * 1e6
+            / self.subcarriers
+        )
+
+
+NARROW = Band()
+
+
+class Interference(Settings):
+    """`count` single streams, each at `inr_db` = P_I/δ², `offset` = q whole bandwidths away."""
+
+    count: Annotated[int, Field(strict=True, ge=0, le=256)] = 0
+    inr_db: Decibels = 10.0
+    offset: Annotated[int, Field(strict=True, ge=-64, le=64)] = 0
+    known: Flag = True
+
+    def folding(self, agility: int) -> np.ndarray:
+        """sinc(q/K) · exp(j2π q k/K), (K,): what integrating slot k leaves of a neighbour."""
+        turns = self.offset / agility
+        if turns and turns.is_integer():  # where np.sinc only comes close to 0
+            return np.zeros(agility)
+        return np.sinc(turns) * np.exp(2j * np.pi * turns * np.arange(agility))

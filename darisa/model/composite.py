@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import reduce
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,15 @@ import numpy as np
 class Channel:
     """One realization of H_w, (N·N_r, M·N_t), held as the product of `factors`.
 
-    `dof` is Lemma 1's prediction of its rank, min(d_r, d_t). `link` is its place in the user's file.
+    With F > 1 subcarriers, it and all that follows from it have one more axis in front. `dof` is Lemma 1's
+    prediction of its rank, min(d_r, d_t). `links` are its users' places in the user's file. `interferers`,
+    (N·N_r, I), is what each element hears of each interferer at unit power.
     """
 
     factors: tuple[np.ndarray, ...]
     dof: int
-    link: int | None = None
+    links: tuple[int, ...] = ()
+    interferers: np.ndarray | None = None
 
     def matrix(self) -> np.ndarray:
         """H_w itself."""
@@ -24,7 +28,14 @@ class Channel:
 
     def transposed(self) -> "Channel":
         """The same link seen from the other end."""
-        return Channel(tuple(factor.T for factor in reversed(self.factors)), self.dof)
+        return Channel(tuple(factor.mT for factor in reversed(self.factors)), self.dof)
+
+    def centre(self) -> "Channel":
+        """On subcarrier F // 2."""
+        interferers = None if self.interferers is None else middle(self.interferers, 2)
+        return replace(
+            self, factors=tuple(middle(factor, 2) for factor in self.factors), interferers=interferers
+        )
 
     def eigenvalues(self) -> np.ndarray:
         """The eigenvalues of H_w H_wᴴ that the factors leave room for, largest first."""
@@ -32,40 +43,51 @@ class Channel:
 
     def power(self) -> float:
         """The mean power per entry."""
-        return float(np.linalg.norm(self._core()) ** 2 / (len(self.factors[0]) * self.factors[-1].shape[1]))
+        core = self._core()
+        entries = prod(core.shape[:-2]) * self.factors[0].shape[-2] * self.factors[-1].shape[-1]
+        return float(np.linalg.norm(core) ** 2 / entries)
 
-    def normalized(self) -> "Channel":
-        """Scaled to unit mean power per entry."""
-        return replace(self, factors=(self.factors[0] / np.sqrt(self.power()), *self.factors[1:]))
+    def over(self, power: float) -> "Channel":
+        """With its power divided by `power`."""
+        return replace(self, factors=(self.factors[0] / np.sqrt(power), *self.factors[1:]))
 
     def _core(self) -> np.ndarray:
         """A matrix no larger than the factors, with the singular values of H_w."""
         factors: list[Any] = list(self.factors)
         if len(factors) > 1:
             factors[0] = np.linalg.qr(factors[0], mode="r")
-            factors[-1] = np.transpose(np.linalg.qr(factors[-1].T, mode="r"))
+            factors[-1] = np.swapaxes(np.linalg.qr(factors[-1].mT, mode="r"), -1, -2)
         return reduce(np.matmul, factors)
+
+
+def middle(values: np.ndarray, dimensions: int) -> np.ndarray:
+    """Subcarrier F // 2 of `values`, if they have more than these `dimensions`."""
+    return values[len(values) // 2] if values.ndim > dimensions else values
 
 
 def combine_transmit(channel: Channel, tx_phases: np.ndarray) -> np.ndarray:
     """H_w Q_t / sqrt(N_t): what each receive element hears from each transmit DARISA.
 
-    `tx_phases` is (K, M, N_t), radians. Returns (K, N·N_r, M).
+    `tx_phases` is (K, M, N_t), radians. Returns (..., K, N·N_r, M).
     """
     slots = tx_phases[:1] if (tx_phases == tx_phases[0]).all() else tx_phases
     weights = np.exp(1j * slots) / np.sqrt(slots.shape[2])
     *others, last = channel.factors
-    heard = np.einsum("rmj,kmj->krm", last.reshape(len(last), *weights.shape[1:]), weights)
+    heard = np.einsum("...rmj,kmj->...krm", last.reshape(*last.shape[:-1], *weights.shape[1:]), weights)
     for factor in reversed(others):
-        heard = factor @ heard
-    return np.broadcast_to(heard, (len(tx_phases), *heard.shape[1:]))
+        heard = factor[..., None, :, :] @ heard
+    return np.broadcast_to(heard, (*heard.shape[:-3], len(tx_phases), *heard.shape[-2:]))
+
+
+def as_blocks(heard: np.ndarray, rx_count: int) -> np.ndarray:
+    """(..., K, N·N_r, C) as (..., K·N, N_r, C), with the combiner's 1 / sqrt(N_r)."""
+    blocks = heard.reshape(*heard.shape[:-3], heard.shape[-3] * rx_count, -1, heard.shape[-1])
+    return blocks / np.sqrt(blocks.shape[-2])
 
 
 def receive_blocks(channel: Channel, tx_phases: np.ndarray, rx_count: int) -> np.ndarray:
-    """G, (K·N, N_r, M): row b = (k, n) of H_C is exp(jφr[k, n]) @ G[b]."""
-    heard = combine_transmit(channel, tx_phases)
-    blocks = heard.reshape(len(heard) * rx_count, -1, heard.shape[2])
-    return blocks / np.sqrt(blocks.shape[1])
+    """G, (..., K·N, N_r, M): row b = (k, n) of H_C is exp(jφr[k, n]) @ G[b]."""
+    return as_blocks(combine_transmit(channel, tx_phases), rx_count)
 
 
 def composite_channel(blocks: np.ndarray, rx_phases: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """What real hardware adds to the paper's model. docs/impairments.md gives the equations and their limits."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated
 
@@ -39,18 +40,21 @@ class Impairments(Settings):
 
 
 @lru_cache(maxsize=2)
-def radiator_coupling(array: Array, loss: float) -> np.ndarray:
-    """sqrt(1 + ρ) · (R + ρI)^(−1/2) with R = sinc(2·distance) and ρ = `loss`: (elements, elements)."""
+def radiator_coupling(array: Array, loss: float, copies: int = 1) -> np.ndarray:
+    """sqrt(1 + ρ) · (R + ρI)^(−1/2) with R = sinc(2·distance) and ρ = `loss`, for arrays far apart."""
     x, y = array.positions.T
     powers, modes = np.linalg.eigh(np.sinc(2 * np.hypot(x[:, None] - x, y[:, None] - y)))
-    return ((modes * np.sqrt((1 + loss) / (np.maximum(powers, 0) + loss))) @ modes.T).astype(complex)
+    return np.kron(
+        np.eye(copies, dtype=complex),
+        (modes * np.sqrt((1 + loss) / (np.maximum(powers, 0) + loss))) @ modes.T,
+    )
 
 
 def estimate(channel: Channel, nmse_db: float, rng: np.random.Generator) -> Channel:
     """H_w plus independent Gaussian errors, at `nmse_db` relative to this realization's mean power."""
     matrix = channel.matrix()
     deviation = np.sqrt(10 ** (nmse_db / 10) * np.mean(np.abs(matrix) ** 2))
-    return Channel((matrix + deviation * complex_normal(rng, matrix.shape),), channel.dof)
+    return replace(channel, factors=(matrix + deviation * complex_normal(rng, matrix.shape),))
 
 
 def realize(

@@ -1,52 +1,143 @@
 """The compiled inner loop of `search`: simulated annealing on the b-bit grid.
 
-A move changes one row h of H_C. With the other rows' Gram matrix R fixed, both objectives need only the
-quadratic form h Q hᴴ: Q = R gives ‖S‖_F, and Q = (I + snr·R)⁻¹ gives log det. So a trial costs O(M²),
-whatever the number of elements.
+A move changes one row h of H_C. With the other rows' Gram matrix R fixed, every objective follows from Q hᴴ:
+Q = R gives ‖S‖_F, and Q = (I + snr·R)⁻¹ gives log det and the LMMSE errors. So a trial costs O(M²) on each
+subcarrier, whatever the number of elements. The columns are laid out as in `kernel`.
 """
 
 import numpy as np
 from numba import njit
 
 from darisa.optimizers.compiling import compiled
+from darisa.optimizers.objectives import CAPACITY, GAIN, MIN_RATE
+
+SOFTNESS = 24.0  # the exponent of the soft minimum that is climbed
+inner = njit(fastmath={"reassoc", "contract"}, error_model="numpy", forceinline=True, _nrt=False)  # type: ignore[call-overload]  # see kernel.OPTIONS
 
 
-@njit(fastmath={"reassoc", "contract"}, error_model="numpy", forceinline=True)  # see kernel.OPTIONS
-def _judge(row: np.ndarray, form: np.ndarray, rest: tuple, goal: tuple) -> tuple[float, float]:
-    """What the annealing climbs, and the goal's own score."""
-    (rest_trace, rest_square, rest_log_det), (target, penalty, snr) = rest, goal
+@inner
+def _quadratic(row: np.ndarray, start: int, forms: np.ndarray, f: int) -> tuple[float, float]:
+    """h hᴴ and h Q hᴴ, for the h that begins at `start`."""
     power = quadratic = 0.0
-    for m in range(len(row)):
-        magnitude = row[m].real ** 2 + row[m].imag ** 2
+    for m in range(forms.shape[1]):
+        entry = row[start + m]
+        magnitude = entry.real**2 + entry.imag**2
         cross = 0j
         for k in range(m):
-            cross += row[k] * form[k, m]
+            cross += row[start + k] * forms[f, k, m]
         power += magnitude
-        quadratic += magnitude * form[m, m].real + 2 * (cross * row[m].conjugate()).real
-    if target == 0:
-        log_det = rest_log_det + np.log1p(snr * quadratic)
-        return log_det, log_det
-    trace = rest_trace + power + 1e-100
-    edof = trace**2 / (rest_square + 2 * quadratic + power**2 + 1e-150)
-    return np.log(trace) - penalty * max(0.0, 1 - edof / target), trace if edof >= target else edof - target
+        quadratic += magnitude * forms[f, m, m].real + 2 * (cross * entry.conjugate()).real
+    return power, quadratic
 
 
-@compiled("i8[:, ::1](c16[:, :, ::1], i8[:, ::1], i8, f8, f8, f8, f8[::1], i8, i8)", error_model="numpy")
+@inner
+def _judge(row: np.ndarray, rest: tuple, goal: tuple, rates: np.ndarray) -> tuple[float, float]:
+    """What the annealing climbs, and the goal's own score."""
+    (forms, interferer_forms, moments), (kind, target, penalty, snr) = rest, goal
+    count, size, others = len(forms), forms.shape[1], interferer_forms.shape[1]
+    if kind > CAPACITY:
+        return _judge_users(row, forms, others, kind, snr, rates)
+    total = edofs = 0.0
+    for f in range(count):
+        power, quadratic = _quadratic(row, f * size, forms, f)
+        if kind == CAPACITY:
+            total += moments[f, 0] + np.log1p(snr * quadratic)
+            if others:
+                total -= np.log1p(snr * _quadratic(row, f * size, interferer_forms, f)[1])
+        else:
+            trace = moments[f, 0] + power + 1e-100
+            total, edofs = (
+                total + trace,
+                edofs + trace**2 / (moments[f, 1] + 2 * quadratic + power**2 + 1e-150),
+            )
+    if kind == CAPACITY:
+        return total, total
+    edof = edofs / count
+    return np.log(total) - penalty * max(0.0, 1 - edof / target), total if edof >= target else edof - target
+
+
+@inner
+def _judge_users(
+    row: np.ndarray, forms: np.ndarray, others: int, kind: int, snr: float, rates: np.ndarray
+) -> tuple[float, float]:
+    size = forms.shape[1]
+    each = (size - others) // len(rates)
+    rates[:] = 1e-100
+    for f in range(len(forms)):
+        shrink = snr / (1 + snr * _quadratic(row, f * size, forms, f)[1])
+        for m in range(others, size):
+            pulled = 0j
+            for k in range(size):
+                pulled += row[f * size + k] * forms[f, k, m]
+            error = forms[f, m, m].real - shrink * (pulled.real**2 + pulled.imag**2)
+            rates[(m - others) // each] -= np.log(min(max(error, 1e-100), 1.0))
+    least, total, soft = np.inf, 0.0, 0.0
+    for rate in rates:
+        least, total = min(least, rate), total + rate
+    if kind != MIN_RATE:
+        return total, total
+    for rate in rates:
+        soft += (least / rate) ** SOFTNESS
+    return np.log(least) - np.log(soft) / SOFTNESS, least
+
+
+@inner
+def _invert(matrix: np.ndarray) -> float:
+    """Gauss-Jordan in place, of a positive definite matrix. Returns its log det."""
+    total = 0.0
+    for k in range(len(matrix)):
+        pivot, matrix[k, k] = matrix[k, k].real, 1.0
+        total += np.log(pivot)
+        for j in range(len(matrix)):
+            matrix[k, j] /= pivot
+        for i in range(len(matrix)):
+            if i != k:
+                factor, matrix[i, k] = matrix[i, k], 0.0
+                for j in range(len(matrix)):
+                    matrix[i, j] -= factor * matrix[k, j]
+    return total
+
+
+@inner
+def _without(rows: np.ndarray, b: int, rest: tuple, kind: int, snr: float) -> None:
+    """Fill `rest` from all rows but b: each Q, that of the interferers alone, and what the row adds to."""
+    forms, interferer_forms, moments = rest
+    size, others = forms.shape[1], interferer_forms.shape[1]
+    for f in range(len(forms)):
+        moments[f, 0] = moments[f, 1] = 0.0
+        for m in range(size):
+            for k in range(size):
+                entry = 0j
+                for other in range(len(rows)):
+                    if other != b:
+                        entry += rows[other, f * size + m].conjugate() * rows[other, f * size + k]
+                moments[f, 0] += entry.real * (m == k)
+                moments[f, 1] += entry.real**2 + entry.imag**2
+                forms[f, m, k] = entry if kind == GAIN else snr * entry + (m == k)
+                if max(m, k) < others:
+                    interferer_forms[f, m, k] = forms[f, m, k]
+        if kind != GAIN:
+            moments[f, 0] = _invert(forms[f]) - _invert(interferer_forms[f])
+
+
+@compiled(
+    "(c16[:, :, ::1], i8[:, ::1], i8, UniTuple(i8, 3), Tuple((i8, f8, f8, f8)), f8[::1], i8, i8)",
+    error_model="numpy",
+)
 def anneal(
     blocks: np.ndarray,
     start: np.ndarray,
     levels: int,
-    target: float,
-    penalty: float,
-    snr: float,
+    layout: tuple[int, int, int],
+    goal: tuple[int, float, float, float],
     heats: np.ndarray,
     trials: int,
     seed: int,
 ) -> np.ndarray:
     """The best level codes, (B, elements), met on the way from `start`.
 
-    `target` is the EDoF to reach, or 0 for capacity at `snr`. There is one sweep per entry of `heats`, with
-    `trials` moves per row, at a temperature of that heat times the typical loss of a move.
+    `goal` is the objective, its EDoF target and the penalty for missing it, and the SNR. There is one sweep
+    per entry of `heats`, with `trials` moves per row, at that heat times the typical loss of a move.
     """
     count, elements, streams = blocks.shape
     codes, best_codes = start.copy(), start.copy()
@@ -56,22 +147,17 @@ def anneal(
     for b in range(count):
         for i in range(elements):
             rows[b] += weights[b, i] * blocks[b, i]
-    trial, form = np.empty(streams, np.complex128), np.empty((streams, streams), np.complex128)
-    goal, best, typical, state = (target, penalty, snr), -np.inf, 0.0, np.uint64(seed)
+    subcarriers, others, users = layout
+    trial, rates, size = np.empty(streams, np.complex128), np.empty(users), streams // subcarriers
+    forms = np.empty((subcarriers, size, size), np.complex128)
+    rest = forms, np.empty((subcarriers, others, others), np.complex128), np.empty((subcarriers, 2))
+    best, typical, state = -np.inf, 0.0, np.uint64(seed)
     for heat in heats:
         temperature, losses = heat * typical, 0.0
         for b in range(count):
-            form[:] = 0
-            for other in range(count):
-                for m in range(streams if other != b else 0):
-                    for k in range(streams):
-                        form[m, k] += rows[other, m].conjugate() * rows[other, k]
-            rest = (np.trace(form).real, (form.real**2 + form.imag**2).sum(), 0.0)
-            if target == 0:
-                shifted = np.eye(streams) + snr * form
-                rest, form[:] = (0.0, 0.0, np.linalg.slogdet(shifted)[1].real), np.linalg.inv(shifted)
+            _without(rows, b, rest, goal[0], goal[3])
             row = rows[b]
-            height, score = _judge(row, form, rest, goal)
+            height, score = _judge(row, rest, goal, rates)
             best = score if best == -np.inf else best
             for _ in range(trials):
                 # SplitMix64: 64 bits settle the whole move, at a fraction of the cost of four draws.
@@ -92,7 +178,7 @@ def anneal(
                 counter = weights[b, second] * (rotation.conjugate() - 1) if second != first else 0j
                 for m in range(streams):
                     trial[m] = row[m] + change * blocks[b, first, m] + counter * blocks[b, second, m]
-                reached, score = _judge(trial, form, rest, goal)
+                reached, score = _judge(trial, rest, goal, rates)
                 loss = height - reached
                 losses += abs(loss)
                 chance = (draw >> 39) / 2**24

@@ -5,12 +5,12 @@ import numpy as np
 from darisa.optimizers import objectives
 from darisa.optimizers.duality import linear_bound
 from darisa.optimizers.goal import Goal
-from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Solution, phases_of
+from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Solution
+from darisa.optimizers.rate_ascent import STEPS, best
 from darisa.validation import Flag, Settings
 
 USES_SNR = True
 STARTS = 4
-STEPS = 5000
 
 
 class Options(Settings):
@@ -24,16 +24,7 @@ def goal(problem: Problem, options: Options) -> Goal:
 def optimize(
     problem: Problem, options: Options, rng: np.random.Generator, start: np.ndarray | None = None
 ) -> Solution:
-    """The best of a few local maxima, or the one above `start`."""
-    starts = [problem.start_weights(rng, start) for _ in range(STARTS if start is None else 1)]
-    tolerance = 1e-5 * min(1, problem.unit_snr)  # at low SNR the whole objective is that small
-    ascents = [
-        problem.ascend(each, objectives.CAPACITY, (problem.unit_snr,), STEPS, tolerance) for each in starts
-    ]
-    best = max(ascents, key=lambda ascent: ascent.value)
-    return Solution(
-        phases_of(best.weights), "ok" if best.reason == objectives.STALLED else "capacity did not converge"
-    )
+    return best(problem, objectives.CAPACITY, "capacity", STARTS, rng, start)
 
 
 def certify(problem: Problem, options: Options, rng: np.random.Generator) -> dict[str, float]:

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from darisa import user_code
+from darisa.optimizers import objectives
 from darisa.optimizers.clock import off_the_clock
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import Problem, Solution
@@ -15,16 +16,19 @@ USES_SNR = True
 
 
 class Options(user_code.Custom):
-    objective: Literal["capacity", "edof"] = "capacity"  # of a b-bit search, and of alternating the two ends
+    objective: Literal["capacity", "sum_rate", "min_rate", "edof"] = "capacity"  # of a search or alternation
 
 
 @dataclass(frozen=True)
 class View:
-    """Row b of H_C is exp(jφ[b]) @ blocks[b]. `blocks` is (K·N, N_r, M), and `stream_snr` is P / (K·M·δ²)."""
+    """Row b of H_C is exp(jφ[b]) @ blocks[b]. docs/own-code.md describes each field."""
 
     blocks: np.ndarray
     stream_snr: float
     ceiling: int
+    users: int
+    band_blocks: np.ndarray
+    interferer_blocks: np.ndarray
 
 
 def check(options: Options) -> None:
@@ -34,7 +38,9 @@ def check(options: Options) -> None:
 
 
 def goal(problem: Problem, options: Options) -> Goal:
-    return Goal.edof_alone(problem) if options.objective == "edof" else Goal(None)
+    if options.objective == "edof":
+        return Goal.edof_alone(problem)
+    return Goal(None, getattr(objectives, options.objective.upper()))
 
 
 def optimize(
@@ -43,9 +49,24 @@ def optimize(
     with off_the_clock():
         function = user_code.find(options.function)
         function.loaded  # noqa: B018 (imports it)
-    blocks = problem.blocks.copy()  # so that not even forcing it writable reaches what is scored
-    blocks.flags.writeable = False
-    answer = function(View(blocks, problem.stream_snr, problem.ceiling), rng, options=options.options)
+    every = np.moveaxis(problem.blocks.reshape(*problem.blocks.shape[:2], problem.subcarriers, -1), 2, 0)
+    band, others = every[..., problem.interferers :], every[..., : problem.interferers]
+    view = View(
+        _frozen(band[len(band) // 2]),
+        problem.stream_snr,
+        problem.ceiling,
+        problem.users,
+        _frozen(band),
+        _frozen(others),
+    )
+    answer = function(view, rng, options=options.options)
     return Solution(
         real_phases(answer, f"{function.name}: its result", [problem.blocks.shape[:2]]) % (2 * np.pi)
     )
+
+
+def _frozen(values: np.ndarray) -> np.ndarray:
+    """A copy, so that not even forcing it writable reaches what is scored."""
+    copy = values.copy()
+    copy.flags.writeable = False
+    return copy

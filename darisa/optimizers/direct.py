@@ -26,7 +26,7 @@ class Options(Settings):
 
 def goal(problem: Problem, options: Options) -> Goal:
     # The ceiling itself is a single point, which floating point only approaches.
-    return Goal(min(options.edof_fraction, 1 - 1e-6) * problem.ceiling)
+    return Goal(min(options.edof_fraction, 1 - 1e-6) * problem.ceiling, promised=True)
 
 
 def optimize(
@@ -51,7 +51,8 @@ def optimize(
     phases = max(tried, key=lambda each: aim.score(problem, each))
     if aim.score(problem, phases) < 0:
         # Gain may have led into a corner. Find the target first, then hold it with a stiff penalty.
-        for attempt in range(RESTARTS):
+        # Across a band the target is mostly out of reach, and each attempt costs F times as much.
+        for attempt in range(RESTARTS if problem.subcarriers == 1 else 1):
             even = maximize_edof(problem, rng, None if attempt else phases, target + margin)
             tried.append(even)
             if aim.score(problem, even) >= 0:
@@ -80,8 +81,10 @@ def _lagrangian(
     multiplier, previous = 1.0, np.inf
     for _ in range(ROUNDS):
         ascent = problem.ascend(weights, objectives.GAIN, (target**0.5, multiplier, weight), steps, tolerance)
-        weights, gram = ascent.weights, problem.gram(ascent.weights)
-        excess = float(target**0.5 * np.linalg.norm(gram) / gram.trace().real - 1)
+        weights = ascent.weights
+        excess = float(
+            np.sqrt(target / np.exp(problem.ascend(weights, objectives.EDOF, (), 0, 0.0).value)) - 1
+        )
         error = abs(max(excess, -multiplier / weight))
         multiplier = max(0.0, multiplier + weight * excess)
         yield weights, multiplier, np.inf if ascent.reason == objectives.OUT_OF_STEPS else error

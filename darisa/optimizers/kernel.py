@@ -5,8 +5,9 @@ phases themselves; with more, they are a low-rank point of the semidefinite rela
 
     S = Σ_b Σ_c h_bcᴴ h_bc,    h_bc = Σ_i v[b, c, i] · G[b, i, :].
 
-Real and imaginary parts are stored apart, with the element axis last, so that every inner loop is a plain
-vector loop. Compiled functions here call nothing from other files: numba's cache would miss an edit there.
+G's last axis runs over the subcarriers, each with its own S, and within each over the interferers and then
+the streams. Real and imaginary parts are stored apart, with the element axis last, so that every inner loop
+is a plain vector loop. Compiled functions here call nothing from other files: numba would miss an edit.
 """
 
 from typing import Any
@@ -15,10 +16,19 @@ import numpy as np
 from numba import njit
 
 from darisa.optimizers.compiling import compiled
-from darisa.optimizers.objectives import CAPACITY, DINKELBACH, EDOF, GAIN, OUT_OF_STEPS, REACHED, STALLED
+from darisa.optimizers.objectives import (
+    CAPACITY,
+    DINKELBACH,
+    GAIN,
+    MIN_RATE,
+    OUT_OF_STEPS,
+    REACHED,
+    STALLED,
+)
 
 HISTORY = 5
 PATIENCE = 10
+TINY = 1e-100
 OPTIONS: dict[str, Any] = {
     "fastmath": {
         "reassoc",
@@ -36,11 +46,14 @@ inner = njit(**OPTIONS, _nrt=False)  # type: ignore[call-overload]  # no referen
 
 
 @inner
-def _log_det_and_invert(matrix: np.ndarray) -> float:
-    """Gauss-Jordan in place; a positive definite matrix needs no pivoting."""
+def _eliminate(matrix: np.ndarray, first: int, last: int) -> float:
+    """Gauss-Jordan in place on these pivots of a positive definite matrix. Returns their log product.
+
+    Once a leading block's pivots are done, that block holds its own inverse.
+    """
     size = len(matrix)
     total = 0.0
-    for k in range(size):
+    for k in range(first, last):
         pivot = matrix[k, k].real
         total += np.log(pivot)
         matrix[k, k] = 1.0
@@ -56,37 +69,107 @@ def _log_det_and_invert(matrix: np.ndarray) -> float:
 
 
 @inner
-def _objective(kind: int, parameters: np.ndarray, gram: np.ndarray) -> float:
-    """Return f(S), and overwrite `gram` = S with the Hermitian derivative D."""
-    size = len(gram)
+def _affine(matrix: np.ndarray, identity: float, slope: float) -> None:
+    """The matrix becomes identity·I + slope·matrix."""
+    for m in range(len(matrix)):
+        for k in range(len(matrix)):
+            matrix[m, k] *= slope
+        matrix[m, m] += identity
+
+
+@inner
+def _moments(gram: np.ndarray) -> tuple[float, float]:
+    """tr S and ‖S‖_F²."""
     trace = square = 0.0
-    for m in range(size):
+    for m in range(len(gram)):
         trace += gram[m, m].real
-        for k in range(size):
+        for k in range(len(gram)):
             square += gram[m, k].real ** 2 + gram[m, k].imag ** 2
-    norm = np.sqrt(square)
-    # The matrix becomes identity·I + slope·S.
+    return trace, square
+
+
+@inner
+def _evenness(kind: int, parameters: np.ndarray, grams: np.ndarray) -> float:
+    """Return an objective of gain and EDoF, and overwrite each S with the Hermitian derivative D."""
     if kind == DINKELBACH:
-        value, identity, slope = trace - parameters[0] * norm, 1.0, -parameters[0] / norm
-    elif kind == EDOF:
-        value, identity, slope = np.log(trace * trace / square), 2 / trace, -2 / square
-    elif kind == GAIN:
-        ratio = parameters[0] * norm / trace
+        trace, square = _moments(grams[0])
+        _affine(grams[0], 1.0, -parameters[0] / np.sqrt(square))
+        return trace - parameters[0] * np.sqrt(square)
+    total = edofs = 0.0
+    for f in range(len(grams)):
+        trace, square = _moments(grams[f])
+        total, edofs = total + trace, edofs + trace * trace / (square + TINY)
+    # The derivatives by log tr S and by log EDoF.
+    value, by_gain, by_edof = np.log(edofs / len(grams)), 0.0, 1.0
+    if kind == GAIN:
+        ratio = parameters[0] * np.sqrt(len(grams) / edofs)
         pull = max(0.0, parameters[1] + parameters[2] * (ratio - 1))
-        value = np.log(trace) - (pull**2 - parameters[1] ** 2) / (2 * parameters[2])
-        identity, slope = (1 + pull * ratio) / trace, -pull * ratio / square
-    else:
-        value, identity, slope = 0.0, 1.0, parameters[0]
-    for m in range(size):
-        for k in range(size):
-            gram[m, k] *= slope
-        gram[m, m] += identity
+        value = np.log(total) - (pull**2 - parameters[1] ** 2) / (2 * parameters[2])
+        by_gain, by_edof = 1.0, pull * ratio / 2
+    for f in range(len(grams)):
+        trace, square = _moments(grams[f])
+        share = 2 * by_edof * trace / ((square + TINY) * edofs)
+        _affine(grams[f], by_gain / total + share, -share * trace / (square + TINY))
+    return value
+
+
+@inner
+def _rate(
+    kind: int, parameters: np.ndarray, grams: np.ndarray, others: int, rates: np.ndarray, spare: np.ndarray
+) -> float:
+    """As `_evenness`, for a rate among `others` interferers. `rates`, (U,), and `spare` are scratch."""
+    (count, size, _), snr, value = grams.shape, parameters[0], 0.0
+    each = (size - others) // len(rates)
+    rates[:] = 0.0
+    for f in range(count):
+        gram = grams[f]
+        _affine(gram, 1.0, snr)
+        _eliminate(gram, 0, others)
+        for m in range(others):
+            for k in range(others):
+                spare[m, k] = gram[m, k]
+        value += _eliminate(gram, others, size) / count
+        if kind == CAPACITY:
+            for m in range(others):
+                for k in range(others):
+                    gram[m, k] -= spare[m, k]
+            _affine(gram, 0.0, snr / count)
+        else:
+            for m in range(others, size):
+                rates[(m - others) // each] -= np.log(gram[m, m].real) / count
     if kind == CAPACITY:
-        value = _log_det_and_invert(gram)
+        return value
+    value = _weigh(kind, parameters, rates)
+    for f in range(count):  # D = snr · E diag(weight / E_mm) E
+        gram = grams[f]
+        spare[:, :] = 0.0
+        for j in range(others, size):
+            weight = snr * rates[(j - others) // each] / (gram[j, j].real * count)
+            for m in range(size):
+                for k in range(size):
+                    spare[m, k] += weight * gram[m, j] * gram[j, k]
         for m in range(size):
             for k in range(size):
-                gram[m, k] *= parameters[0]
+                gram[m, k] = spare[m, k]
     return value
+
+
+@inner
+def _weigh(kind: int, parameters: np.ndarray, rates: np.ndarray) -> float:
+    """Return the objective of the users' rates, and overwrite each with the derivative by it."""
+    least, total = np.inf, 0.0
+    for user in range(len(rates)):
+        rates[user] = max(rates[user], TINY)
+        least, total = min(least, rates[user]), total + rates[user]
+    if kind != MIN_RATE:
+        rates[:] = 1.0
+        return total
+    total = 0.0
+    for user in range(len(rates)):
+        total += (least / rates[user]) ** parameters[1]
+    for user in range(len(rates)):
+        rates[user] = (least / rates[user]) ** parameters[1] / (total * rates[user])
+    return np.log(least) - np.log(total) / parameters[1]
 
 
 @inner
@@ -114,28 +197,43 @@ def _forward(blocks: np.ndarray, point: np.ndarray, shrink: np.ndarray, rows: np
 
 
 @inner
-def _gram(rows: np.ndarray, gram: np.ndarray) -> None:
-    for m in range(len(gram)):
-        for k in range(m + 1):
-            total = 0j
-            for b in range(rows.shape[0]):
-                for c in range(rows.shape[1]):
-                    total += rows[b, c, m].conjugate() * rows[b, c, k]
-            gram[m, k], gram[k, m] = total, total.conjugate()
+def _gram(rows: np.ndarray, grams: np.ndarray) -> None:
+    size = grams.shape[1]
+    for f in range(len(grams)):
+        for m in range(size):
+            for k in range(m + 1):
+                total = 0j
+                for b in range(rows.shape[0]):
+                    for c in range(rows.shape[1]):
+                        total += rows[b, c, f * size + m].conjugate() * rows[b, c, f * size + k]
+                grams[f, m, k], grams[f, k, m] = total, total.conjugate()
+
+
+@inner
+def _pulls(rows: np.ndarray, derivatives: np.ndarray, pulls: np.ndarray) -> None:
+    """2 D hᴴ for every row, on each subcarrier."""
+    size = derivatives.shape[1]
+    for b in range(rows.shape[0]):
+        for c in range(rows.shape[1]):
+            for f in range(len(derivatives)):
+                for m in range(size):
+                    total = 0j
+                    for k in range(size):
+                        total += derivatives[f, m, k] * rows[b, c, f * size + k].conjugate()
+                    pulls[b, c, f * size + m] = 2 * total
 
 
 @inner
 def _backward(
     blocks: np.ndarray,
     point: np.ndarray,
-    rows: np.ndarray,
-    derivative: np.ndarray,
+    pulls: np.ndarray,
     radial: np.ndarray,
     gradient: np.ndarray,
 ) -> None:
     """Fill `gradient`, tangent to each element's unit sphere."""
     count, columns, _, elements = point.shape
-    streams = len(derivative)
+    streams = blocks.shape[1]
     for b in range(count):
         for i in range(elements):
             radial[b, i] = 0.0
@@ -146,11 +244,7 @@ def _backward(
             # Two streams a pass halve the gradient's loads and stores. An odd one out pairs with 0.
             for m in range(0, streams, 2):
                 n = min(m + 1, streams - 1)
-                first = second = 0j
-                for k in range(streams):
-                    first += derivative[m, k] * rows[b, c, k].conjugate()
-                    second += derivative[n, k] * rows[b, c, k].conjugate()
-                first, second = 2 * first, (2 if n > m else 0) * second
+                first, second = pulls[b, c, m], pulls[b, c, n] if n > m else 0j
                 for i in range(elements):
                     pull = first * complex(blocks[b, m, 0, i], blocks[b, m, 1, i])
                     pull += second * complex(blocks[b, n, 0, i], blocks[b, n, 1, i])
@@ -219,6 +313,7 @@ def _climb(
     blocks: np.ndarray,
     point: np.ndarray,
     gradient: np.ndarray,
+    layout: tuple[int, int, int],
     kind: int,
     parameters: np.ndarray,
     steps: int,
@@ -227,9 +322,11 @@ def _climb(
 ) -> tuple[float, int, int]:
     """`ascend` on packed arrays, in place."""
     count, columns, _, elements = point.shape
-    streams = blocks.shape[1]
-    rows = np.empty((count, columns, streams), np.complex128)
-    gram = np.empty((streams, streams), np.complex128)
+    subcarriers, others, users = layout
+    size = blocks.shape[1] // subcarriers
+    rows, pulls = np.empty((2, count, columns, blocks.shape[1]), np.complex128)
+    grams, spare = np.empty((subcarriers, size, size), np.complex128), np.empty((size, size), np.complex128)
+    rates = np.empty(users)
     scratch, work = _aligned(count, elements), _aligned(3 + 2 * HISTORY, point.size)
     here, slope_here = point.reshape(-1), gradient.reshape(-1)
     there, slope_there, direction = work[0], work[1], work[2]
@@ -246,15 +343,19 @@ def _climb(
         for _ in range(30):
             _combine(there, here, length, direction)
             _forward(blocks, trial, scratch, rows)
-            _gram(rows, gram)
-            candidate = _objective(kind, parameters, gram)
+            _gram(rows, grams)
+            if kind < CAPACITY:
+                candidate = _evenness(kind, parameters, grams)
+            else:
+                candidate = _rate(kind, parameters, grams, others, rates, spare)
             evaluations += 1
             if candidate >= value + 1e-4 * length * rise:
                 break
             length *= 0.3
         else:
             return value, evaluations, STALLED
-        _backward(blocks, trial, rows, gram, scratch, trial_gradient)
+        _pulls(rows, grams, pulls)
+        _backward(blocks, trial, pulls, scratch, trial_gradient)
 
         if step > 0:
             slot = stored % HISTORY
@@ -293,19 +394,21 @@ def _climb(
     return value, evaluations, OUT_OF_STEPS
 
 
-@compiled("(c16[:, :, :], f8, c16[:, :, :], i8, f8[::1], i8, f8, f8)")
+@compiled("(c16[:, :, :], f8, c16[:, :, :], UniTuple(i8, 3), i8, f8[::1], i8, f8, f8)")
 def ascend(
     blocks: np.ndarray,
     scale: float,
     weights: np.ndarray,
+    layout: tuple[int, int, int],
     kind: int,
     parameters: np.ndarray,
     steps: int,
     tolerance: float,
     enough: float,
 ) -> tuple[np.ndarray, np.ndarray, float, int, int]:
-    """Climb from `weights`, (B, N_r, columns), on G = `scale` · `blocks`, (B, N_r, M).
+    """Climb from `weights`, (B, N_r, columns), on G = `scale` · `blocks`, (B, N_r, F·C).
 
+    `layout` counts the subcarriers, the interferers and the users.
     It ends at a value of `enough`, when PATIENCE steps gain less than `tolerance`, or after `steps` steps.
     Returns the weights, the gradient there, the value, the number of evaluations, and why it ended.
     """
@@ -315,5 +418,7 @@ def ascend(
     gradient = _aligned(1, point.size).reshape(point.shape)
     _pack(blocks, scale, packed)
     _pack(weights, 1.0, point)
-    value, evaluations, reason = _climb(packed, point, gradient, kind, parameters, steps, tolerance, enough)
+    value, evaluations, reason = _climb(
+        packed, point, gradient, layout, kind, parameters, steps, tolerance, enough
+    )
     return _unpack(point), _unpack(gradient), value, evaluations, reason

@@ -3,11 +3,13 @@
 Never renumber these: numba's cache would keep the old values.
 """
 
-# The objectives, with the meaning of their `parameters`.
+# The objectives, with the meaning of their `parameters`. EDoF and rates are means over the subcarriers.
 DINKELBACH = 0  # tr S − ζ‖S‖_F: (ζ,)
 EDOF = 1  # log EDoF: ()
 GAIN = 2  # log tr S, less an augmented Lagrangian of EDoF ≥ target: (sqrt(target), multiplier, weight)
-CAPACITY = 3  # log det(I + snr·S): (snr,)
+CAPACITY = 3  # log det(I + snr·S), less that of the interferers alone: (snr,)
+SUM_RATE = 4  # Σ −log E_mm over the streams, with E = (I + snr·S)⁻¹: (snr,)
+MIN_RATE = 5  # log (Σ rate^−p)^(−1/p) over the users, a soft minimum: (snr, p)
 
 # Why an ascent ended.
 REACHED, STALLED, OUT_OF_STEPS = 0, 1, 2

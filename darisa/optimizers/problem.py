@@ -26,12 +26,24 @@ def _kernel() -> Callable[..., Any]:
 class Problem:
     """Choose the phases φ, (B, elements), of the matrix whose row b is exp(jφ[b]) @ blocks[b].
 
-    `blocks` is G, (B, elements, M); `ceiling` bounds the EDoF; `stream_snr` is P / (K·M·δ²).
+    `blocks` is G, (B, elements, M); `ceiling` bounds the EDoF; `stream_snr` is P / (K·M·δ²). In general
+    its last axis runs over the subcarriers, and within each over the interferers and then the users' streams.
     """
 
     blocks: np.ndarray
     ceiling: int
     stream_snr: float
+    subcarriers: int = 1
+    interferers: int = 0
+    users: int = 1
+
+    @property
+    def layout(self) -> tuple[int, int, int]:
+        return self.subcarriers, self.interferers, self.users
+
+    def split(self, rows: np.ndarray) -> np.ndarray:
+        """(..., B, F·C) as (..., F, B, C)."""
+        return rows.reshape(*rows.shape[:-1], self.subcarriers, -1).swapaxes(-2, -3)
 
     @cached_property
     def power(self) -> float:
@@ -49,7 +61,7 @@ class Problem:
 
         Beyond these limits the best phases no longer change, and I + snr·S would lose one of its terms.
         """
-        return float(np.clip(self.stream_snr * self.power, 1e-6, 1e10))
+        return float(np.clip(self.stream_snr * self.power / self.subcarriers, 1e-6, 1e10)) * self.subcarriers
 
     def shared(self) -> "Problem":
         """One block for all the slots that have the same G, at their joint power.
@@ -86,7 +98,15 @@ class Problem:
         """Run `kernel.ascend` from element weights (B, elements, columns)."""
         limits = (steps, tolerance, enough)
         return Ascent(
-            *_kernel()(self.blocks, self.power**-0.5, weights, kind, np.array(parameters, float), *limits)
+            *_kernel()(
+                self.blocks,
+                self.power**-0.5,
+                weights,
+                self.layout,
+                kind,
+                np.array(parameters, float),
+                *limits,
+            )
         )
 
 

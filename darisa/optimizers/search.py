@@ -3,6 +3,7 @@
 import numpy as np
 
 from darisa.model.phases import level_codes
+from darisa.optimizers import objectives
 from darisa.optimizers.clock import off_the_clock
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import Problem
@@ -27,11 +28,10 @@ def search(
     codes = rounded[np.arange(len(phases)), goal.select(problem, np.exp(1j * step * rounded))]
     found = [rounded[:, 0], codes]
     blocks, trials = np.ascontiguousarray(problem.unit_blocks), max(2 * phases.shape[1], LEAST_TRIALS)
-    penalty, heats, target = PENALTY, HEATS, goal.edof_target or 0
+    penalty, heats, target = PENALTY, HEATS, float(goal.edof_target or 0)
     for _ in range(CYCLES):
-        codes = anneal(
-            blocks, codes, 2**bits, target, penalty, problem.unit_snr, heats, trials, int(rng.integers(2**62))
-        )
+        aim = (objectives.GAIN if target else goal.rate, target, penalty, problem.unit_snr)
+        codes = anneal(blocks, codes, 2**bits, problem.layout, aim, heats, trials, int(rng.integers(2**62)))
         # A cycle that finds nothing better may be trapped, as happens with few elements: run hotter.
         heats = 5 * HEATS if (codes == found[-1]).all() else HEATS
         found.append(codes)

@@ -47,7 +47,7 @@ class Piece(NamedTuple):
         elif self.task.stage == "designs":
             each = system.agility * system.rx.total * 7e-5 * (values["scheme"].get("method") == "search")
         planning = 0.3 * bool(self.task.stage == "designs" and values["estimation"]["name"] == "pilots")
-        return each * len(self.batch) + planning
+        return each * len(self.batch) * self.task.config.band.subcarriers**0.7 + planning
 
 
 class Jobs(dict[Path, dict[str, Any]]):

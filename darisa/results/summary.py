@@ -1,5 +1,6 @@
 """A run's results as means with 95% confidence intervals."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -37,7 +38,7 @@ def limits(column: str, results: Results) -> tuple[float, float]:
 
 def summarize(results: Results) -> dict[str, Interval]:
     """Every numeric column, over the realizations."""
-    numeric = (column for column in results if column not in ("realization", "status", "link"))
+    numeric = (column for column in results if not re.fullmatch(r"realization|status|link(_\d+)?", column))
     summary = {column: interval(results[column], limits(column, results)) for column in numeric}
     for column in summary.keys() & {"ber_zf", "ber_lmmse"}:
         summary[column] = _error_rate(summary[column], int(results["link_bits"].sum()))

@@ -15,7 +15,8 @@ from darisa.model.composite import Channel
 class Link:
     """What a designer knows: H_w, the transmit phases (K, M, N_t), N, and P/δ² in dB.
 
-    With `optimize_tx`, the transmit phases are only a start.
+    With `optimize_tx`, the transmit phases are only a start. `interference` is the interferers' G,
+    (..., K·N, N_r, I), at their level beside the signal.
     """
 
     channel: Channel
@@ -23,11 +24,13 @@ class Link:
     rx_count: int
     snr_db: float
     optimize_tx: bool = False
+    users: int = 1
+    interference: np.ndarray | None = None
 
     @property
     def rx_shape(self) -> tuple[int, int, int]:
         """(K, N, N_r)."""
-        return len(self.tx_phases), self.rx_count, len(self.channel.factors[0]) // self.rx_count
+        return len(self.tx_phases), self.rx_count, self.channel.factors[0].shape[-2] // self.rx_count
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from darisa.model.composite import combine_transmit, receive_blocks
+from darisa.model.composite import combine_transmit, middle, receive_blocks
 from darisa.model.dof import dof_ceiling
 from darisa.model.metrics import per_stream
 from darisa.optimizers.goal import Goal
@@ -19,19 +19,33 @@ ROUNDS = 50
 LEAST_RISE = 1e-3  # of the goal's score, in one round
 
 
+def _side_by_side(blocks: np.ndarray) -> np.ndarray:
+    """(F, B, elements, C) as a problem's (B, elements, F·C)."""
+    return blocks if blocks.ndim == 3 else np.moveaxis(blocks, 0, 2).reshape(*blocks.shape[1:3], -1)
+
+
 def receive_problem(link: Link, tx_phases: np.ndarray) -> Problem:
     """Choose the receive phases, (K·N, N_r), under these transmit phases, (K, M, N_t)."""
     blocks = receive_blocks(link.channel, tx_phases, link.rx_count)
     if not blocks.any():
         raise InputError("system.tx.phases: these transmit phases cancel the channel at every receiver")
-    return Problem(blocks, dof_ceiling(blocks), per_stream(link.snr_db, *tx_phases.shape[:2]))
+    ceiling, snr = dof_ceiling(middle(blocks, 3)), per_stream(link.snr_db, *tx_phases.shape[:2])
+    subcarriers, others = len(blocks) if blocks.ndim == 4 else 1, 0
+    if link.interference is not None:
+        blocks, others = np.concatenate([link.interference, blocks], axis=-1), link.interference.shape[-1]
+    return Problem(_side_by_side(blocks), max(ceiling, 1), snr, subcarriers, others, link.users)
 
 
 def transmit_blocks(link: Link, rx_phases: np.ndarray) -> np.ndarray:
-    """(M, N_t, K·N): column m of H_C is exp(jφt[m]) @ blocks[m]. No metric tells H_C from its transpose."""
+    """(M, N_t, F·K·N): column m of H_C is exp(jφt[m]) @ blocks[m].
+
+    Neither EDoF nor capacity tells H_C from its transpose.
+    """
     _, tx_count, elements = link.tx_phases.shape
-    heard = combine_transmit(link.channel.transposed(), rx_phases.reshape(link.rx_shape))  # (K, M·N_t, N)
-    return heard.transpose(1, 0, 2).reshape(tx_count, elements, -1) / np.sqrt(elements)
+    heard = combine_transmit(
+        link.channel.transposed(), rx_phases.reshape(link.rx_shape)
+    )  # (..., K, M·N_t, N)
+    return np.moveaxis(heard, -2, 0).reshape(tx_count, elements, -1) / np.sqrt(elements)
 
 
 def alternate(
@@ -50,12 +64,12 @@ def alternate(
     best = aim.score(first, receive.phases)
     for _ in range(ROUNDS):
         before = best
-        problem = replace(first, blocks=transmit_blocks(link, receive.phases))
+        problem = replace(first, blocks=transmit_blocks(link, receive.phases), users=1)
         candidate = improve(problem, held)
         if (score := aim.score(problem, candidate.phases)) > best:
             best, held, receive = score, candidate.phases, replace(receive, status=candidate.status)
         tx_phases = np.tile(held, (slots, 1, 1))
-        problem = replace(first, blocks=receive_blocks(link.channel, tx_phases, link.rx_count))
+        problem = replace(first, blocks=receive_problem(link, tx_phases).blocks)
         candidate = improve(problem, receive.phases)
         if (score := aim.score(problem, candidate.phases)) > best:
             best, receive = score, candidate

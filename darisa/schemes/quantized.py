@@ -32,10 +32,7 @@ def design(
 
         def improve(problem: Problem, start: np.ndarray) -> Solution:
             phases = search(problem, aim, start, options.bits, rng)
-            # Algorithm 1 aims at the ceiling but promises no target, so it cannot miss one.
-            return Solution(
-                phases, aim.status(problem, phases) if "edof_target" in continuous.details else status
-            )
+            return Solution(phases, aim.status(problem, phases) if aim.promised else status)
 
         solution = improve(first, continuous.rx_phases.reshape(len(first.blocks), -1))
         if link.optimize_tx:

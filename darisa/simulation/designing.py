@@ -2,6 +2,7 @@
 
 from typing import Self
 
+from darisa.model.band import Interference
 from darisa.model.hardware import Impairments
 from darisa.simulation.draw import Drawing
 from darisa.simulation.settings import Choice, Run, System
@@ -20,12 +21,20 @@ class Designing(Settings):
     estimation: Choice
     pilot_bits: int | None
     training: Drawing | None  # of a learned prior
+    centre_only: bool
+    interference: Interference
+    interferer_amplitude: float
 
     @classmethod
     def of(cls, run: Run) -> Self:
         pilots = run.estimation["name"] == "pilots"
         uses_snr = run.optimizer and getattr(choose("optimizer", run.optimizer)[0], "USES_SNR", False)
+        # EDoF is that of the signal alone.
+        steers = bool(
+            uses_snr and run.interference.known and (run.optimizer or {}).get("objective") != "edof"
+        )
         known = run.impairments.known() if run.optimizer else Impairments()
+        heard = run.interference.count and (pilots or steers)
         return cls(
             seed=run.seed,
             system=run.system,
@@ -36,4 +45,7 @@ class Designing(Settings):
             estimation=run.estimation,
             pilot_bits=run.scheme.get("bits") if pilots else None,
             training=Drawing.of(run) if run.estimation.get("prior") == "learned" else None,
+            centre_only=run.band.design == "centre",
+            interference=run.interference.model_copy(update={"known": steers}) if heard else Interference(),
+            interferer_amplitude=run.interferer_amplitude if heard else 0.0,
         )

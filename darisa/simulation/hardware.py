@@ -1,8 +1,10 @@
 """The channel and the phases as the hardware makes them, for pilots and for data alike."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from darisa.model.composite import Channel
+from darisa.model.composite import Channel, as_blocks
 from darisa.model.geometry import Array
 from darisa.model.hardware import CouplingFile, Impairments, radiator_coupling, realize
 from darisa.readers.coupling import read_coupling
@@ -10,16 +12,30 @@ from darisa.simulation.settings import System
 from darisa.simulation.streams import stream
 
 
-def couple(channel: Channel, impairments: Impairments, rx: Array, tx: Array) -> Channel:
-    """C_r H_w C_tᵀ. At each end, a file comes before the radiator model."""
+def couple(channel: Channel, impairments: Impairments, system: System) -> Channel:
+    """C_r H_w C_tᵀ. At each end, a file comes before the radiator model, in which users do not couple."""
 
-    def matrix(source: CouplingFile, array: Array) -> list[np.ndarray]:
+    def matrix(source: CouplingFile, array: Array, part: Array) -> list[np.ndarray]:
         if source.path:
             return [read_coupling(source.path, source, array)]
-        return [radiator_coupling(array, impairments.coupling_loss)] if impairments.coupling_loss else []
+        return (
+            [radiator_coupling(part, impairments.coupling_loss, array.count // part.count)]
+            if impairments.coupling_loss
+            else []
+        )
 
-    left, right = matrix(impairments.rx_coupling, rx), matrix(impairments.tx_coupling, tx)
-    return Channel((*left, *channel.factors, *(each.T for each in right)), channel.dof)
+    if not (impairments.coupling_loss or impairments.rx_coupling.path or impairments.tx_coupling.path):
+        return channel
+    left = matrix(impairments.rx_coupling, system.rx, system.rx)
+    right = matrix(impairments.tx_coupling, system.tx, system.tx.user)
+    if left and channel.interferers is not None:
+        channel = replace(channel, interferers=left[0] @ channel.interferers)
+    return replace(channel, factors=(*left, *channel.factors, *(each.T for each in right)))
+
+
+def folded(interferers: np.ndarray, folding: np.ndarray, rx_count: int) -> np.ndarray:
+    """The interferers' G, (..., K·N, N_r, I), from what each slot leaves of them, `folding`, (K,)."""
+    return as_blocks(folding[:, None, None] * interferers[..., None, :, :], rx_count)
 
 
 def actuate(

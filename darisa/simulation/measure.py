@@ -1,15 +1,17 @@
 """Step 4: score a design on the true channel, as the hardware realizes it."""
 
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from darisa.model import dof, metrics
-from darisa.model.bit_errors import bit_error_rates
-from darisa.model.composite import Channel, receive_blocks, weighted
+from darisa.model import dof, metrics, rates
+from darisa.model.composite import Channel, middle
 from darisa.model.phases import random_phases
 from darisa.schemes import Design
-from darisa.simulation.hardware import actuate, couple
+from darisa.simulation.hardware import couple
+from darisa.simulation.link_check import link_check
+from darisa.simulation.reception import Reception
 from darisa.simulation.settings import Run
 from darisa.simulation.streams import preset_phases, stream
 
@@ -21,19 +23,34 @@ class Measured(NamedTuple):
     arrays: dict[str, np.ndarray]
 
 
-def score(blocks: np.ndarray, composite: np.ndarray, agility: int, snr_db: float) -> dict[str, float]:
-    """The metrics that need only G, (K·N, N_r, M), and H_C, (K·N, M)."""
-    return metrics.measure(composite, agility, snr_db) | {"dof_ceiling": dof.dof_ceiling(blocks)}
+def score(
+    blocks: np.ndarray, composite: np.ndarray, agility: int, snr_db: float, whitened: np.ndarray | None = None
+) -> dict[str, float]:
+    """The metrics that need only G, (F, K·N, N_r, M), and H_C, (F, K·N, M), as means over the subcarriers."""
+    each = [metrics.measure(matrix, agility, snr_db) for matrix in composite]
+    if whitened is not None and whitened is not composite:
+        for scores, matrix in zip(each, whitened, strict=True):
+            among = metrics.measure(matrix, agility, snr_db)
+            scores |= {name: among[name] for name in ("capacity", "capacity_waterfilling")}
+    means = {name: fmean(scores[name] for scores in each) for name in each[0]}
+    return means | {"dof_ceiling": max(map(dof.dof_ceiling, blocks))}
+
+
+def user_scores(whitened: np.ndarray, stream_snr: float, users: int) -> dict[str, float]:
+    each = rates.user_rates(whitened, stream_snr, users).mean(axis=0).tolist()
+    own = {f"rate_{user}": rate for user, rate in enumerate(each, 1)} if users > 1 else {}
+    return {"sum_rate": sum(each), "min_rate": min(each), **own}
 
 
 def measure(run: Run, index: int, propagation: Channel, chosen: Design) -> Measured:
-    system = run.system
-    channel = couple(propagation, run.impairments, system.rx, system.tx)
-    blocks, composite = _realized(
-        run, index, channel, chosen.rx_phases, chosen.tx_phases, run.scheme["name"] == "digital"
-    )
-    scores = score(blocks, composite, system.agility, run.settled_snr_db)
-    row_capacity = scores["capacity"]
+    system, channel = run.system, couple(propagation, run.impairments, run.system)
+    got = Reception(run, index, channel, chosen.rx_phases, chosen.tx_phases, run.scheme["name"] == "digital")
+    scores = score(got.blocks, got.composite, system.agility, run.settled_snr_db, got.whitened)
+    blocks, costs = middle(got.blocks, 3), _costs(run, scores["capacity"])
+    powers = metrics.eigenvalues(got.composite).mean(axis=0).tolist()
+    links = {
+        "link" if len(channel.links) == 1 else f"link_{n}": link for n, link in enumerate(channel.links, 1)
+    }
     row = {
         "realization": index,
         **{name: scores.pop(name) for name in ("edof", "gain_db", "capacity")},
@@ -41,33 +58,20 @@ def measure(run: Run, index: int, propagation: Channel, chosen: Design) -> Measu
         "dof_ceiling": scores.pop("dof_ceiling"),
         "seconds": chosen.seconds,
         "status": chosen.status,
-        "rank": dof.composite_rank(composite, blocks),
+        "rank": dof.composite_rank(middle(got.composite, 2), blocks),
         **scores,
         "capacity_random": _random_capacity(run, index, channel),
         **chosen.details,
-        **({} if propagation.link is None else {"link": propagation.link}),
-        **_costs(run, row_capacity),
-        **_link_check(run, index, composite),
-        **{f"eigenvalue_{n}": power for n, power in enumerate(metrics.eigenvalues(composite).tolist(), 1)},
+        **(link_check(got, stream(run.seed, index, "link")) if run.link.modulation else {}),
+        **{f"eigenvalue_{n}": power for n, power in enumerate(powers, 1)},
+        **user_scores(got.whitened, got.stream_snr, system.tx.users),
+        **costs,
+        **links,
     }
     arrays = {"rx": chosen.rx_phases, "tx": chosen.tx_phases}
     if run.save_channel:
         arrays["channel"] = channel.matrix()
     return Measured(row, arrays)
-
-
-def _realized(
-    run: Run,
-    index: int,
-    channel: Channel,
-    rx_phases: np.ndarray,
-    tx_phases: np.ndarray,
-    digital: bool = False,
-) -> tuple[np.ndarray, np.ndarray]:
-    """G and H_C when the hardware is given these phases. In a `digital` array each element is a row."""
-    weights, tx_phases = actuate(run.seed, index, run.system, run.impairments, rx_phases, tx_phases)
-    blocks = receive_blocks(channel, tx_phases, run.system.rx.total if digital else run.system.rx.count)
-    return blocks, blocks[:, 0] if digital else weighted(blocks, weights)
 
 
 def _costs(run: Run, capacity: float) -> dict[str, float]:
@@ -85,17 +89,7 @@ def _costs(run: Run, capacity: float) -> dict[str, float]:
 def _random_capacity(run: Run, index: int, channel: Channel) -> float:
     """What `scheme=random` gets on this realization: the least that a design should beat."""
     system = run.system
-    rx_phases = random_phases(
-        stream(run.seed, index, "random"), (system.agility, system.rx.count, system.rx.per_darisa)
-    )
-    _, composite = _realized(run, index, channel, rx_phases, preset_phases(run.seed, system, index))
-    return metrics.measure(composite, system.agility, run.settled_snr_db)["capacity"]
-
-
-def _link_check(run: Run, index: int, composite: np.ndarray) -> dict[str, float]:
-    if run.link.modulation is None:
-        return {}
-    stream_snr = metrics.per_stream(run.settled_snr_db, run.system.agility, run.system.tx.count)
-    return bit_error_rates(
-        composite, stream_snr, run.link.modulation, run.link.symbols, stream(run.seed, index, "link")
-    )
+    shape = (system.agility, system.rx.count, system.rx.per_darisa)
+    rx_phases = random_phases(stream(run.seed, index, "random"), shape)
+    got = Reception(run, index, channel, rx_phases, preset_phases(run.seed, system, index), digital=False)
+    return fmean(rates.capacities(got.whitened, got.stream_snr))

@@ -22,8 +22,8 @@ def _orthogonal(factor: np.ndarray) -> np.ndarray:
 def isotropic_prior(designing: Designing) -> np.ndarray:
     """From the geometry, and any coupling that is known."""
     rx, tx = designing.system.rx, designing.system.tx
-    ends = Channel((isotropic.factor(rx), isotropic.factor(tx).T), 0)
-    factors = couple(ends, designing.impairments.known(), rx, tx).factors
+    ends = Channel((isotropic.factor(rx), np.kron(np.eye(tx.users), isotropic.factor(tx.user).T)), 0)
+    factors = couple(ends, designing.impairments.known(), designing.system).factors
     middle = next(place for place, factor in enumerate(factors) if factor is ends.factors[1])
     left, right = (Channel(each, 0).matrix() for each in (factors[:middle], factors[middle:]))
     if tx.phases == "zero":  # then a DARISA's elements add in amplitude, not in power
@@ -35,13 +35,17 @@ def learned_prior(designing: Designing, parity: int) -> np.ndarray:
     """For the realizations of this parity, from those of the other: never from the one that is measured."""
     assert designing.training
     system, draw, known = designing.system, source(designing.training), designing.impairments.known()
-    others = range(1 - parity, min(TRAINING, available(designing.training) or TRAINING), 2)
+    held = None if designing.training.picks_links else available(designing.training)
+    others = range(1 - parity, min(TRAINING, held or TRAINING), 2)
     if not others:
         raise InputError("estimation.prior: learned needs a file with at least two realizations")
     columns = []
     for index in others:
-        channel = couple(draw(index), known, system.rx, system.tx)
-        columns.append(combine_transmit(channel, preset_phases(designing.seed, system, index))[0])
+        channel = couple(draw(index), known, system)
+        columns.append(
+            combine_transmit(channel.centre(), preset_phases(designing.seed, system, index))[0]
+            / np.sqrt(system.tx.stream_powers)
+        )
     samples, fallback = np.hstack(columns), isotropic_prior(designing)
     # The isotropic prior counts as one more realization, so that no direction is ruled out.
     fallback *= np.linalg.norm(samples) / np.linalg.norm(fallback) / np.sqrt(len(others))

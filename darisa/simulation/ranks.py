@@ -17,7 +17,7 @@ class Checking(Settings):
 
 def check(checking: Checking, index: int, channel: Channel) -> dict[str, Any]:
     """Random phases have the highest possible rank, with probability 1."""
-    seed, system = checking.seed, checking.system
+    seed, system, channel = checking.seed, checking.system, channel.centre()
     blocks = receive_blocks(channel, preset_phases(seed, system, index), system.rx.count)
     composite = composite_channel(blocks, random_phases(stream(seed, index, "random"), blocks.shape[:2]))
     rank, ceiling = dof.composite_rank(composite, blocks), dof.dof_ceiling(blocks)

@@ -3,9 +3,10 @@
 from math import log10
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field
 
-from darisa.model.band import Band
+from darisa.model.band import Band, Interference
 from darisa.model.geometry import Array
 from darisa.model.hardware import Impairments
 from darisa.model.power import Power
@@ -18,6 +19,21 @@ Choice = dict[str, Any]
 
 class Transmitter(Array):
     phases: Literal["random", "zero", "agile", "optimized"]
+    users: Count = 1
+    power_db: tuple[Annotated[float, Field(strict=True, ge=-100, le=100)], ...] | None = None  # of each user
+
+    def part(self, count: int) -> Array:
+        """An array of this many of its DARISAs."""
+        return Array.parse({key: getattr(self, key) for key in Array.model_fields} | {"count": count})
+
+    @property
+    def user(self) -> Array:
+        return self.part(self.count // self.users)
+
+    @property
+    def stream_powers(self) -> np.ndarray:
+        """(M,), linear."""
+        return np.repeat(10 ** (np.array(self.power_db or [0] * self.users) / 10), self.count // self.users)
 
 
 class System(Settings):
@@ -29,6 +45,7 @@ class System(Settings):
 class LinkCheck(Settings):
     modulation: Literal["qpsk", "16qam"] | None = None
     symbols: Annotated[int, Field(strict=True, ge=1, le=10**9)] = 2000
+    waveform: Literal["symbol", "ofdm"] = "symbol"
 
 
 class Run(Settings):
@@ -47,6 +64,7 @@ class Run(Settings):
     estimation: Choice = Field(default={"name": "perfect"})
     coherence_symbols: Count | None = None
     band: Band = Band()
+    interference: Interference = Interference()
     power: Power = Power()
 
     @property
@@ -58,6 +76,11 @@ class Run(Settings):
     @property
     def settled_snr_db(self) -> float:
         return self.snr_db + 10 * log10(self.settled_share)
+
+    @property
+    def interferer_amplitude(self) -> float:
+        """Of an interferer's column beside the signal's: P_I/K against P/(K·M)."""
+        return (self.system.tx.count * 10 ** ((self.interference.inr_db - self.snr_db) / 10)) ** 0.5
 
     @property
     def pilot_symbols(self) -> int:

@@ -1,5 +1,6 @@
 """Send the pilots through the true channel and hardware, and estimate the channel from what arrives."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from darisa.estimations import patterns
 from darisa.estimations.pilots import Estimator, looks
 from darisa.model.composite import Channel, combine_transmit
 from darisa.model.phases import quantize, random_phases
+from darisa.model.rates import whitening
 from darisa.model.sampling import complex_normal
 from darisa.simulation.designing import Designing
 from darisa.simulation.hardware import actuate
@@ -16,10 +18,11 @@ from darisa.simulation.streams import stream
 
 
 class Plan(NamedTuple):
-    """The prior's `factor`, the commanded `phases`, (P, N, N_r), and the estimator for the two."""
+    """The prior's `factor`, the commanded `phases`, (P, N, N_r), their `weights`, and the estimator."""
 
     factor: np.ndarray
     phases: np.ndarray
+    weights: np.ndarray
     estimator: Estimator
 
 
@@ -52,8 +55,9 @@ class Sounder:
             phases = (
                 quantize(random_phases(rng, self.shape), bits) if bits else random_phases(rng, self.shape)
             )
+        weights = np.exp(1j * phases)
         self.plans[parity] = Plan(
-            factor, phases, Estimator(factor, looks(np.exp(1j * phases), factor), self.noise)
+            factor, phases, weights, Estimator(factor, looks(weights, factor), self.noise)
         )
         return self.plans[parity]
 
@@ -64,11 +68,33 @@ class Sounder:
         weights, sent = actuate(
             designing.seed, index, designing.system, designing.impairments, plan.phases, tx_phases, rng
         )
-        truth = combine_transmit(channel, sent)[0]
+        truth, powers = combine_transmit(channel, sent)[..., 0, :, :], designing.system.tx.stream_powers
         heard = looks(weights, truth)
-        guess = plan.estimator(heard + np.sqrt(self.noise) * complex_normal(rng, heard.shape))
+        heard += np.sqrt(self.noise) * complex_normal(rng, heard.shape)
+        if channel.interferers is None:
+            guess = plan.estimator(heard, powers)
+        else:
+            guess = self._among_interferers(plan, heard, looks(weights, channel.interferers), rng)
         error = 20 * np.log10(np.linalg.norm(guess - truth) / np.linalg.norm(truth))
-        return Channel((guess, _undoing(tx_phases[0])), channel.dof), float(error)
+        return replace(channel, factors=(guess, _undoing(tx_phases[0]))), float(error)
+
+    def _among_interferers(
+        self, plan: Plan, heard: np.ndarray, others: np.ndarray, rng: np.random.Generator
+    ) -> np.ndarray:
+        """Add their symbols to the looks, and estimate in that coloured noise, which the receiver knows."""
+        designing, system = self.designing, self.designing.system
+        rounds = (-1, self.shape[0] // system.agility, system.agility * system.rx.count)
+        folding = designing.interference.folding(system.agility).repeat(system.rx.count)[:, None]
+        # In units of the noise: P_I/K against 1.
+        amplitude = designing.interferer_amplitude / np.sqrt(self.noise * system.tx.count)
+        others = others.reshape(*rounds, others.shape[-1]) * folding * amplitude
+        symbols = complex_normal(rng, (*others.shape[:2], others.shape[3], system.tx.count))
+        noisy = heard.reshape(*rounds, system.tx.count) + np.sqrt(self.noise) * others @ symbols
+        seen, guesses = looks(plan.weights, plan.factor).reshape(*rounds[1:], -1), []
+        for white, each in zip(whitening(others, 1.0), noisy, strict=True):
+            estimator = Estimator(plan.factor, np.vstack(white @ seen), self.noise)
+            guesses.append(estimator(np.vstack(white @ each), system.tx.stream_powers))
+        return np.reshape(guesses, (*heard.shape[:-2], system.rx.total, system.tx.count))
 
 
 def _undoing(tx_phases: np.ndarray) -> np.ndarray:

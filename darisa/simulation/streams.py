@@ -18,6 +18,7 @@ STREAMS = (
     "patterns",
     "pilots",
     "digital",
+    "interferers",
 )
 
 

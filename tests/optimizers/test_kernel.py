@@ -2,6 +2,7 @@ import os
 import re
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -70,3 +71,57 @@ def test_kernels_compile_once_survive_a_cut_off_cache_and_agree_bit_for_bit():
     mended = command(arguments, env=environment)
     assert mended.stdout == numbers and len(mended.stderr.splitlines()) == 1 and "damaged" in mended.stderr
     assert not command(arguments, env=environment).stderr
+
+
+def literal_rates(problem, weights, snr):
+    """Capacity, each user's rate and the EDoF, from the definitions, in nats and averaged over the band."""
+    rows, others, found = (weights.mT @ problem.unit_blocks)[:, 0], problem.interferers, []
+    for matrix in np.split(rows, problem.subcarriers, axis=1):
+        gram, noise = (
+            matrix.conj().T @ matrix,
+            np.eye(len(rows)) + snr * matrix[:, :others] @ matrix[:, :others].conj().T,
+        )
+        useful = np.eye(len(gram) - others) + snr * matrix[:, others:].conj().T @ np.linalg.solve(
+            noise, matrix[:, others:]
+        )
+        users = -np.log(np.linalg.inv(useful).diagonal().real).reshape(problem.users, -1).sum(axis=1)
+        found.append([np.linalg.slogdet(useful)[1], (gram.trace().real / np.linalg.norm(gram)) ** 2, *users])
+    capacity, edof, *users = np.mean(found, axis=0)
+    excess = 1.9 / np.sqrt(edof) - 1
+    return {
+        objectives.CAPACITY: capacity,
+        objectives.SUM_RATE: sum(users),
+        objectives.MIN_RATE: -np.log(np.sum(np.array(users) ** -3.0)) / 3,
+        objectives.EDOF: np.log(edof),
+        objectives.GAIN: 2 * np.log(np.linalg.norm(rows)) - (max(0, 3 + 5 * excess) ** 2 - 3**2) / (2 * 5),
+    }
+
+
+@pytest.mark.parametrize(
+    ("subcarriers", "interferers", "users"), [(1, 0, 1), (1, 2, 4), (3, 0, 2), (3, 1, 2)]
+)
+@pytest.mark.parametrize(
+    ("kind", "parameters"),
+    [
+        (objectives.CAPACITY, [8]),
+        (objectives.SUM_RATE, [8]),
+        (objectives.MIN_RATE, [8, 3]),
+        (objectives.EDOF, []),
+        (objectives.GAIN, [1.9, 3, 5]),
+    ],
+)
+def test_users_interferers_and_subcarriers_match_the_definitions_and_finite_differences(
+    kind, parameters, subcarriers, interferers, users
+):
+    plain = gaussian_problem(0, 3, 11, subcarriers * (4 + interferers))
+    problem = replace(plain, subcarriers=subcarriers, interferers=interferers, users=users)
+
+    def value(weights):
+        return literal_rates(problem, weights / np.abs(weights), 8)[kind]
+
+    rng = np.random.default_rng(1)
+    start = problem.ascend(problem.random_weights(rng, 1), kind, parameters, steps=0, tolerance=0)
+    assert start.value == pytest.approx(value(start.weights))
+    step = 1e-6 * problem.random_weights(rng, 1)
+    difference = (value(start.weights + step) - value(start.weights - step)) / 2
+    assert np.vdot(start.gradient, step).real == pytest.approx(difference, rel=1e-5)

@@ -29,19 +29,26 @@ def write(path: Path, channels: Iterable[Channel]) -> None:
             for place, factor in enumerate(channel.factors):
                 if place >= len(previous) or factor is not previous[place]:
                     add(f"{position}.{place}", factor)
+            if channel.interferers is not None:
+                add(f"{position}.interferers", channel.interferers)
             previous = channel.factors
-            shapes.append((len(previous), channel.dof, channel.link))
+            shapes.append((len(previous), channel.dof, channel.links))
         add("records", np.array(json.dumps(shapes)))
 
 
 def read(path: Path) -> Iterator[Channel]:
     with np.load(path) as archive:
         names, latest = set(archive), {}
-        for position, (count, *rest) in enumerate(json.loads(str(archive["records"]))):
+        for position, (count, dof, links) in enumerate(json.loads(str(archive["records"]))):
             for place in range(count):
                 if f"{position}.{place}" in names:
                     latest[place] = archive[f"{position}.{place}"]
-            yield Channel(tuple(latest[place] for place in range(count)), *rest)
+            yield Channel(
+                tuple(latest[place] for place in range(count)),
+                dof,
+                tuple(links),
+                archive.get(f"{position}.interferers"),
+            )
 
 
 def execute(task: Task, work: Work) -> str:

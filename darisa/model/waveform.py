@@ -1,0 +1,58 @@
+"""OFDM through the switched elements, in the time domain. It shares no algebra with H_C.
+
+Time is counted in periods of 1/B, each of K slots. A slot is sampled at Gauss-Legendre nodes, which integrate
+it almost exactly. The channel is the filter of F taps, one period apart, that has the subcarriers' response,
+and the cyclic prefix covers them all.
+"""
+
+from math import ceil
+
+import numpy as np
+
+CHUNK = 2**21  # samples of the elements' signals in memory at a time
+
+
+class Waveform:
+    """`heard`, (F, K, N·N_r, C), is each element's response to C streams that lie `offset` bandwidths away.
+
+    `weights`, (K, N, N_r), are those of the elements in each slot.
+    """
+
+    def __init__(self, heard: np.ndarray, weights: np.ndarray, offset: int = 0) -> None:
+        count, slots = heard.shape[:2]
+        self.weights, self.prefix = weights / np.sqrt(weights.shape[2]), count - 1
+        tones = (np.arange(count) - (count - 1) / 2) / count  # cycles per period
+        nodes, shares = np.polynomial.legendre.leggauss(5 + ceil(3 * (abs(offset) + 0.5) / slots))
+        self.shares = shares / 2
+        instants = (np.arange(slots)[:, None] + (nodes + 1) / 2) / slots
+        self.within = np.exp(2j * np.pi * (tones + offset)[:, None, None] * instants)  # (F, K, nodes)
+        self.across = np.exp(2j * np.pi * np.outer(np.arange(-self.prefix, count), tones)) / np.sqrt(count)
+        self.taps = np.tensordot(self.across[self.prefix :], heard, 1) / np.sqrt(count)
+
+    def samples(self, symbols: np.ndarray) -> np.ndarray:
+        """From symbols, (F, C, count), to each slot's integral after the prefix, (F, K·N, count)."""
+        each = (
+            len(self.across) * self.taps[0].size * len(self.shares) // min(symbols.shape[1], len(self.shares))
+        )
+        chunk = max(1, CHUNK // each)
+        parts = (symbols[..., start : start + chunk] for start in range(0, symbols.shape[2], chunk))
+        return np.concatenate(list(map(self._through, parts)), axis=2)
+
+    def _through(self, symbols: np.ndarray) -> np.ndarray:
+        count, (slots, receivers, elements) = symbols.shape[2], self.weights.shape
+        tones = np.einsum("fcs,fko->sfkco", symbols, self.within)
+        sent = (self.across @ tones.reshape(count, len(symbols), -1)).reshape(-1, *tones.shape[2:])
+        # One long convolution: each symbol's echoes run into the next one's prefix.
+        arrived = np.fft.ifft(np.fft.fft(self.taps, len(sent), 0) @ np.fft.fft(sent, axis=0), axis=0)
+        switched = self.weights[:, :, None, :] @ arrived.reshape(len(sent), slots, receivers, elements, -1)
+        integrals = (switched[:, :, :, 0] @ self.shares).reshape(count, len(self.across), -1)
+        return integrals[:, self.prefix :].transpose(1, 2, 0)
+
+    def demodulate(self, samples: np.ndarray) -> np.ndarray:
+        """From periods to subcarriers, along the first axis."""
+        return np.tensordot(self.across[self.prefix :].conj().T, samples, 1)
+
+    def measured(self) -> np.ndarray:
+        """The matrices, (F, K·N, C), that the receiver finds when each stream in turn sends ones."""
+        streams = self.taps.shape[3]
+        return self.demodulate(self.samples(np.tile(np.eye(streams), (len(self.taps), 1, 1))))

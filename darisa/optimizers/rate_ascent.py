@@ -1,0 +1,34 @@
+"""The best of a few local maxima of a rate, for `capacity`, `sum_rate` and `min_rate`."""
+
+import numpy as np
+
+from darisa.optimizers import objectives
+from darisa.optimizers.problem import Ascent, Problem, Solution, phases_of
+
+STEPS = 5000
+TOLERANCE = 1e-5  # nat
+# The soft minimum's exponent, in turn, with the tolerance on its log. The last is within 0.7% of the minimum.
+SHARPENING = ((2.0, 1e-2), (8.0, 2e-3), (32.0, 3e-4), (256.0, 1e-4))
+
+
+def climb(problem: Problem, rate: int, weights: np.ndarray) -> Ascent:
+    snr = problem.unit_snr
+    if rate != objectives.MIN_RATE:  # at low SNR the whole objective is as small as the SNR
+        return problem.ascend(weights, rate, (snr,), STEPS, TOLERANCE * min(1, snr / problem.subcarriers))
+    for exponent, tolerance in SHARPENING:
+        ascent = problem.ascend(weights, rate, (snr, exponent), STEPS, tolerance)
+        weights = ascent.weights
+    return ascent
+
+
+def best(
+    problem: Problem, rate: int, name: str, starts: int, rng: np.random.Generator, start: np.ndarray | None
+) -> Solution:
+    """With `start`, only the maximum above it."""
+    ascents = [
+        climb(problem, rate, problem.start_weights(rng, start)) for _ in range(starts if start is None else 1)
+    ]
+    found = max(ascents, key=lambda ascent: ascent.value)
+    return Solution(
+        phases_of(found.weights), "ok" if found.reason == objectives.STALLED else f"{name} did not converge"
+    )

@@ -1,0 +1,329 @@
+import shutil
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import (
+    CITY,
+    FILES,
+    ROOT,
+    config_of,
+    literal_composite,
+    loaded,
+    needs_files,
+)
+from helpers import darisa as command_line
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.linalg import block_diag
+from scipy.spatial.distance import cdist
+
+import darisa
+from darisa.channels import cdl
+from darisa.model.composite import combine_transmit
+from darisa.model.sampling import complex_normal
+from darisa.simulation.link_check import waveforms
+from darisa.simulation.realization import Simulation
+from darisa.simulation.reception import Reception
+from darisa.simulation.streams import preset_phases
+
+SMALL = ("system.rx.elements=[2,2]", "system.tx.elements=[2,1]")
+
+
+def realized(*overrides):
+    simulation = Simulation(config_of(*overrides))
+    channel = simulation.draw(0)
+    chosen, measured = simulation.realize(0)
+    return (
+        channel,
+        chosen,
+        measured.row,
+        Reception(simulation.run, 0, channel, chosen.rx_phases, chosen.tx_phases, False),
+    )
+
+
+def interferer_rows(interferers, rx_phases):
+    """(K, N, I): the rows that their channels would give in H_C."""
+    heard = interferers.reshape(*rx_phases.shape[1:], -1)
+    return np.einsum("kni,nij->knj", np.exp(1j * rx_phases), heard) / np.sqrt(rx_phases.shape[2])
+
+
+def test_the_defaults_give_the_first_releases_numbers():
+    stored = darisa.load(ROOT / "tests/format1")
+    again = darisa.run(stored.config | {"output_dir": None})
+    pd.testing.assert_frame_equal(
+        again.table[stored.table.columns].drop(columns="seconds"), stored.table.drop(columns="seconds")
+    )
+
+
+def test_each_users_rate_agrees_with_the_sinr_of_simulated_symbols():
+    channel, chosen, row, _ = realized(
+        "system.tx.users=3",
+        "system.tx.power_db=[0,-5,-10]",
+        "interference={count:2,offset:1,inr_db:15}",
+        "optimizer=sum_rate",
+    )
+    signal = np.sqrt(10 / 18) * literal_composite(channel.matrix(), chosen.rx_phases, chosen.tx_phases)
+    folding = np.sinc(1 / 3) * np.exp(2j * np.pi * np.arange(3) / 3)[:, None, None]
+    others = np.sqrt(10**1.5 / 3) * (
+        folding * interferer_rows(channel.interferers, chosen.rx_phases)
+    ).reshape(6, 2)
+    sent, foreign, noise = (
+        complex_normal(np.random.default_rng(seed), (rows, 100_000)) for seed, rows in enumerate((6, 2, 6))
+    )
+    received = signal @ sent + others @ foreign + noise
+    errors = (
+        sent - np.linalg.lstsq(received.T, sent.T)[0].T @ received
+    )  # the best linear detector, by regression
+    measured = np.log2(np.var(sent, axis=1) / np.var(errors, axis=1)).reshape(3, 2).sum(axis=1)
+    assert [row[f"rate_{user}"] for user in (1, 2, 3)] == pytest.approx(measured, abs=0.03)
+    both = np.hstack([signal, others])
+    log_dets = [np.linalg.slogdet(np.eye(each.shape[1]) + each.conj().T @ each)[1] for each in (both, others)]
+    assert row["capacity"] == pytest.approx((log_dets[0] - log_dets[1]) / np.log(2))
+
+
+@given(
+    st.integers(0, 99),
+    st.sampled_from([1, 2, 6]),
+    st.integers(0, 2),
+    st.integers(1, 3),
+    st.floats(-40, 80),
+    st.integers(1, 4),
+)
+def test_the_sum_rate_never_passes_the_capacity_nor_that_the_digital_array(
+    seed, users, count, subcarriers, snr_db, agility
+):
+    settings = f"seed={seed} system.tx.users={users} interference.count={count} "
+    settings += f"band.subcarriers={subcarriers} snr_db={snr_db:f}"
+    row, digital = (
+        realized(*SMALL, *settings.split(), f"system.agility={agility}", f"scheme={name}")[2]
+        for name in ("random", "digital")
+    )
+    assert 0 <= users * row["min_rate"] <= row["sum_rate"] * (1 + 1e-9) <= row["capacity"] * (1 + 2e-9)
+    assert row["capacity"] <= digital["capacity"] * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("channel", ["isotropic", "cdl"])
+def test_users_and_interferers_arrive_at_their_powers_and_apart(channel):
+    simulation = Simulation(
+        config_of(
+            *SMALL,
+            f"channel={channel}",
+            "system.tx.users=2",
+            "system.tx.power_db=[0,-6]",
+            "interference.count=1",
+        )
+    )
+    drawn = [simulation.draw(index) for index in range(500)]
+    matrices = np.array([each.matrix() for each in drawn])
+    assert (np.abs(matrices.reshape(-1, 2, 6)) ** 2).mean(axis=(0, 2)) == pytest.approx(
+        [1, 10**-0.6], rel=0.07
+    )
+    assert np.mean([np.abs(each.interferers) ** 2 for each in drawn]) == pytest.approx(1, rel=0.12)
+    assert abs(np.mean(matrices[..., 5] * matrices[..., 6].conj())) < 0.05
+
+
+def test_a_neighbour_vanishes_without_switching_and_is_steered_from_when_known():
+    def capacity(**settings):
+        return darisa.run({"realizations": 5, "optimizer": "capacity", **settings}).table["capacity"]
+
+    loud = {"count": 2, "offset": 1, "inr_db": 30}
+    np.testing.assert_allclose(
+        capacity(system={"agility": 1}, interference=loud), capacity(system={"agility": 1}), rtol=1e-4
+    )
+    assert (capacity(interference=loud | {"known": False}) < capacity(interference=loud)).all()
+    assert (capacity(interference=loud) < capacity()).all()
+
+
+@pytest.mark.parametrize(
+    ("subcarriers", "agility", "offset"), [(1, 3, 1), (1, 3, 2), (4, 3, 1), (5, 2, 2), (5, 1, 1)]
+)
+def test_the_time_domain_receiver_measures_the_closed_forms(subcarriers, agility, offset):
+    settings = (
+        f"band.subcarriers={subcarriers} system.agility={agility} interference={{count:1,offset:{offset}}}"
+    )
+    channel, chosen, _, got = realized(*SMALL, *settings.split(), "scheme=random")
+    signal, others = (each.measured().reshape(subcarriers, agility, 2, -1) for each in waveforms(got))
+
+    def slots(tone):
+        return (np.sinc(tone / agility) * np.exp(2j * np.pi * tone * (np.arange(agility) + 0.5) / agility))[
+            :, None, None
+        ]
+
+    for place, (matrix, foreign) in enumerate(
+        zip(channel.matrix().reshape(-1, 8, 12), channel.interferers.reshape(-1, 8), strict=True)
+    ):
+        tone = (place - (subcarriers - 1) / 2) / subcarriers
+        composite = literal_composite(matrix, chosen.rx_phases, chosen.tx_phases).reshape(agility, 2, -1)
+        np.testing.assert_allclose(signal[place], slots(tone) * composite, atol=1e-7)
+        np.testing.assert_allclose(
+            others[place],
+            slots(tone + offset) * 6**0.5 * interferer_rows(foreign, chosen.rx_phases),
+            atol=1e-7,
+        )
+
+
+@pytest.mark.parametrize("more", ["", "interference={count:1,offset:1} band.subcarriers=1"])
+def test_the_waveform_errs_as_often_as_the_model_but_for_its_droop(more):
+    settings = (
+        "band.subcarriers=4",
+        "link.modulation=qpsk",
+        "link.symbols=8000",
+        "system.rx.elements=[2,4]",
+        *more.split(),
+    )
+    model, waveform = (
+        realized(*settings, "optimizer=capacity", f"link.waveform={name}")[2]["ber_lmmse"]
+        for name in ("symbol", "ofdm")
+    )
+    assert model > 0.02 and waveform == pytest.approx(model, rel=0.08)
+
+
+@pytest.mark.parametrize("channel", ["cdl", "isotropic", "cluster", "planewave"])
+def test_the_frequency_correlation_is_the_delay_profiles_transform(channel):
+    simulation = Simulation(
+        config_of(*SMALL, f"channel={channel}", "band.subcarriers=5", "channel.delay_spread_ns=50")
+    )
+    drawn = np.array([simulation.draw(index).matrix() for index in range(400)])
+    if channel == "cdl":
+        table = pd.read_csv(Path(cdl.__file__).with_name("cdl_clusters.csv")).query("model == 'A'")
+        delays, powers = table["delay_norm"].to_numpy(), 10 ** (table["power_db"].to_numpy() / 10)
+    else:
+        delays = np.linspace(0, 20, 20_000)
+        powers = np.exp(-delays)
+    expected = np.exp(-2j * np.pi * np.outer(2e6 * np.arange(5), 50e-9 * delays)) @ powers / powers.sum()
+    np.testing.assert_allclose((drawn * drawn[:, :1].conj()).mean(axis=(0, 2, 3)), expected, atol=0.035)
+
+
+@needs_files
+def test_the_city_5_mhz_above_its_carrier_and_as_six_users():
+    path, expected = FILES / "BS1_UE_0-5148.mat", np.load(FILES / "city_channel.npz")
+    ours = loaded(
+        path, "realizations=40", "band.subcarriers=3", "band.width_mhz=15", kind="paths", system=CITY
+    )[:, 2]
+    assert (
+        np.abs(ours - expected["H_5mhz"]).max(axis=(1, 2))
+        < 1e-4 * np.abs(expected["H_5mhz"]).max(axis=(1, 2))
+    ).all()
+    settings = {
+        "channel": {"name": "paths", "path": path, "reverse": True},
+        "system.tx.users": 6,
+        "optimizer": "sum_rate",
+    }
+    links = darisa.run(settings | {"realizations": 5}).table.filter(like="link_")
+    assert (links.nunique(axis=1) == 6).all() and links.isin(expected["link"]).all(axis=None)
+
+
+def test_squint_scales_the_steering_with_the_frequency():
+    Path("ray.csv").write_text(
+        "realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg,delay_ns\n0,0,0,0,90,30,90,0"
+    )
+    band = ("band.subcarriers=3", "band.width_mhz=300", "band.carrier_ghz=1", "band.squint=true")
+    above = loaded("ray.csv", *band, kind="paths", system=SMALL)[0, 2, :, 0]
+    np.testing.assert_allclose(
+        above, np.exp(2j * np.pi * 1.1 * 0.5 * config_of(*SMALL).system.rx.positions[:, 0])
+    )
+
+
+def test_a_file_with_a_subcarrier_axis_and_a_function_with_frequencies():
+    stack = complex_normal(np.random.default_rng(0), (2, 8, 12, 3))
+    np.save("h.npy", stack)
+    axes = "channel.axes=[realization,rx,tx,subcarrier]"
+    np.testing.assert_array_equal(
+        loaded("h.npy", axes, "band.subcarriers=3", system=SMALL), np.moveaxis(stack, 3, 1)
+    )
+    with pytest.raises(ValueError, match=r"holds 3 subcarriers, not 2; set band\.subcarriers=3"):
+        loaded("h.npy", axes, "band.subcarriers=2", system=SMALL)
+
+    def draw(rx_positions, tx_positions, rng, frequencies):
+        return frequencies[:, None, None] * np.ones((len(rx_positions), len(tx_positions)))
+
+    run = darisa.run({"channel": draw, "band.subcarriers": 2, "realizations": 1, "scheme": "random"})
+    assert run.channel(0)[:, 0, 0].tolist() == [-2.5e6, 2.5e6]
+
+
+def test_the_estimate_among_interferers_has_the_error_of_the_closed_form():
+    simulation = Simulation(
+        config_of(
+            "system.rx.elements=[2,2]", "estimation=pilots", "interference={count:1,offset:1,inr_db:20}"
+        )
+    )
+    looks = np.vstack([block_diag(*each) for each in simulation.observe.sounder.plan(0).weights]) / 2
+    prior, measured, expected = np.sinc(2 * cdist(*[simulation.run.system.rx.positions] * 2)), [], []
+    folding = (np.sinc(1 / 3) * np.exp(2j * np.pi * np.arange(3) / 3)).repeat(2)
+    for index in range(300):
+        channel, tx = simulation.draw(index), preset_phases(0, simulation.run.system, index)
+        known = simulation.observe(index, channel)[0].channel
+        measured.append(np.mean(np.abs(combine_transmit(known, tx) - combine_transmit(channel, tx)) ** 2))
+        rounds = (looks @ channel.interferers).reshape(4, 6) * folding
+        noise = 0.3 * block_diag(*(np.eye(6) + 100 / 3 * np.outer(each, each.conj()) for each in rounds))
+        gain = prior @ looks.conj().T @ np.linalg.inv(looks @ prior @ looks.conj().T + noise)
+        expected.append(np.trace(prior - gain @ looks @ prior).real / 8)
+    assert np.mean(measured) == pytest.approx(np.mean(expected), rel=0.04)
+
+
+EVERYTHING = [
+    *SMALL,
+    "system.tx.users=2",
+    "interference={count:1,offset:1}",
+    "band.subcarriers=3",
+    "estimation=pilots",
+    "impairments.coupling_loss=0.1",
+    "link={modulation:qpsk,waveform:ofdm,symbols:60}",
+]
+
+
+@pytest.mark.parametrize(
+    ("channel", "choice"),
+    list(
+        product(
+            (
+                "channel=cluster",
+                "channel=cdl",
+                "channel=paths channel.path=rays.csv estimation.prior=learned",
+            ),
+            (
+                "scheme=digital",
+                "optimizer=direct",
+                "optimizer=sdr band.design=centre",
+                "optimizer=min_rate scheme=quantized scheme.method=search",
+                "optimizer=custom optimizer.function=ascent.py:solve",
+            ),
+        )
+    ),
+)
+def test_everything_composes(channel, choice):
+    for name in ("rays.csv", "ascent.py"):
+        shutil.copy(ROOT / "docs/example" / name, name)
+    row = realized(*EVERYTHING, *channel.split(), *choice.split())[2]
+    assert 0 < row["min_rate"] <= row["sum_rate"] <= row["capacity"] and 0 <= row["ber_lmmse"] < 0.5
+
+
+def test_a_figure_gives_the_rows_of_a_run_with_everything_on():
+    Path("one.yaml").write_text("cdf: true\nmetrics: [user_rate]")
+    settings = (*EVERYTHING, "realizations=2", "optimizer=sum_rate")
+    command_line("figure", "one", *settings, "tracking.enabled=false")
+    stored = darisa.load(next(Path().glob("data/runs/*/*/run.json")).parent).table.iloc[0]
+    row = realized(*settings)[2]
+    assert [name for name in row if row[name] != stored[name]] == ["seconds"]
+    assert len(pd.read_csv("reports/one.csv")) == 4
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        "system.tx.users=4",
+        "system.tx.power_db=[0,1]",
+        "optimizer=sum_rate system.tx.phases=optimized",
+        "optimizer=sdr band.subcarriers=2",
+        "interference.count=1 optimizer.certificate=true",
+        "band.carrier_ghz=3 band.squint=true",
+        "band.carrier_ghz=0.001",
+        "link.waveform=ofdm",
+    ],
+)
+def test_what_is_not_covered_is_refused_by_its_key(overrides):
+    with pytest.raises(ValueError, match=f"^{overrides.split()[-1].split('=')[0]}: "):
+        config_of(*overrides.split())
