@@ -189,25 +189,29 @@ def scaling(table: Table) -> None:
         seconds.append(solve_all(direct, problems)[1]["seconds"].mean() * 1e3)
     for name, (small, large), unit in (("time", seconds, "ms"), ("memory", peaks, "MB")):
         result = f"{small:.2g} to {large:.2g} {unit}, {large / small:.1f}×"
-        table.row(f"`direct`, {name} from N_r=128 to 1,280", result, "about 10× (≤ 15×)", large / small <= 15)
+        table.row(f"`direct`, {name} from N_r=128 to 1,280", result, "11×", large / small <= 11)
 
 
 def arithmetic(table: Table) -> None:
     """The kernel's rate, counting only its O(N_r) work, against a large matrix product's."""
-    square = np.ones((2000, 2000))
-    peak = 2 * 2000**3 / min(timed(np.matmul, square, square)[1] for _ in range(3)) / 1e9
-    for grid in ((8, 8), (32, 40)):
+    for grid, single in product(((8, 8), (32, 40)), (True, False)):
+        square = np.ones((2000, 2000), "f4" if single else "f8")
+        peak = 2 * 2000**3 / min(timed(np.matmul, square, square)[1] for _ in range(3)) / 1e9
         (problem,) = fig8_problems(grid, 1)
         start = problem.random_weights(np.random.default_rng(0), 1)
-        runs = [timed(problem.ascend, start, objectives.DINKELBACH, (2.449,), 300, -1) for _ in range(9)]
+        runs = [
+            timed(problem.ascend, start, objectives.DINKELBACH, (2.449,), 300, -1, np.inf, single)
+            for _ in range(9)
+        ]
         ascent, seconds = min(runs, key=lambda run: run[1])
+        assert ascent.reason == objectives.OUT_OF_STEPS
         # Per weight: a complex product with M columns and 10 more each evaluation; then, each step, the same
         # product back, 8 for the projection, and 8 per history pair and 13 more on each of its two reals.
         count, elements, streams = problem.blocks.shape
         each_step = 8 * streams + 8 + 2 * (8 * HISTORY + 13)
         rate = count * elements * (ascent.evaluations * (8 * streams + 10) + 300 * each_step) / seconds / 1e9
         result = f"{seconds / 300e-6:.1f} µs a step, {rate:.0f} GFLOP/s, {rate / peak:.0%} of {peak:.0f}"
-        table.row(f"Kernel against DGEMM, N_r={elements:,}", result)
+        table.row(f"Kernel against GEMM, {'single' if single else 'double'}, N_r={elements:,}", result)
 
 
 if __name__ == "__main__":

@@ -37,7 +37,9 @@ def sum_rate(table: Table) -> None:
         weights = problem.start_weights(rng, start)
         theirs = rate_and_gradient(maximize(problem, "sum_rate", start), problem, "sum_rate", None)[0]
         enough = 0.999 * min(theirs, rate_ascent.climb(problem, objectives.SUM_RATE, weights).value)
-        _, ours = timed(problem.ascend, weights, objectives.SUM_RATE, (problem.unit_snr,), 5000, 0.0, enough)
+        _, ours = timed(
+            problem.ascend, weights, objectives.SUM_RATE, (problem.unit_snr,), 5000, 0.0, enough, True
+        )
         seconds.append((ours, timed(maximize, problem, "sum_rate", start, enough)[1]))
     ours, theirs = np.mean(seconds, axis=0) * 1e3
     result = f"{ours:.2f} ms against L-BFGS-B's {theirs:.1f} ms, {theirs / ours:.0f}× faster"

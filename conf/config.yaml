@@ -25,6 +25,9 @@ interference:
   inr_db: 10.0
   offset: 0
   known: true
+element:
+  response: ideal
+  path: null
 power: # Table 1 of GreenMO, MobiCom 2023
   chain_w: 0.354
   adc_w_per_mhz: 0.01

@@ -41,7 +41,7 @@ DARISA = [sys.executable, "-m", "darisa"]
 
 # For tests of the workflow itself.
 TINY = """
-settings: {realizations: 4, optimizer: sdr, system.rx.elements: [2, 2], system.tx.elements: [2, 2]}
+settings: {realizations: 4, optimizer: sdr, system.rx.elements: [3, 4], system.tx.elements: [2, 2]}
 x: {key: snr_db, values: [0, 10]}
 curves: {Continuous: {scheme: continuous}}
 metrics: [edof, capacity]

@@ -4,6 +4,8 @@ tx:
   count: 6
   elements: [4, 8]
   size: [1.0, 2.0]
+  size_mm: null
+  pattern: isotropic
   phases: random
   users: 1
   power_db: null
@@ -11,3 +13,5 @@ rx:
   count: 2
   elements: [4, 8]
   size: [1.0, 2.0]
+  size_mm: null
+  pattern: isotropic

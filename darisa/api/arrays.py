@@ -1,7 +1,7 @@
 """From a NumPy channel to phases and metrics, without Hydra, pandas or MLflow."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ from darisa.messages import progress
 from darisa.model.composite import Channel, composite_channel, receive_blocks
 from darisa.model.metrics import per_stream
 from darisa.model.phases import transmit_phases
+from darisa.optimizers.problem import Start
 from darisa.schemes import Link, quantized
 from darisa.simulation.design import design
 from darisa.simulation.measure import score, user_scores
@@ -22,6 +23,7 @@ from darisa.validation import (
     Seed,
     Settings,
     as_array,
+    brief,
     channel_matrix,
     check_choice,
     plain,
@@ -41,6 +43,7 @@ class Result:
     tx_phases: np.ndarray
     metrics: dict[str, Any]
     status: Any
+    _resume: tuple[Start | None, ...] = field(default=(), repr=False, compare=False)  # for each channel
 
 
 class _Arguments(Settings):
@@ -65,6 +68,7 @@ def optimize(
     snr_db: float = 10.0,
     seed: int = 0,
     users: int | None = None,
+    start: Result | None = None,
     **options: Any,
 ) -> Result:
     """Design phases for `channel`, H_w as (N·N_r, M·N_t), with N = `rx_count`, M = `tx_count`, K = `agility`.
@@ -72,7 +76,8 @@ def optimize(
     A stack (R, N·N_r, M·N_t) gives what R calls would. The channel is used at the scale given. `tx_phases` is
     a mode, or radians as (M, N_t), (K, M, N_t) or (R, K, M, N_t). `optimizer` is a name or your own function,
     and `options` are its own. With `bits`, the phases are searched on that grid. `users` splits the M
-    streams among that many, and adds their rates to the metrics. Bad input raises ValueError.
+    streams among that many, and adds their rates to the metrics. `start`, an earlier result, is continued
+    from, under its transmit phases unless they are given as an array. Bad input raises ValueError.
     """
     numbers = {
         "rx_count": rx_count,
@@ -101,6 +106,9 @@ def optimize(
     if given.tx_phases == "optimized" and solver["name"] in ("sum_rate", "min_rate"):
         raise InputError("tx_phases: optimized does not cover sum_rate or min_rate")
     shape, presets = (agility, tx_count, stack.shape[2] // tx_count), None
+    starts = _starts(start, solver, (len(stack),) * stacked, (agility, rx_count, stack.shape[1] // rx_count))
+    if start is not None and isinstance(tx_phases, str):
+        tx_phases = start.tx_phases
     if not isinstance(tx_phases, str):
         shapes = [shape[1:], shape] + [(len(stack), *shape)] * stacked
         presets = np.broadcast_to(real_phases(tx_phases, "tx_phases", shapes), (len(stack), *shape))
@@ -108,10 +116,20 @@ def optimize(
     def solve(index: int) -> Result:
         rng, known = np.random.default_rng(given.seed), _channel(stack, index, stacked)
         preset = transmit_phases(given.tx_phases, shape, rng) if presets is None else presets[index].copy()
-        link = Link(known, preset, rx_count, given.snr_db, given.tx_phases == "optimized", users or 1)
+        link = Link(
+            known,
+            preset,
+            rx_count,
+            given.snr_db,
+            given.tx_phases == "optimized",
+            users or 1,
+            start=starts[index],
+        )
         chosen = design(link, scheme, solver, lambda purpose: rng)
         (scores,) = _scores(known, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users)
-        return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)
+        return Result(
+            chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status, (chosen.resume,)
+        )
 
     if not stacked:
         return solve(0)
@@ -124,6 +142,7 @@ def optimize(
         tx,
         {name: np.array([each.metrics[name] for each in results]) for name in results[0].metrics},
         status,
+        tuple(each._resume[0] for each in results),
     )
 
 
@@ -181,6 +200,19 @@ def _solver(optimizer: Any, options: dict[str, Any]) -> dict[str, Any]:
         solver = plain(options) | {"name": optimizer}
     check_choice("optimizer", solver)
     return solver
+
+
+def _starts(
+    start: Any, solver: dict[str, Any], lead: tuple[int, ...], shape: tuple[int, int, int]
+) -> list[Start | None]:
+    if start is None:
+        return [None] * (lead[0] if lead else 1)
+    if not isinstance(start, Result):
+        raise InputError(f"start: should be an earlier Result, got {brief(start)}")
+    if solver["name"] in ("sdr", "custom"):
+        raise InputError("start: is for direct, capacity, sum_rate and min_rate")
+    phases = real_phases(start.rx_phases, "start.rx_phases", [(*lead, *shape)])
+    return list(start._resume) or [Start(each) for each in phases.reshape(-1, shape[0] * shape[1], shape[2])]
 
 
 def _channels(channel: ArrayLike) -> tuple[np.ndarray, bool]:

@@ -1,4 +1,4 @@
-"""CDL-A to E of 3GPP TR 38.901, with isotropic single-polarized elements.
+"""CDL-A to E of 3GPP TR 38.901, with single-polarized elements.
 
 The CSV files beside this module are the standard's Tables 7.7.1-1 to 7.7.1-5 and 7.5-3.
 """

@@ -30,6 +30,7 @@ def contents(options: Options, rx: Array, tx: Array, band: Band) -> Contents:
 
 def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
     links = read_links(options)
+    bare = (rx.model_copy(update={"pattern": "isotropic"}), tx.model_copy(update={"pattern": "isotropic"}))
 
     def draw(index: int, rng: np.random.Generator) -> Channel:
         if index >= len(links):
@@ -37,10 +38,11 @@ def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         rays, link = links[index].reversed() if options.reverse else links[index], int(links.places[index])
         arrivals = project(rays.aoa, rays.zoa, options.rx_orientation_deg)
         departures = project(rays.aod, rays.zod, options.tx_orientation_deg)
-        channel = ray_channel(
-            rx, tx, band, rays.gains, rays.delays, arrivals, departures, ray_dof(rx, tx, arrivals, departures)
-        )
-        if (power := channel.power()) < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):
+        given = (band, rays.gains, rays.delays, arrivals, departures, ray_dof(rx, tx, arrivals, departures))
+        channel = ray_channel(rx, tx, *given)
+        # The patterns come after normalizing, so that a surface turned away hears less.
+        plain = channel if bare == (rx, tx) else ray_channel(bare[0], bare[1], *given)
+        if (power := plain.power()) < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):
             raise InputError(
                 f"{options.path}: the rays of link {link} cancel or vanish, which leaves all zeros"
             )

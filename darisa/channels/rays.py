@@ -9,6 +9,7 @@ from darisa.channels.ellipse import semi_axes
 from darisa.model.band import Band
 from darisa.model.composite import Channel
 from darisa.model.dof import aperture_dof
+from darisa.model.element import power_gain
 from darisa.model.geometry import Array
 from darisa.validation import Angle, Settings
 
@@ -23,14 +24,15 @@ class Oriented(Settings):
 def project(
     azimuth_deg: np.ndarray, zenith_deg: np.ndarray, orientation_deg: tuple[float, ...]
 ) -> np.ndarray:
-    """Directions that point away from the array, along the surface's x and y: (rays, 2)."""
+    """Directions that point away from the array, along the surface's x, y and boresight: (rays, 3)."""
     azimuth, zenith = np.radians(azimuth_deg).ravel(), np.radians(zenith_deg).ravel()
     bearing, downtilt, slant = np.radians(orientation_deg)
     # Undo the three turns, about z, y and x in that order.
     forward, side = np.sin(zenith) * np.cos(azimuth - bearing), np.sin(zenith) * np.sin(azimuth - bearing)
     up = forward * np.sin(downtilt) + np.cos(zenith) * np.cos(downtilt)
+    ahead = forward * np.cos(downtilt) - np.cos(zenith) * np.sin(downtilt)
     return np.stack(
-        [side * np.cos(slant) + up * np.sin(slant), up * np.cos(slant) - side * np.sin(slant)], axis=1
+        [side * np.cos(slant) + up * np.sin(slant), up * np.cos(slant) - side * np.sin(slant), ahead], axis=1
     )
 
 
@@ -49,7 +51,7 @@ def steering(array: Array, directions: np.ndarray) -> np.ndarray:
 
 def ray_dof(rx: Array, tx: Array, arrivals: np.ndarray, departures: np.ndarray) -> int:
     """Lemma 1's min(d_r, d_t), from the ellipses around these projected directions."""
-    return min(aperture_dof(rx, semi_axes(arrivals)), aperture_dof(tx, semi_axes(departures)))
+    return min(aperture_dof(rx, semi_axes(arrivals[:, :2])), aperture_dof(tx, semi_axes(departures[:, :2])))
 
 
 def ray_channel(
@@ -63,6 +65,7 @@ def ray_channel(
     dof: int,
 ) -> Channel:
     """H_w = Σ gain · exp(−j2π f·delay) · a_rx a_txᵀ, as two factors or, if smaller, their product."""
+    gains = gains * np.sqrt(power_gain(rx.pattern, arrivals) * power_gain(tx.pattern, departures))
     left, right = steering(rx, arrivals) * gains, steering(tx, departures).T
     factored = left.size + right.size < rx.total * tx.total
 

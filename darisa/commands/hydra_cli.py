@@ -17,7 +17,8 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from darisa.config.loading import explain, search_path, validate
+from darisa.config.completing import validate
+from darisa.config.loading import explain, search_path
 from darisa.config.overrides import for_hydra
 from darisa.config.resources import CONF
 from darisa.config.schema import Config

@@ -1,6 +1,7 @@
 """Keys that are each valid, and have no meaning together. docs/configuration.md shows this table."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import NamedTuple
 
 from darisa.simulation.settings import Run
@@ -27,6 +28,26 @@ def _optimizer(run: Run, key: str = "name") -> object:
 
 def _per_user(run: Run) -> bool:
     return bool({_optimizer(run), _optimizer(run, "objective")} & {"sum_rate", "min_rate"})
+
+
+def _of_side(side: str) -> list[Rule]:
+    end = attrgetter(f"system.{side}")
+    return [
+        Rule(
+            f"system.{side}.pattern",
+            "weights rays, so it needs channel=cdl or paths",
+            lambda run: end(run).pattern != "isotropic" and not _rays(run),
+        ),
+        Rule(
+            f"system.{side}.size_mm",
+            "needs band.carrier_ghz",
+            lambda run: end(run).size_mm and not run.band.carrier_ghz,
+        ),
+    ]
+
+
+def _rays(run: Run) -> bool:
+    return run.channel["name"] in ("cdl", "paths")
 
 
 RULES = [
@@ -102,9 +123,7 @@ RULES = [
     Rule(
         "band.squint",
         "needs band.carrier_ghz, and rays: channel=cdl or paths",
-        lambda run: (
-            run.band.squint and not (run.band.carrier_ghz and run.channel["name"] in ("cdl", "paths"))
-        ),
+        lambda run: run.band.squint and not (run.band.carrier_ghz and _rays(run)),
     ),
     Rule(
         "band.carrier_ghz",
@@ -116,6 +135,29 @@ RULES = [
         "ofdm needs link.modulation",
         lambda run: run.link.waveform == "ofdm" and not run.link.modulation,
     ),
+    Rule(
+        "element.path",
+        "goes with element.response=table, and only with it",
+        lambda run: bool(run.element.path) != (run.element.response == "table"),
+    ),
+    Rule(
+        "element.response",
+        "a table has no continuous phases; use scheme=quantized",
+        lambda run: run.element.response == "table" and run.scheme["name"] == "continuous",
+    ),
+    Rule(
+        "scheme.bits",
+        "a search over the states of a lossy element takes at most 12",
+        lambda run: (
+            not run.element.is_ideal and run.scheme.get("method") == "search" and run.scheme["bits"] > 12
+        ),
+    ),
+    Rule(
+        "optimizer.certificate",
+        "covers ideal elements only",
+        lambda run: _optimizer(run, "certificate") and not run.element.is_ideal,
+    ),
+    *(rule for side in ("rx", "tx") for rule in _of_side(side)),
 ]
 
 

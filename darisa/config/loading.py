@@ -1,4 +1,4 @@
-"""From Hydra's files and the user's settings to a validated `Config`."""
+"""From Hydra's files and the user's settings to a composed config."""
 
 import re
 from functools import cache
@@ -10,21 +10,15 @@ from hydra import compose, initialize_config_dir
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
+from omegaconf.errors import OmegaConfBaseException
 
-from darisa.config.combinations import check_combinations
-from darisa.config.limits import check_limits
+from darisa.config.completing import validate
 from darisa.config.resources import CONF
 from darisa.config.schema import Config
-from darisa.config.yaml_limits import check_override, check_references, limited_loading
-from darisa.digests import file_digest, input_digests
-from darisa.messages import note, warn
-from darisa.model.band import Band
-from darisa.model.geometry import Array
-from darisa.readers.coupling import read_coupling
-from darisa.simulation.draw import Drawing
+from darisa.config.yaml_limits import check_override, limited_loading
+from darisa.digests import file_digest
 from darisa.simulation.settings import GROUPS
-from darisa.validation import InputError, brief, check_choice, choose, option_module
+from darisa.validation import InputError, brief, option_module
 
 OWN_CONF = Path("conf")
 
@@ -107,81 +101,3 @@ def load(settings: dict[str, Any]) -> tuple[Config, set[str]]:
             raise InputError(f"{key}: unknown key")
         node[leaf] = settings[key]
     return validate(values), left_out
-
-
-def validate(composed: DictConfig | dict[str, Any]) -> Config:
-    """Check every key of a composed config, and the limits."""
-    check_references(str(composed))
-    try:
-        values: Any = OmegaConf.to_container(OmegaConf.create(composed), resolve=True, throw_on_missing=True)
-    except MissingMandatoryValue as error:
-        raise InputError(f"{error.full_key}: a value is required") from None
-    except OmegaConfBaseException as error:
-        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
-    for group in GROUPS:
-        if isinstance(values.get(group), dict):
-            options = choose(group, values[group])[1]
-            values[group] = {"name": values[group]["name"], **options.model_dump(mode="json")}
-    whole_file = values.get("realizations", 0) is None
-    config = Config.parse(values | {"realizations": 1} if whole_file else values)
-    config = _completed(config)
-    check_combinations(config)
-    check_limits(config)  # before a file is read for arrays of an impossible size
-    check_choice("channel", config.channel)
-    config = config.model_copy(update={"realizations": _realizations(config, whole_file)})
-    for side in ("rx", "tx"):
-        source = getattr(config.impairments, f"{side}_coupling")
-        if source.path:
-            read_coupling(source.path, source, getattr(config.system, side))
-    if config.optimizer:
-        check_choice("optimizer", config.optimizer)
-    check_limits(config)
-    return config
-
-
-def _completed(config: Config) -> Config:
-    """Fill in what depends on other keys, and drop what the scheme has no use for."""
-    update: dict[str, Any] = {}
-    if config.scheme["name"] in ("random", "digital"):
-        update |= {"optimizer": None, "estimation": {"name": "perfect"}}
-    elif config.estimation.get("symbols", 0) is None:
-        update["estimation"] = config.estimation | {"symbols": 4 * config.system.tx.count}
-    if config.scheme["name"] == "digital":
-        update["system"] = config.system.model_copy(update={"agility": 1})
-    return config.model_copy(update=update)
-
-
-def _realizations(config: Config, whole_file: bool) -> int:
-    module, options = choose("channel", config.channel)
-    if not hasattr(module, "contents"):
-        if whole_file:
-            raise InputError("realizations: a value is required unless the channel comes from a file")
-        return config.realizations
-    drawing = Drawing.of(config)
-    present = _count(
-        module, options, drawing.rx, drawing.tx, drawing.band, *input_digests(config.channel).values()
-    )
-    needed = (drawing.tx.users if drawing.picks_links else 1) + drawing.interferers
-    if needed > present:
-        key = "interference.count" if drawing.interferers else "system.tx.users"
-        raise InputError(f"{key}: needs {needed} different links, and {options.path} has {present}")
-    if drawing.picks_links:
-        return present // drawing.tx.users if whole_file else config.realizations
-    if config.realizations > present:
-        raise InputError(f"realizations: {config.realizations} is more than the {present} in {options.path}")
-    return present if whole_file else config.realizations
-
-
-@cache
-def _count(module: Any, options: Any, rx: Array, tx: Array, band: Band, content: str) -> int:
-    """Read the user's file once per `content`, however many runs of a sweep share it."""
-    count, read, doubts = module.contents(options, rx, tx, band)
-    _tell(options.path, content, read, *doubts)
-    return count
-
-
-@cache
-def _tell(path: str, content: str, read: str, *doubts: str) -> None:
-    note(f"read {path}: {read}")
-    for doubt in doubts:
-        warn(f"{path}: {doubt}")

@@ -17,6 +17,7 @@ TEXT_KEYS = (
     "output_dir",
     "tracking.uri",
     "channel.path",
+    "element.path",
     "channel.function",
     "optimizer.function",
     "channel.variable",

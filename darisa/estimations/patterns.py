@@ -7,7 +7,8 @@ tr((B Bᴴ + noise)⁻¹ B Λ Bᴴ) of the prior's power.
 import numpy as np
 
 from darisa.estimations.pilots import looks
-from darisa.model.phases import level_codes, quantize, random_phases
+from darisa.model.element import Element
+from darisa.model.phases import best_states, quantize, random_phases
 
 MOST_DISTINCT = 96  # per DARISA; longer pilots repeat them
 STEPS = 300
@@ -16,7 +17,12 @@ PASSES = 4
 
 
 def design(
-    factor: np.ndarray, shape: tuple[int, int, int], noise: float, bits: int | None, rng: np.random.Generator
+    factor: np.ndarray,
+    shape: tuple[int, int, int],
+    noise: float,
+    bits: int | None,
+    element: Element,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """Phases of `shape`, (P, N, N_r), on the grid of `bits` if given. `factor` has orthogonal columns."""
     distinct = min(shape[0], MOST_DISTINCT)
@@ -30,7 +36,7 @@ def design(
         phases = (
             quantize(phases, bits)
             if bits > MOST_SEARCHED_BITS
-            else _search(factor, powers, phases, noise, bits)
+            else _search(factor, powers, phases, noise, element.by_code(bits))
         )
     return phases[np.arange(shape[0]) % distinct]
 
@@ -60,12 +66,12 @@ def _ascend(factor: np.ndarray, powers: np.ndarray, start: np.ndarray, noise: fl
 
 
 def _search(
-    factor: np.ndarray, powers: np.ndarray, phases: np.ndarray, noise: float, bits: int
+    factor: np.ndarray, powers: np.ndarray, phases: np.ndarray, noise: float, states: np.ndarray
 ) -> np.ndarray:
     """Round, then for each pattern in turn change the element that helps most, until none does."""
     _, receivers, elements = phases.shape
-    blocks, step = factor.reshape(receivers, elements, -1) / np.sqrt(elements), 2 * np.pi / 2**bits
-    states, codes = np.exp(1j * step * np.arange(2**bits)), level_codes(phases, bits).reshape(-1, elements)
+    blocks, step = factor.reshape(receivers, elements, -1) / np.sqrt(elements), 2 * np.pi / len(states)
+    codes = best_states(states, phases).reshape(-1, elements)
     seen = looks(states[codes].reshape(phases.shape), factor)
     for _ in range(PASSES):
         for row, code in enumerate(codes):

@@ -145,7 +145,7 @@ def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
     if metric in LOGARITHMIC and any(np.size(line.get_ydata()) for line in axes.lines):
         axes.set(**{"xscale" if sheet.cdf else "yscale": "log"})
     if sheet.cdf:
-        axes.set(xlabel=LABELS[metric], ylabel="Share of realizations at or below", ylim=(0, 1))
+        axes.set(xlabel=LABELS[metric], ylabel="Share at or below", ylim=(0, 1))
     elif metric == "channel_eigenvalues":
         axes.set(xscale="log", ylim=(-50, 2))
     elif metric in SPECTRA:

@@ -39,11 +39,12 @@ class DesignFigure(Figure):
 
 def design_figure(run: Run, realization: int) -> Figure:
     require_phases(run.folder or "run", run.config["scheme"])
-    index, rx = realization_index(realization, len(run.table)), Config.parse(run.config).system.rx
+    index, config = realization_index(realization, len(run.table)), Config.parse(run.config)
+    rx = config.system.rx
     phases = run.rx_phases[index][:MOST_SLOTS]
     if len(phases) < run.rx_phases.shape[1]:
         warn(f"only the first {MOST_SLOTS} of {run.rx_phases.shape[1]} slots are drawn")
-    gains = np.array([beam_patterns(rx, np.exp(1j * slot), COSINES) for slot in phases])
+    gains = np.array([beam_patterns(rx, config.element.weights(slot), COSINES) for slot in phases])
     names = [f"Beam of DARISA {number}" for number in range(rx.count)]
     if rx.count > MOST_BEAMS:
         gains, names = gains.sum(axis=1, keepdims=True), [f"All {rx.count} beams"]
@@ -71,9 +72,7 @@ def design_figure(run: Run, realization: int) -> Figure:
         bar = left.colorbar(maps[0].images[0], ax=maps[:columns], label="Phase", aspect=12, pad=0.02)
         bar.set_ticks([0, np.pi, 2 * np.pi], labels=["0", "π", "2π"])
         first = beams[: columns * len(names)]
-        left.colorbar(
-            first[0].images[0], ax=first, label="Gain over one element (dB)", aspect=12 * len(names), pad=0.02
-        )
+        left.colorbar(first[0].images[0], ax=first, label="Gain (dBi)", aspect=12 * len(names), pad=0.02)
         _eigenvalues(right.add_subplot(right.add_gridspec(rows // each, 1)[0]), run.table.iloc[index])
     return figure
 

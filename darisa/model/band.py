@@ -16,6 +16,10 @@ class Band(Settings):
     design: Literal["band", "centre"] = "band"
 
     @property
+    def wavelength_mm(self) -> float | None:
+        return 299.792458 / self.carrier_ghz if self.carrier_ghz else None
+
+    @property
     def frequencies(self) -> np.ndarray:
         """Of the subcarriers, (F,), in Hz from the carrier."""
         return (

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from darisa.model.element import power_gain
 from darisa.model.geometry import Array
 
 
 def beam_patterns(array: Array, weights: np.ndarray, cosines: np.ndarray) -> np.ndarray:
-    """|Σ_i w_i · exp(j2π p_i·r)|² / N_r: each DARISA's power gain over one element, for a ray from r.
+    """Each DARISA's gain for a ray from r: the element's, times |Σ_i w_i · exp(j2π p_i·r)|² / N_r.
 
     `weights` is (DARISAs, elements). `cosines`, (count,), are r's components along the surface's y and x.
     Returns (DARISAs, count along y, count along x).
@@ -16,4 +17,6 @@ def beam_patterns(array: Array, weights: np.ndarray, cosines: np.ndarray) -> np.
         for count, pitch in zip(array.elements, array.spacing, strict=True)
     )
     grid = weights.reshape(array.count, array.elements[1], array.elements[0])
-    return np.abs(along_y.T @ grid @ along_x) ** 2 / array.per_darisa
+    x, y = np.meshgrid(cosines, cosines)
+    own = power_gain(array.pattern, np.stack([x, y, np.sqrt(np.maximum(1 - x**2 - y**2, 0))], axis=-1))
+    return own * np.abs(along_y.T @ grid @ along_x) ** 2 / array.per_darisa

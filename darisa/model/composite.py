@@ -71,12 +71,18 @@ def combine_transmit(channel: Channel, tx_phases: np.ndarray) -> np.ndarray:
     `tx_phases` is (K, M, N_t), radians. Returns (..., K, N·N_r, M).
     """
     slots = tx_phases[:1] if (tx_phases == tx_phases[0]).all() else tx_phases
-    weights = np.exp(1j * slots) / np.sqrt(slots.shape[2])
+    heard = combine(channel, np.exp(1j * slots))
+    return np.broadcast_to(heard, (*heard.shape[:-3], len(tx_phases), *heard.shape[-2:]))
+
+
+def combine(channel: Channel, weights: np.ndarray) -> np.ndarray:
+    """`combine_transmit` for complex weights."""
+    weights = weights / np.sqrt(weights.shape[2])
     *others, last = channel.factors
     heard = np.einsum("...rmj,kmj->...krm", last.reshape(*last.shape[:-1], *weights.shape[1:]), weights)
     for factor in reversed(others):
         heard = factor[..., None, :, :] @ heard
-    return np.broadcast_to(heard, (*heard.shape[:-3], len(tx_phases), *heard.shape[-2:]))
+    return heard
 
 
 def as_blocks(heard: np.ndarray, rx_count: int) -> np.ndarray:

@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from darisa.validation import Count, Settings
+from darisa.model.element import Pattern
+from darisa.validation import Count, Positive, Settings
 
 Order = Literal["darisa", "rows", "columns"]
 Length = Annotated[float, Field(strict=True, ge=1e-3, le=1e4)]
@@ -21,6 +22,8 @@ class Array(Settings):
     count: Count
     elements: tuple[Count, Count]
     size: tuple[Length, Length]
+    size_mm: tuple[Positive, Positive] | None = None  # if given, `size` follows from it and the carrier
+    pattern: Pattern = "isotropic"
 
     @property
     def per_darisa(self) -> int:

@@ -63,8 +63,8 @@ def realize(
     switched: bool,
     rng: np.random.Generator,
     errors_rng: np.random.Generator | None = None,
-) -> np.ndarray:
-    """The phases that the elements take when commanded `phases`, (K, DARISAs, elements).
+) -> tuple[np.ndarray, np.ndarray]:
+    """The commands that the elements follow when given `phases`, (K, DARISAs, elements), and their errors.
 
     Each command has its own Gaussian error, so phases that are not `switched` keep one error for the symbol.
     A stuck element holds one random phase throughout. With `errors_rng`, the same elements make new errors.
@@ -72,4 +72,4 @@ def realize(
     stuck = rng.random(phases.shape[1:]) < impairments.stuck_fraction
     held = random_phases(rng, phases.shape[1:])
     errors = (errors_rng or rng).standard_normal(phases.shape if switched else phases.shape[1:])
-    return np.where(stuck, held, phases + np.radians(impairments.phase_error_deg) * errors)
+    return np.where(stuck, held, phases), np.where(stuck, 0, np.radians(impairments.phase_error_deg) * errors)

@@ -24,3 +24,9 @@ def level_codes(phases: np.ndarray, bits: int) -> np.ndarray:
 def quantize(phases: np.ndarray, bits: int) -> np.ndarray:
     """The nearest multiple of 2π / 2^b around the circle."""
     return level_codes(phases, bits) * (2 * np.pi / 2**bits)
+
+
+def best_states(states: np.ndarray, phases: np.ndarray) -> np.ndarray:
+    """For each phase, the index of the complex state that reaches furthest that way."""
+    ways = np.exp(2j * np.pi * np.arange(1024) / 1024)
+    return (ways.conj()[:, None] * states).real.argmax(axis=1)[level_codes(phases, 10)]

@@ -6,13 +6,12 @@ subcarrier, whatever the number of elements. The columns are laid out as in `ker
 """
 
 import numpy as np
-from numba import njit
 
-from darisa.optimizers.compiling import compiled
+from darisa.optimizers.compiling import compiled, inner
+from darisa.optimizers.gram_objectives import eliminate
 from darisa.optimizers.objectives import CAPACITY, GAIN, MIN_RATE
 
 SOFTNESS = 24.0  # the exponent of the soft minimum that is climbed
-inner = njit(fastmath={"reassoc", "contract"}, error_model="numpy", forceinline=True, _nrt=False)  # type: ignore[call-overload]  # see kernel.OPTIONS
 
 
 @inner
@@ -82,23 +81,6 @@ def _judge_users(
 
 
 @inner
-def _invert(matrix: np.ndarray) -> float:
-    """Gauss-Jordan in place, of a positive definite matrix. Returns its log det."""
-    total = 0.0
-    for k in range(len(matrix)):
-        pivot, matrix[k, k] = matrix[k, k].real, 1.0
-        total += np.log(pivot)
-        for j in range(len(matrix)):
-            matrix[k, j] /= pivot
-        for i in range(len(matrix)):
-            if i != k:
-                factor, matrix[i, k] = matrix[i, k], 0.0
-                for j in range(len(matrix)):
-                    matrix[i, j] -= factor * matrix[k, j]
-    return total
-
-
-@inner
 def _without(rows: np.ndarray, b: int, rest: tuple, kind: int, snr: float) -> None:
     """Fill `rest` from all rows but b: each Q, that of the interferers alone, and what the row adds to."""
     forms, interferer_forms, moments = rest
@@ -117,17 +99,17 @@ def _without(rows: np.ndarray, b: int, rest: tuple, kind: int, snr: float) -> No
                 if max(m, k) < others:
                     interferer_forms[f, m, k] = forms[f, m, k]
         if kind != GAIN:
-            moments[f, 0] = _invert(forms[f]) - _invert(interferer_forms[f])
+            moments[f, 0] = eliminate(forms[f], 0, size) - eliminate(interferer_forms[f], 0, others)
 
 
 @compiled(
-    "(c16[:, :, ::1], i8[:, ::1], i8, UniTuple(i8, 3), Tuple((i8, f8, f8, f8)), f8[::1], i8, i8)",
-    error_model="numpy",
+    "(c16[:, :, ::1], i8[:, ::1], i8, c16[::1], UniTuple(i8, 3), Tuple((i8, f8, f8, f8)), f8[::1], i8, i8)",
 )
 def anneal(
     blocks: np.ndarray,
     start: np.ndarray,
     levels: int,
+    states: np.ndarray,
     layout: tuple[int, int, int],
     goal: tuple[int, float, float, float],
     heats: np.ndarray,
@@ -136,6 +118,7 @@ def anneal(
 ) -> np.ndarray:
     """The best level codes, (B, elements), met on the way from `start`.
 
+    `states` are the codes' weights, and empty for an ideal element, which may have billions.
     `goal` is the objective, its EDoF target and the penalty for missing it, and the SNR. There is one sweep
     per entry of `heats`, with `trials` moves per row, at that heat times the typical loss of a move.
     """
@@ -143,6 +126,8 @@ def anneal(
     codes, best_codes = start.copy(), start.copy()
     turn = np.exp(2j * np.pi / levels)
     weights = np.exp(2j * np.pi / levels * codes)
+    if len(states):
+        weights = states[codes.ravel()].reshape(codes.shape)
     rows = np.zeros((count, streams), np.complex128)
     for b in range(count):
         for i in range(elements):
@@ -176,6 +161,12 @@ def anneal(
                 rotation = turn if step > 0 else turn.conjugate()
                 change = weights[b, first] * (rotation - 1)
                 counter = weights[b, second] * (rotation.conjugate() - 1) if second != first else 0j
+                if len(states):
+                    if second == first and draw >> 22 & 1:  # the best state need not be a neighbour
+                        step = 1 + (((draw >> 23 & 0xFFFF) * (levels - 1)) >> 16)
+                    change = states[(codes[b, first] + step) & (levels - 1)] - weights[b, first]
+                    if second != first:
+                        counter = states[(codes[b, second] - step) & (levels - 1)] - weights[b, second]
                 for m in range(streams):
                     trial[m] = row[m] + change * blocks[b, first, m] + counter * blocks[b, second, m]
                 reached, score = _judge(trial, rest, goal, rates)

@@ -5,7 +5,7 @@ import numpy as np
 from darisa.optimizers import objectives
 from darisa.optimizers.duality import linear_bound
 from darisa.optimizers.goal import Goal
-from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Solution
+from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Solution, Start
 from darisa.optimizers.rate_ascent import STEPS, best
 from darisa.validation import Flag, Settings
 
@@ -22,7 +22,7 @@ def goal(problem: Problem, options: Options) -> Goal:
 
 
 def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: np.ndarray | None = None
+    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
 ) -> Solution:
     return best(problem, objectives.CAPACITY, "capacity", STARTS, rng, start)
 

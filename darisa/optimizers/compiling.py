@@ -7,29 +7,53 @@ from typing import Any
 import numba
 from filelock import FileLock
 
+from darisa.digests import digest, file_digest
 from darisa.files import spare_cache
 from darisa.messages import warn
+from darisa.python_imports import imported_sources
+
+# Vectorized sums; NaN and infinity keep their meaning.
+LOOSE: dict[str, Any] = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "numpy"}
+# A call that is left standing runs another copy of the callee in the process that compiled it than in one
+# that loads the cache, and the two copies round differently.
+OPTIONS: dict[str, Any] = LOOSE | {"forceinline": True}
+allocating = numba.njit(**OPTIONS)
+inner = numba.njit(**OPTIONS, _nrt=False)  # type: ignore[call-overload]  # no reference counting
+ROOT = Path(__file__).parents[2]
 
 
-def compiled(signature: str, **options: Any) -> Callable[[Callable[..., Any]], Any]:
+def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
     def decorate(function: Callable[..., Any]) -> Any:
         try:
-            kernel = numba.njit(cache=True, **options)(function)
+            kernel = numba.njit(cache=True, **LOOSE)(function)
         except RuntimeError:  # neither the install nor the home folder can be written
             vars(numba.config)["CACHE_DIR"] = str(spare_cache() / "numba")
-            kernel = numba.njit(cache=True, **options)(function)
+            kernel = numba.njit(cache=True, **LOOSE)(function)
         folder = Path(kernel.stats.cache_path)
-        stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
+        source = Path(function.__code__.co_filename)
+        stem, called = (
+            f"{source.stem}.{function.__name__}",
+            imported_sources(ROOT, [source], "darisa.optimizers."),
+        )
+        stamp, version = folder / f"{stem}.sources", digest(list(map(file_digest, called))).encode()
         with FileLock(folder / f"{stem}.lock"):  # the others wait, and then load what this one compiled
-            cached = list(folder.glob(f"{stem}-*.nb[ic]"))
+            if (
+                not stamp.exists() or stamp.read_bytes() != version
+            ):  # numba watches the kernel's own file alone
+                _forget(folder, stem)
+                stamp.write_bytes(version)
             try:
                 kernel.compile(signature)
             except Exception:  # a cut-off cache fails in many ways; any other fault fails again below
-                for path in cached:
-                    path.unlink(missing_ok=True)
+                _forget(folder, stem)
                 kernel.compile(signature)
                 warn(f"{folder}: a cached kernel was damaged, and has been compiled again")
         kernel.disable_compile()
         return kernel
 
     return decorate
+
+
+def _forget(folder: Path, stem: str) -> None:
+    for path in folder.glob(f"{stem}-*.nb[ic]"):
+        path.unlink(missing_ok=True)

@@ -9,7 +9,7 @@ from darisa import user_code
 from darisa.optimizers import objectives
 from darisa.optimizers.clock import off_the_clock
 from darisa.optimizers.goal import Goal
-from darisa.optimizers.problem import Problem, Solution
+from darisa.optimizers.problem import Problem, Solution, Start
 from darisa.validation import real_phases
 
 USES_SNR = True
@@ -44,7 +44,7 @@ def goal(problem: Problem, options: Options) -> Goal:
 
 
 def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: np.ndarray | None = None
+    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
 ) -> Solution:
     with off_the_clock():
         function = user_code.find(options.function)

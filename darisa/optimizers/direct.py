@@ -1,7 +1,8 @@
 """The largest gain subject to EDoF ≥ edof_fraction · ceiling, by an augmented Lagrangian on the phases."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from math import log
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -10,13 +11,35 @@ from darisa.model import metrics
 from darisa.optimizers import objectives
 from darisa.optimizers.duality import linear_bound
 from darisa.optimizers.goal import Goal
-from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Solution, phases_of
+from darisa.optimizers.problem import RELAXED_COLUMNS, Ascent, Problem, Solution, Start, phases_of
 from darisa.validation import Flag, Settings
 
+
+class Schedule(NamedTuple):
+    """Where the multiplier and the penalty's weight start, and how each round's ascent ends."""
+
+    multiplier: float = 1.0
+    weight: float = 100.0
+    steps: int = 500
+    tolerance: float = 1e-4  # on log gain
+    patience: int = 10
+    single: bool = True
+
+
+class Round(NamedTuple):
+    ascent: Ascent
+    multiplier: float
+    error: float  # in the constraint
+
+
+COLD = Schedule()
+FOLLOWING = Schedule(tolerance=2e-3, patience=5)
+FOLLOWING_SLACK = 5.0
+EXACT = Schedule(steps=3000, tolerance=1e-10, single=False)
 ROUNDS = 25
-STEPS = 500
-TOLERANCE = 1e-4  # on log gain
 RESTARTS = 8
+# Single precision cannot hold a finer margin, nor a design that cancels all but this share of the power.
+SINGLE_MARGIN, SINGLE_TRACE = 1e-5, 1e-3
 
 
 class Options(Settings):
@@ -30,7 +53,7 @@ def goal(problem: Problem, options: Options) -> Goal:
 
 
 def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: np.ndarray | None = None
+    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
 ) -> Solution:
     """Where the target is out of reach, return the best EDoF found, and say so."""
     aim = goal(problem, options)
@@ -38,57 +61,79 @@ def optimize(
     assert target is not None
     # Aim just past the target, so that converging from below ends on its right side.
     margin = 0.01 * min(problem.ceiling - target, 0.01 * target)
-
-    def constrained(weights: np.ndarray, weight: float) -> tuple[list[np.ndarray], bool]:
-        tried = []
-        for point, _, error in _lagrangian(problem, weights, target + margin, weight, STEPS, TOLERANCE):
-            tried.append(phases_of(point))
-            if error <= 0.5 * margin / target:
-                return tried, True
-        return tried, False
-
-    tried, settled = constrained(problem.start_weights(rng, start), 100.0)
-    phases = max(tried, key=lambda each: aim.score(problem, each))
-    if aim.score(problem, phases) < 0:
+    weights = problem.start_weights(rng, start and start.phases)
+    if start and start.multiplier is not None:
+        slack = FOLLOWING_SLACK * margin
+        best, settled = _constrained(
+            problem, weights, target, slack, FOLLOWING._replace(multiplier=start.multiplier)
+        )
+        if settled:
+            return Solution(phases_of(best.ascent.weights), "ok", {"edof_target": target}, best.multiplier)
+    best, settled = _constrained(problem, weights, target, margin, COLD)
+    phases = phases_of(best.ascent.weights)
+    if best.ascent.edof < target:
         # Gain may have led into a corner. Find the target first, then hold it with a stiff penalty.
+        tried = [phases]
         # Across a band the target is mostly out of reach, and each attempt costs F times as much.
         for attempt in range(RESTARTS if problem.subcarriers == 1 else 1):
-            even = maximize_edof(problem, rng, None if attempt else phases, target + margin)
-            tried.append(even)
-            if aim.score(problem, even) >= 0:
-                more, settled = constrained(problem.start_weights(rng, even), 1 / margin)
-                tried += more
+            tried.append(maximize_edof(problem, rng, None if attempt else phases, target + margin))
+            if aim.score(problem, tried[-1]) >= 0:
+                stiff = COLD._replace(weight=1 / margin, single=False)
+                best, settled = _constrained(
+                    problem, problem.start_weights(rng, tried[-1]), target, margin, stiff
+                )
+                tried.append(phases_of(best.ascent.weights))
                 break
         phases = max(tried, key=lambda each: aim.score(problem, each))
     status = aim.status(problem, phases)
-    return Solution(
-        phases, "gain did not converge" if status == "ok" and not settled else status, {"edof_target": target}
-    )
+    status = "gain did not converge" if status == "ok" and not settled else status
+    return Solution(phases, status, {"edof_target": target}, best.multiplier)
+
+
+def _constrained(
+    problem: Problem, weights: np.ndarray, target: float, margin: float, plan: Schedule
+) -> tuple[Round, bool]:
+    """The round of most gain on target, or else of most EDoF, and whether the constraint settled."""
+    rounds, settled = [], False
+    for latest in _lagrangian(
+        problem,
+        weights,
+        target + margin,
+        plan._replace(single=plan.single and margin > SINGLE_MARGIN * target),
+    ):
+        rounds.append(latest)
+        if settled := latest.error <= 0.45 * margin / target:
+            break
+    safe = target + 0.05 * margin  # clear of the rounding in single precision
+    return max(rounds, key=lambda each: (min(each.ascent.edof, safe), each.ascent.trace)), settled
 
 
 def maximize_edof(
     problem: Problem, rng: np.random.Generator, start: np.ndarray | None, enough: float
 ) -> np.ndarray:
     """Phases for the EDoF alone, at whatever gain. Stops at an EDoF of `enough`."""
-    weights = problem.start_weights(rng, start)
-    return phases_of(problem.ascend(weights, objectives.EDOF, (), 10 * STEPS, 1e-10, np.log(enough)).weights)
+    weights, limit = problem.start_weights(rng, start), log(enough)
+    ascent = problem.ascend(weights, objectives.EDOF, (), 500, 1e-6, limit + 1e-6, single=True)
+    if ascent.reason != objectives.REACHED or ascent.trace < SINGLE_TRACE:
+        ascent = problem.ascend(ascent.weights, objectives.EDOF, (), 5000, 1e-10, limit)
+    return phases_of(ascent.weights)
 
 
-def _lagrangian(
-    problem: Problem, weights: np.ndarray, target: float, weight: float, steps: int, tolerance: float
-) -> Iterator[tuple[np.ndarray, float, float]]:
-    """Yield each round's weights, multiplier, and error in the constraint sqrt(target)·‖S‖_F / tr S ≤ 1."""
-    multiplier, previous = 1.0, np.inf
+def _lagrangian(problem: Problem, weights: np.ndarray, target: float, plan: Schedule) -> Iterator[Round]:
+    """For the constraint sqrt(target / EDoF) ≤ 1."""
+    multiplier, weight, single, previous = plan.multiplier, plan.weight, plan.single, np.inf
     for _ in range(ROUNDS):
-        ascent = problem.ascend(weights, objectives.GAIN, (target**0.5, multiplier, weight), steps, tolerance)
-        weights = ascent.weights
-        excess = float(
-            np.sqrt(target / np.exp(problem.ascend(weights, objectives.EDOF, (), 0, 0.0).value)) - 1
+        parameters = (target**0.5, multiplier, weight)
+        ascent = problem.ascend(
+            weights, objectives.GAIN, parameters, plan.steps, plan.tolerance, np.inf, single, plan.patience
         )
-        error = abs(max(excess, -multiplier / weight))
+        weights, excess = ascent.weights, (target / ascent.edof) ** 0.5 - 1
+        error, finished = abs(max(excess, -multiplier / weight)), ascent.reason != objectives.OUT_OF_STEPS
         multiplier = max(0.0, multiplier + weight * excess)
-        yield weights, multiplier, np.inf if ascent.reason == objectives.OUT_OF_STEPS else error
-        if error > previous / 4 and ascent.reason != objectives.OUT_OF_STEPS:
+        if single and ascent.trace < SINGLE_TRACE:
+            single = finished = False
+        yield Round(ascent, multiplier, error if finished else np.inf)
+        if error > previous / 4 and finished:
             weight *= 3
         previous = error
 
@@ -103,7 +148,8 @@ def certify(problem: Problem, options: Options, rng: np.random.Generator) -> dic
     assert target is not None
     count, _, streams = problem.blocks.shape
     bound, start = np.inf, problem.random_weights(rng, RELAXED_COLUMNS)
-    for weights, multiplier, error in _lagrangian(problem, start, target, 100.0, 6 * STEPS, 1e-10):
+    for ascent, multiplier, error in _lagrangian(problem, start, target, EXACT):
+        weights = ascent.weights
         gram = problem.gram(weights)
         derivative = (1 + multiplier) * np.eye(streams) - multiplier * target**0.5 * gram / np.linalg.norm(
             gram

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from darisa.model import rates
-from darisa.model.composite import composite_channel
+from darisa.model.composite import weighted
 from darisa.optimizers import objectives
 from darisa.optimizers.problem import Problem
 
@@ -49,7 +49,7 @@ class Goal:
 
     def score(self, problem: Problem, phases: np.ndarray) -> float:
         """Higher is better. `phases` is (B, elements). Any two problems of one link score alike."""
-        rows = composite_channel(problem.blocks, phases)
+        rows = weighted(problem.blocks, problem.element.weights(phases))
         if self.edof_target is None:
             return float(self._rate(problem, rows * problem.power**-0.5))
         split = problem.split(rows)

@@ -7,193 +7,74 @@ phases themselves; with more, they are a low-rank point of the semidefinite rela
 
 G's last axis runs over the subcarriers, each with its own S, and within each over the interferers and then
 the streams. Real and imaginary parts are stored apart, with the element axis last, so that every inner loop
-is a plain vector loop. Compiled functions here call nothing from other files: numba would miss an edit.
+is a plain vector loop.
 """
 
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-from darisa.optimizers.compiling import compiled
+from darisa.optimizers.compiling import allocating, compiled, inner
+from darisa.optimizers.gram_objectives import TINY, evenness, rate
 from darisa.optimizers.objectives import (
     CAPACITY,
-    DINKELBACH,
-    GAIN,
-    MIN_RATE,
     OUT_OF_STEPS,
     REACHED,
     STALLED,
 )
 
 HISTORY = 5
-PATIENCE = 10
-TINY = 1e-100
-OPTIONS: dict[str, Any] = {
-    "fastmath": {
-        "reassoc",
-        "contract",
-        "arcp",
-        "nsz",
-    },  # vectorized sums; NaN and infinity keep their meaning
-    "error_model": "numpy",
-    # A call that is left standing runs another copy of the callee in the process that compiled it than in one
-    # that loads the cache, and the two copies round differently.
-    "forceinline": True,
-}
-allocating = njit(**OPTIONS)
-inner = njit(**OPTIONS, _nrt=False)  # type: ignore[call-overload]  # no reference counting
+TRIALS = 30  # of one line search
 
 
 @inner
-def _eliminate(matrix: np.ndarray, first: int, last: int) -> float:
-    """Gauss-Jordan in place on these pivots of a positive definite matrix. Returns their log product.
-
-    Once a leading block's pivots are done, that block holds its own inverse.
-    """
-    size = len(matrix)
-    total = 0.0
-    for k in range(first, last):
-        pivot = matrix[k, k].real
-        total += np.log(pivot)
-        matrix[k, k] = 1.0
-        for j in range(size):
-            matrix[k, j] *= 1.0 / pivot
-        for i in range(size):
-            if i != k:
-                factor = matrix[i, k]
-                matrix[i, k] = 0.0
-                for j in range(size):
-                    matrix[i, j] -= factor * matrix[k, j]
-    return total
+def _products(first: np.ndarray, second: np.ndarray, products: np.ndarray) -> None:
+    """Each element's real inner product. Both are flat: (2·columns, B·N_r)."""
+    for i in range(len(products)):
+        products[i] = first[0, i] * second[0, i] + first[1, i] * second[1, i]
+    for part in range(2, len(first)):
+        for i in range(len(products)):
+            products[i] += first[part, i] * second[part, i]
 
 
 @inner
-def _affine(matrix: np.ndarray, identity: float, slope: float) -> None:
-    """The matrix becomes identity·I + slope·matrix."""
-    for m in range(len(matrix)):
-        for k in range(len(matrix)):
-            matrix[m, k] *= slope
-        matrix[m, m] += identity
+def _normalize(point: np.ndarray, scratch: np.ndarray) -> None:
+    _products(point, point, scratch)
+    one = point.dtype.type(1)
+    for i in range(len(scratch)):
+        scratch[i] = one / np.sqrt(scratch[i])
+    for part in range(len(point)):
+        for i in range(len(scratch)):
+            point[part, i] *= scratch[i]
 
 
 @inner
-def _moments(gram: np.ndarray) -> tuple[float, float]:
-    """tr S and ‖S‖_F²."""
-    trace = square = 0.0
-    for m in range(len(gram)):
-        trace += gram[m, m].real
-        for k in range(len(gram)):
-            square += gram[m, k].real ** 2 + gram[m, k].imag ** 2
-    return trace, square
+def _make_tangent(gradient: np.ndarray, point: np.ndarray, scratch: np.ndarray) -> None:
+    """To each element's unit sphere."""
+    _products(gradient, point, scratch)
+    for part in range(len(point)):
+        for i in range(len(scratch)):
+            gradient[part, i] -= scratch[i] * point[part, i]
 
 
 @inner
-def _evenness(kind: int, parameters: np.ndarray, grams: np.ndarray) -> float:
-    """Return an objective of gain and EDoF, and overwrite each S with the Hermitian derivative D."""
-    if kind == DINKELBACH:
-        trace, square = _moments(grams[0])
-        _affine(grams[0], 1.0, -parameters[0] / np.sqrt(square))
-        return trace - parameters[0] * np.sqrt(square)
-    total = edofs = 0.0
-    for f in range(len(grams)):
-        trace, square = _moments(grams[f])
-        total, edofs = total + trace, edofs + trace * trace / (square + TINY)
-    # The derivatives by log tr S and by log EDoF.
-    value, by_gain, by_edof = np.log(edofs / len(grams)), 0.0, 1.0
-    if kind == GAIN:
-        ratio = parameters[0] * np.sqrt(len(grams) / edofs)
-        pull = max(0.0, parameters[1] + parameters[2] * (ratio - 1))
-        value = np.log(total) - (pull**2 - parameters[1] ** 2) / (2 * parameters[2])
-        by_gain, by_edof = 1.0, pull * ratio / 2
-    for f in range(len(grams)):
-        trace, square = _moments(grams[f])
-        share = 2 * by_edof * trace / ((square + TINY) * edofs)
-        _affine(grams[f], by_gain / total + share, -share * trace / (square + TINY))
-    return value
-
-
-@inner
-def _rate(
-    kind: int, parameters: np.ndarray, grams: np.ndarray, others: int, rates: np.ndarray, spare: np.ndarray
-) -> float:
-    """As `_evenness`, for a rate among `others` interferers. `rates`, (U,), and `spare` are scratch."""
-    (count, size, _), snr, value = grams.shape, parameters[0], 0.0
-    each = (size - others) // len(rates)
-    rates[:] = 0.0
-    for f in range(count):
-        gram = grams[f]
-        _affine(gram, 1.0, snr)
-        _eliminate(gram, 0, others)
-        for m in range(others):
-            for k in range(others):
-                spare[m, k] = gram[m, k]
-        value += _eliminate(gram, others, size) / count
-        if kind == CAPACITY:
-            for m in range(others):
-                for k in range(others):
-                    gram[m, k] -= spare[m, k]
-            _affine(gram, 0.0, snr / count)
-        else:
-            for m in range(others, size):
-                rates[(m - others) // each] -= np.log(gram[m, m].real) / count
-    if kind == CAPACITY:
-        return value
-    value = _weigh(kind, parameters, rates)
-    for f in range(count):  # D = snr · E diag(weight / E_mm) E
-        gram = grams[f]
-        spare[:, :] = 0.0
-        for j in range(others, size):
-            weight = snr * rates[(j - others) // each] / (gram[j, j].real * count)
-            for m in range(size):
-                for k in range(size):
-                    spare[m, k] += weight * gram[m, j] * gram[j, k]
-        for m in range(size):
-            for k in range(size):
-                gram[m, k] = spare[m, k]
-    return value
-
-
-@inner
-def _weigh(kind: int, parameters: np.ndarray, rates: np.ndarray) -> float:
-    """Return the objective of the users' rates, and overwrite each with the derivative by it."""
-    least, total = np.inf, 0.0
-    for user in range(len(rates)):
-        rates[user] = max(rates[user], TINY)
-        least, total = min(least, rates[user]), total + rates[user]
-    if kind != MIN_RATE:
-        rates[:] = 1.0
-        return total
-    total = 0.0
-    for user in range(len(rates)):
-        total += (least / rates[user]) ** parameters[1]
-    for user in range(len(rates)):
-        rates[user] = (least / rates[user]) ** parameters[1] / (total * rates[user])
-    return np.log(least) - np.log(total) / parameters[1]
-
-
-@inner
-def _forward(blocks: np.ndarray, point: np.ndarray, shrink: np.ndarray, rows: np.ndarray) -> None:
-    """Normalize `point` in place, and fill `rows` = h. `shrink`, (B, elements), is scratch space."""
-    count, columns, _, elements = point.shape
+def _forward(blocks: np.ndarray, point: np.ndarray, rows: np.ndarray) -> None:
+    """Fill `rows` = h."""
+    columns, _, count, elements = point.shape
+    streams, zero = blocks.shape[0], point.dtype.type(0)
     for b in range(count):
-        for i in range(elements):
-            shrink[b, i] = 0.0
         for c in range(columns):
-            for i in range(elements):
-                shrink[b, i] += point[b, c, 0, i] ** 2 + point[b, c, 1, i] ** 2
-        for i in range(elements):
-            shrink[b, i] = 1.0 / np.sqrt(shrink[b, i])
-        for c in range(columns):
-            for part in range(2):
+            # Two streams a pass share the weights' loads. An odd one out is done twice.
+            for m in range(0, streams, 2):
+                n = min(m + 1, streams - 1)
+                real = imag = other_real = other_imag = zero
                 for i in range(elements):
-                    point[b, c, part, i] *= shrink[b, i]
-            for m in range(blocks.shape[1]):
-                real = imag = 0.0
-                for i in range(elements):
-                    real += point[b, c, 0, i] * blocks[b, m, 0, i] - point[b, c, 1, i] * blocks[b, m, 1, i]
-                    imag += point[b, c, 0, i] * blocks[b, m, 1, i] + point[b, c, 1, i] * blocks[b, m, 0, i]
-                rows[b, c, m] = complex(real, imag)
+                    x, y = point[c, 0, b, i], point[c, 1, b, i]
+                    real += x * blocks[m, 0, b, i] - y * blocks[m, 1, b, i]
+                    imag += x * blocks[m, 1, b, i] + y * blocks[m, 0, b, i]
+                    other_real += x * blocks[n, 0, b, i] - y * blocks[n, 1, b, i]
+                    other_imag += x * blocks[n, 1, b, i] + y * blocks[n, 0, b, i]
+                rows[b, c, m], rows[b, c, n] = complex(real, imag), complex(other_real, other_imag)
 
 
 @inner
@@ -220,205 +101,231 @@ def _pulls(rows: np.ndarray, derivatives: np.ndarray, pulls: np.ndarray) -> None
                     total = 0j
                     for k in range(size):
                         total += derivatives[f, m, k] * rows[b, c, f * size + k].conjugate()
-                    pulls[b, c, f * size + m] = 2 * total
+                    pulls[b, c, f * size + m] = total + total
 
 
 @inner
-def _backward(
-    blocks: np.ndarray,
-    point: np.ndarray,
-    pulls: np.ndarray,
-    radial: np.ndarray,
-    gradient: np.ndarray,
-) -> None:
-    """Fill `gradient`, tangent to each element's unit sphere."""
-    count, columns, _, elements = point.shape
-    streams = blocks.shape[1]
+def _backward(blocks: np.ndarray, pulls: np.ndarray, gradient: np.ndarray) -> None:
+    """Add the Euclidean gradient to `gradient`."""
+    columns, _, count, elements = gradient.shape
+    streams, real = blocks.shape[0], gradient.dtype.type
     for b in range(count):
-        for i in range(elements):
-            radial[b, i] = 0.0
         for c in range(columns):
-            for part in range(2):
-                for i in range(elements):
-                    gradient[b, c, part, i] = 0.0
             # Two streams a pass halve the gradient's loads and stores. An odd one out pairs with 0.
             for m in range(0, streams, 2):
                 n = min(m + 1, streams - 1)
                 first, second = pulls[b, c, m], pulls[b, c, n] if n > m else 0j
+                p, q, r, s = real(first.real), real(first.imag), real(second.real), real(second.imag)
                 for i in range(elements):
-                    pull = first * complex(blocks[b, m, 0, i], blocks[b, m, 1, i])
-                    pull += second * complex(blocks[b, n, 0, i], blocks[b, n, 1, i])
-                    gradient[b, c, 0, i] += pull.real
-                    gradient[b, c, 1, i] -= pull.imag
-            for part in range(2):
-                for i in range(elements):
-                    radial[b, i] += gradient[b, c, part, i] * point[b, c, part, i]
-        for c in range(columns):
-            for part in range(2):
-                for i in range(elements):
-                    gradient[b, c, part, i] -= radial[b, i] * point[b, c, part, i]
+                    w, x, y, z = (
+                        blocks[m, 0, b, i],
+                        blocks[m, 1, b, i],
+                        blocks[n, 0, b, i],
+                        blocks[n, 1, b, i],
+                    )
+                    gradient[c, 0, b, i] += p * w - q * x + r * y - s * z
+                    gradient[c, 1, b, i] -= p * x + q * w + r * z + s * y
 
 
 @inner
 def _dot(first: np.ndarray, second: np.ndarray) -> float:
-    total = 0.0
+    total = first.dtype.type(0)
     for i in range(len(first)):
         total += first[i] * second[i]
-    return total
+    return float(total)
 
 
 @inner
-def _add(target: np.ndarray, scale: float, source: np.ndarray) -> None:
+def _add_then_dot(
+    target: np.ndarray, keep: float, scale: float, source: np.ndarray, other: np.ndarray
+) -> float:
+    """target = keep·target + scale·source, and its product with `other`, in one pass."""
+    real = target.dtype.type
+    own, factor, total = real(keep), real(scale), real(0)
     for i in range(len(target)):
-        target[i] += scale * source[i]
+        entry = own * target[i] + factor * source[i]
+        target[i] = entry
+        total += entry * other[i]
+    return float(total)
 
 
 @inner
 def _combine(target: np.ndarray, first: np.ndarray, scale: float, second: np.ndarray) -> None:
+    factor = target.dtype.type(scale)
     for i in range(len(target)):
-        target[i] = first[i] + scale * second[i]
+        target[i] = first[i] + factor * second[i]
 
 
 @allocating
-def _aligned(count: int, size: int) -> np.ndarray:
+def _aligned(count: int, size: int, like: np.ndarray) -> np.ndarray:
     """`count` empty rows that start on a cache line: a vector load across two lines costs double."""
-    spare = np.empty(count * size + 8)
-    skip = (64 - np.int64(spare.ctypes.data) % 64) % 64 // 8
+    spare = np.empty(count * size + 16, like.dtype)
+    skip = (64 - np.int64(spare.ctypes.data) % 64) % 64 // like.itemsize
     return spare[skip : skip + count * size].reshape(count, size)
 
 
 @inner
 def _pack(values: np.ndarray, scale: float, packed: np.ndarray) -> None:
-    """Complex (B, elements, columns) to real (B, columns, 2, elements)."""
+    """Complex (B, elements, columns) to real (columns, 2, B, elements)."""
     for b in range(values.shape[0]):
         for c in range(values.shape[2]):
             for i in range(values.shape[1]):
-                packed[b, c, 0, i] = scale * values[b, i, c].real
-                packed[b, c, 1, i] = scale * values[b, i, c].imag
+                packed[c, 0, b, i] = scale * values[b, i, c].real
+                packed[c, 1, b, i] = scale * values[b, i, c].imag
 
 
 @allocating
 def _unpack(packed: np.ndarray) -> np.ndarray:
-    count, columns, _, elements = packed.shape
+    columns, _, count, elements = packed.shape
     values = np.empty((count, elements, columns), np.complex128)
     for b in range(count):
         for c in range(columns):
             for i in range(elements):
-                values[b, i, c] = complex(packed[b, c, 0, i], packed[b, c, 1, i])
+                values[b, i, c] = complex(packed[c, 0, b, i], packed[c, 1, b, i])
     return values
 
 
-@allocating
-def _climb(
-    blocks: np.ndarray,
-    point: np.ndarray,
-    gradient: np.ndarray,
-    layout: tuple[int, int, int],
-    kind: int,
-    parameters: np.ndarray,
-    steps: int,
-    tolerance: float,
-    enough: float,
-) -> tuple[float, int, int]:
-    """`ascend` on packed arrays, in place."""
-    count, columns, _, elements = point.shape
-    subcarriers, others, users = layout
-    size = blocks.shape[1] // subcarriers
-    rows, pulls = np.empty((2, count, columns, blocks.shape[1]), np.complex128)
-    grams, spare = np.empty((subcarriers, size, size), np.complex128), np.empty((size, size), np.complex128)
-    rates = np.empty(users)
-    scratch, work = _aligned(count, elements), _aligned(3 + 2 * HISTORY, point.size)
-    here, slope_here = point.reshape(-1), gradient.reshape(-1)
-    there, slope_there, direction = work[0], work[1], work[2]
-    trial, trial_gradient = there.reshape(point.shape), slope_there.reshape(point.shape)
-    moves, changes = work[3 : 3 + HISTORY], work[3 + HISTORY :]
-    curvatures, shares = np.empty(HISTORY), np.empty(HISTORY)
-
-    direction[:] = slope_here[:] = 0.0
-    value = checkpoint = -np.inf
-    evaluations = stored = 0
-    rise = scale = 0.0
-    for step in range(steps + 1):  # step 0 has no direction: it evaluates the start
-        length = 1.0
-        for _ in range(30):
-            _combine(there, here, length, direction)
-            _forward(blocks, trial, scratch, rows)
-            _gram(rows, grams)
-            if kind < CAPACITY:
-                candidate = _evenness(kind, parameters, grams)
-            else:
-                candidate = _rate(kind, parameters, grams, others, rates, spare)
-            evaluations += 1
-            if candidate >= value + 1e-4 * length * rise:
-                break
-            length *= 0.3
-        else:
-            return value, evaluations, STALLED
-        _pulls(rows, grams, pulls)
-        _backward(blocks, trial, pulls, scratch, trial_gradient)
-
-        if step > 0:
-            slot = stored % HISTORY
-            _combine(moves[slot], there, -1.0, here)
-            _combine(changes[slot], slope_here, -1.0, slope_there)
-            curvatures[slot] = _dot(moves[slot], changes[slot])
-            if curvatures[slot] > 0:
-                scale = curvatures[slot] / _dot(changes[slot], changes[slot])
-                stored += 1
-            else:  # not concave here: forget the model and stride further
-                scale, stored = 2 * scale * length, 0
-        value = candidate
-        _combine(here, there, 0.0, there)
-        _combine(slope_here, slope_there, 0.0, slope_there)
-        if value >= enough:
-            return value, evaluations, REACHED
-        if step % PATIENCE == 0:
-            if value - checkpoint <= tolerance:
-                return value, evaluations, STALLED
-            checkpoint = value
-        if step == 0:  # a first move of about 0.1 radian per element
-            scale = 0.1 * np.sqrt(count * elements / (_dot(slope_here, slope_here) + 1e-300))
-
-        _combine(direction, slope_here, 0.0, slope_here)
-        oldest = max(0, stored - HISTORY)
-        for age in range(stored - 1, oldest - 1, -1):
-            slot = age % HISTORY
-            shares[slot] = _dot(moves[slot], direction) / curvatures[slot]
-            _add(direction, -shares[slot], changes[slot])
-        for i in range(len(direction)):
-            direction[i] *= scale
-        for age in range(oldest, stored):
-            slot = age % HISTORY
-            _add(direction, shares[slot] - _dot(changes[slot], direction) / curvatures[slot], moves[slot])
-        rise = _dot(direction, slope_here)
-    return value, evaluations, OUT_OF_STEPS
+@inner
+def _accept(
+    here: np.ndarray,
+    slope: np.ndarray,
+    there: np.ndarray,
+    new_slope: np.ndarray,
+    move: np.ndarray,
+    change: np.ndarray,
+) -> tuple[float, float]:
+    """Go `there`, noting the `move` and the slope's `change`. Returns move·change and change·change."""
+    curvature = square = here.dtype.type(0)
+    for i in range(len(here)):
+        move[i], here[i] = there[i] - here[i], there[i]
+    for i in range(len(here)):
+        fall = slope[i] - new_slope[i]
+        change[i], slope[i] = fall, new_slope[i]
+        curvature += move[i] * fall
+        square += fall * fall
+    return float(curvature), float(square)
 
 
-@compiled("(c16[:, :, :], f8, c16[:, :, :], UniTuple(i8, 3), i8, f8[::1], i8, f8, f8)")
+@inner
+def _direction(direction: np.ndarray, slope: np.ndarray, memory: tuple, stored: int, scale: float) -> float:
+    """L-BFGS's two loops. Returns the rise along the direction, its product with the `slope`."""
+    moves, changes, curvatures, shares = memory
+    oldest = max(0, stored - HISTORY)
+    if not stored:
+        return _add_then_dot(direction, 0.0, scale, slope, slope)
+    product = _add_then_dot(direction, 0.0, 1.0, slope, moves[(stored - 1) % HISTORY])
+    for age in range(stored - 1, oldest - 1, -1):
+        slot = age % HISTORY
+        shares[slot] = product / curvatures[slot]
+        following = moves[(age - 1) % HISTORY] if age > oldest else changes[slot]
+        product = _add_then_dot(direction, 1.0, -shares[slot], changes[slot], following)
+    product, keep = scale * product, scale
+    for age in range(oldest, stored):
+        slot = age % HISTORY
+        following = changes[(age + 1) % HISTORY] if age + 1 < stored else slope
+        product = _add_then_dot(
+            direction, keep, shares[slot] - product / curvatures[slot], moves[slot], following
+        )
+        keep = 1.0
+    return product
+
+
 def ascend(
     blocks: np.ndarray,
     scale: float,
     weights: np.ndarray,
+    precision: np.ndarray,
     layout: tuple[int, int, int],
     kind: int,
     parameters: np.ndarray,
-    steps: int,
-    tolerance: float,
-    enough: float,
-) -> tuple[np.ndarray, np.ndarray, float, int, int]:
+    limits: tuple[int, float, float, int],
+) -> tuple[np.ndarray, np.ndarray, float, int, int, float, float]:
     """Climb from `weights`, (B, N_r, columns), on G = `scale` · `blocks`, (B, N_r, F·C).
 
-    `layout` counts the subcarriers, the interferers and the users.
-    It ends at a value of `enough`, when PATIENCE steps gain less than `tolerance`, or after `steps` steps.
-    Returns the weights, the gradient there, the value, the number of evaluations, and why it ended.
+    All that grows with N_r has the type of `precision`; S is always double. `layout` counts the subcarriers,
+    the interferers and the users. By `limits` it ends after `steps` steps, when `patience` steps gain less
+    than `tolerance`, or at a value of `enough`. Returns the fields of an `Ascent`.
     """
-    count, elements, columns = weights.shape
-    packed = _aligned(1, 2 * blocks.size).reshape(count, -1, 2, elements)
-    point = _aligned(1, 2 * weights.size).reshape(count, columns, 2, elements)
-    gradient = _aligned(1, point.size).reshape(point.shape)
-    _pack(blocks, scale, packed)
-    _pack(weights, 1.0, point)
-    value, evaluations, reason = _climb(
-        packed, point, gradient, layout, kind, parameters, steps, tolerance, enough
+    (count, elements, columns), width = weights.shape, blocks.shape[2]
+    (subcarriers, others, users), (steps, tolerance, enough, patience) = layout, limits
+    shape, size = (columns, 2, count, elements), width // subcarriers
+    packed = _aligned(1, 2 * blocks.size, precision).reshape(width, 2, count, elements)
+    scratch, work = (
+        _aligned(1, count * elements, precision)[0],
+        _aligned(5 + 2 * HISTORY, 2 * weights.size, precision),
     )
-    return _unpack(point), _unpack(gradient), value, evaluations, reason
+    here, slope_here, there, slope_there, direction = work[0], work[1], work[2], work[3], work[4]
+    trial, trial_gradient = there.reshape(shape), slope_there.reshape(shape)
+    flat, flat_gradient = there.reshape(2 * columns, -1), slope_there.reshape(2 * columns, -1)
+    moves, changes, curvatures = work[5 : 5 + HISTORY], work[5 + HISTORY :], np.empty(HISTORY)
+    memory = moves, changes, curvatures, np.empty(HISTORY)
+    rows, pulls = np.empty((2, count, columns, width), np.complex128)
+    grams, spare = np.empty((subcarriers, size, size), np.complex128), np.empty((size, size), np.complex128)
+    rates = np.empty(users)
+    _pack(blocks, scale, packed)
+    _pack(weights, 1.0, here.reshape(shape))
+
+    direction[:] = slope_here[:] = 0.0
+    value = checkpoint = -np.inf
+    evaluations = stored = 0
+    rise = stride = trace = edof = 0.0
+    reason, resolution = OUT_OF_STEPS, np.finfo(precision.dtype).eps  # a smaller rise is lost in rounding
+    for step in range(steps + 1):  # step 0 has no direction: it evaluates the start
+        length, risen = 1.0, False
+        for _ in range(TRIALS):
+            _combine(there, here, length, direction)
+            _normalize(flat, scratch)
+            _forward(packed, trial, rows)
+            _gram(rows, grams)
+            if kind < CAPACITY:
+                candidate = evenness(kind, parameters, grams)
+            else:
+                candidate = rate(kind, parameters, grams, others, rates, spare), 0.0, 0.0
+            evaluations += 1
+            risen = candidate[0] >= value + 1e-4 * length * rise
+            if risen or length * rise < resolution * abs(value):
+                break
+            length *= 0.3
+        if not risen:
+            reason = STALLED
+            break
+        _pulls(rows, grams, pulls)
+        slope_there[:] = 0
+        _backward(packed, pulls, trial_gradient)
+        _make_tangent(flat_gradient, flat, scratch)
+
+        slot = stored % HISTORY
+        curvatures[slot], square = _accept(here, slope_here, there, slope_there, moves[slot], changes[slot])
+        if step > 0:
+            if curvatures[slot] > 0:
+                stride = curvatures[slot] / (square + TINY)
+                stored += 1
+            else:  # not concave here: forget the model and stride further
+                stride, stored = 2 * stride * length, 0
+        value, trace, edof = candidate
+        if value >= enough:
+            reason = REACHED
+            break
+        if step % patience == 0:
+            if value - checkpoint <= tolerance:
+                reason = STALLED
+                break
+            checkpoint = value
+        if step == 0:  # a first move of about 0.1 radian per element
+            stride = 0.1 * np.sqrt(count * elements / (_dot(slope_here, slope_here) + 1e-30))
+        rise = _direction(direction, slope_here, memory, stored, stride)
+    return (
+        _unpack(here.reshape(shape)),
+        _unpack(slope_here.reshape(shape)),
+        value,
+        evaluations,
+        reason,
+        trace,
+        edof,
+    )
+
+
+def specialized(precision: str) -> Any:
+    """`ascend`, compiled for f4 or f8."""
+    arrays = f"c16[:, :, :], f8, c16[:, :, :], {precision}[::1]"
+    return compiled(f"({arrays}, UniTuple(i8, 3), i8, f8[::1], Tuple((i8, f8, f8, i8)))")(ascend)

@@ -4,7 +4,7 @@ import numpy as np
 
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.objectives import MIN_RATE
-from darisa.optimizers.problem import Problem, Solution
+from darisa.optimizers.problem import Problem, Solution, Start
 from darisa.optimizers.rate_ascent import best
 from darisa.validation import Settings
 
@@ -21,6 +21,6 @@ def goal(problem: Problem, options: Options) -> Goal:
 
 
 def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: np.ndarray | None = None
+    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
 ) -> Solution:
     return best(problem, MIN_RATE, "least rate", STARTS, rng, start)

@@ -1,7 +1,4 @@
-"""What the kernel can maximize, apart from the kernel so that naming an objective does not load numba.
-
-Never renumber these: numba's cache would keep the old values.
-"""
+"""What the kernel can maximize, apart from the kernel so that naming an objective does not load numba."""
 
 # The objectives, with the meaning of their `parameters`. EDoF and rates are means over the subcarriers.
 DINKELBACH = 0  # tr S − ζ‖S‖_F: (ζ,)

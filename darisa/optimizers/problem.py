@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from darisa.model.element import IDEAL, Element
 from darisa.model.sampling import complex_normal
 from darisa.optimizers.clock import off_the_clock
 
@@ -15,11 +16,13 @@ RELAXED_COLUMNS = 4
 
 
 @cache
-def _kernel() -> Callable[..., Any]:
+def _kernel(single: bool) -> tuple[Callable[..., Any], np.ndarray]:
     """numba takes a second to load, which a process that only rounds or measures should not pay."""
     with off_the_clock():
-        from darisa.optimizers.kernel import ascend
-    return ascend
+        from darisa.optimizers.kernel import specialized
+
+        precision = "f4" if single else "f8"
+        return specialized(precision), np.empty(0, precision)
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Problem:
     subcarriers: int = 1
     interferers: int = 0
     users: int = 1
+    element: Element = IDEAL  # of a search and its goal; the kernel's weights are ideal
 
     @property
     def layout(self) -> tuple[int, int, int]:
@@ -94,19 +98,14 @@ class Problem:
         steps: int,
         tolerance: float,
         enough: float = np.inf,
+        single: bool = False,
+        patience: int = 10,
     ) -> "Ascent":
-        """Run `kernel.ascend` from element weights (B, elements, columns)."""
-        limits = (steps, tolerance, enough)
+        """Run `kernel.ascend` from weights (B, elements, columns), in `single` precision or double."""
+        (climb, precision), limits = _kernel(single), (steps, tolerance, enough, patience)
+        given = np.array(parameters, float)
         return Ascent(
-            *_kernel()(
-                self.blocks,
-                self.power**-0.5,
-                weights,
-                self.layout,
-                kind,
-                np.array(parameters, float),
-                *limits,
-            )
+            *climb(self.blocks, self.power**-0.5, weights, precision, self.layout, kind, given, limits)
         )
 
 
@@ -116,6 +115,8 @@ class Ascent(NamedTuple):
     value: float
     evaluations: int
     reason: int
+    trace: float  # tr S at unit power, and the EDoF; both 0 when climbing a rate
+    edof: float
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,13 @@ class Relaxed:
     bound: float = np.inf
 
 
+class Start(NamedTuple):
+    """Phases to go on from, (B, elements). `direct` can follow a channel if it has its last `multiplier`."""
+
+    phases: np.ndarray
+    multiplier: float | None = None
+
+
 @dataclass(frozen=True)
 class Solution:
     """`phases` is (B, elements), radians. `status` is "ok", or says why the solver fell short.
@@ -142,6 +150,7 @@ class Solution:
     phases: np.ndarray
     status: str = "ok"
     details: dict[str, float] = field(default_factory=dict)
+    multiplier: float | None = None
 
 
 def phases_of(weights: np.ndarray) -> np.ndarray:

@@ -82,7 +82,7 @@ class _Solve:
         self.weights, self.value = ascent.weights, ascent.value
         if self.value < self.enough:
             gram = self.problem.gram(self.weights)
-            self.trace = float(gram.trace().real)
+            self.trace = ascent.trace
             self.derivative = np.eye(len(gram)) - self.zeta * gram / np.linalg.norm(gram)
             if self.barrier is None:
                 self.bound = min(

@@ -10,7 +10,7 @@ from darisa.model.sampling import complex_normal
 from darisa.optimizers import relaxation_lowrank
 from darisa.optimizers.clock import off_the_clock
 from darisa.optimizers.goal import Goal
-from darisa.optimizers.problem import Problem, Relaxed, Solution
+from darisa.optimizers.problem import Problem, Relaxed, Solution, Start
 from darisa.validation import InputError, Settings
 
 PRECISION = 1e-3  # the paper's ε
@@ -45,7 +45,7 @@ def scs_backend() -> ModuleType:
 
 
 def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: np.ndarray | None = None
+    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
 ) -> Solution:
     """Maximize the EDoF. The relaxation is convex, so `start` is of no use."""
     solver_rng, rounding_rng = rng.spawn(2)

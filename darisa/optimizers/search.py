@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from darisa.model.phases import level_codes
+from darisa.model.phases import best_states, level_codes, quantize
 from darisa.optimizers import objectives
 from darisa.optimizers.clock import off_the_clock
 from darisa.optimizers.goal import Goal
@@ -22,19 +22,32 @@ def search(
     with off_the_clock():
         from darisa.optimizers.annealing import anneal  # loads numba
 
-    step = 2 * np.pi / 2**bits
+    step, element = 2 * np.pi / 2**bits, problem.element
     # A row's common phase changes no metric, but it does change how the row rounds.
-    rounded = level_codes(phases[:, None, :] + (np.arange(OFFSETS) * step / OFFSETS)[:, None], bits)
-    codes = rounded[np.arange(len(phases)), goal.select(problem, np.exp(1j * step * rounded))]
-    found = [rounded[:, 0], codes]
+    offsets = (np.arange(OFFSETS) / OFFSETS)[:, None]
+    if element.is_ideal:
+        states, order = np.empty(0, complex), None
+        rounded = level_codes(phases[:, None, :] + offsets * step, bits)
+    else:  # the annealing steps between neighbouring states, so they go in the order of their true phases
+        order = np.argsort(np.angle(element.by_code(bits)), kind="stable")
+        states = element.by_code(bits)[order]
+        rounded = best_states(states, phases[:, None, :] + offsets * 2 * np.pi)
+
+    def commanded(codes: np.ndarray) -> np.ndarray:
+        return step * (codes if order is None else order[codes])
+
+    codes = rounded[np.arange(len(phases)), goal.select(problem, element.weights(commanded(rounded)))]
+    found = [codes]
     blocks, trials = np.ascontiguousarray(problem.unit_blocks), max(2 * phases.shape[1], LEAST_TRIALS)
     penalty, heats, target = PENALTY, HEATS, float(goal.edof_target or 0)
     for _ in range(CYCLES):
         aim = (objectives.GAIN if target else goal.rate, target, penalty, problem.unit_snr)
-        codes = anneal(blocks, codes, 2**bits, problem.layout, aim, heats, trials, int(rng.integers(2**62)))
+        codes = anneal(
+            blocks, codes, 2**bits, states, problem.layout, aim, heats, trials, int(rng.integers(2**62))
+        )
         # A cycle that finds nothing better may be trapped, as happens with few elements: run hotter.
         heats = 5 * HEATS if (codes == found[-1]).all() else HEATS
         found.append(codes)
         # Too low a price on EDoF never meets the target; too high a one gives gain away.
-        penalty *= 0.75 if goal.score(problem, codes * step) >= 0 else 2
-    return max(found, key=lambda each: goal.score(problem, each * step)) * step
+        penalty *= 0.75 if goal.score(problem, commanded(codes)) >= 0 else 2
+    return max([quantize(phases, bits), *map(commanded, found)], key=lambda each: goal.score(problem, each))

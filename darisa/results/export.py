@@ -9,8 +9,9 @@ import numpy as np
 from scipy.io import savemat
 
 from darisa.config.schema import Config
-from darisa.files import FORMAT, atomic, write_csv
+from darisa.files import atomic, write_csv
 from darisa.messages import warn
+from darisa.model.element import IDEAL
 from darisa.model.phases import level_codes
 from darisa.results import run_folder
 from darisa.validation import InputError
@@ -23,12 +24,15 @@ def export(folder: Path, target: Path) -> list[Path]:
     config = run_folder.read_finished(folder)
     run_folder.require_phases(folder, config.scheme)
     phases = run_folder.read_phases(folder, config)
+    version = run_folder.describe(folder)["format"]  # so that exporting an old run again changes nothing
     bits = config.scheme.get("bits")
     on_grid = ["rx", "tx"] if config.system.tx.phases in ("optimized", "zero") else ["rx"]
     codes = {side: level_codes(phases[side], bits) for side in on_grid} if bits else {}
     written = [_keep(target / "phases.csv", lambda path: write_csv(path, _rows(config, phases, codes)))]
     if max(each.nbytes for each in phases.values()) < MAT_LIMIT:
-        written.append(_keep(target / "phases.mat", lambda path: _write_mat(path, config, phases, codes)))
+        written.append(
+            _keep(target / "phases.mat", lambda path: _write_mat(path, config, phases, codes, version))
+        )
     else:
         warn("phases.mat: left out, as a MATLAB v7 variable holds less than 2 GB")
     return written
@@ -47,10 +51,17 @@ def _rows(
     config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray]
 ) -> Iterator[dict[str, Any]]:
     positions = {side: getattr(config.system, side).positions.tolist() for side in phases}
+    millimetres = config.band.wavelength_mm
     for realization in range(config.realizations):
         for side, values in phases.items():
+            weights = (config.element if side == "rx" else IDEAL).weights(values[realization])
             for (slot, darisa, element), phase in np.ndenumerate(values[realization]):
                 x, y = positions[side][darisa * values.shape[3] + element]
+                weight = weights[slot, darisa, element]
+                true = {
+                    "amplitude": float(abs(weight)),
+                    "true_phase_rad": float(np.angle(weight) % (2 * np.pi)),
+                }
                 yield {
                     "realization": realization,
                     "side": side,
@@ -61,19 +72,28 @@ def _rows(
                     "y": y,
                     "phase_rad": float(phase),
                     "code": codes[side][realization, slot, darisa, element] if side in codes else "",
+                    **({} if config.element.is_ideal else true),
+                    **({"x_mm": x * millimetres, "y_mm": y * millimetres} if millimetres else {}),
                 }
 
 
 def _write_mat(
-    path: Path, config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray]
+    path: Path, config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray], version: int
 ) -> None:
     """Realizations go last, as MATLAB users hold them."""
-    content: dict[str, Any] = {"format": FORMAT, "bits": config.scheme.get("bits", 0)}
+    content: dict[str, Any] = {"format": version, "bits": config.scheme.get("bits", 0)}
     for side, values in phases.items():
         content[f"{side}_phases"] = np.moveaxis(values, 0, -1)
         content[f"{side}_positions"] = getattr(config.system, side).positions.reshape(*values.shape[2:], 2)
+        if config.band.wavelength_mm:
+            content[f"{side}_positions_mm"] = content[f"{side}_positions"] * config.band.wavelength_mm
         if side in codes:
             content[f"{side}_codes"] = np.moveaxis(codes[side], 0, -1).astype(np.uint32)
+    if not config.element.is_ideal:
+        weights = config.element.weights(content["rx_phases"])
+        content |= {"rx_amplitudes": np.abs(weights), "rx_true_phases": np.angle(weights) % (2 * np.pi)}
+        if 0 < content["bits"] <= 12:
+            content["rx_states"] = config.element.by_code(content["bits"])
     savemat(path, content)
     with path.open("r+b") as file:  # the header's date would make equal exports differ
         file.write(b"MATLAB 5.0 MAT-file, written by darisa export".ljust(116))

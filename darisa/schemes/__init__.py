@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from darisa.model.composite import Channel
+from darisa.model.element import IDEAL, Element
+from darisa.optimizers.problem import Start
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Link:
     optimize_tx: bool = False
     users: int = 1
     interference: np.ndarray | None = None
+    element: Element = IDEAL  # which only a search takes into account
+    start: Start | None = None
 
     @property
     def rx_shape(self) -> tuple[int, int, int]:
@@ -42,3 +46,4 @@ class Design:
     status: str = "ok"
     seconds: float = 0.0
     details: dict[str, float] = field(default_factory=dict)
+    resume: Start | None = None

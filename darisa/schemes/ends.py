@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from darisa.model.composite import combine_transmit, middle, receive_blocks
+from darisa.model.composite import combine, middle, receive_blocks
 from darisa.model.dof import dof_ceiling
+from darisa.model.element import IDEAL
 from darisa.model.metrics import per_stream
 from darisa.optimizers.goal import Goal
 from darisa.optimizers.problem import Problem, Solution
@@ -36,15 +37,13 @@ def receive_problem(link: Link, tx_phases: np.ndarray) -> Problem:
     return Problem(_side_by_side(blocks), max(ceiling, 1), snr, subcarriers, others, link.users)
 
 
-def transmit_blocks(link: Link, rx_phases: np.ndarray) -> np.ndarray:
+def transmit_blocks(link: Link, rx_weights: np.ndarray) -> np.ndarray:
     """(M, N_t, F·K·N): column m of H_C is exp(jφt[m]) @ blocks[m].
 
     Neither EDoF nor capacity tells H_C from its transpose.
     """
     _, tx_count, elements = link.tx_phases.shape
-    heard = combine_transmit(
-        link.channel.transposed(), rx_phases.reshape(link.rx_shape)
-    )  # (..., K, M·N_t, N)
+    heard = combine(link.channel.transposed(), rx_weights.reshape(link.rx_shape))  # (..., K, M·N_t, N)
     return np.moveaxis(heard, -2, 0).reshape(tx_count, elements, -1) / np.sqrt(elements)
 
 
@@ -64,7 +63,9 @@ def alternate(
     best = aim.score(first, receive.phases)
     for _ in range(ROUNDS):
         before = best
-        problem = replace(first, blocks=transmit_blocks(link, receive.phases), users=1)
+        problem = replace(
+            first, blocks=transmit_blocks(link, first.element.weights(receive.phases)), users=1, element=IDEAL
+        )
         candidate = improve(problem, held)
         if (score := aim.score(problem, candidate.phases)) > best:
             best, held, receive = score, candidate.phases, replace(receive, status=candidate.status)

@@ -1,5 +1,6 @@
 """Optimized phases on the b-bit grid, from the continuous design."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -27,7 +28,7 @@ def design(
     rx_phases, status = quantize(continuous.rx_phases, options.bits), continuous.status
     tx_phases = quantize(continuous.tx_phases, options.bits) if link.optimize_tx else continuous.tx_phases
     if options.method == "search":
-        first = receive_problem(link, tx_phases)
+        first = replace(receive_problem(link, tx_phases), element=link.element)
         aim = solver.goal(first, settings)
 
         def improve(problem: Problem, start: np.ndarray) -> Solution:
@@ -41,4 +42,4 @@ def design(
     seconds = continuous.seconds + solver_time() - started
     # A bound holds under the transmit phases it was computed for.
     renewed = certificate(link, tx_phases, solver, settings, rng) if link.optimize_tx else {}
-    return Design(rx_phases, tx_phases, status, seconds, continuous.details | renewed)
+    return Design(rx_phases, tx_phases, status, seconds, continuous.details | renewed, continuous.resume)

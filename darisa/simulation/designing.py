@@ -3,6 +3,7 @@
 from typing import Self
 
 from darisa.model.band import Interference
+from darisa.model.element import IDEAL, Element
 from darisa.model.hardware import Impairments
 from darisa.simulation.draw import Drawing
 from darisa.simulation.settings import Choice, Run, System
@@ -21,6 +22,7 @@ class Designing(Settings):
     estimation: Choice
     pilot_bits: int | None
     training: Drawing | None  # of a learned prior
+    element: Element
     centre_only: bool
     interference: Interference
     interferer_amplitude: float
@@ -45,6 +47,7 @@ class Designing(Settings):
             estimation=run.estimation,
             pilot_bits=run.scheme.get("bits") if pilots else None,
             training=Drawing.of(run) if run.estimation.get("prior") == "learned" else None,
+            element=run.element if pilots or run.scheme.get("method") == "search" else IDEAL,
             centre_only=run.band.design == "centre",
             interference=run.interference.model_copy(update={"known": steers}) if heard else Interference(),
             interferer_amplitude=run.interferer_amplitude if heard else 0.0,

@@ -8,7 +8,8 @@ from darisa.model.composite import Channel, as_blocks
 from darisa.model.geometry import Array
 from darisa.model.hardware import CouplingFile, Impairments, radiator_coupling, realize
 from darisa.readers.coupling import read_coupling
-from darisa.simulation.settings import System
+from darisa.simulation.designing import Designing
+from darisa.simulation.settings import Run, System
 from darisa.simulation.streams import stream
 
 
@@ -39,20 +40,20 @@ def folded(interferers: np.ndarray, folding: np.ndarray, rx_count: int) -> np.nd
 
 
 def actuate(
-    seed: int,
+    run: Run | Designing,
     index: int,
-    system: System,
-    impairments: Impairments,
     rx_phases: np.ndarray,
     tx_phases: np.ndarray,
-    errors: np.random.Generator | None = None,
+    errors_rng: np.random.Generator | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The receive weights and the transmit phases that realization `index` gives for these commands.
 
-    Its stuck elements and transmit errors are always the same. `errors` draws new receive errors.
+    Its stuck elements and transmit errors are always the same. `errors_rng` draws new receive errors.
     """
+    impairments = run.impairments
     if not (impairments.phase_error_deg or impairments.stuck_fraction):
-        return np.exp(1j * rx_phases), tx_phases
-    rng = stream(seed, index, "hardware")
-    tx_phases = realize(tx_phases, impairments, system.tx.phases == "agile", rng)
-    return np.exp(1j * realize(rx_phases, impairments, True, rng, errors)), tx_phases
+        return run.element.weights(rx_phases), tx_phases
+    rng = stream(run.seed, index, "hardware")
+    tx_phases = np.add(*realize(tx_phases, impairments, run.system.tx.phases == "agile", rng))
+    followed, errors = realize(rx_phases, impairments, True, rng, errors_rng)
+    return run.element.weights(followed) * np.exp(1j * errors), tx_phases

@@ -32,5 +32,12 @@ class Observer:
             interference = folded(channel.interferers, folding, system.rx.count)
         both_ends, users = system.tx.phases == "optimized", system.tx.users
         return Link(
-            channel, tx_phases, system.rx.count, designing.snr_db, both_ends, users, interference
+            channel,
+            tx_phases,
+            system.rx.count,
+            designing.snr_db,
+            both_ends,
+            users,
+            interference,
+            designing.element,
         ), columns

@@ -24,7 +24,7 @@ class Reception:
         digital: bool,
     ) -> None:
         system, self.run = run.system, run
-        weights, tx_phases = actuate(run.seed, index, system, run.impairments, rx_phases, tx_phases)
+        weights, tx_phases = actuate(run, index, rx_phases, tx_phases)
         self.weights = np.ones((1, system.rx.total, 1)) if digital else weights
         self.stream_snr = metrics.per_stream(run.settled_snr_db, system.agility, system.tx.count)
         heard = combine_transmit(channel, tx_phases)

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from darisa.model.band import Band, Interference
+from darisa.model.element import IDEAL, Element
 from darisa.model.geometry import Array
 from darisa.model.hardware import Impairments
 from darisa.model.power import Power
@@ -65,6 +66,7 @@ class Run(Settings):
     coherence_symbols: Count | None = None
     band: Band = Band()
     interference: Interference = Interference()
+    element: Element = IDEAL
     power: Power = Power()
 
     @property

@@ -50,12 +50,12 @@ class Sounder:
             factor = learned_prior(designing, parity) if designing.training else isotropic_prior(designing)
         rng, bits = stream(designing.seed, parity if designed else index, "patterns"), designing.pilot_bits
         if designed:
-            phases = patterns.design(factor, self.shape, self.noise, bits, rng)
+            phases = patterns.design(factor, self.shape, self.noise, bits, designing.element, rng)
         else:
             phases = (
                 quantize(random_phases(rng, self.shape), bits) if bits else random_phases(rng, self.shape)
             )
-        weights = np.exp(1j * phases)
+        weights = designing.element.weights(phases)
         self.plans[parity] = Plan(
             factor, phases, weights, Estimator(factor, looks(weights, factor), self.noise)
         )
@@ -65,9 +65,7 @@ class Sounder:
         """A channel that holds the estimate of X and nothing else, and that estimate's error in dB."""
         designing, plan = self.designing, self.plan(index)
         rng = stream(designing.seed, index, "pilots")
-        weights, sent = actuate(
-            designing.seed, index, designing.system, designing.impairments, plan.phases, tx_phases, rng
-        )
+        weights, sent = actuate(designing, index, plan.phases, tx_phases, rng)
         truth, powers = combine_transmit(channel, sent)[..., 0, :, :], designing.system.tx.stream_powers
         heard = looks(weights, truth)
         heard += np.sqrt(self.noise) * complex_normal(rng, heard.shape)
@@ -75,7 +73,7 @@ class Sounder:
             guess = plan.estimator(heard, powers)
         else:
             guess = self._among_interferers(plan, heard, looks(weights, channel.interferers), rng)
-        error = 20 * np.log10(np.linalg.norm(guess - truth) / np.linalg.norm(truth))
+        error = 20 * np.log10(np.linalg.norm(guess - truth) / np.linalg.norm(truth)) if truth.any() else 0.0
         return replace(channel, factors=(guess, _undoing(tx_phases[0]))), float(error)
 
     def _among_interferers(

@@ -75,3 +75,38 @@ def test_an_error_never_dumps_an_array(name):
     with pytest.raises(ValueError, match=name) as refusal:
         darisa.optimize(**{"channel": CHANNEL, **SYSTEM, name: np.full((7, 7, 7, 7), 0.125)})
     assert len(str(refusal.value)) < 200 and "0.125" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("optimizer", "column", "loss"),
+    [("direct", "gain_db", 0.1), ("capacity", "capacity", 0.1), ("min_rate", "min_rate", 0.1)],
+)
+def test_a_design_follows_a_moving_channel(optimizer, column, loss):
+    rng, system = (
+        np.random.default_rng(0),
+        {"rx_count": 2, "tx_count": 6, "agility": 3, "optimizer": optimizer, "users": 3},
+    )
+    channel, losses = complex_normal(rng, (64, 12)), []
+    last = darisa.optimize(channel, **system, seed=5)
+    for _ in range(20):
+        channel = 0.99 * channel + (1 - 0.99**2) ** 0.5 * complex_normal(rng, channel.shape)
+        warm, cold = (
+            darisa.optimize(channel, **system, start=last),
+            darisa.optimize(channel, **system, seed=5),
+        )
+        assert warm.status == "ok" and np.cos(warm.rx_phases - last.rx_phases).mean() > 0.6
+        assert (warm.tx_phases == last.tx_phases).all() and (
+            optimizer != "direct" or warm.metrics["edof"] >= 5.94
+        )
+        last = warm
+        losses.append(cold.metrics[column] - warm.metrics[column])
+    assert np.mean(losses) < loss
+
+
+def test_a_start_from_an_unrelated_channel_still_meets_the_target_and_a_bad_one_is_refused():
+    stack = complex_normal(np.random.default_rng(2), (4, 16, 12))
+    first = darisa.optimize(stack, **SYSTEM)
+    assert (darisa.optimize(stack[::-1], **SYSTEM, start=first).metrics["edof"] >= 2.97).all()
+    for change in ({"start": first}, {"start": first.rx_phases}, {"start": first, "optimizer": "sdr"}):
+        with pytest.raises(ValueError, match=r"^start"):
+            darisa.optimize(CHANNEL, **SYSTEM, **change)

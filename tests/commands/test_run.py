@@ -61,7 +61,7 @@ def test_hydras_refusals_are_one_line_with_the_key(override):
 
 def test_hydras_own_flags_work():
     assert "agility: 5" in darisa("run", "system.agility=5", "--cfg", "job").stdout
-    assert "scheme: continuous, quantized, random" in darisa("run", "--help").stdout
+    assert "scheme: continuous, digital, quantized, random" in darisa("run", "--help").stdout
 
 
 def test_quantized_phases_round_the_continuous_ones():

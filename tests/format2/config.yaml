@@ -8,12 +8,18 @@ system:
     count: 2
     elements: [2, 1]
     size: [1.0, 2.0]
+    size_mm: null
+    pattern: isotropic
     phases: random
+    users: 1
+    power_db: null
   rx:
     count: 2
     elements: [2, 2]
     size: [1.0, 2.0]
-channel: {name: isotropic}
+    size_mm: null
+    pattern: isotropic
+channel: {name: isotropic, delay_spread_ns: 100.0}
 scheme: {name: quantized, bits: 2, method: nearest}
 optimizer: {name: direct, edof_fraction: 0.99, certificate: false}
 impairments:
@@ -24,7 +30,17 @@ impairments:
   csi_nmse_db: null
   phase_error_deg: 0.0
   stuck_fraction: 0.0
-link: {modulation: null, symbols: 2000}
+  settling_ns: 0.0
+link: {modulation: null, symbols: 2000, waveform: symbol}
+estimation: {name: perfect}
+coherence_symbols: null
+band: {width_mhz: 10.0, subcarriers: 1, carrier_ghz: null, squint: false, design: band}
+interference: {count: 0, inr_db: 10.0, offset: 0, known: true}
+element:
+  response: ideal
+  path: null
+  states: []
+power: {chain_w: 0.354, adc_w_per_mhz: 0.01, switch_w: 0.001, shifter_w: 0.01}
 output_dir: format2
 batch_size: 100
 tracking: {enabled: false, uri: null}

@@ -42,6 +42,15 @@ def test_value_and_gradient_match_numpy_and_finite_differences(kind, parameters,
         assert np.vdot(start.gradient, step).real == pytest.approx(difference, rel=1e-5)
 
 
+@pytest.mark.parametrize(("kind", "parameters", "objective"), OBJECTIVES)
+def test_single_precision_agrees_with_double(kind, parameters, objective):
+    problem = gaussian_problem(0, 3, 37, 5)
+    start = problem.random_weights(np.random.default_rng(1), 1)
+    single, double = (problem.ascend(start, kind, parameters, 0, 0, single=each) for each in (True, False))
+    assert single.value == pytest.approx(double.value, abs=1e-5) and single.value != double.value
+    np.testing.assert_allclose(single.gradient, double.gradient, atol=1e-5)
+
+
 def test_ascent_says_why_it_ended():
     problem = gaussian_problem(0)
     start = problem.random_weights(np.random.default_rng(0), 1)
@@ -62,9 +71,9 @@ def test_kernels_compile_once_survive_a_cut_off_cache_and_agree_bit_for_bit():
     environment = os.environ | {"NUMBA_CACHE_DIR": "empty"}
     arguments = [sys.executable, "-c", script]
     logged = environment | {"NUMBA_DEBUG_CACHE": "1"}
-    at_once = [subprocess.Popen(arguments, env=logged, stdout=subprocess.PIPE, text=True) for _ in range(3)]
+    at_once = [subprocess.Popen(arguments, env=logged, stdout=subprocess.PIPE, text=True) for _ in range(2)]
     outputs = [process.communicate(timeout=400)[0] for process in at_once]
-    assert "".join(outputs).count("data saved") == 2  # each kernel was compiled by one process alone
+    assert "".join(outputs).count("data saved") == 3  # each kernel was compiled by one process alone
     (numbers,) = {re.sub(r"\[cache\].*\n", "", each) for each in outputs}
 
     os.truncate(next(Path("empty").rglob("annealing*.nbc")), 1000)

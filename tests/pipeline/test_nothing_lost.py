@@ -65,7 +65,7 @@ def test_the_workflow_resumes_after_a_kill_in_any_stage():
         command([*arguments, "--unlock"])
     command(arguments)
     expected = results(
-        run("realizations=4", "optimizer=sdr", "system.rx.elements=[2,2]", "system.tx.elements=[2,2]")
+        run("realizations=4", "optimizer=sdr", "system.rx.elements=[3,4]", "system.tx.elements=[2,2]")
     )
     table = pd.read_csv("reports/tiny.csv").set_index(["metric", "x"])
     assert table.loc[("capacity", 10), "mean"] == expected["capacity"].mean()

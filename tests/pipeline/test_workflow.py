@@ -75,7 +75,7 @@ def test_batch_size_and_entry_point_do_not_change_results():
     snakemake("reports/tiny.pdf", "--config", f"{UNTRACKED} batch_size=3")
     (folder,) = (path.parent for path in Path().glob("data/runs/*/*/results.csv"))
     alone = results(
-        run("realizations=4", "optimizer=sdr", "system.rx.elements=[2,2]", "system.tx.elements=[2,2]")
+        run("realizations=4", "optimizer=sdr", "system.rx.elements=[3,4]", "system.tx.elements=[2,2]")
     )
     pd.testing.assert_frame_equal(results(folder)[alone.columns], alone, check_exact=True)
 

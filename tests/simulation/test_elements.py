@@ -1,0 +1,215 @@
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import config_of, gaussian_problem, run
+from scipy.io import loadmat
+from scipy.spatial.transform import Rotation
+
+import darisa
+from darisa.channels.rays import project
+from darisa.model.element import Element, power_gain
+from darisa.optimizers import capacity, direct, min_rate, sdr, sum_rate
+from darisa.optimizers.search import search
+from darisa.readers.element_table import read_states
+from darisa.results.export import export
+
+LOSSY = "code;Amplitude (dB);Phase (°)\n0;0;10\n1;-6,5;200\n2;-1;75\n3;-3;-80\n"
+STATES = 10 ** (np.array([0, -6.5, -1, -3]) / 20) * np.exp(1j * np.radians([10, 200, 75, -80]))
+TABLE = {"element": {"response": "table", "path": "states.csv"}, "scheme": "quantized"}
+QUICK = {"realizations": 3, "optimizer": "capacity"}
+RAY = "realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg\n0,-70,0,0,90,60,90\n1,-70,0,0,90,170,90\n"
+RESPONSES = {
+    "practical": lambda phases: (
+        (0.8 * ((np.sin(phases - 0.43 * np.pi) + 1) / 2) ** 1.6 + 0.2) * np.exp(1j * phases)
+    ),
+    "lorentzian": lambda phases: (1j + np.exp(1j * phases)) / 2,
+    "table": lambda phases: STATES[np.rint(phases / (np.pi / 2)).astype(int) % 4],
+}
+
+
+@pytest.mark.parametrize(
+    ("response", "scheme"),
+    [
+        *product(("practical", "lorentzian"), ("continuous", "quantized")),
+        ("table", "quantized"),
+        ("table", "random"),
+    ],
+)
+def test_every_scheme_is_measured_with_the_true_response(response, scheme):
+    Path("states.csv").write_text(LOSSY)
+    found = darisa.run(
+        {"realizations": 1}
+        | (TABLE if response == "table" else {"element.response": response})
+        | {"scheme": scheme}
+    )
+    paths, weights = found.channel(0).reshape(2, 32, 6, 32), RESPONSES[response](found.rx_phases[0])
+    composite = np.einsum("kni,nimj,kmj->knm", weights, paths, np.exp(1j * found.tx_phases[0])) / 32
+    assert found.table["gain_db"][0] == pytest.approx(10 * np.log10(np.mean(np.abs(composite) ** 2)))
+
+
+@pytest.mark.parametrize("optimizer", [capacity, sum_rate, min_rate, sdr, direct])
+@pytest.mark.parametrize(("count", "elements"), [(2, 5), (4, 3)])
+def test_search_reaches_the_exhaustive_optimum_on_small_lossy_tables(optimizer, count, elements):
+    rng, shares = np.random.default_rng(0), []
+    every = np.array(list(product(range(count), repeat=2 * elements))).reshape(-1, 2, elements)
+    for seed in range(8):
+        element = Element(
+            response="table", states=np.c_[rng.uniform(0.2, 1, count), rng.uniform(0, 7, count)].tolist()
+        )
+        ideal = replace(gaussian_problem(seed, 2, elements, 2), users=2, stream_snr=5)
+        problem, options = (
+            replace(ideal, element=element),
+            optimizer.Options(**{"edof_fraction": 0.7} if optimizer is direct else {}),
+        )
+        aim = optimizer.goal(problem, options)
+        found = search(problem, aim, optimizer.optimize(ideal, options, rng).phases, count // 2, rng)
+        rows = np.einsum(
+            "abi,bim->abm",
+            element.by_code(count // 2)[
+                np.vstack([every, [np.rint(found * count / (2 * np.pi)).astype(int)]])
+            ],
+            problem.blocks,
+        )
+        grams = rows.conj().mT @ rows
+        trace, errors = np.einsum("amm->a", grams).real, np.linalg.inv(np.eye(2) + 5 * grams)
+        edof, rates = (
+            (trace / np.linalg.norm(grams, axis=(1, 2))) ** 2,
+            -np.log(np.einsum("amm->am", errors).real),
+        )
+        scores = {
+            capacity: -np.linalg.slogdet(errors)[1],
+            sum_rate: rates.sum(1),
+            min_rate: rates.min(1),
+            sdr: edof,
+            direct: trace * (edof >= 1.4) if edof.max() >= 1.4 else edof,
+        }[optimizer]
+        shares.append(scores[-1] / scores.max())
+    assert np.mean(shares) >= 0.99
+
+
+@pytest.mark.parametrize(
+    ("more", "within"), [({}, 1e-9), ({"scheme.method": "search"}, 0.01), ({"estimation": "pilots"}, 0.05)]
+)
+def test_an_ideal_table_gives_the_ideal_results(more, within):
+    Path("states.csv").write_text("amplitude,phase_deg\n1,0\n1,90\n1,180\n1,270\n")
+    ideal, table = (
+        darisa.run(QUICK | more | each).table["capacity"] for each in ({"scheme": "quantized"}, TABLE)
+    )
+    np.testing.assert_allclose(table, ideal, rtol=within)
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"estimation": "pilots"}, {"system.tx.phases": "optimized", "system.rx.elements": [2, 4]}]
+)
+def test_searching_the_true_states_beats_rounding_unaware(more):
+    Path("states.csv").write_text(LOSSY)
+    table = darisa.sweep({"scheme.method": ["nearest", "search"]}, QUICK | TABLE | more)
+    assert table.groupby("scheme.method")["capacity"].mean().diff()["search"] > 2
+
+
+def test_pilots_pass_through_the_true_response():
+    errors = darisa.sweep({"element.response": ["ideal", "lorentzian"]}, QUICK | {"estimation": "pilots"})
+    assert errors.groupby("element.response")["nmse_db"].mean().diff()["lorentzian"] > 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("amplitude,phase_deg\n1,0\n1,90\n1,180\n", "has 3 states"),
+        ("amplitude,phase_deg\n1,0\n1,90\n", "has 2 states, not 4; set scheme.bits=1"),
+        ("amplitude,phase_deg\n1,0\n1.2,90\n", "line 3: amplitude is 1.2, outside 0 to 1"),
+        ("amplitude_db,phase_rad\n0.5,0\n0,1\n", "line 2: amplitude_db is 0.5"),
+        ("code,amplitude,phase_deg\n1,1,0\n0,1,90\n", "its rows should be in the order"),
+        ("amplitude\n1\n1\n", "line 1: the header should give each state"),
+    ],
+)
+def test_a_bad_table_is_refused_by_its_name(text, message):
+    Path("states.csv").write_text(text)
+    with pytest.raises(ValueError, match=f"^states.csv: {message}"):
+        darisa.run(TABLE)
+
+
+def test_an_export_has_each_codes_amplitude_and_phase_and_millimetres():
+    Path("states.csv").write_text(LOSSY, encoding="utf-16")
+    assert len(read_states("states.csv")) == 4
+    folder = run(
+        "scheme=quantized",
+        "element={response:table,path:states.csv}",
+        "band.carrier_ghz=28",
+        "system.rx.size_mm=[20,40]",
+    )
+    Path("states.csv").unlink()
+    table, matlab = (
+        read(path) for read, path in zip((pd.read_csv, loadmat), export(folder, folder), strict=True)
+    )
+    rx = table[table["side"] == "rx"]
+    np.testing.assert_allclose(
+        rx["amplitude"] * np.exp(1j * rx["true_phase_rad"]), STATES[rx["code"].astype(int)]
+    )
+    np.testing.assert_allclose(matlab["rx_states"].ravel(), STATES)
+    assert [rx["x_mm"].max(), rx["y_mm"].max(), matlab["rx_positions_mm"].max()] == pytest.approx([17.5] * 3)
+
+
+def test_the_carrier_turns_millimetres_into_wavelengths():
+    for carrier, size in ((2.99792458, (0.5, 1)), (29.9792458, (5, 10))):
+        assert config_of(
+            "system.rx.size_mm=[50,100]", f"band.carrier_ghz={carrier}"
+        ).system.rx.size == pytest.approx(size)
+
+
+def test_the_patterns_have_their_defining_values():
+    sphere = np.random.default_rng(0).normal(size=(400_000, 3))
+    assert power_gain(
+        "cosine", sphere / np.linalg.norm(sphere, axis=1, keepdims=True)
+    ).mean() == pytest.approx(1, abs=0.01)
+    directions = project(np.array([0, 32.5, 0, 180]), np.array([90, 90, 57.5, 90]), (0, 0, 0))
+    np.testing.assert_allclose(10 * np.log10(power_gain("3gpp", directions)), [8, 5, 5, -22])
+
+
+def test_the_boresight_turns_with_the_surface():
+    x, y, z = Rotation.from_euler("ZYX", (40, 25, 70), degrees=True).apply([1, 0, 0])
+    np.testing.assert_allclose(
+        project(np.degrees([np.arctan2(y, x)]), np.degrees([np.arccos(z)]), (40, 25, 70)),
+        [[0, 0, 1]],
+        atol=1e-12,
+    )
+
+
+@pytest.mark.parametrize(
+    "more",
+    [{}, {"optimizer": "sdr"}, {"estimation": "pilots", "scheme": "quantized", "scheme.method": "search"}],
+)
+def test_a_pattern_weights_each_ray_after_normalizing_and_none_comes_from_behind(more):
+    Path("rays.csv").write_text(RAY)
+    found = darisa.run({"channel": "paths", "channel.path": "rays.csv", "system.rx.pattern": "cosine"} | more)
+    np.testing.assert_allclose(np.abs(found.channel(0)) ** 2, 4 * np.cos(np.radians(60)))
+    assert not found.channel(1).any() and found.table.loc[1, ["capacity", "status"]].tolist() == [
+        0,
+        "no signal",
+    ]
+
+
+def test_a_surface_turned_away_from_cdl_hears_less_and_show_includes_the_pattern():
+    settings = QUICK | {"channel": {"name": "cdl", "model": "D"}, "system.rx.pattern": "3gpp"}
+    away, towards = (darisa.run(settings | {"channel.rx_orientation_deg": [turn, 0, 0]}) for turn in (0, 180))
+    assert (towards.table["gain_db"] > away.table["gain_db"] + 15).all()
+    peaks = [axes.images[0].get_array().max() for axes in darisa.show(towards).axes if axes.images]
+    assert max(peaks) == pytest.approx(10 * np.log10(32) + 8, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        "element.path=a.csv",
+        "system.tx.pattern=cosine",
+        "system.rx.size_mm=[9,9]",
+        "element.response=practical optimizer.certificate=true",
+    ],
+)
+def test_what_has_no_meaning_is_refused_by_its_key(overrides):
+    with pytest.raises(ValueError, match=f"^{overrides.split()[-1].split('=')[0]}: "):
+        config_of(*overrides.split())
