@@ -1,8 +1,8 @@
 """From a NumPy channel to phases and metrics, without Hydra, pandas or MLflow."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,7 +43,11 @@ class Result:
     tx_phases: np.ndarray
     metrics: dict[str, Any]
     status: Any
-    _resume: tuple[Start | None, ...] = field(default=(), repr=False, compare=False)  # for each channel
+
+    def _resuming(self, starts: list[Start | None]) -> Self:
+        """Keep the solver's state for each channel. It is no field, so an edited copy drops it."""
+        object.__setattr__(self, "_resume", starts)
+        return self
 
 
 class _Arguments(Settings):
@@ -127,8 +131,8 @@ def optimize(
         )
         chosen = design(link, scheme, solver, lambda purpose: rng)
         (scores,) = _scores(known, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users)
-        return Result(
-            chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status, (chosen.resume,)
+        return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)._resuming(
+            [chosen.resume]
         )
 
     if not stacked:
@@ -142,8 +146,7 @@ def optimize(
         tx,
         {name: np.array([each.metrics[name] for each in results]) for name in results[0].metrics},
         status,
-        tuple(each._resume[0] for each in results),
-    )
+    )._resuming([vars(each)["_resume"][0] for each in results])
 
 
 def evaluate(
@@ -212,7 +215,9 @@ def _starts(
     if solver["name"] in ("sdr", "custom"):
         raise InputError("start: is for direct, capacity, sum_rate and min_rate")
     phases = real_phases(start.rx_phases, "start.rx_phases", [(*lead, *shape)])
-    return list(start._resume) or [Start(each) for each in phases.reshape(-1, shape[0] * shape[1], shape[2])]
+    return vars(start).get("_resume") or [
+        Start(each) for each in phases.reshape(-1, shape[0] * shape[1], shape[2])
+    ]
 
 
 def _channels(channel: ArrayLike) -> tuple[np.ndarray, bool]:

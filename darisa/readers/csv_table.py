@@ -16,6 +16,7 @@ from darisa.validation import InputError
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand
+COMMENT = re.compile(r"\s*#(?!(DIV/0!|N/A|[A-Z]+[!?])\s*$)")  # but not a spreadsheet's error
 HEADER_SEARCH = 200  # lines
 
 
@@ -186,7 +187,7 @@ def _careful_block(
     needed = max(place for name, place in layout.places.items() if not rules[name].optional)
     for number, row in _rows(lines, layout.delimiter):
         where = f"line {before + number}"
-        if not "".join(row).strip() or row[0].lstrip().startswith("#"):
+        if not "".join(row).strip() or COMMENT.match(row[0]):
             continue
         if len(row) <= needed:
             raise InputError(f"{where}: has {len(row)} of the header's {width} cells; {CUT}")

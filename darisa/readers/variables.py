@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -93,7 +94,8 @@ def leaves(node: Any, path: str = "", depth: int = 0) -> Iterator[tuple[str, lis
         yield path, [node]
     elif isinstance(node, Struct) and depth < MOST_DEPTH:
         for name, field in node.fields.items():
-            yield from leaves(field(), f"{path}{node.separator}{name}" if path else name, depth + 1)
+            with suppress(Exception):  # what cannot be read is no reason to refuse the variables beside it
+                yield from leaves(field(), f"{path}{node.separator}{name}" if path else name, depth + 1)
     elif isinstance(node, Cells) and depth < MOST_DEPTH:
         items = [dict(leaves(node.item(place), "?", depth + 1)) for place in range(node.size)]
         start, end = node.brackets[0], node.brackets[1]

@@ -89,6 +89,7 @@ def test_a_ray_list_as_people_save_it_reads_like_the_clean_one(encoding, marks, 
         (RAYS.replace("\n", "\n-,V,V,rad,rad,rad,rad\n", 1), "set channel.angle_unit=rad"),
         (RAYS.replace("zoa_deg", "elevation"), "should have zoa_deg once"),
         (RAYS.replace("gain_re,gain_im", "power_db,phase"), "power_db and phase_deg"),
+        (RAYS.replace("\n1,", "\n#DIV/0!,"), "line 3: realization is '#DIV/0!'"),
         ("", "no header"),
     ],
 )

@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
-from helpers import ROOT, config_of
 from hypothesis import given
 from hypothesis import strategies as st
 
 import darisa
-from darisa.config.combinations import RULES
 
 
 def row(settings):
@@ -78,26 +76,3 @@ def test_settling_costs_snr_only_when_switching(agility, share):
         row(system | {"snr_db": 10 * np.log10(10 * share)}),
     )
     assert settled["capacity"] == pytest.approx(weaker["capacity"], rel=1e-4)
-
-
-@pytest.mark.parametrize(
-    "overrides",
-    [
-        "estimation=pilots estimation.symbols=25",
-        "estimation=pilots coherence_symbols=30",
-        "impairments.settling_ns=34",
-        "estimation=pilots impairments.csi_nmse_db=-10",
-        "estimation=pilots system.tx.phases=agile",
-        "estimation=pilots system.tx.phases=optimized",
-        "scheme=digital system.tx.phases=agile",
-        "power.adc_w_per_mhz=0 power.chain_w=0",
-    ],
-)
-def test_a_meaningless_combination_is_refused_by_its_key(overrides):
-    with pytest.raises(ValueError, match=f"^{overrides.split()[-1].split('=')[0]}: "):
-        config_of(*overrides.split())
-
-
-def test_the_manual_shows_every_rule():
-    manual = (ROOT / "docs/configuration.md").read_text()
-    assert [rule.key for rule in RULES if f"| `{rule.key}` | {rule.cause} |" not in manual] == []

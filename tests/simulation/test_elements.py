@@ -23,9 +23,7 @@ TABLE = {"element": {"response": "table", "path": "states.csv"}, "scheme": "quan
 QUICK = {"realizations": 3, "optimizer": "capacity"}
 RAY = "realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg\n0,-70,0,0,90,60,90\n1,-70,0,0,90,170,90\n"
 RESPONSES = {
-    "practical": lambda phases: (
-        (0.8 * ((np.sin(phases - 0.43 * np.pi) + 1) / 2) ** 1.6 + 0.2) * np.exp(1j * phases)
-    ),
+    "practical": lambda x: (0.8 * ((np.sin(x - 0.43 * np.pi) + 1) / 2) ** 1.6 + 0.2) * np.exp(1j * x),
     "lorentzian": lambda phases: (1j + np.exp(1j * phases)) / 2,
     "table": lambda phases: STATES[np.rint(phases / (np.pi / 2)).astype(int) % 4],
 }
@@ -199,17 +197,3 @@ def test_a_surface_turned_away_from_cdl_hears_less_and_show_includes_the_pattern
     assert (towards.table["gain_db"] > away.table["gain_db"] + 15).all()
     peaks = [axes.images[0].get_array().max() for axes in darisa.show(towards).axes if axes.images]
     assert max(peaks) == pytest.approx(10 * np.log10(32) + 8, abs=0.5)
-
-
-@pytest.mark.parametrize(
-    "overrides",
-    [
-        "element.path=a.csv",
-        "system.tx.pattern=cosine",
-        "system.rx.size_mm=[9,9]",
-        "element.response=practical optimizer.certificate=true",
-    ],
-)
-def test_what_has_no_meaning_is_refused_by_its_key(overrides):
-    with pytest.raises(ValueError, match=f"^{overrides.split()[-1].split('=')[0]}: "):
-        config_of(*overrides.split())

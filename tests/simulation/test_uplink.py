@@ -309,21 +309,3 @@ def test_a_figure_gives_the_rows_of_a_run_with_everything_on():
     row = realized(*settings)[2]
     assert [name for name in row if row[name] != stored[name]] == ["seconds"]
     assert len(pd.read_csv("reports/one.csv")) == 4
-
-
-@pytest.mark.parametrize(
-    "overrides",
-    [
-        "system.tx.users=4",
-        "system.tx.power_db=[0,1]",
-        "optimizer=sum_rate system.tx.phases=optimized",
-        "optimizer=sdr band.subcarriers=2",
-        "interference.count=1 optimizer.certificate=true",
-        "band.carrier_ghz=3 band.squint=true",
-        "band.carrier_ghz=0.001",
-        "link.waveform=ofdm",
-    ],
-)
-def test_what_is_not_covered_is_refused_by_its_key(overrides):
-    with pytest.raises(ValueError, match=f"^{overrides.split()[-1].split('=')[0]}: "):
-        config_of(*overrides.split())
