@@ -21,7 +21,10 @@ LOSSY = "code;Amplitude (dB);Phase (°)\n0;0;10\n1;-6,5;200\n2;-1;75\n3;-3;-80\n
 STATES = 10 ** (np.array([0, -6.5, -1, -3]) / 20) * np.exp(1j * np.radians([10, 200, 75, -80]))
 TABLE = {"element": {"response": "table", "path": "states.csv"}, "scheme": "quantized"}
 QUICK = {"realizations": 3, "optimizer": "capacity"}
-RAY = "realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg\n0,-70,0,0,90,60,90\n1,-70,0,0,90,170,90\n"
+RAY = """realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg
+0,-70,0,0,90,60,90
+1,-70,0,0,90,170,90
+"""
 RESPONSES = {
     "practical": lambda x: (0.8 * ((np.sin(x - 0.43 * np.pi) + 1) / 2) ** 1.6 + 0.2) * np.exp(1j * x),
     "lorentzian": lambda phases: (1j + np.exp(1j * phases)) / 2,
