@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -115,7 +116,7 @@ def following(table: Table) -> None:
 
 
 def against_optax(table: Table) -> None:
-    """From the same phases, until each has 0.999 of the lower of their two maxima."""
+    """In single precision from the same phases, until each has 0.999 of the lower of their two maxima."""
     os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1"
     import jax
     import jax.numpy as jnp
@@ -152,19 +153,14 @@ def against_optax(table: Table) -> None:
         )
         ours = (weights, objectives.CAPACITY, (problem.unit_snr,), 300, 0.0, enough, True)
         assert min(problem.ascend(*ours).value, float(solve(*given, enough))) >= enough - 1e-5
-        pairs = [
-            (timed(problem.ascend, *ours)[1], timed(lambda *each: float(solve(*each)), *given, enough)[1])
-            for _ in range(5)
-        ]
-        seconds.append(np.median(pairs, axis=0))
-    ours, theirs = np.mean(seconds, axis=0) * 1e3
-    result = f"{ours:.3f} against {theirs:.2f} ms, {theirs / ours:.1f}×"
-    table.row(
-        "Capacity from one start against Optax's L-BFGS, both in single precision",
-        result,
-        "10×",
-        theirs >= 10 * ours,
-    )
+        calls = partial(problem.ascend, *ours), partial(lambda *each: float(solve(*each)), *given, enough)
+        in_turn = np.median([[timed(call)[1] for call in calls] for _ in range(5)], axis=0)
+        seconds.append([in_turn, [np.median([timed(call)[1] for _ in range(5)]) for call in calls]])
+    in_turn, repeated = np.mean(seconds, axis=0) * 1e3
+    turns, repeats = (f"{a:.3f} against {b:.2f} ms, {b / a:.1f}×" for a, b in (in_turn, repeated))
+    label = "Capacity from one start against Optax's L-BFGS, called in turn"
+    table.row(label, turns, "10×", in_turn[1] >= 10 * in_turn[0])
+    table.row("The same, each called five times running", repeats)
 
 
 if __name__ == "__main__":
