@@ -1,6 +1,7 @@
 """Compile a kernel once, however many processes want it, and whatever state its cache is in."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -49,9 +50,20 @@ def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
                 kernel.compile(signature)
                 warn(f"{folder}: a cached kernel was damaged, and has been compiled again")
         kernel.disable_compile()
-        return kernel
+        return partial(_call, kernel)
 
     return decorate
+
+
+def _call(kernel: Callable[..., Any], *arguments: Any) -> Any:
+    """A Ctrl-C strikes when numba hands the results back, and numba buries it under SystemErrors."""
+    try:
+        return kernel(*arguments)
+    except SystemError as error:
+        cause: BaseException = error
+        while cause.__cause__:
+            cause = cause.__cause__
+        raise cause from None
 
 
 def _forget(folder: Path, stem: str) -> None:

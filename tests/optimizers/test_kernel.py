@@ -1,5 +1,6 @@
 import os
 import re
+import signal
 import subprocess
 import sys
 from dataclasses import replace
@@ -10,6 +11,7 @@ import pytest
 from helpers import command, gaussian_problem
 
 from darisa.optimizers import objectives
+from darisa.optimizers.problem import Problem
 
 
 def penalized_gain(gram):
@@ -134,3 +136,20 @@ def test_users_interferers_and_subcarriers_match_the_definitions_and_finite_diff
     step = 1e-6 * problem.random_weights(rng, 1)
     difference = (value(start.weights + step) - value(start.weights - step)) / 2
     assert np.vdot(start.gradient, step).real == pytest.approx(difference, rel=1e-5)
+
+
+def test_ctrl_c_inside_the_kernel_is_a_keyboard_interrupt():
+    rng = np.random.default_rng(0)
+    problem = Problem(rng.normal(size=(6, 2048, 6, 2)) @ [1, 1j], 6, 1.0)
+    weights = problem.random_weights(rng, 1)
+    problem.ascend(weights, objectives.EDOF, (), 1, 0)
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        for _ in range(5):  # nearly all the time is spent in the kernel
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0.01)
+                for _ in range(1000):
+                    problem.ascend(weights, objectives.DINKELBACH, (2.4,), 100, -1)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
