@@ -51,17 +51,12 @@ def _rows(
     config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray]
 ) -> Iterator[dict[str, Any]]:
     positions = {side: getattr(config.system, side).positions.tolist() for side in phases}
-    millimetres = config.band.wavelength_mm
+    millimetres, ideal = config.band.wavelength_mm, config.element.is_ideal
     for realization in range(config.realizations):
         for side, values in phases.items():
             weights = (config.element if side == "rx" else IDEAL).weights(values[realization])
             for (slot, darisa, element), phase in np.ndenumerate(values[realization]):
                 x, y = positions[side][darisa * values.shape[3] + element]
-                weight = weights[slot, darisa, element]
-                true = {
-                    "amplitude": float(abs(weight)),
-                    "true_phase_rad": float(np.angle(weight) % (2 * np.pi)),
-                }
                 yield {
                     "realization": realization,
                     "side": side,
@@ -72,9 +67,13 @@ def _rows(
                     "y": y,
                     "phase_rad": float(phase),
                     "code": codes[side][realization, slot, darisa, element] if side in codes else "",
-                    **({} if config.element.is_ideal else true),
+                    **({} if ideal else _response(weights.item(slot, darisa, element))),
                     **({"x_mm": x * millimetres, "y_mm": y * millimetres} if millimetres else {}),
                 }
+
+
+def _response(weight: complex) -> dict[str, float]:
+    return {"amplitude": float(abs(weight)), "true_phase_rad": float(np.angle(weight) % (2 * np.pi))}
 
 
 def _write_mat(
