@@ -105,9 +105,10 @@ def optimize(
         raise InputError(
             f"channel: shape {stack.shape[1:]} does not split into {rx_count} by {tx_count} DARISAs"
         )
-    users = given.users or (1 if solver["name"] in ("sum_rate", "min_rate") else None)
+    for_users = solver["name"] in ("sum_rate", "min_rate")
+    users = given.users or (1 if for_users else None)
     _check_users(users, tx_count)
-    if given.tx_phases == "optimized" and solver["name"] in ("sum_rate", "min_rate"):
+    if given.tx_phases == "optimized" and for_users:
         raise InputError("tx_phases: optimized does not cover sum_rate or min_rate")
     shape, presets = (agility, tx_count, stack.shape[2] // tx_count), None
     starts = _starts(start, solver, (len(stack),) * stacked, (agility, rx_count, stack.shape[1] // rx_count))

@@ -29,8 +29,9 @@ def search(
         states, order = np.empty(0, complex), None
         rounded = level_codes(phases[:, None, :] + offsets * step, bits)
     else:  # the annealing steps between neighbouring states, so they go in the order of their true phases
-        order = np.argsort(np.angle(element.by_code(bits)), kind="stable")
-        states = element.by_code(bits)[order]
+        by_code = element.by_code(bits)
+        order = np.argsort(np.angle(by_code), kind="stable")
+        states = by_code[order]
         rounded = best_states(states, phases[:, None, :] + offsets * 2 * np.pi)
 
     def commanded(codes: np.ndarray) -> np.ndarray:

@@ -39,8 +39,7 @@ def solve(observer: Observer, index: int, channel: Channel, base: Design | None 
     silent = not all(factor.any() for factor in channel.factors)  # as when every ray arrives from behind
     if silent:  # any phases do, and those for a stand-in channel come with all the columns
         ones = np.ones(channel.matrix().shape) * np.exp(1j * np.arange(designing.system.tx.total) ** 2)
-        link = replace(
-            link, channel=Channel((ones,), 1).centre() if designing.centre_only else Channel((ones,), 1)
-        )
+        stand_in = Channel((ones,), 1)
+        link = replace(link, channel=stand_in.centre() if designing.centre_only else stand_in)
     chosen = design(link, designing.scheme, designing.optimizer, partial(stream, designing.seed, index), base)
     return replace(chosen, status="no signal" if silent else chosen.status, details=chosen.details | columns)

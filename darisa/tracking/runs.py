@@ -70,7 +70,8 @@ def _run(client: Any, experiment: str, entry: Entry, parent: Any) -> Any:
 def _log_folder(client: Any, run: Any, folder: Path) -> None:
     from mlflow.entities import Metric, Param
 
-    settings = flatten(run_folder.read_config(folder).run.model_dump(mode="json"))
+    config = run_folder.read_config(folder)
+    settings = flatten(config.run.model_dump(mode="json"))
     settings["code_version"] = run.data.tags["code_version"]
     values = flat_summary(run_folder.read_results(folder))
     client.log_batch(
@@ -87,5 +88,5 @@ def _log_folder(client: Any, run: Any, folder: Path) -> None:
     for path in sorted((folder / run_folder.SOURCE).rglob("*.py")):
         store.upload(client, run, path, path.parent.relative_to(folder).as_posix())
     with TemporaryDirectory() as clean:  # a config.yaml of format 1 may hold a password
-        run_folder.write_config(Path(clean), run_folder.read_config(folder))
+        run_folder.write_config(Path(clean), config)
         store.upload(client, run, Path(clean, "config.yaml"))
