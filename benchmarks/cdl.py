@@ -22,7 +22,7 @@ if __name__ == "__main__":
     torch.set_num_threads(1)
     rx, tx = Array(count=2, elements=(8, 8), size=(1, 2)), Array(count=6, elements=(4, 8), size=(1, 2))
     theirs = CDL("B", 100e-9, CARRIER, sionna_surface(rx), sionna_surface(tx), "downlink")
-    ours, rng = cdl.model(cdl.Options(model="B"), rx, tx), np.random.default_rng(0)
+    ours, rng = cdl.Cdl(model="B").source(rx, tx), np.random.default_rng(0)
     reference = [timed(lambda: theirs(1, 1, 1.0)[0].sum(dim=-2).squeeze()) for _ in range(11)]
     measured = [timed(lambda: ours(0, rng).matrix()) for _ in range(101)]
     assert tuple(reference[0][0].shape) == measured[0][0].shape == (128, 192)

@@ -5,9 +5,7 @@ import platform
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -15,28 +13,13 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[name] = "1"  # before NumPy loads
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "cc2d5e3"
 
 
-@contextmanager
-def release() -> Iterator[Path]:
-    """The first release's source, from git, with its kernels compiled. It runs on the same libraries."""
-    with TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=True)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        warm_up(Path(folder))
-        yield Path(folder)
-
-
-def source(root: Path) -> dict[str, str]:
-    """The environment in which Python imports darisa from `root`."""
-    return os.environ | {"PYTHONPATH": str(root)}
-
-
-def warm_up(root: Path) -> None:
-    subprocess.run([sys.executable, "-m", "compileall", "-q", root / "darisa"], check=True)
-    kernels = "import darisa.optimizers.kernel, darisa.optimizers.annealing"
-    subprocess.run([sys.executable, "-c", kernels], cwd=root, check=True)
+def warm_up() -> None:
+    """Compile the source and the kernels, as any earlier use would have."""
+    subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "darisa"], check=True)
+    work = "import darisa; [darisa.run({'realizations': 1, 'optimizer': name}) for name in ('sdr', 'direct')]"
+    subprocess.run([sys.executable, "-c", work], check=True)
 
 
 def simulation(elements: tuple[int, int], **settings: Any) -> Any:
@@ -48,12 +31,10 @@ def simulation(elements: tuple[int, int], **settings: Any) -> Any:
 
 
 def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Iterator[Any]:
-    from darisa.schemes.ends import receive_problem
-
     run = simulation(elements, **settings)
     for index in range(count):
-        link, _ = run.observe(index, run.draw(index))
-        yield receive_problem(link, link.tx_phases)
+        known, _ = run.observe(index, run.draw(index))
+        yield known.problem(known.tx_phases)
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
@@ -75,9 +56,9 @@ class Cost(NamedTuple):
     processor: float
 
 
-def cost(command: list[Any], folder: str, root: Path = ROOT) -> Cost:
-    watched, options = [sys.executable, "-c", WATCH, *command], {"cwd": folder, "env": source(root)}
-    done, seconds = timed(subprocess.run, watched, capture_output=True, text=True, **options)
+def cost(command: list[Any], folder: str) -> Cost:
+    watched = [sys.executable, "-c", WATCH, *command]
+    done, seconds = timed(subprocess.run, watched, capture_output=True, text=True, cwd=folder)
     if done.returncode:
         sys.exit(done.stderr[-3000:])
     peak, processor = map(float, done.stdout.split())

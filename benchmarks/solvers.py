@@ -15,10 +15,11 @@ import pymanopt
 
 from darisa.model import metrics
 from darisa.model.composite import composite_channel
-from darisa.optimizers import direct, objectives, relaxation_lowrank, sdr
-from darisa.optimizers.kernel import HISTORY
-from darisa.optimizers.problem import Relaxed
-from darisa.optimizers.search import search
+from darisa.optimizers import direct, sdr
+from darisa.solvers import objectives, relaxation_lowrank
+from darisa.solvers.kernel import HISTORY
+from darisa.solvers.problem import Relaxed
+from darisa.solvers.search import search
 
 REALIZATIONS = 100
 SCS_REALIZATIONS = 8  # several seconds each
@@ -30,9 +31,9 @@ def scores(problem: Any, phases: np.ndarray) -> dict[str, float]:
 
 def solve_all(optimizer: Any, problems: list[Any], **options: Any) -> tuple[list[Any], dict[str, np.ndarray]]:
     """The solutions, and their metrics and seconds as arrays."""
-    settings = optimizer.Options(**options)
+    solver = optimizer(**options)
     solved = [
-        timed(optimizer.optimize, problem, settings, np.random.default_rng(index))
+        timed(solver.optimize, problem, np.random.default_rng(index))
         for index, problem in enumerate(problems)
     ]
     rows = [
@@ -57,14 +58,14 @@ def solve_all_steps(problems: list[Any]) -> dict[str, np.ndarray]:
             return point
 
     with patch.object(relaxation_lowrank, "Relaxation", InFull):
-        return solve_all(sdr, problems)[1]
+        return solve_all(sdr.Sdr, problems)[1]
 
 
 def back_ends(table: Table) -> None:
     problems = list(fig8_problems((8, 8), SCS_REALIZATIONS))
-    solve_all(sdr, list(fig8_problems((2, 2), 1)), backend="scs")  # import CVXPY off the clock
-    _, scs = solve_all(sdr, problems, backend="scs")
-    _, lowrank = solve_all(sdr, problems)
+    solve_all(sdr.Sdr, list(fig8_problems((2, 2), 1)), backend="scs")  # import CVXPY off the clock
+    _, scs = solve_all(sdr.Sdr, problems, backend="scs")
+    _, lowrank = solve_all(sdr.Sdr, problems)
     table.row("Algorithm 1 on SCS, N_r=64", f"{scs['seconds'].mean():.1f} s")
     ratio = scs["seconds"].mean() / lowrank["seconds"].mean()
     result = f"{lowrank['seconds'].mean() * 1e3:.0f} ms, {ratio:,.0f}× faster"
@@ -79,7 +80,7 @@ def back_ends(table: Table) -> None:
     noise = 2 * difference.std(ddof=1) / np.sqrt(len(difference))
     result = f"{lowrank['edof'].mean():.2f} against {scs['edof'].mean():.2f} (±{noise:.2f})"
     table.row("EDoF, `lowrank` against SCS", result, "as good, within 2 s.e.", difference.mean() >= -noise)
-    _, ours = solve_all(direct, problems)
+    _, ours = solve_all(direct.Direct, problems)
     ratio = scs["seconds"].mean() / ours["seconds"].mean()
     result = f"{ours['seconds'].mean() * 1e3:.1f} ms, {ratio:,.0f}× faster than SCS"
     table.row("`direct`, N_r=64", result, "2,000×", ratio >= 2000)
@@ -88,12 +89,16 @@ def back_ends(table: Table) -> None:
 def quality(table: Table) -> None:
     grids = ((4, 8), (8, 8), (6, 12), (8, 16))
     least = (
-        min(solve_all(direct, list(fig8_problems(grid, REALIZATIONS)))[1]["edof"].min() for grid in grids) / 6
+        min(
+            solve_all(direct.Direct, list(fig8_problems(grid, REALIZATIONS)))[1]["edof"].min()
+            for grid in grids
+        )
+        / 6
     )
     table.row("`direct`, least EDoF / ceiling, N_r=32 to 128", f"{least:.5f}", "0.99", least >= 0.99)
     problems, rng = list(fig8_problems((8, 8), REALIZATIONS)), np.random.default_rng(0)
-    bounds = [direct.certify(problem, direct.Options(), rng)["gain_bound_db"] for problem in problems]
-    gap = np.mean(bounds - solve_all(direct, problems)[1]["gain_db"])
+    bounds = [direct.Direct().certify(problem, rng) for problem in problems]
+    gap = np.mean(bounds - solve_all(direct.Direct, problems)[1]["gain_db"])
     table.row("`direct`, gain below the certified bound, N_r=64", f"{gap:.2f} dB", "0.5 dB", gap <= 0.5)
     found = one_bit(problems)
     edof, gain, seconds = (np.mean([row[name] for row in found]) for name in ("edof", "gain_db", "seconds"))
@@ -111,8 +116,10 @@ def quality(table: Table) -> None:
 
 def one_bit(problems: list[Any]) -> list[dict[str, float]]:
     rows = []
-    for index, (problem, solution) in enumerate(zip(problems, solve_all(direct, problems)[0], strict=True)):
-        aim = direct.goal(problem, direct.Options())
+    for index, (problem, solution) in enumerate(
+        zip(problems, solve_all(direct.Direct, problems)[0], strict=True)
+    ):
+        aim = direct.Direct().goal(problem)
         phases, seconds = timed(search, problem, aim, solution.phases, 1, np.random.default_rng(index))
         rows.append(scores(problem, phases) | {"seconds": seconds})
     return rows
@@ -183,10 +190,10 @@ def scaling(table: Table) -> None:
     for grid in ((8, 16), (32, 40)):
         problems = list(fig8_problems(grid, 30))
         tracemalloc.start()
-        solve_all(direct, [replace(problems[0])])
+        solve_all(direct.Direct, [replace(problems[0])])
         peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
-        seconds.append(solve_all(direct, problems)[1]["seconds"].mean() * 1e3)
+        seconds.append(solve_all(direct.Direct, problems)[1]["seconds"].mean() * 1e3)
     for name, (small, large), unit in (("time", seconds, "ms"), ("memory", peaks, "MB")):
         result = f"{small:.2g} to {large:.2g} {unit}, {large / small:.1f}×"
         table.row(f"`direct`, {name} from N_r=128 to 1,280", result, "11×", large / small <= 11)

@@ -1,52 +1,23 @@
-"""The solvers against the first release, against a cold start, and against Optax, at N_r = 64 on one thread.
+"""The solvers against a cold start and against Optax, at N_r = 64 on one thread.
 
 The last needs the `optax` extra.
 """
 
-import json
 import os
-import subprocess
-import sys
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-from common import ROOT, Table, fig8_problems, release, source, timed
+from common import Table, fig8_problems, timed
 
 # isort: split
 import numpy as np
 
 from darisa.model import metrics
 from darisa.model.composite import composite_channel
-from darisa.optimizers import direct, objectives, rate_ascent
-from darisa.optimizers.problem import Start
-
-COUNT = 100
-# Runs under either source tree. Prints the seconds per problem and the phases, for each solver.
-WORKER = """
-import json, sys, time, numpy as np
-from darisa.optimizers import capacity, direct, sdr
-from darisa.optimizers.problem import Problem
-from darisa.optimizers.search import search
-
-def plain(module):
-    return lambda problem, rng: module.optimize(problem, module.Options(), rng).phases
-
-def searched(problem, rng):
-    return search(problem, direct.goal(problem, direct.Options()), plain(direct)(problem, rng), 1, rng)
-
-found, stack = {}, np.load(sys.argv[1])
-solvers = dict(sdr=plain(sdr), direct=plain(direct), capacity=plain(capacity), search=searched)
-for name, solve in solvers.items():
-    work = [(Problem(blocks, 6, 10 / 18), np.random.default_rng(n)) for n, blocks in enumerate(stack)]
-    solve(Problem(stack[0], 6, 10 / 18), np.random.default_rng(0))
-    started = time.perf_counter()
-    phases = [solve(*each) for each in work]
-    found[name] = (time.perf_counter() - started) / len(work), np.array(phases).tolist()
-print(json.dumps(found))
-"""
+from darisa.optimizers import direct
+from darisa.solvers import objectives, rate_ascent
+from darisa.solvers.problem import Start
 
 
 def scores(problems: list[Any], phases: Any, name: str) -> np.ndarray:
@@ -54,50 +25,22 @@ def scores(problems: list[Any], phases: Any, name: str) -> np.ndarray:
     return np.array([metrics.measure(each, 3, 10)[name] for each in composites])
 
 
-def against_release(table: Table) -> None:
-    problems = list(fig8_problems((8, 8), COUNT))
-    with release() as old, TemporaryDirectory() as folder:
-        np.save(path := Path(folder, "blocks.npy"), [each.blocks for each in problems])
-        command = [sys.executable, "-c", WORKER, path]
-        runs = [
-            json.loads(subprocess.check_output(command, cwd=folder, env=source(root)))
-            for root in (old, ROOT) * 3
-        ]
-    for name, label, metric, target, loss in (
-        ("sdr", "Algorithm 1", "edof", 2.5, None),
-        ("direct", "`direct`", "gain_db", 1.5, 0.05),
-        ("capacity", "`capacity`", "capacity", 1, 0.05),
-        ("search", "`direct` and 1-bit search", "gain_db", 1, None),
-    ):
-        before, now = (min(run[name][0] for run in runs[side::2]) for side in (0, 1))
-        change = scores(problems, runs[1][name][1], metric) - scores(problems, runs[0][name][1], metric)
-        noise = 2 * change.std(ddof=1) / np.sqrt(COUNT)
-        result = f"{now * 1e3:.2f} against {before * 1e3:.2f} ms, {before / now:.1f}×; "
-        result += f"{metric} {change.mean():+.3f} ±{noise:.3f}"
-        table.row(
-            f"{label} against the release",
-            result,
-            f"{target}×",
-            before / now >= target and change.mean() >= -(loss or noise),
-        )
-
-
 def following(table: Table) -> None:
     """Ten tracks of 20 steps. Each step keeps 0.99 of the channel, and starts from the design before."""
-    rng, options, fresh = np.random.default_rng(0), direct.Options(), fig8_problems((8, 8), 210)
+    rng, solver, fresh = np.random.default_rng(0), direct.Direct(), fig8_problems((8, 8), 210)
     found: dict[str, list[Any]] = {"cold": [], "warm": []}
     problems = []
     for _ in range(10):
         problem = next(fresh)
-        last = direct.optimize(problem, options, rng)
+        last = solver.optimize(problem, rng)
         for _ in range(20):
             problem = replace(
                 problem, blocks=0.99 * problem.blocks + (1 - 0.99**2) ** 0.5 * next(fresh).blocks
             )
             problems.append(problem)
-            found["cold"].append(timed(direct.optimize, replace(problem), options, rng))
+            found["cold"].append(timed(solver.optimize, replace(problem), rng))
             found["warm"].append(
-                timed(direct.optimize, replace(problem), options, rng, Start(last.phases, last.multiplier))
+                timed(solver.optimize, replace(problem), rng, Start(last.phases, last.multiplier))
             )
             last = found["warm"][-1][0]
     cold, warm = (np.mean([seconds for _, seconds in each]) * 1e3 for each in found.values())
@@ -165,5 +108,5 @@ def against_optax(table: Table) -> None:
 
 if __name__ == "__main__":
     with Table() as table:
-        for part in (following, against_release, against_optax):
+        for part in (following, against_optax):
             part(table)

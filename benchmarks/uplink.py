@@ -8,7 +8,7 @@ from common import ROOT, Table, cost, fig8_problems, simulation, timed
 # isort: split
 import numpy as np
 
-from darisa.optimizers import objectives, rate_ascent
+from darisa.solvers import objectives, rate_ascent
 
 sys.path.append(str(ROOT / "tests/optimizers"))
 from scipy_rates import maximize, rate_and_gradient
@@ -25,7 +25,7 @@ def pilots(table: Table) -> None:
     table.row("Estimating, per realization, N_r=64", f"{added:.2f} ms", "1 ms", added < 1)
     for name, settings in (("free", {}), ("2-bit", {"scheme": "quantized"})):
         _, took = timed(simulation((16, 16), estimation="pilots", **settings).observe.sounder.plan, 0)
-        table.row(f"Designing {name} pilot patterns, N_r=256", f"{took:.2f} s", "5 s", took < 5)
+        table.row(f"Briefing {name} pilot patterns, N_r=256", f"{took:.2f} s", "5 s", took < 5)
 
 
 def sum_rate(table: Table) -> None:

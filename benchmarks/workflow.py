@@ -3,29 +3,23 @@
 python benchmarks/workflow.py [start] [fig8] [all] [hardware] [scaling]
 """
 
-import subprocess
 import sys
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from common import ROOT, Cost, Table, cost, release, source, timed, warm_up
+from common import ROOT, Cost, Table, cost, warm_up
 
 from darisa.results.run_folder import read_results
 
 
-def build(folder: str, *arguments: str, root: Path = ROOT) -> Cost:
-    return cost(
-        [sys.executable, "-m", "snakemake", "-s", root / "Snakefile", "-c8", *arguments], folder, root
-    )
+def build(folder: str, *arguments: str) -> Cost:
+    return cost([sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-c8", *arguments], folder)
 
 
 def fig8(table: Table, folder: str) -> None:
-    with release() as old, TemporaryDirectory() as other:
-        before = build(other, "reports/fig8.pdf", root=old).processor
     seconds, peak, processor = build(folder, "reports/fig8.pdf")
-    result = f"{processor:.0f} s against the release's {before:.0f} s, {processor / before:.2f}×"
-    table.row("Fig. 8 from an empty folder, processor time", result, "0.5×", processor <= before / 2)
+    table.row("Fig. 8 from an empty folder, processor time", f"{processor:.0f} s")
     table.row("Fig. 8 from an empty folder", f"{seconds:.0f} s", "180 s", seconds <= 180)
     table.row("Fig. 8, largest process", f"{peak:.0f} MB", "1,000 MB", peak < 1000)
     seconds = build(folder, "reports/fig8.pdf").seconds
@@ -68,24 +62,15 @@ def scaling(table: Table, folder: str) -> None:
 
 
 def start(table: Table, folder: str) -> None:
-    def seconds(root: Path, number: int) -> float:
-        small = ["realizations=2", "tracking.enabled=false", f"seed={number}"]
-        command, options = (
-            [sys.executable, "-m", "darisa", "run", *small],
-            {"cwd": folder, "env": source(root)},
-        )
-        return timed(subprocess.run, command, capture_output=True, check=True, **options)[1]
-
-    with release() as old:
-        before, now = map(median, zip(*((seconds(old, n), seconds(ROOT, n)) for n in range(9)), strict=True))
-    result = f"{now:.2f} s against the release's {before:.2f} s, {now / before:.2f}×"
-    table.row("`darisa run` of two realizations, untracked", result, "0.75×", now <= 0.75 * before)
+    small = [sys.executable, "-m", "darisa", "run", "realizations=2", "tracking.enabled=false"]
+    seconds = median(cost([*small, f"seed={seed}"], folder).seconds for seed in range(9))
+    table.row("`darisa run` of two realizations, untracked", f"{seconds:.2f} s", "2 s", seconds <= 2)
 
 
 PARTS = {"start": start, "fig8": fig8, "all": everything, "hardware": hardware, "scaling": scaling}
 
 if __name__ == "__main__":
-    warm_up(ROOT)
+    warm_up()
     with Table() as table:
         for part in sys.argv[1:] or PARTS:
             with TemporaryDirectory() as folder:

@@ -2,6 +2,7 @@ defaults:
   - _self_
   - system: default
   - channel: isotropic
+  - receiver: darisa
   - scheme: continuous
   - optimizer: direct
   - impairments: none

@@ -17,8 +17,9 @@ from darisa.config.overrides import parse_overrides
 from darisa.model import dof, metrics
 from darisa.model.composite import composite_channel
 from darisa.model.sampling import complex_normal
-from darisa.optimizers.problem import Problem
+from darisa.optimizers import Optimizer
 from darisa.pipeline import single
+from darisa.solvers.problem import Problem
 
 ROOT = Path(__file__).resolve().parents[1]
 REFERENCE = ROOT.parent / "shared" / "reference"
@@ -55,6 +56,10 @@ def gaussian_problem(seed, rows=4, elements=6, streams=4, rank=None):
         blocks = blocks @ complex_normal(rng, (rank, streams))
     blocks /= np.sqrt(elements)
     return Problem(blocks, dof.dof_ceiling(blocks), 0.5)
+
+
+def optimizer_named(name, **keys):
+    return Optimizer.parse({"name": name, **keys})
 
 
 def powers_of(problem, phases):

@@ -2,6 +2,8 @@ import re
 
 from helpers import ROOT
 
+from darisa.simulation.scenario import GROUPS
+
 LAYERS = [
     "api commands",
     "pipeline",
@@ -10,9 +12,11 @@ LAYERS = [
     "results",
     "config",
     "simulation",
-    "schemes estimations optimizers channels readers",
+    "schemes",
+    "receivers estimations optimizers channels",
+    "solvers readers",
     "model",
-    "credentials digests files messages python_imports user_code validation",
+    "support",
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names.split()}
 SOURCES = {path.relative_to(ROOT / "darisa"): path.read_text() for path in (ROOT / "darisa").rglob("*.py")}
@@ -31,3 +35,17 @@ def test_imports_run_down_the_layers():
 def test_only_tracking_imports_mlflow():
     users = {path.parts[0] for path, source in SOURCES.items() if re.search("(from|import) mlflow", source)}
     assert users == {"tracking"}
+
+
+def test_a_group_holds_one_module_for_each_of_its_yaml_files_and_nothing_else():
+    for group, interface in GROUPS.items():
+        modules = {path.stem for path in (ROOT / f"darisa/{group}s").glob("[!_]*.py")}
+        assert modules == {path.stem for path in (ROOT / "conf" / group).glob("*.yaml")}
+        assert all(issubclass(interface.named(name), interface) for name in modules)
+
+
+def test_no_module_tests_a_choice_by_its_name():
+    probe = r"""(\.name|\[["']name["']\]) (==|!=|in|not in) [("']|hasattr\((module|solver|options)"""
+    assert [
+        path for path, source in SOURCES.items() if re.search(probe, source) and "readers" not in path.parts
+    ] == []

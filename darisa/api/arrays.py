@@ -7,25 +7,27 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from darisa import user_code
-from darisa.messages import progress
 from darisa.model.composite import Channel, composite_channel, receive_blocks
 from darisa.model.metrics import per_stream
 from darisa.model.phases import transmit_phases
-from darisa.optimizers.problem import Start
-from darisa.schemes import Link, quantized
+from darisa.model.wiring import Wiring
+from darisa.optimizers import Optimizer
+from darisa.schemes.continuous import Continuous
+from darisa.schemes.quantized import Quantized
 from darisa.simulation.design import design
 from darisa.simulation.measure import score, user_scores
-from darisa.validation import (
+from darisa.solvers.ends import Knowledge
+from darisa.solvers.problem import Start
+from darisa.support import user_code
+from darisa.support.errors import InputError, brief
+from darisa.support.messages import progress
+from darisa.support.validation import (
     Count,
     Decibels,
-    InputError,
     Seed,
     Settings,
     as_array,
-    brief,
     channel_matrix,
-    check_choice,
     plain,
     real_phases,
 )
@@ -94,21 +96,15 @@ def optimize(
     given = _Arguments.parse(
         plain(numbers) | ({"tx_phases": tx_phases} if isinstance(tx_phases, str) else {})
     )
-    scheme = {"name": "continuous"}
-    if bits is not None:
-        scheme = {
-            "name": "quantized",
-            **dict(quantized.Options.parse({"bits": plain(bits), "method": "search"})),
-        }
+    scheme = Continuous() if bits is None else Quantized.parse({"bits": plain(bits), "method": "search"})
     solver, (stack, stacked) = _solver(optimizer, options), _channels(channel)
     if stack.shape[1] % rx_count or stack.shape[2] % tx_count:
         raise InputError(
             f"channel: shape {stack.shape[1:]} does not split into {rx_count} by {tx_count} DARISAs"
         )
-    for_users = solver["name"] in ("sum_rate", "min_rate")
-    users = given.users or (1 if for_users else None)
+    users = given.users or (1 if solver.per_user else None)
     _check_users(users, tx_count)
-    if given.tx_phases == "optimized" and for_users:
+    if given.tx_phases == "optimized" and solver.per_user:
         raise InputError("tx_phases: optimized does not cover sum_rate or min_rate")
     shape, presets = (agility, tx_count, stack.shape[2] // tx_count), None
     starts = _starts(start, solver, (len(stack),) * stacked, (agility, rx_count, stack.shape[1] // rx_count))
@@ -119,19 +115,19 @@ def optimize(
         presets = np.broadcast_to(real_phases(tx_phases, "tx_phases", shapes), (len(stack), *shape))
 
     def solve(index: int) -> Result:
-        rng, known = np.random.default_rng(given.seed), _channel(stack, index, stacked)
+        rng, matrix = np.random.default_rng(given.seed), _channel(stack, index, stacked)
         preset = transmit_phases(given.tx_phases, shape, rng) if presets is None else presets[index].copy()
-        link = Link(
-            known,
+        known = Knowledge(
+            matrix,
             preset,
-            rx_count,
+            Wiring.subarrays(rx_count, stack.shape[1]),
             given.snr_db,
             given.tx_phases == "optimized",
             users or 1,
             start=starts[index],
         )
-        chosen = design(link, scheme, solver, lambda purpose: rng)
-        (scores,) = _scores(known, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users)
+        chosen = design(known, scheme, solver, lambda purpose: rng)
+        (scores,) = _scores(matrix, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users)
         return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)._resuming(
             [chosen.resume]
         )
@@ -196,25 +192,26 @@ def evaluate(
     }
 
 
-def _solver(optimizer: Any, options: dict[str, Any]) -> dict[str, Any]:
+def _solver(optimizer: Any, options: dict[str, Any]) -> Optimizer:
     if callable(optimizer) or (isinstance(optimizer, str) and ":" in optimizer):
         function = user_code.register(optimizer) if callable(optimizer) else optimizer
-        solver = {"name": "custom", "function": function, "options": options}
+        keys = {"name": "custom", "function": function, "options": options}
     else:
-        solver = plain(options) | {"name": optimizer}
-    check_choice("optimizer", solver)
+        keys = plain(options) | {"name": optimizer}
+    solver = Optimizer.parse(keys, "optimizer")
+    solver.check()
     return solver
 
 
 def _starts(
-    start: Any, solver: dict[str, Any], lead: tuple[int, ...], shape: tuple[int, int, int]
+    start: Any, solver: Optimizer, lead: tuple[int, ...], shape: tuple[int, int, int]
 ) -> list[Start | None]:
     if start is None:
         return [None] * (lead[0] if lead else 1)
     if not isinstance(start, Result):
         raise InputError(f"start: should be an earlier Result, got {brief(start)}")
-    if solver["name"] in ("sdr", "custom"):
-        raise InputError("start: is for direct, capacity, sum_rate and min_rate")
+    if not solver.resumes:
+        raise InputError(f"start: optimizer={solver.name} cannot go on from an earlier result")
     phases = real_phases(start.rx_phases, "start.rx_phases", [(*lead, *shape)])
     return vars(start).get("_resume") or [
         Start(each) for each in phases.reshape(-1, shape[0] * shape[1], shape[2])

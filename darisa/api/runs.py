@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from darisa import user_code
 from darisa.config import loading
 from darisa.config.overrides import short_name
 from darisa.config.schema import flatten
-from darisa.messages import progress
 from darisa.pipeline.sweep import Member, prepare, run_all, tabulate
 from darisa.results.pareto import judge
 from darisa.results.record import Run, gathered, stored
 from darisa.simulation.measure import Measured
 from darisa.simulation.realization import Simulation, one_thread
-from darisa.validation import InputError, brief, plain
+from darisa.support import user_code
+from darisa.support.errors import InputError, brief
+from darisa.support.messages import progress
+from darisa.support.validation import plain
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -132,18 +133,18 @@ def _execute(members: list[Member]) -> Iterator[Run]:
             return
         with progress("darisa", sum(member.config.realizations for member in members)) as bar:
             for member in members:
-                simulation = Simulation(member.config.run.model_copy(update={"save_channel": False}))
+                simulation = Simulation(member.config.scenario.model_copy(update={"save_channel": False}))
                 yield gathered(member.config, simulation, _counted(simulation, bar))
 
 
 def _counted(simulation: Simulation, bar: Any) -> Iterator[Measured]:
-    for index in range(simulation.run.realizations):
+    for index in range(simulation.scenario.realizations):
         yield simulation.realize(index)[1]
         bar.update()
 
 
 def show(run: Run | str | os.PathLike[str], realization: int = 0) -> "Figure":
     """One realization's phase maps, beam patterns and eigenvalues. `run` may be a stored run's folder."""
-    from darisa.figures.design import design_figure  # Matplotlib is slow to import
+    from darisa.figures.picture import design_figure  # Matplotlib is slow to import
 
     return design_figure(run if isinstance(run, Run) else load(run), realization)

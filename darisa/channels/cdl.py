@@ -3,23 +3,25 @@
 The CSV files beside this module are the standard's Tables 7.7.1-1 to 7.7.1-5 and 7.5-3.
 """
 
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
-from darisa.channels import Delayed, Draw
-from darisa.channels.angle_scaling import scale
-from darisa.channels.rays import Oriented, project, ray_channel, ray_dof
+from darisa.channels import ChannelModel, DelaySpread, Draw
+from darisa.model.angle_scaling import scale
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
-from darisa.validation import Angle, InputError, Settings
+from darisa.model.rays import Oriented, project, ray_channel, ray_dof
+from darisa.support.errors import InputError
+from darisa.support.validation import Angle, Settings
 
 Spread = Annotated[float, Field(strict=True, gt=0, le=180)]
 Zenith = Annotated[float, Field(strict=True, ge=0, le=180)]
+SECTOR_DEG = 60.0  # to either side, within which several users lie
 SPREAD_COLUMNS = {"aoa": "c_asa_deg", "zoa": "c_zsa_deg", "aod": "c_asd_deg", "zod": "c_zsd_deg"}
 
 
@@ -37,14 +39,22 @@ class Means(Settings):
     zod: Zenith | None = None
 
 
-class Options(Oriented, Delayed):
+class Cdl(ChannelModel, Oriented):
+    has_rays = True
+
+    delay_spread_ns: DelaySpread = 100.0
     model: Literal["A", "B", "C", "D", "E"] = "A"
     rms_spread_deg: Spreads = Spreads()
     mean_deg: Means = Means()
 
+    def check(self) -> None:
+        clusters(self)
 
-def check(options: Options) -> None:
-    clusters(options)
+    def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
+        return _source(self, rx, tx, band, 0.0)
+
+    def scattered(self, rx: Array, tx: Array, band: Band) -> Draw:
+        return _source(self, rx, tx, band, SECTOR_DEG)
 
 
 def _table(name: str) -> np.ndarray:
@@ -53,7 +63,7 @@ def _table(name: str) -> np.ndarray:
 
 
 @cache
-def clusters(options: Options) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
+def clusters(options: Cdl) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
     """Each row's power and whether it is the line of sight, and its 20 ray angles by name, in degrees."""
     rows, spreads = (
         table[table["model"] == options.model] for table in (_table("clusters"), _table("spreads"))
@@ -74,7 +84,7 @@ def clusters(options: Options) -> tuple[np.ndarray, np.ndarray, dict[str, np.nda
     return powers, specular, angles
 
 
-def model(options: Options, rx: Array, tx: Array, band: Band = NARROW, bearings: float = 0.0) -> Draw:
+def _source(options: Cdl, rx: Array, tx: Array, band: Band, bearings: float) -> Draw:
     """Each cluster has 20 rays with random coupling of their four angles, and random phases.
 
     With `bearings`, each realization arrives turned by up to that many degrees.
@@ -107,6 +117,3 @@ def model(options: Options, rx: Array, tx: Array, band: Band = NARROW, bearings:
         return ray_channel(rx, tx, band, gains, delays * options.delay_spread_ns, *directions(coupled), dof)
 
     return draw
-
-
-scattered = partial(model, bearings=60.0)

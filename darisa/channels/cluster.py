@@ -9,14 +9,14 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from darisa.channels import Delayed, Draw
-from darisa.channels.ellipse import semi_axes
-from darisa.channels.gaussian import correlation_factor, fading
+from darisa.channels import Draw, GaussianModel
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.dof import aperture_dof
+from darisa.model.ellipse import semi_axes
+from darisa.model.gaussian import correlation_factor, fading
 from darisa.model.geometry import Array
-from darisa.validation import Angle, Positive, Settings
+from darisa.support.validation import Angle, Positive, Settings
 
 
 class Sector(Settings):
@@ -37,7 +37,9 @@ class Cluster(Settings):
     power: Positive = 1.0
 
 
-class Options(Delayed):
+class Clustered(GaussianModel):
+    widest = 256.0  # as the quadrature grows with it
+
     spread_deg: Annotated[float, Field(strict=True, ge=1e-3, le=180)] | None = None
     clusters: tuple[Cluster, ...] = ()
 
@@ -46,6 +48,33 @@ class Options(Delayed):
         if self.clusters and self.spread_deg is not None:
             raise ValueError("set channel.spread_deg or channel.clusters, not both")
         return self
+
+    def fields(self) -> int:
+        return max(1, len(self.clusters))
+
+    def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
+        """H_w = Σ_l sqrt(power_l) · F_r,l W_l F_t,lᴴ, with the powers scaled to sum to 1."""
+        from scipy.linalg import block_diag
+
+        half = (self.spread_deg or 180) / 2
+        cone = Sector(theta_deg=(180 - half, 180 + half), phi_deg=(0, 180))
+        clusters = self.clusters or (Cluster(rx=cone, tx=cone),)
+        total = sum(cluster.power for cluster in clusters)
+        lefts = [factor(rx, cluster.rx) * np.sqrt(cluster.power / total) for cluster in clusters]
+        rights = [factor(tx, cluster.tx).conj().T for cluster in clusters]
+        shapes = [(left.shape[1], len(right)) for left, right in zip(lefts, rights, strict=True)]
+        left, right = np.hstack(lefts), np.vstack(rights)
+        dof = min(
+            aperture_dof(rx, ellipse([cluster.rx for cluster in clusters])),
+            aperture_dof(tx, ellipse([cluster.tx for cluster in clusters])),
+        )
+
+        fade = fading(band, self.delay_spread_ns)
+
+        def draw(index: int, rng: np.random.Generator) -> Channel:
+            return Channel((left, block_diag(*(fade(rng, shape) for shape in shapes)), right), dof)
+
+        return draw
 
 
 def _project(theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
@@ -85,28 +114,3 @@ def ellipse(sectors: list[Sector]) -> tuple[float, float]:
         for sector in sectors
     ]
     return semi_axes(np.vstack(outlines))
-
-
-def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-    """H_w = Σ_l sqrt(power_l) · F_r,l W_l F_t,lᴴ, with the powers scaled to sum to 1."""
-    from scipy.linalg import block_diag
-
-    half = (options.spread_deg or 180) / 2
-    cone = Sector(theta_deg=(180 - half, 180 + half), phi_deg=(0, 180))
-    clusters = options.clusters or (Cluster(rx=cone, tx=cone),)
-    total = sum(cluster.power for cluster in clusters)
-    lefts = [factor(rx, cluster.rx) * np.sqrt(cluster.power / total) for cluster in clusters]
-    rights = [factor(tx, cluster.tx).conj().T for cluster in clusters]
-    shapes = [(left.shape[1], len(right)) for left, right in zip(lefts, rights, strict=True)]
-    left, right = np.hstack(lefts), np.vstack(rights)
-    dof = min(
-        aperture_dof(rx, ellipse([cluster.rx for cluster in clusters])),
-        aperture_dof(tx, ellipse([cluster.tx for cluster in clusters])),
-    )
-
-    fade = fading(band, options.delay_spread_ns)
-
-    def draw(index: int, rng: np.random.Generator) -> Channel:
-        return Channel((left, block_diag(*(fade(rng, shape) for shape in shapes)), right), dof)
-
-    return draw

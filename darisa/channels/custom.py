@@ -2,43 +2,42 @@
 
 import numpy as np
 
-from darisa import user_code
-from darisa.channels import Draw
+from darisa.channels import ChannelModel, Draw
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array
-from darisa.validation import InputError, as_array, channel_matrix
-
-Options = user_code.Custom
-
-
-def check(options: Options) -> None:
-    arguments = ("rx_positions", "tx_positions", "rng")
-    function = user_code.find(options.function, fresh=True)
-    function.check(
-        "channel.options",
-        arguments,
-        options.options | dict.fromkeys(["frequencies"] * function.takes("frequencies")),
-    )
+from darisa.support import user_code
+from darisa.support.errors import InputError
+from darisa.support.validation import as_array, channel_matrix
 
 
-def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-    """H_w keeps its scale. It tells nothing of directions, so Lemma 1 takes its isotropic value."""
-    function, dof = user_code.find(options.function), min(aperture_dof(rx), aperture_dof(tx))
+class OwnChannel(user_code.Custom, ChannelModel):
+    def check(self) -> None:
+        arguments = ("rx_positions", "tx_positions", "rng")
+        function = user_code.find(self.function, fresh=True)
+        function.check(
+            "channel.options",
+            arguments,
+            self.options | dict.fromkeys(["frequencies"] * function.takes("frequencies")),
+        )
 
-    wide, shape = band.subcarriers > 1, (rx.total, tx.total)
-    if wide and not function.takes("frequencies"):
-        raise InputError(f"band.subcarriers: {function.name} needs a parameter named frequencies")
-    given = options.options | ({"frequencies": band.frequencies} if function.takes("frequencies") else {})
-    shapes = [(band.subcarriers, *shape)] + [shape] * (not wide)
+    def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
+        """H_w keeps its scale. It tells nothing of directions, so Lemma 1 takes its isotropic value."""
+        function, dof = user_code.find(self.function), min(aperture_dof(rx), aperture_dof(tx))
 
-    def draw(index: int, rng: np.random.Generator) -> Channel:
-        name = f"{function.name}: its result"
-        matrix = as_array(function(rx.positions, tx.positions, rng, options=given), name)
-        if matrix.shape not in shapes:
-            raise InputError(f"{name}: should have shape {shapes[-1]}, got {matrix.shape}")
-        matrix = channel_matrix(matrix.reshape(shapes[-1]), name, 2 + wide)
-        return Channel((matrix,), dof)
+        wide, shape = band.subcarriers > 1, (rx.total, tx.total)
+        if wide and not function.takes("frequencies"):
+            raise InputError(f"band.subcarriers: {function.name} needs a parameter named frequencies")
+        given = self.options | ({"frequencies": band.frequencies} if function.takes("frequencies") else {})
+        shapes = [(band.subcarriers, *shape)] + [shape] * (not wide)
 
-    return draw
+        def draw(index: int, rng: np.random.Generator) -> Channel:
+            name = f"{function.name}: its result"
+            matrix = as_array(function(rx.positions, tx.positions, rng, options=given), name)
+            if matrix.shape not in shapes:
+                raise InputError(f"{name}: should have shape {shapes[-1]}, got {matrix.shape}")
+            matrix = channel_matrix(matrix.reshape(shapes[-1]), name, 2 + wide)
+            return Channel((matrix,), dof)
+
+        return draw

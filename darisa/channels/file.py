@@ -5,23 +5,74 @@ from itertools import islice
 
 import numpy as np
 
-from darisa.channels import Contents, Draw
-from darisa.messages import progress
+from darisa.channels import ChannelModel, Contents, Draw
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel, middle
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array, Order
-from darisa.readers import advice
-from darisa.readers.matrices import Matrices, Source
-from darisa.validation import Flag, InputError, channel_matrix
+from darisa.readers.matrices import advice
+from darisa.readers.matrices.matrix_files import Matrices, Source
+from darisa.support.errors import InputError
+from darisa.support.messages import progress
+from darisa.support.validation import Flag, channel_matrix
 
 
-class Options(Source):
+class MatrixFile(ChannelModel, Source):
+    holds_all_users = True
+
     order: Order = "darisa"
     normalize: Flag = True
 
+    def file(self) -> str | None:
+        return self.path
 
-def _open(options: Options, rx: Array, tx: Array) -> Matrices:
+    def levels_users(self) -> bool:
+        return self.normalize
+
+    def contents(self, rx: Array, tx: Array, band: Band) -> Contents:
+        """Reads every realization, so that a bad one is refused before any work starts."""
+        matrices, count = _open(self, rx, tx), 0
+        held = matrices.arrangement.size("subcarrier")
+        remedy = f"set band.subcarriers={held}" if held > 1 else "name its subcarrier axis in channel.axes"
+        if band.subcarriers not in (1, held):
+            raise InputError(f"{self.path}: holds {held} subcarriers, not {band.subcarriers}; {remedy}")
+        unused = [f"only subcarrier {held // 2} of {held} is used; for all, {remedy}"] * (
+            held > band.subcarriers
+        )
+        for place in progress(self.path, matrices.count, range(matrices.count)):
+            if not matrices.is_empty(place):
+                _matrix(matrices, place, band)
+                count += 1
+        if not count:
+            raise InputError(f"{self.path}: is all zeros or NaN")
+        read = f"{matrices.description()}, {count:,} realizations"
+        read += f"; skipped {matrices.count - count:,} that are all zeros or NaN" * (count < matrices.count)
+        return Contents(count, read, matrices.doubts() + unused)
+
+    def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
+        """A matrix tells nothing of directions, so Lemma 1 takes its isotropic value."""
+        matrices, dof = _open(self, rx, tx), min(aperture_dof(rx), aperture_dof(tx))
+        numbering = np.ix_(rx.numbering(self.order), tx.numbering(self.order))
+        ahead, places = (
+            (place for place in range(matrices.count) if not matrices.is_empty(place)),
+            list[int](),
+        )
+
+        def draw(index: int, rng: np.random.Generator) -> Channel:
+            places.extend(islice(ahead, max(0, index + 1 - len(places))))
+            if index >= len(places):
+                raise InputError(f"{self.path}: has only {len(places)} realizations")
+            channel = Channel(
+                (_matrix(matrices, places[index], band)[..., numbering[0], numbering[1]],),
+                dof,
+                (places[index],),
+            )
+            return channel.over(channel.power()) if self.normalize else channel
+
+        return draw
+
+
+def _open(options: MatrixFile, rx: Array, tx: Array) -> Matrices:
     why = (
         f"system.rx has {rx.count} DARISAs of {rx.elements[0]}×{rx.elements[1]} elements "
         f"and system.tx has {tx.count} of {tx.elements[0]}×{tx.elements[1]}"
@@ -36,40 +87,3 @@ def _matrix(matrices: Matrices, place: int, band: Band) -> np.ndarray:
     if band.subcarriers == 1:
         return channel_matrix(middle(matrices[place], 2), name)
     return channel_matrix(matrices[place], name, 3)
-
-
-def contents(options: Options, rx: Array, tx: Array, band: Band) -> Contents:
-    """Reads every realization, so that a bad one is refused before any work starts."""
-    matrices, count = _open(options, rx, tx), 0
-    held = matrices.arrangement.size("subcarrier")
-    remedy = f"set band.subcarriers={held}" if held > 1 else "name its subcarrier axis in channel.axes"
-    if band.subcarriers not in (1, held):
-        raise InputError(f"{options.path}: holds {held} subcarriers, not {band.subcarriers}; {remedy}")
-    unused = [f"only subcarrier {held // 2} of {held} is used; for all, {remedy}"] * (held > band.subcarriers)
-    for place in progress(options.path, matrices.count, range(matrices.count)):
-        if not matrices.is_empty(place):
-            _matrix(matrices, place, band)
-            count += 1
-    if not count:
-        raise InputError(f"{options.path}: is all zeros or NaN")
-    read = f"{matrices.description()}, {count:,} realizations"
-    read += f"; skipped {matrices.count - count:,} that are all zeros or NaN" * (count < matrices.count)
-    return Contents(count, read, matrices.doubts() + unused)
-
-
-def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-    """A matrix tells nothing of directions, so Lemma 1 takes its isotropic value."""
-    matrices, dof = _open(options, rx, tx), min(aperture_dof(rx), aperture_dof(tx))
-    numbering = np.ix_(rx.numbering(options.order), tx.numbering(options.order))
-    ahead, places = (place for place in range(matrices.count) if not matrices.is_empty(place)), list[int]()
-
-    def draw(index: int, rng: np.random.Generator) -> Channel:
-        places.extend(islice(ahead, max(0, index + 1 - len(places))))
-        if index >= len(places):
-            raise InputError(f"{options.path}: has only {len(places)} realizations")
-        channel = Channel(
-            (_matrix(matrices, places[index], band)[..., numbering[0], numbering[1]],), dof, (places[index],)
-        )
-        return channel.over(channel.power()) if options.normalize else channel
-
-    return draw

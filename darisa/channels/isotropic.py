@@ -2,15 +2,11 @@
 
 import numpy as np
 
-from darisa.channels import Delayed, Draw
-from darisa.channels.gaussian import correlation_factor, separable_draw
+from darisa.channels import Draw, GaussianModel
 from darisa.model.band import NARROW, Band
 from darisa.model.dof import aperture_dof
+from darisa.model.gaussian import correlation_factor, separable_draw
 from darisa.model.geometry import Array
-
-
-class Options(Delayed):
-    pass
 
 
 def factor(array: Array) -> np.ndarray:
@@ -19,5 +15,7 @@ def factor(array: Array) -> np.ndarray:
     return correlation_factor(array, np.sinc(2 * np.hypot(x[:, None], y)))
 
 
-def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-    return separable_draw(factor(rx), factor(tx), min(aperture_dof(rx), aperture_dof(tx)), options, band)
+class Isotropic(GaussianModel):
+    def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
+        dof = min(aperture_dof(rx), aperture_dof(tx))
+        return separable_draw(factor(rx), factor(tx), dof, band, self.delay_spread_ns)

@@ -5,39 +5,46 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from darisa.channels import Delayed, Draw
-from darisa.channels.gaussian import separable_draw
+from darisa.channels import Draw, GaussianModel
 from darisa.model.band import NARROW, Band
+from darisa.model.gaussian import separable_draw
 from darisa.model.geometry import Array
 
 SemiAxis = Annotated[float, Field(strict=True, gt=0, le=1)]
 
 
-class Options(Delayed):
+class PlaneWave(GaussianModel):
     """The ellipse's semi-axes along x and y, at both ends. 1 and 1 is isotropic."""
+
+    widest = 256.0  # as the quadrature grows with it
 
     c1: SemiAxis = 1.0
     c2: SemiAxis = 1.0
 
+    def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
+        """Lemma 1's d is the number of waves."""
+        left, right = factor(rx, self), factor(tx, self)
+        return separable_draw(left, right, min(left.shape[1], right.shape[1]), band, self.delay_spread_ns)
 
-def lattice(array: Array, options: Options) -> np.ndarray:
+
+def lattice(array: Array, ellipse: PlaneWave) -> np.ndarray:
     """The integer pairs with (p_x / (c1·Dx))² + (p_y / (c2·Dy))² ≤ 1, (count, 2)."""
-    reach = array.aperture * (options.c1, options.c2)
+    reach = array.aperture * (ellipse.c1, ellipse.c2)
     corner = np.floor(reach + 1e-9).astype(int)
     pairs = np.indices(2 * corner + 1).reshape(2, -1).T - corner
     return pairs[((pairs / reach) ** 2).sum(axis=1) <= 1 + 1e-9]
 
 
-def factor(array: Array, options: Options) -> np.ndarray:
+def factor(array: Array, ellipse: PlaneWave) -> np.ndarray:
     """F, (elements, waves). Each wave has the solid angle of the directions that are nearest to it."""
     from scipy.spatial import KDTree
 
-    pairs = lattice(array, options)
+    pairs = lattice(array, ellipse)
     count = 16 * int(np.abs(pairs).max() + 2)
     polar, azimuth = np.meshgrid(
         (np.arange(count) + 0.5) / count * np.pi / 2, np.arange(2 * count) / count * np.pi
     )
-    x, y = options.c1 * np.sin(polar) * np.cos(azimuth), options.c2 * np.sin(polar) * np.sin(azimuth)
+    x, y = ellipse.c1 * np.sin(polar) * np.cos(azimuth), ellipse.c2 * np.sin(polar) * np.sin(azimuth)
     solid_angle = np.sin(2 * polar) / np.sqrt(1 - x**2 - y**2)
     nearest = KDTree(pairs).query(np.stack([x.ravel(), y.ravel()], axis=1) * array.aperture)[1]
     # From a spacing of λ/2 up, the elements cannot tell some waves apart: those are one wave.
@@ -46,9 +53,3 @@ def factor(array: Array, options: Options) -> np.ndarray:
     return np.exp(2j * np.pi * array.positions @ (pairs[first] / array.aperture).T) * np.sqrt(
         powers / powers.sum()
     )
-
-
-def model(options: Options, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-    """H_w = F_r W F_tᴴ. Lemma 1's d is the number of waves."""
-    left, right = factor(rx, options), factor(tx, options)
-    return separable_draw(left, right, min(left.shape[1], right.shape[1]), options, band)

@@ -10,12 +10,12 @@ from darisa.config.loading import load
 from darisa.config.schema import flatten
 from darisa.model.bit_errors import bit_error_rates
 from darisa.optimizers import sum_rate  # noqa: F401 (chosen by name; the import puts it in the digest)
+from darisa.simulation.bit_check import bit_check, waveforms
 from darisa.simulation.design import solve
-from darisa.simulation.link_check import link_check, waveforms
 from darisa.simulation.realization import Simulation
 from darisa.simulation.reception import Reception
 
-LINK = {"snr_db": 20, "optimizer": "sum_rate", "band.subcarriers": 8, "channel.delay_spread_ns": 10}
+SYSTEM = {"snr_db": 20, "optimizer": "sum_rate", "band.subcarriers": 8, "channel.delay_spread_ns": 10}
 SENT = {"link.modulation": "qpsk", "link.waveform": "ofdm", "link.symbols": 400}
 NEIGHBOURS = {"interference": {"count": 2, "offset": 1, "inr_db": 40, "known": False}}
 REALIZATIONS = 10
@@ -26,19 +26,19 @@ def _receptions(settings: dict[str, Any]) -> Iterator[Reception]:
     simulation = Simulation(load(flatten(settings))[0])
     for index in range(REALIZATIONS):
         chosen = solve(simulation.observe, index, channel := simulation.draw(index))
-        yield Reception(simulation.run, index, channel, chosen.rx_phases, chosen.tx_phases, digital=False)
+        yield Reception(simulation.scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
 
 
 def bandwidth(rng: np.random.Generator) -> Iterator[Claim]:
-    settings = LINK | SENT | {"seed": int(rng.integers(2**31))}
+    settings = SYSTEM | SENT | {"seed": int(rng.integers(2**31))}
     quiet, slow = [], []
     for got in _receptions(settings):
-        quiet.append(link_check(got, rng)["ber_lmmse"])
+        quiet.append(bit_check(got, rng)["ber_lmmse"])
         # A converter at the symbol rate integrates over all the slots, and over their noise.
         slots = waveforms(got)[0].measured().reshape(-1, *got.weights.shape[:2], got.composite.shape[2])
         summed = slots.sum(axis=1) / np.sqrt(len(got.weights))
         slow.append(bit_error_rates(summed, got.stream_snr, "qpsk", 400, rng)["ber_lmmse"])
-    loud = [link_check(got, rng)["ber_lmmse"] for got in _receptions(settings | NEIGHBOURS)]
+    loud = [bit_check(got, rng)["ber_lmmse"] for got in _receptions(settings | NEIGHBOURS)]
     yield Claim(
         "Remark 2",
         "Agility adds streams without increasing the signal bandwidth",

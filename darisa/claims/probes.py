@@ -12,14 +12,14 @@ from darisa.model import dof, metrics
 from darisa.model.composite import Channel, composite_channel, receive_blocks
 from darisa.model.geometry import Array
 from darisa.model.phases import random_phases, transmit_phases
-from darisa.optimizers import (
-    direct,  # noqa: F401 (chosen by name below; the import puts it in this stage's digest)
-    objectives,
-    sdr,
-)
-from darisa.optimizers.problem import Problem
+from darisa.model.wiring import Wiring
+from darisa.optimizers import sdr
+from darisa.optimizers.direct import Direct
 from darisa.results.summary import interval
-from darisa.schemes import Link, continuous
+from darisa.schemes.continuous import Continuous
+from darisa.solvers import objectives
+from darisa.solvers.ends import Knowledge
+from darisa.solvers.problem import Problem
 
 ZERO = 1e-4  # F(ζ) at unit power, a hundred times the accuracy that SCS is asked for
 
@@ -45,7 +45,7 @@ def _isotropic(
 ) -> Iterator[tuple[Channel, Array, Array]]:
     """Channels of Fig. 8's system, with this receive grid."""
     rx, tx = Array(count=2, elements=elements, size=(1, 2)), Array(count=6, elements=(4, 8), size=(1, 2))
-    draw = isotropic.model(isotropic.Options(), rx, tx)
+    draw = isotropic.Isotropic().source(rx, tx)
     return ((draw(index, rng), rx, tx) for index in range(count))
 
 
@@ -58,8 +58,8 @@ def ranks(rng: np.random.Generator) -> Iterator[Claim]:
     ):
         rx = Array(count=receivers, elements=(6, 6), size=(rx_side, rx_side))
         tx = Array(count=transmitters, elements=(6, 6), size=(tx_side, tx_side))
-        channel = planewave.model(planewave.Options(), rx, tx)(0, rng)
-        d_r, d_t = (len(planewave.lattice(array, planewave.Options())) for array in (rx, tx))
+        channel = planewave.PlaneWave().source(rx, tx)(0, rng)
+        d_r, d_t = (len(planewave.lattice(array, planewave.PlaneWave())) for array in (rx, tx))
         lemma.append(np.linalg.matrix_rank(channel.matrix()) == min(d_r, d_t))
         held = {}
         for agility in (1, 4):
@@ -103,7 +103,7 @@ def transmit_side(rng: np.random.Generator) -> Iterator[Claim]:
     for elements in ((1, 2), (2, 4)):
         for channel, rx, tx in _isotropic(elements, 10, rng):
             first, *others = (_problem(channel, rx, tx, 3, rng) for _ in range(10))
-            ratio = np.sqrt(sdr.optimize(first, sdr.Options(), rng).details["relaxed_edof"]) + sdr.PRECISION
+            ratio = np.sqrt(sdr.Sdr().optimize(first, rng).details["relaxed_edof"]) + sdr.PRECISION
             best = max(_edof(other, _best_phases(other, rng)) for other in others)
             outcomes[f"N_r = {rx.per_darisa}"].append(best <= ratio**2)
     test = "In Fig. 8's system, none of 9 other transmit settings beats the relaxed receive-only EDoF"
@@ -119,8 +119,8 @@ def transmit_gain(rng: np.random.Generator) -> Iterator[Claim]:
         preset = transmit_phases("random", (3, tx.count, tx.per_darisa), rng)
         gains = []
         for both in (False, True):
-            link = Link(channel, preset, rx.count, 10.0, optimize_tx=both)
-            design = continuous.design(link, continuous.Options(), {"name": "direct"}, rng, None)
+            known = Knowledge(channel, preset, Wiring.subarrays(rx.count, rx.total), 10.0, optimize_tx=both)
+            design = Continuous().design(known, Direct(), rng, None)
             composite = composite_channel(
                 receive_blocks(channel, design.tx_phases, rx.count), design.rx_phases
             )
@@ -139,8 +139,8 @@ def transmit_gain(rng: np.random.Generator) -> Iterator[Claim]:
 def dinkelbach(rng: np.random.Generator) -> Iterator[Claim]:
     falling, one_root = defaultdict(list), defaultdict(list)
     # The larger grid can null the whole channel, and then F(ζ) never falls below 0.
-    links = [*_isotropic((2, 4), 2, rng), *_isotropic((3, 6), 1, rng)]
-    for (channel, rx, tx), agility, form in product(links, (1, 3), ("printed", "corrected")):
+    channels = [*_isotropic((2, 4), 2, rng), *_isotropic((3, 6), 1, rng)]
+    for (channel, rx, tx), agility, form in product(channels, (1, 3), ("printed", "corrected")):
         problem = _problem(channel, rx, tx, agility, rng)
         relaxation = sdr.scs_backend().Relaxation(
             problem.shared(), printed=form == "printed", accuracy=ZERO / 100
@@ -165,8 +165,8 @@ def printed_relaxation(rng: np.random.Generator) -> Iterator[Claim]:
     rows = []
     for channel, rx, tx in _isotropic((2, 4), 10, rng):
         problem = _problem(channel, rx, tx, 3, rng)
-        forms = (sdr.Options(backend="scs", relaxation="printed"), sdr.Options(backend="scs"))
-        printed, corrected = (sdr.optimize(problem, options, rng).phases for options in forms)
+        forms = (sdr.Sdr(backend="scs", relaxation="printed"), sdr.Sdr(backend="scs"))
+        printed, corrected = (form.optimize(problem, rng).phases for form in forms)
         weights = np.exp(1j * corrected)[:, :, None]
         ratio = problem.gram(weights).trace().real / sdr.scs_backend().printed_norm(problem, weights)
         rows.append((_edof(problem, printed), _edof(problem, corrected), ratio**2))

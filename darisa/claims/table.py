@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.claims import hardware, probes, simulated
+from darisa.claims import findings, probes, simulated
 from darisa.claims.bandwidth import bandwidth
 from darisa.claims.rules import FAILS, HOLDS, IN_PART, OURS, Claim
 from darisa.claims.task import Task
-from darisa.files import write_csv, write_text
+from darisa.support.files import write_csv, write_text
 
 # Each takes the figure that it is named after.
 JUDGES = {
@@ -20,8 +20,8 @@ JUDGES = {
         simulated.fig6,
         simulated.fig7,
         simulated.fig8,
-        hardware.impairments,
-        hardware.ber,
+        findings.impairments,
+        findings.ber,
     )
 }
 
@@ -38,7 +38,7 @@ def write(task: Task, folder: Path) -> str:
 
 
 def page(rows: list[Claim], seed: int) -> str:
-    claims, findings = ([row for row in rows if (row.source == OURS) == ours] for ours in (False, True))
+    claims, own = ([row for row in rows if (row.source == OURS) == ours] for ours in (False, True))
     tally = Counter(claim.verdict for claim in claims)
     causes: dict[str, dict[str, None]] = {}
     for claim in (claim for claim in claims if claim.verdict == FAILS):
@@ -65,7 +65,7 @@ def page(rows: list[Claim], seed: int) -> str:
         "",
         *_table(
             ("statement", "the paper", "ours", "true?", "rule"),
-            [(*row[1:4], f"**{answers[row.verdict]}**", row.rule) for row in findings],
+            [(*row[1:4], f"**{answers[row.verdict]}**", row.rule) for row in own],
         ),
     ]
     return "\n".join(lines) + "\n"

@@ -1,7 +1,7 @@
 """What the claims table is computed from."""
 
 from darisa.figures.layout import Layout
-from darisa.validation import Settings
+from darisa.support.validation import Settings
 
 FIGURES = ("fig4", "fig5", "fig6", "fig7", "fig8", "impairments", "ber")
 

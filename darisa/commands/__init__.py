@@ -37,7 +37,7 @@ def main() -> None:
         commands.add_parser(name, help=summary)
     command = parser.parse_args(sys.argv[1:2]).command
 
-    from darisa.messages import plain_errors
+    from darisa.support.messages import plain_errors
 
     with plain_errors():
         _find_cache()
@@ -54,7 +54,7 @@ def _complete(arguments: list[str]) -> None:
 
 def _find_cache() -> None:
     """Snakemake and Matplotlib keep caches in the home folder, which a container or a cluster may lack."""
-    from darisa.files import spare_cache
+    from darisa.support.files import spare_cache
 
     cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111 (never raises)
     if not os.access(

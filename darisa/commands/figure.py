@@ -11,10 +11,10 @@ from pathlib import Path
 from darisa.commands.progress import follow
 from darisa.config.resources import ROOT
 from darisa.config.schema import Config
-from darisa.credentials import hide_override
 from darisa.figures import NAME
-from darisa.files import require_writable_folder
-from darisa.validation import InputError
+from darisa.support.credentials import hide_override
+from darisa.support.errors import InputError
+from darisa.support.files import require_writable_folder
 
 
 def main(arguments: list[str]) -> None:

@@ -24,7 +24,7 @@ from darisa.config.resources import CONF
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import check_references, limited_loading
 from darisa.pipeline import single
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 # Hydra keeps no folders or logs of its own. Set here, they also hold for a saved config.yaml.
 QUIET = [

@@ -5,11 +5,13 @@ from pathlib import Path
 
 from darisa.config.loading import load
 from darisa.model.geometry import Array
-from darisa.readers import advice, containers, deepmimo_v3, deepmimo_v4
+from darisa.readers import containers
 from darisa.readers.formats import MATRIX_FORMATS, identify, reading
-from darisa.readers.ray_files import Source, read_links
+from darisa.readers.matrices import advice
+from darisa.readers.rays import deepmimo_v3, deepmimo_v4
+from darisa.readers.rays.ray_files import Source, read_links
 from darisa.readers.variables import Struct, leaves
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 MOST_SHOWN = 30
 

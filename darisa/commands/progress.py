@@ -12,7 +12,7 @@ from time import monotonic
 
 from tqdm import tqdm
 
-from darisa.messages import ERROR, NOTE, WARNING
+from darisa.support.messages import ERROR, NOTE, WARNING
 
 BAR = "{desc}: {percentage:3.0f}%|{bar}| {n}/{total} jobs, {elapsed} so far, {remaining} left"
 PIPED_LINES = 5

@@ -8,12 +8,12 @@ from typing import Any
 from darisa.commands import hydra_cli
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config
-from darisa.messages import warn
 from darisa.model.band import Band
 from darisa.model.power import Power
 from darisa.pipeline import sweep
 from darisa.results.run_folder import read_results
 from darisa.results.summary import loses_to_random, shortfalls, summarize
+from darisa.support.messages import warn
 
 SHOWN = (
     "edof",
@@ -61,8 +61,8 @@ def _shown(config: Config) -> list[str]:
         config.band.width_mhz != Band().width_mhz and config.band.subcarriers == 1
     )
     off = {"net_rate": not config.coherence_symbols, "power_w": not costed, "efficiency": not costed}
-    aims = {(config.optimizer or {}).get(key) for key in ("name", "objective")}
-    off |= {name: config.system.tx.users == 1 and name not in aims for name in ("sum_rate", "min_rate")}
+    aim = config.optimizer and config.optimizer.metric
+    off |= {name: config.system.tx.users == 1 and name != aim for name in ("sum_rate", "min_rate")}
     return [name for name in SHOWN if not off.get(name)]
 
 
@@ -99,9 +99,6 @@ def _report(label: str, config: Config, folder: Path) -> None:
     for status, count in shortfalls(results).items():
         warn(f"{status} in {count} of {config.realizations} realizations (column status of results.csv)")
     designed, random = summary["capacity"].mean, summary["capacity_random"].mean
-    if config.optimizer and config.optimizer["name"] != "min_rate" and loses_to_random(results):
-        remedy = "use optimizer=capacity, or optimizer=direct with a lower optimizer.edof_fraction"
-        remedy += ", since on a channel with few strong paths even streams cost gain"
-        if config.optimizer["name"] not in ("direct", "sdr"):
-            remedy = "use scheme.method=search, more bits or pilots, or milder impairments"
+    remedy = config.optimizer and config.optimizer.remedy
+    if remedy and loses_to_random(results):
         warn(f"capacity is {designed:.3g} bit, below the {random:.3g} of random phases; {remedy}")

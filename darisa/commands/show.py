@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from darisa.figures.design import design_figure
-from darisa.files import atomic
+from darisa.figures.picture import design_figure
 from darisa.results.record import stored
+from darisa.support.files import atomic
 
 
 def main(arguments: list[str]) -> None:

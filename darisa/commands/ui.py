@@ -2,7 +2,7 @@
 
 import argparse
 
-from darisa.credentials import hide, hide_override
+from darisa.support.credentials import hide, hide_override
 from darisa.tracking import store, ui
 
 

@@ -4,30 +4,22 @@ from collections.abc import Callable
 from operator import attrgetter
 from typing import NamedTuple
 
-from darisa.simulation.settings import Run
-from darisa.validation import InputError
+from darisa.simulation.scenario import Scenario
+from darisa.support.errors import InputError
 
 
 class Rule(NamedTuple):
     key: str
     cause: str
-    broken: Callable[[Run], object]
+    broken: Callable[[Scenario], object]
 
 
-def _pilots(run: Run) -> bool:
-    return run.estimation["name"] == "pilots"
+def _tx_changes(scenario: Scenario) -> bool:
+    return scenario.system.tx.phases in ("agile", "optimized")
 
 
-def _tx_changes(run: Run) -> bool:
-    return run.system.tx.phases in ("agile", "optimized")
-
-
-def _optimizer(run: Run, key: str = "name") -> object:
-    return (run.optimizer or {}).get(key)
-
-
-def _per_user(run: Run) -> bool:
-    return bool({_optimizer(run), _optimizer(run, "objective")} & {"sum_rate", "min_rate"})
+def _certified(scenario: Scenario) -> bool:
+    return bool(scenario.optimizer and scenario.optimizer.bound)
 
 
 def _of_side(side: str) -> list[Rule]:
@@ -36,7 +28,7 @@ def _of_side(side: str) -> list[Rule]:
         Rule(
             f"system.{side}.pattern",
             "weights rays, so it needs channel=cdl or paths",
-            lambda run: end(run).pattern != "isotropic" and not _rays(run),
+            lambda run: end(run).pattern != "isotropic" and not run.channel.has_rays,
         ),
         Rule(
             f"system.{side}.size_mm",
@@ -46,35 +38,31 @@ def _of_side(side: str) -> list[Rule]:
     ]
 
 
-def _rays(run: Run) -> bool:
-    return run.channel["name"] in ("cdl", "paths")
-
-
 RULES = [
     Rule(
         "optimizer",
         "a value is required unless the scheme is random or digital",
-        lambda run: run.optimizer is None and run.scheme["name"] not in ("random", "digital"),
+        lambda run: run.optimizer is None and run.scheme.optimizes,
     ),
     Rule(
         "system.tx.phases",
-        "scheme=digital needs random or zero, as it samples once a symbol and optimizes nothing",
-        lambda run: run.scheme["name"] == "digital" and _tx_changes(run),
+        "a digital receiver needs random or zero, as it samples once a symbol and optimizes nothing",
+        lambda run: not run.receiver.switched and _tx_changes(run),
     ),
     Rule(
         "system.tx.phases",
         "estimation=pilots needs random or zero, as pilots measure one setting of them",
-        lambda run: _pilots(run) and _tx_changes(run),
+        lambda run: run.estimation.sends_pilots and _tx_changes(run),
     ),
     Rule(
         "impairments.csi_nmse_db",
         "estimation=pilots makes its own error, so leave this out",
-        lambda run: _pilots(run) and run.impairments.csi_nmse_db is not None,
+        lambda run: run.estimation.sends_pilots and run.impairments.csi_nmse_db is not None,
     ),
     Rule(
         "estimation.symbols",
         "should be a multiple of system.tx.count",
-        lambda run: run.estimation.get("symbols", 0) % run.system.tx.count,
+        lambda run: run.estimation.pilot_symbols % run.system.tx.count,
     ),
     Rule(
         "coherence_symbols",
@@ -107,23 +95,28 @@ RULES = [
         lambda run: (
             run.system.tx.phases == "optimized"
             and run.optimizer
-            and (_per_user(run) or (run.interference.count and run.interference.known))
+            and (run.optimizer.per_user or (run.interference.count and run.interference.known))
         ),
     ),
     Rule(
         "band.subcarriers",
         "the relaxation of optimizer=sdr covers one; set band.design=centre or choose another optimizer",
-        lambda run: _optimizer(run) == "sdr" and run.band.subcarriers > 1 and run.band.design == "band",
+        lambda run: (
+            run.optimizer
+            and not run.optimizer.covers_band
+            and run.band.subcarriers > 1
+            and run.band.design == "band"
+        ),
     ),
     Rule(
         "optimizer.certificate",
         "covers one subcarrier and no interferers",
-        lambda run: _optimizer(run, "certificate") and (run.band.subcarriers > 1 or run.interference.count),
+        lambda run: _certified(run) and (run.band.subcarriers > 1 or run.interference.count),
     ),
     Rule(
         "band.squint",
         "needs band.carrier_ghz, and rays: channel=cdl or paths",
-        lambda run: run.band.squint and not (run.band.carrier_ghz and _rays(run)),
+        lambda run: run.band.squint and not (run.band.carrier_ghz and run.channel.has_rays),
     ),
     Rule(
         "band.carrier_ghz",
@@ -143,25 +136,23 @@ RULES = [
     Rule(
         "element.response",
         "a table has no continuous phases; use scheme=quantized",
-        lambda run: run.element.response == "table" and run.scheme["name"] == "continuous",
+        lambda run: run.element.response == "table" and run.scheme.optimizes and not run.scheme.grid_bits,
     ),
     Rule(
         "scheme.bits",
         "a search over the states of a lossy element takes at most 12",
-        lambda run: (
-            not run.element.is_ideal and run.scheme.get("method") == "search" and run.scheme["bits"] > 12
-        ),
+        lambda run: not run.element.is_ideal and run.scheme.searches and (run.scheme.grid_bits or 0) > 12,
     ),
     Rule(
         "optimizer.certificate",
         "covers ideal elements only",
-        lambda run: _optimizer(run, "certificate") and not run.element.is_ideal,
+        lambda run: _certified(run) and not run.element.is_ideal,
     ),
     *(rule for side in ("rx", "tx") for rule in _of_side(side)),
 ]
 
 
-def check_combinations(run: Run) -> None:
+def check_combinations(scenario: Scenario) -> None:
     for key, cause, broken in RULES:
-        if broken(run):
+        if broken(scenario):
             raise InputError(f"{key}: {cause}")

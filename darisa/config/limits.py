@@ -1,81 +1,51 @@
 """Size limits and the memory estimate, so that an impossible run is refused before it starts."""
 
 import shutil
+from collections import Counter
 from math import log10
 from pathlib import Path
 
 import psutil
 
 from darisa.config.schema import Config
-from darisa.model.geometry import Array
-from darisa.validation import InputError
+from darisa.model.system import COMPLEX, Memory
+from darisa.support.errors import InputError
 
 MAX_ELEMENTS = 65_536  # per side
 MAX_REALIZATIONS = 1_000_000
 MAX_AGILITY = 1024
 MAX_COUNT = 1024
 MAX_SUBCARRIERS = 4096
-MAX_APERTURE = 256  # wavelengths, for the channels whose quadrature grows with it
 BASE_BYTES = 400e6  # the interpreter and its libraries
-COMPLEX = 16
+PHASE_BYTES = 24  # a phase is held a few times over on its way to a file
 
 
-def _modes(array: Array) -> float:
-    """About the most columns that a correlation factor can need."""
-    return min(array.total, float((2 * array.aperture + 10).prod()))
-
-
-def memory_by_key(config: Config) -> dict[str, float]:
+def memory_by_key(config: Config) -> Memory:
     """Estimated peak bytes of one process, by the key that drives each part."""
-    system, optimizer = config.system, config.optimizer or {}
-    rx, tx = system.rx, system.tx
-    clusters = max(1, len(config.channel.get("clusters", ())))
-    rx_modes, tx_modes = clusters * _modes(rx), clusters * _modes(tx)
-    weights = system.agility * rx.total
+    sizes = config.sizes
+    parts = Counter[str]()
+    for part in (
+        config.channel,
+        config.receiver,
+        config.optimizer,
+        config.estimation,
+        config.impairments,
+        config.link,
+    ):
+        parts.update(part.memory(sizes) if part else {})
     batch = min(config.batch_size, config.realizations)
-    parts = {
-        "system.rx.elements": COMPLEX * 3 * rx_modes * (rx.total + tx_modes),
-        "system.tx.elements": COMPLEX * 3 * tx_modes * tx.total,
-        "system.agility": COMPLEX * (weights * (6 * tx.count + 60) + 4 * system.agility * tx.total),
-        "batch_size": 24.0 * batch * system.agility * (rx.total + tx.total),
-    }
-    whole = config.channel["name"] in ("file", "custom")
-    if whole or config.channel["name"] in ("cdl", "paths"):  # no correlation factors, but perhaps H_w whole
-        rays = min(rx.total, tx.total) if whole else min(rx.total, tx.total, 1000)
-        parts |= {
-            f"system.{side}.elements": COMPLEX * 3 * rays * array.total
-            for side, array in (("rx", rx), ("tx", tx))
-        }
-    if optimizer.get("name") == "sdr" or optimizer.get("certificate"):
-        parts["system.rx.elements"] += COMPLEX * (4 * rx.per_darisa**2 + 600 * weights)
-    if optimizer.get("backend") == "scs":
-        parts["optimizer.backend"] = 450.0 * weights * rx.per_darisa * (tx.count**2 + 10)
-    impairments = config.impairments
-    for side, array, source in (("rx", rx, impairments.rx_coupling), ("tx", tx, impairments.tx_coupling)):
-        if source.path or impairments.coupling_loss:
-            key = f"impairments.{side}_coupling.path" if source.path else "impairments.coupling_loss"
-            parts[key] = parts.get(key, 0) + COMPLEX * 4 * array.total**2
-    if impairments.csi_nmse_db is not None:
-        parts["impairments.csi_nmse_db"] = COMPLEX * 4 * rx.total * tx.total
-    if looks := config.estimation.get("symbols", 0) // tx.count * system.agility:
-        learned = config.estimation["prior"] == "learned"
-        modes = min(rx.total, 200 * tx.count + _modes(rx)) if learned else _modes(rx)
-        parts["estimation.symbols"] = COMPLEX * (
-            looks * (30 * rx.total + 4 * rx.count * modes) + 4 * min(looks, 96) ** 2 * rx.count**2
-        )
-        parts["estimation.prior"] = COMPLEX * 4 * rx.total * (modes + 200 * tx.count * learned)
-    count, columns = config.band.subcarriers, tx.count + config.interference.count
-    if config.save_channel:
-        parts["save_channel"] = COMPLEX * 2 * rx.total * tx.total * count
-    dense = tx.users > 1 or tx.power_db or config.channel["name"] in ("cdl", "paths", "file", "custom")
-    if count > 1 or tx.users > 1 or tx.power_db or columns > tx.count:
-        each = rx.total * tx.total if dense or impairments.csi_nmse_db is not None else rx_modes * tx_modes
-        key = "band.subcarriers" if count > 1 else "system.tx.users" if dense else "interference.count"
-        parts[key] = COMPLEX * count * (3 * each + (8 * weights + 40 * columns) * columns)
-    if config.link.waveform == "ofdm":
-        nodes = 8 + 3 * abs(config.interference.offset) // system.agility
-        parts["link.waveform"] = COMPLEX * (6 * count * weights * (columns + nodes) + 4 * count**2 + 2**23)
-    return parts
+    return {**parts, "batch_size": batch * _phase_bytes(config), "save_channel": 2 * _channel_bytes(config)}
+
+
+def _phase_bytes(config: Config) -> float:
+    """Of one realization."""
+    return PHASE_BYTES * (config.sizes.weights + config.system.agility * config.system.tx.total)
+
+
+def _channel_bytes(config: Config) -> float:
+    """Of one realization, if it is saved."""
+    entries = config.system.rx.total * config.system.tx.total * config.band.subcarriers
+    return COMPLEX * entries if config.save_channel else 0
 
 
 def memory_mb(config: Config) -> int:
@@ -102,13 +72,12 @@ def check_limits(config: Config) -> None:
     ):
         if amount > limit:
             raise InputError(f"{key}: {amount:,} {unit} is past the limit of {limit:,}")
-    if config.channel["name"] in ("cluster", "planewave"):
-        for side, array in (("rx", system.rx), ("tx", system.tx)):
-            if array.aperture.max() > MAX_APERTURE:
-                raise InputError(
-                    f"system.{side}.size: the surface spans {array.aperture.max():g} wavelengths, "
-                    f"past this channel's limit of {MAX_APERTURE}"
-                )
+    for side, array in (("rx", system.rx), ("tx", system.tx)):
+        if array.aperture.max() > config.channel.widest:
+            raise InputError(
+                f"system.{side}.size: the surface spans {array.aperture.max():g} wavelengths, "
+                f"past this channel's limit of {config.channel.widest:g}"
+            )
     needed, present = memory_mb(config) * 1e6, _memory_bytes()
     if needed > present:
         parts = memory_by_key(config)
@@ -125,9 +94,8 @@ def size(count: float) -> str:
 
 def check_disk(config: Config, folder: Path) -> None:
     """Refuse a run that cannot fit in `folder`. Its arrays are on disk twice while they are assembled."""
-    rx, tx = config.system.rx.total, config.system.tx.total
-    saved = COMPLEX * rx * tx * config.band.subcarriers * config.save_channel
-    needed = config.realizations * (2 * saved + 24 * config.system.agility * (rx + tx))
+    saved = _channel_bytes(config)
+    needed = config.realizations * (2 * saved + _phase_bytes(config))
     free = shutil.disk_usage(
         next(each for each in (folder, *folder.absolute().parents) if each.exists())
     ).free

@@ -16,9 +16,9 @@ from darisa.config.completing import validate
 from darisa.config.resources import CONF
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import check_override, limited_loading
-from darisa.digests import file_digest
-from darisa.simulation.settings import GROUPS
-from darisa.validation import InputError, brief, option_module
+from darisa.simulation.scenario import GROUPS
+from darisa.support.digests import file_digest
+from darisa.support.errors import InputError, brief
 
 OWN_CONF = Path("conf")
 
@@ -55,7 +55,10 @@ def explain(error: Exception) -> str:
 
 
 def _takes(group: str, name: Any, key: str) -> bool:
-    return key.split(".")[1] in option_module(group, name).Options.model_fields
+    try:
+        return key.split(".")[1] in GROUPS[group].named(name).model_fields
+    except InputError as error:
+        raise InputError(f"{group}: {error}") from None
 
 
 def unknown_key(key: str) -> str:

@@ -9,8 +9,8 @@ from hydra.errors import HydraException
 
 from darisa.config.schema import flatten
 from darisa.config.yaml_limits import check_override
-from darisa.credentials import hide_override
-from darisa.validation import InputError
+from darisa.support.credentials import hide_override
+from darisa.support.errors import InputError
 
 # Free text, which Hydra's grammar would refuse for an accent or a bracket.
 TEXT_KEYS = (

@@ -1,13 +1,13 @@
-"""The typed config: a run, with where it goes and how its work is split."""
+"""The typed config: a scenario, with where it goes and how its work is split."""
 
 import re
 from typing import Annotated, Any
 
 from pydantic import AfterValidator
 
-from darisa.credentials import hide
-from darisa.simulation.settings import Run
-from darisa.validation import Count, Flag, Settings, Text
+from darisa.simulation.scenario import Scenario
+from darisa.support.credentials import hide
+from darisa.support.validation import Count, Flag, Settings, Text
 
 
 class Tracking(Settings):
@@ -15,14 +15,14 @@ class Tracking(Settings):
     uri: Annotated[Text, AfterValidator(hide)] | None = None
 
 
-class Config(Run):
+class Config(Scenario):
     output_dir: Text | None = None
     batch_size: Count = 100
     tracking: Tracking = Tracking()
 
     @property
-    def run(self) -> Run:
-        return Run(**{key: getattr(self, key) for key in Run.model_fields})
+    def scenario(self) -> Scenario:
+        return Scenario(**{key: getattr(self, key) for key in Scenario.model_fields})
 
 
 def batches(realizations: int, batch_size: int) -> list[range]:

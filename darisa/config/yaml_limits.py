@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 MAX_BYTES = 256_000
 MAX_VALUES = 20_000  # with every alias written out

@@ -1,1 +1,28 @@
-"""How the designer comes to know the channel: `perfect`, or from `pilots`, under `patterns`."""
+"""How the designer comes to know the channel, one way per module, and the interface that they share."""
+
+from typing import ClassVar, Self
+
+from darisa.model.system import Memory, Sizes
+from darisa.support.choices import Choice
+
+
+class Estimation(Choice):
+    group = "estimation"
+    sends_pilots: ClassVar[bool] = False
+    setup_seconds: ClassVar[float] = 0.0  # roughly, once for each job
+
+    @property
+    def pilot_symbols(self) -> int:
+        return 0
+
+    @property
+    def learns(self) -> bool:
+        """From other realizations of the channel."""
+        return False
+
+    def completed(self, streams: int) -> Self:
+        """With the defaults that follow from M."""
+        return self
+
+    def memory(self, sizes: Sizes) -> Memory:
+        return {}

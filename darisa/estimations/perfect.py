@@ -1,7 +1,7 @@
 """The channel is known for free."""
 
-from darisa.validation import Settings
+from darisa.estimations import Estimation
 
 
-class Options(Settings):
+class Perfect(Estimation):
     pass

@@ -1,6 +1,6 @@
 """A planned figure: what to draw, and which run folder holds each point."""
 
-from darisa.validation import Settings
+from darisa.support.validation import Settings
 
 
 class Point(Settings):

@@ -8,11 +8,11 @@ from typing import Any
 
 from darisa.config.loading import load, unknown_key
 from darisa.config.schema import Config, flatten
-from darisa.digests import digest
 from darisa.figures import spec
 from darisa.figures.labels import NEEDS
 from darisa.figures.layout import Layout, Point, Sheet
-from darisa.validation import InputError
+from darisa.support.digests import digest
+from darisa.support.errors import InputError
 
 MAX_RUNS = 5000
 
@@ -63,7 +63,7 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
     names: dict[str, str] = {}
 
     def add(config: Config, name: str) -> str:
-        key = digest(config.run.model_dump(mode="json"))
+        key = digest(config.scenario.model_dump(mode="json"))
         runs.setdefault(key, config)
         names.setdefault(key, name)
         return key
@@ -76,7 +76,7 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
         base = flatten(panel.settings)
         points, configs = [], []
         for group, curve, (y, up), (x, across) in product(
-            panel.groups, panel.curves, _sweep(panel.y), _designs(panel.grid) or _sweep(panel.x)
+            panel.groups, panel.curves, _sweep(panel.y), _candidates(panel.grid) or _sweep(panel.x)
         ):
             swept = up | across
             own = flatten(panel.groups[group]) | flatten(panel.curves[curve]) | flatten(swept)
@@ -136,7 +136,7 @@ def _sweep(axis: spec.Axis | None) -> list[tuple[Any, dict[str, Any]]]:
     ]
 
 
-def _designs(grid: list[spec.Axis]) -> list[tuple[str, dict[str, Any]]]:
+def _candidates(grid: list[spec.Axis]) -> list[tuple[str, dict[str, Any]]]:
     """Each combination's name and settings."""
 
     def choices(axis: spec.Axis) -> list[tuple[str, dict[str, Any]]]:
@@ -207,9 +207,9 @@ def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
 
 
 def _on_scs(config: Config, realizations: int) -> Config | None:
-    """The same run on the reference back end, if it is a run of `lowrank`."""
-    if not config.optimizer or config.optimizer.get("backend") != "lowrank":
+    """The same run on the reference back end, if its optimizer has one."""
+    optimizer = config.optimizer and config.optimizer.reference()
+    if optimizer is None:
         return None
-    optimizer = config.optimizer | {"backend": "scs"}
     count = min(realizations, config.realizations)
     return config.model_copy(update={"optimizer": optimizer, "realizations": count})

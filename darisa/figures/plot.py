@@ -14,7 +14,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from darisa.figures import curves, designs, heat_map
+from darisa.figures import cost_front, curves, heat_map
 from darisa.figures.layout import Layout, Sheet
 from darisa.figures.style import COLUMN, PAGE, STYLE, curve_styles
 from darisa.figures.text import drawable, fonts_for
@@ -61,7 +61,7 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
         if sheet.y_label:
             heat_map.draw(axes, sheet, metric, table[table["panel"] == sheet.name])
         elif sheet.cost:
-            designs.draw(axes, sheet, table, styles)
+            cost_front.draw(axes, sheet, table, styles)
         else:
             curves.draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles)
         if not as_grid or place < columns:

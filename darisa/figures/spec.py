@@ -12,7 +12,8 @@ from darisa.config.resources import CONF
 from darisa.config.schema import flatten
 from darisa.config.yaml_limits import read_yaml_text, yaml_fault
 from darisa.figures.labels import LABELS, SPECTRA
-from darisa.validation import Count, Flag, InputError, Number, Settings, Text
+from darisa.support.errors import InputError
+from darisa.support.validation import Count, Flag, Number, Settings, Text
 
 Variants = dict[str, dict[str, Any]]  # a label, and the settings that it stands for
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from darisa.validation import Count, Decibels, Flag, Settings
+from darisa.support.validation import Count, Decibels, Flag, Settings
 
 
 class Band(Settings):

@@ -1,13 +1,35 @@
-"""A link check: uncoded Gray-mapped QAM on M streams, through H_C, with linear detection."""
+"""A bit-error check: uncoded Gray-mapped QAM on M streams, through H_C, with linear detection."""
 
 from collections.abc import Callable
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from darisa.model.sampling import complex_normal
+from darisa.model.system import COMPLEX, Memory, Sizes
+from darisa.support.validation import Settings
 
 LEVELS = {"qpsk": 2, "16qam": 4}  # per axis
 CHUNK = 2**18  # samples in memory at a time
+
+
+class BitCheck(Settings):
+    """The keys under `link`."""
+
+    modulation: Literal["qpsk", "16qam"] | None = None
+    symbols: Annotated[int, Field(strict=True, ge=1, le=10**9)] = 2000
+    waveform: Literal["symbol", "ofdm"] = "symbol"
+
+    def memory(self, sizes: Sizes) -> Memory:
+        if self.waveform == "symbol":
+            return {}
+        count, nodes = sizes.band.subcarriers, 8 + 3 * abs(sizes.interference.offset) // sizes.agility
+        samples = 6 * count * sizes.weights * (sizes.columns + nodes)
+        return {"link.waveform": COMPLEX * (samples + 4 * count**2 + 2**23)}
+
+    def seconds(self) -> float:
+        return 5e-7 * self.symbols if self.modulation else 0.0
 
 
 def bit_error_rates(
@@ -24,13 +46,13 @@ def bit_error_rates(
     equation, from x, (F, M, count), to y. Zero forcing is the pseudo-inverse, which cannot separate more
     streams than H_C has rank. LMMSE is scaled to be unbiased. Both know H_C exactly.
     """
-    link = np.sqrt(stream_snr) * composite.reshape(-1, *composite.shape[-2:])
-    levels, (subcarriers, rows, streams) = LEVELS[modulation], link.shape
-    left, gains, right = np.linalg.svd(link, full_matrices=False)
+    scaled = np.sqrt(stream_snr) * composite.reshape(-1, *composite.shape[-2:])
+    levels, (subcarriers, rows, streams) = LEVELS[modulation], scaled.shape
+    left, gains, right = np.linalg.svd(scaled, full_matrices=False)
     lmmse = (right.conj().mT * (gains / (gains**2 + 1))[:, None]) @ left.conj().mT
-    bias = np.einsum("fmm->fm", lmmse @ link).real
+    bias = np.einsum("fmm->fm", lmmse @ scaled).real
     detectors = {
-        "ber_zf": np.linalg.pinv(link, rtol=1e-12),
+        "ber_zf": np.linalg.pinv(scaled, rtol=1e-12),
         "ber_lmmse": lmmse / np.where(bias > 0, bias, 1)[..., None],
     }
     step, centre, symbols = np.sqrt(6 / (levels**2 - 1)), (levels - 1) / 2, -(-symbols // subcarriers)
@@ -41,7 +63,7 @@ def bit_error_rates(
         if send:
             received = send(points)
         else:
-            received = link @ points + complex_normal(rng, (subcarriers, rows, sent.shape[-1]))
+            received = scaled @ points + complex_normal(rng, (subcarriers, rows, sent.shape[-1]))
         for name, detector in detectors.items():
             guess = detector @ received
             decided = (

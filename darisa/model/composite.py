@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from darisa.model.wiring import Wiring
+
 
 @dataclass(frozen=True)
 class Channel:
@@ -27,7 +29,7 @@ class Channel:
         return reduce(np.matmul, self.factors)
 
     def transposed(self) -> "Channel":
-        """The same link seen from the other end."""
+        """The same channel seen from the other end."""
         return Channel(tuple(factor.mT for factor in reversed(self.factors)), self.dof)
 
     def centre(self) -> "Channel":
@@ -66,34 +68,30 @@ def middle(values: np.ndarray, dimensions: int) -> np.ndarray:
 
 
 def combine_transmit(channel: Channel, tx_phases: np.ndarray) -> np.ndarray:
-    """H_w Q_t / sqrt(N_t): what each receive element hears from each transmit DARISA.
+    """X = H_w Q_t / sqrt(N_t): what each receive element hears from each transmit DARISA.
 
     `tx_phases` is (K, M, N_t), radians. Returns (..., K, N·N_r, M).
     """
     slots = tx_phases[:1] if (tx_phases == tx_phases[0]).all() else tx_phases
-    heard = combine(channel, np.exp(1j * slots))
+    _, count, elements = tx_phases.shape
+    heard = combine(channel, Wiring.subarrays(count, count * elements), np.exp(1j * slots))
     return np.broadcast_to(heard, (*heard.shape[:-3], len(tx_phases), *heard.shape[-2:]))
 
 
-def combine(channel: Channel, weights: np.ndarray) -> np.ndarray:
-    """`combine_transmit` for complex weights."""
-    weights = weights / np.sqrt(weights.shape[2])
+def combine(channel: Channel, wiring: Wiring, weights: np.ndarray) -> np.ndarray:
+    """The channel's columns through a wiring under `weights`, (K, chains, inputs): (..., K, rows, chains)."""
     *others, last = channel.factors
-    heard = np.einsum("...rmj,kmj->...krm", last.reshape(*last.shape[:-1], *weights.shape[1:]), weights)
+    inputs = np.moveaxis(wiring.gather(last.mT), -1, -3)
+    heard = np.einsum("...rmj,kmj->...krm", inputs, weights / np.sqrt(wiring.dilution))
     for factor in reversed(others):
         heard = factor[..., None, :, :] @ heard
     return heard
 
 
-def as_blocks(heard: np.ndarray, rx_count: int) -> np.ndarray:
-    """(..., K, N·N_r, C) as (..., K·N, N_r, C), with the combiner's 1 / sqrt(N_r)."""
-    blocks = heard.reshape(*heard.shape[:-3], heard.shape[-3] * rx_count, -1, heard.shape[-1])
-    return blocks / np.sqrt(blocks.shape[-2])
-
-
 def receive_blocks(channel: Channel, tx_phases: np.ndarray, rx_count: int) -> np.ndarray:
-    """G, (..., K·N, N_r, M): row b = (k, n) of H_C is exp(jφr[k, n]) @ G[b]."""
-    return as_blocks(combine_transmit(channel, tx_phases), rx_count)
+    """The paper's G, (..., K·N, N_r, M): row b = (k, n) of H_C is exp(jφr[k, n]) @ G[b]."""
+    heard = combine_transmit(channel, tx_phases)
+    return Wiring.subarrays(rx_count, heard.shape[-2]).blocks(heard)
 
 
 def composite_channel(blocks: np.ndarray, rx_phases: np.ndarray) -> np.ndarray:

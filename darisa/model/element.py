@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from darisa.model.phases import level_codes
-from darisa.validation import Number, Settings, Text
+from darisa.support.validation import Number, Settings, Text
 
 Pattern = Literal["isotropic", "cosine", "3gpp"]
 # β, φ and α of Abeywickrama et al., 2020.

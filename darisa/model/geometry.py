@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from darisa.model.element import Pattern
-from darisa.validation import Count, Positive, Settings
+from darisa.support.validation import Count, Positive, Settings
 
 Order = Literal["darisa", "rows", "columns"]
 Length = Annotated[float, Field(strict=True, ge=1e-3, le=1e4)]
@@ -60,6 +60,11 @@ class Array(Settings):
     def positions(self) -> np.ndarray:
         """Each element's x and y, (total, 2)."""
         return (self.grid + 0.5) * self.spacing - self.aperture / 2
+
+    @property
+    def modes(self) -> float:
+        """About the most columns that a factor of its spatial correlation can need."""
+        return min(self.total, float((2 * self.aperture + 10).prod()))
 
     def numbering(self, order: Order) -> np.ndarray:
         """Each element's index, (total,), counted by `darisa` or by the surface's `rows` or `columns`."""

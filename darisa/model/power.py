@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from darisa.validation import Settings
+from darisa.support.validation import Settings
 
 Watts = Annotated[float, Field(strict=True, ge=0, le=1e6)]
 

@@ -9,18 +9,21 @@ from math import ceil
 
 import numpy as np
 
+from darisa.model.wiring import Wiring
+
 CHUNK = 2**21  # samples of the elements' signals in memory at a time
 
 
 class Waveform:
     """`heard`, (F, K, N·N_r, C), is each element's response to C streams that lie `offset` bandwidths away.
 
-    `weights`, (K, N, N_r), are those of the elements in each slot.
+    `weights`, (K, chains, inputs), are those of the `wiring` in each slot.
     """
 
-    def __init__(self, heard: np.ndarray, weights: np.ndarray, offset: int = 0) -> None:
+    def __init__(self, heard: np.ndarray, wiring: Wiring, weights: np.ndarray, offset: int = 0) -> None:
         count, slots = heard.shape[:2]
-        self.weights, self.prefix = weights / np.sqrt(weights.shape[2]), count - 1
+        heard = wiring.gather(heard).reshape(count, slots, -1, heard.shape[-1])
+        self.weights, self.prefix = weights / np.sqrt(wiring.dilution), count - 1
         tones = (np.arange(count) - (count - 1) / 2) / count  # cycles per period
         nodes, shares = np.polynomial.legendre.leggauss(5 + ceil(3 * (abs(offset) + 0.5) / slots))
         self.shares = shares / 2

@@ -2,45 +2,49 @@
 
 import numpy as np
 
-from darisa.optimizers import objectives
-from darisa.optimizers.duality import linear_bound
-from darisa.optimizers.goal import Goal
-from darisa.optimizers.problem import RELAXED_COLUMNS, Problem, Solution, Start
-from darisa.optimizers.rate_ascent import STEPS, best
-from darisa.validation import Flag, Settings
+from darisa.model.system import Memory, Sizes
+from darisa.optimizers import Optimizer
+from darisa.solvers import objectives
+from darisa.solvers.duality import dual_memory, linear_bound
+from darisa.solvers.goal import Metric
+from darisa.solvers.problem import RELAXED_COLUMNS, Problem, Solution, Start
+from darisa.solvers.rate_ascent import STEPS, best
+from darisa.support.validation import Flag
 
-USES_SNR = True
 STARTS = 4
 
 
-class Options(Settings):
+class Capacity(Optimizer):
     certificate: Flag = False
 
+    @property
+    def metric(self) -> Metric:
+        return "capacity"
 
-def goal(problem: Problem, options: Options) -> Goal:
-    return Goal(None)
+    def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+        return best(problem, objectives.CAPACITY, "capacity", STARTS, rng, start)
 
+    def certify(self, problem: Problem, rng: np.random.Generator) -> float:
+        """A capacity that no phases can pass: log det is concave, so it lies below its tangent at any S."""
+        snr, start = problem.stream_snr * problem.power, problem.random_weights(rng, RELAXED_COLUMNS)
+        tolerance = 1e-11 * min(1, problem.unit_snr)
+        weights = problem.ascend(start, objectives.CAPACITY, (problem.unit_snr,), STEPS, tolerance).weights
+        powers, modes = np.linalg.eigh(problem.gram(weights))
+        powers = np.maximum(powers, 0)
+        slopes = snr / (1 + snr * powers)
+        rise = linear_bound(problem.unit_blocks, (modes * slopes) @ modes.conj().T, weights) - slopes @ powers
+        bound = np.log1p(snr * powers).sum() + rise
+        rows = len(problem.blocks)
+        if rows < len(powers):
+            # The relaxation fills all M modes. K·N rows fill K·N, at best evenly and at the largest gain.
+            strongest = problem.ascend(start, objectives.DINKELBACH, (0.0,), STEPS, 1e-11).weights
+            trace = linear_bound(problem.unit_blocks, np.eye(len(powers)), strongest)
+            bound = min(bound, rows * np.log1p(snr * trace / rows))
+        return float(bound / np.log(2))
 
-def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
-) -> Solution:
-    return best(problem, objectives.CAPACITY, "capacity", STARTS, rng, start)
+    @property
+    def bound(self) -> str | None:
+        return "capacity_bound" if self.certificate else None
 
-
-def certify(problem: Problem, options: Options, rng: np.random.Generator) -> dict[str, float]:
-    """A capacity that no phases can pass: log det is concave, so it lies below its tangent at any S."""
-    snr, start = problem.stream_snr * problem.power, problem.random_weights(rng, RELAXED_COLUMNS)
-    tolerance = 1e-11 * min(1, problem.unit_snr)
-    weights = problem.ascend(start, objectives.CAPACITY, (problem.unit_snr,), STEPS, tolerance).weights
-    powers, modes = np.linalg.eigh(problem.gram(weights))
-    powers = np.maximum(powers, 0)
-    slopes = snr / (1 + snr * powers)
-    rise = linear_bound(problem.unit_blocks, (modes * slopes) @ modes.conj().T, weights) - slopes @ powers
-    bound = np.log1p(snr * powers).sum() + rise
-    rows = len(problem.blocks)
-    if rows < len(powers):
-        # The relaxation would fill all M modes. K·N rows fill K·N, at best evenly and at the largest gain.
-        strongest = problem.ascend(start, objectives.DINKELBACH, (0.0,), STEPS, 1e-11).weights
-        trace = linear_bound(problem.unit_blocks, np.eye(len(powers)), strongest)
-        bound = min(bound, rows * np.log1p(snr * trace / rows))
-    return {"capacity_bound": float(bound / np.log(2))}
+    def memory(self, sizes: Sizes) -> Memory:
+        return dual_memory(sizes) if self.certificate else {}

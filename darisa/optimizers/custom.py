@@ -1,22 +1,16 @@
 """The user's own optimizer. It only proposes phases: the toolkit checks, rounds and scores them."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
-from darisa import user_code
-from darisa.optimizers import objectives
-from darisa.optimizers.clock import off_the_clock
-from darisa.optimizers.goal import Goal
-from darisa.optimizers.problem import Problem, Solution, Start
-from darisa.validation import real_phases
-
-USES_SNR = True
-
-
-class Options(user_code.Custom):
-    objective: Literal["capacity", "sum_rate", "min_rate", "edof"] = "capacity"  # of a search or alternation
+from darisa.model.system import Sizes
+from darisa.optimizers import Optimizer
+from darisa.solvers.clock import off_the_clock
+from darisa.solvers.goal import Metric
+from darisa.solvers.problem import Problem, Solution, Start
+from darisa.support import user_code
+from darisa.support.validation import real_phases
 
 
 @dataclass(frozen=True)
@@ -31,38 +25,43 @@ class View:
     interferer_blocks: np.ndarray
 
 
-def check(options: Options) -> None:
-    user_code.find(options.function, fresh=True).check(
-        "optimizer.options", ("problem", "rng"), options.options
-    )
+class OwnOptimizer(user_code.Custom, Optimizer):
+    resumes = False
 
+    objective: Metric = "capacity"
 
-def goal(problem: Problem, options: Options) -> Goal:
-    if options.objective == "edof":
-        return Goal.edof_alone(problem)
-    return Goal(None, getattr(objectives, options.objective.upper()))
+    @property
+    def metric(self) -> Metric:
+        return self.objective
 
+    def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+        with off_the_clock():
+            function = user_code.find(self.function)
+            function.loaded  # noqa: B018 (imports it)
+        every = np.moveaxis(problem.blocks.reshape(*problem.blocks.shape[:2], problem.subcarriers, -1), 2, 0)
+        band, others = every[..., problem.interferers :], every[..., : problem.interferers]
+        view = View(
+            _frozen(band[len(band) // 2]),
+            problem.stream_snr,
+            problem.ceiling,
+            problem.users,
+            _frozen(band),
+            _frozen(others),
+        )
+        answer = function(view, rng, options=self.options)
+        return Solution(
+            real_phases(answer, f"{function.name}: its result", [problem.blocks.shape[:2]]) % (2 * np.pi)
+        )
 
-def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
-) -> Solution:
-    with off_the_clock():
-        function = user_code.find(options.function)
-        function.loaded  # noqa: B018 (imports it)
-    every = np.moveaxis(problem.blocks.reshape(*problem.blocks.shape[:2], problem.subcarriers, -1), 2, 0)
-    band, others = every[..., problem.interferers :], every[..., : problem.interferers]
-    view = View(
-        _frozen(band[len(band) // 2]),
-        problem.stream_snr,
-        problem.ceiling,
-        problem.users,
-        _frozen(band),
-        _frozen(others),
-    )
-    answer = function(view, rng, options=options.options)
-    return Solution(
-        real_phases(answer, f"{function.name}: its result", [problem.blocks.shape[:2]]) % (2 * np.pi)
-    )
+    def check(self) -> None:
+        user_code.find(self.function, fresh=True).check("optimizer.options", ("problem", "rng"), self.options)
+
+    @property
+    def uses_snr(self) -> bool:
+        return True
+
+    def seconds(self, sizes: Sizes) -> float:
+        return np.inf
 
 
 def _frozen(values: np.ndarray) -> np.ndarray:

@@ -8,11 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from darisa.model import metrics
-from darisa.optimizers import objectives
-from darisa.optimizers.duality import linear_bound
-from darisa.optimizers.goal import Goal
-from darisa.optimizers.problem import RELAXED_COLUMNS, Ascent, Problem, Solution, Start, phases_of
-from darisa.validation import Flag, Settings
+from darisa.model.system import Memory, Sizes
+from darisa.optimizers import EVEN_STREAMS_REMEDY, Optimizer
+from darisa.solvers import objectives
+from darisa.solvers.duality import dual_memory, linear_bound
+from darisa.solvers.goal import Goal, Metric
+from darisa.solvers.problem import RELAXED_COLUMNS, Ascent, Problem, Solution, Start, phases_of
+from darisa.support.validation import Flag
 
 
 class Schedule(NamedTuple):
@@ -42,52 +44,87 @@ RESTARTS = 8
 SINGLE_MARGIN, SINGLE_TRACE = 1e-5, 1e-3
 
 
-class Options(Settings):
+class Direct(Optimizer):
     edof_fraction: Annotated[float, Field(strict=True, gt=0, le=1)] = 0.99
     certificate: Flag = False
 
+    @property
+    def metric(self) -> Metric:
+        return "edof"
 
-def goal(problem: Problem, options: Options) -> Goal:
-    # The ceiling itself is a single point, which floating point only approaches.
-    return Goal(min(options.edof_fraction, 1 - 1e-6) * problem.ceiling, promised=True)
+    def goal(self, problem: Problem) -> Goal:
+        # The ceiling itself is a single point, which floating point only approaches.
+        return Goal(min(self.edof_fraction, 1 - 1e-6) * problem.ceiling, promised=True)
 
-
-def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
-) -> Solution:
-    """Where the target is out of reach, return the best EDoF found, and say so."""
-    aim = goal(problem, options)
-    target = aim.edof_target
-    assert target is not None
-    # Aim just past the target, so that converging from below ends on its right side.
-    margin = 0.01 * min(problem.ceiling - target, 0.01 * target)
-    weights = problem.start_weights(rng, start and start.phases)
-    if start and start.multiplier is not None:
-        slack = FOLLOWING_SLACK * margin
-        best, settled = _constrained(
-            problem, weights, target, slack, FOLLOWING._replace(multiplier=start.multiplier)
-        )
-        if settled:
-            return Solution(phases_of(best.ascent.weights), "ok", {"edof_target": target}, best.multiplier)
-    best, settled = _constrained(problem, weights, target, margin, COLD)
-    phases = phases_of(best.ascent.weights)
-    if best.ascent.edof < target:
-        # Gain may have led into a corner. Find the target first, then hold it with a stiff penalty.
-        tried = [phases]
-        # Across a band the target is mostly out of reach, and each attempt costs F times as much.
-        for attempt in range(RESTARTS if problem.subcarriers == 1 else 1):
-            tried.append(maximize_edof(problem, rng, None if attempt else phases, target + margin))
-            if aim.score(problem, tried[-1]) >= 0:
-                stiff = COLD._replace(weight=1 / margin, single=False)
-                best, settled = _constrained(
-                    problem, problem.start_weights(rng, tried[-1]), target, margin, stiff
+    def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+        """Where the target is out of reach, return the best EDoF found, and say so."""
+        aim = self.goal(problem)
+        target = aim.edof_target
+        assert target is not None
+        # Aim just past the target, so that converging from below ends on its right side.
+        margin = 0.01 * min(problem.ceiling - target, 0.01 * target)
+        weights = problem.start_weights(rng, start and start.phases)
+        if start and start.multiplier is not None:
+            slack = FOLLOWING_SLACK * margin
+            best, settled = _constrained(
+                problem, weights, target, slack, FOLLOWING._replace(multiplier=start.multiplier)
+            )
+            if settled:
+                return Solution(
+                    phases_of(best.ascent.weights), "ok", {"edof_target": target}, best.multiplier
                 )
-                tried.append(phases_of(best.ascent.weights))
+        best, settled = _constrained(problem, weights, target, margin, COLD)
+        phases = phases_of(best.ascent.weights)
+        if best.ascent.edof < target:
+            # Gain may have led into a corner. Find the target first, then hold it with a stiff penalty.
+            tried = [phases]
+            # Across a band the target is mostly out of reach, and each attempt costs F times as much.
+            for attempt in range(RESTARTS if problem.subcarriers == 1 else 1):
+                tried.append(maximize_edof(problem, rng, None if attempt else phases, target + margin))
+                if aim.score(problem, tried[-1]) >= 0:
+                    stiff = COLD._replace(weight=1 / margin, single=False)
+                    best, settled = _constrained(
+                        problem, problem.start_weights(rng, tried[-1]), target, margin, stiff
+                    )
+                    tried.append(phases_of(best.ascent.weights))
+                    break
+            phases = max(tried, key=lambda each: aim.score(problem, each))
+        status = aim.status(problem, phases)
+        status = "gain did not converge" if status == "ok" and not settled else status
+        return Solution(phases, status, {"edof_target": target}, best.multiplier)
+
+    def certify(self, problem: Problem, rng: np.random.Generator) -> float:
+        """A gain that no phases which meet the EDoF target can pass.
+
+        For any λ ≥ 0 and ‖Z‖_F = 1, such phases have tr S ≤ tr(D S) with D = (1 + λ) I − λ·sqrt(target)·Z.
+        So the bound holds wherever the solver stops; solving the relaxation only makes it tight.
+        """
+        target = self.goal(problem).edof_target
+        assert target is not None
+        count, _, streams = problem.blocks.shape
+        bound, start = np.inf, problem.random_weights(rng, RELAXED_COLUMNS)
+        for ascent, multiplier, error in _lagrangian(problem, start, target, EXACT):
+            weights = ascent.weights
+            gram = problem.gram(weights)
+            derivative = (1 + multiplier) * np.eye(
+                streams
+            ) - multiplier * target**0.5 * gram / np.linalg.norm(gram)
+            bound = min(bound, linear_bound(problem.unit_blocks, derivative, weights))
+            if bound <= 0 or (error < 1e-5 and bound <= 1.001 * gram.trace().real):
                 break
-        phases = max(tried, key=lambda each: aim.score(problem, each))
-    status = aim.status(problem, phases)
-    status = "gain did not converge" if status == "ok" and not settled else status
-    return Solution(phases, status, {"edof_target": target}, best.multiplier)
+        # A bound of 0 or less proves that no phases meet the target.
+        return metrics.gain_db(np.array([bound * problem.power]), count * streams) if bound > 0 else np.nan
+
+    @property
+    def bound(self) -> str | None:
+        return "gain_bound_db" if self.certificate else None
+
+    def memory(self, sizes: Sizes) -> Memory:
+        return dual_memory(sizes) if self.certificate else {}
+
+    @property
+    def remedy(self) -> str:
+        return EVEN_STREAMS_REMEDY
 
 
 def _constrained(
@@ -136,27 +173,3 @@ def _lagrangian(problem: Problem, weights: np.ndarray, target: float, plan: Sche
         if error > previous / 4 and finished:
             weight *= 3
         previous = error
-
-
-def certify(problem: Problem, options: Options, rng: np.random.Generator) -> dict[str, float]:
-    """A gain that no phases which meet the EDoF target can pass.
-
-    For any λ ≥ 0 and ‖Z‖_F = 1, such phases have tr S ≤ tr(D S) with D = (1 + λ) I − λ·sqrt(target)·Z. So the
-    bound holds wherever the solver stops; solving the relaxation only makes it tight.
-    """
-    target = goal(problem, options).edof_target
-    assert target is not None
-    count, _, streams = problem.blocks.shape
-    bound, start = np.inf, problem.random_weights(rng, RELAXED_COLUMNS)
-    for ascent, multiplier, error in _lagrangian(problem, start, target, EXACT):
-        weights = ascent.weights
-        gram = problem.gram(weights)
-        derivative = (1 + multiplier) * np.eye(streams) - multiplier * target**0.5 * gram / np.linalg.norm(
-            gram
-        )
-        bound = min(bound, linear_bound(problem.unit_blocks, derivative, weights))
-        if bound <= 0 or (error < 1e-5 and bound <= 1.001 * gram.trace().real):
-            break
-    # A bound of 0 or less proves that no phases meet the target.
-    gain = metrics.gain_db(np.array([bound * problem.power]), count * streams) if bound > 0 else np.nan
-    return {"gain_bound_db": gain}

@@ -2,25 +2,23 @@
 
 import numpy as np
 
-from darisa.optimizers.goal import Goal
-from darisa.optimizers.objectives import MIN_RATE
-from darisa.optimizers.problem import Problem, Solution, Start
-from darisa.optimizers.rate_ascent import best
-from darisa.validation import Settings
+from darisa.optimizers import Optimizer
+from darisa.solvers.goal import Metric
+from darisa.solvers.objectives import MIN_RATE
+from darisa.solvers.problem import Problem, Solution, Start
+from darisa.solvers.rate_ascent import best
 
-USES_SNR = True
 STARTS = 8
 
 
-class Options(Settings):
-    pass
+class MinRate(Optimizer):
+    @property
+    def metric(self) -> Metric:
+        return "min_rate"
 
+    def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+        return best(problem, MIN_RATE, "least rate", STARTS, rng, start)
 
-def goal(problem: Problem, options: Options) -> Goal:
-    return Goal(None, MIN_RATE)
-
-
-def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
-) -> Solution:
-    return best(problem, MIN_RATE, "least rate", STARTS, rng, start)
+    @property
+    def remedy(self) -> None:
+        """It gives capacity up for the weakest user by design."""

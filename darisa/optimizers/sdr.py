@@ -7,17 +7,23 @@ import numpy as np
 from pydantic import model_validator
 
 from darisa.model.sampling import complex_normal
-from darisa.optimizers import relaxation_lowrank
-from darisa.optimizers.clock import off_the_clock
-from darisa.optimizers.goal import Goal
-from darisa.optimizers.problem import Problem, Relaxed, Solution, Start
-from darisa.validation import InputError, Settings
+from darisa.model.system import Memory, Sizes
+from darisa.optimizers import EVEN_STREAMS_REMEDY, Optimizer
+from darisa.solvers import relaxation_lowrank
+from darisa.solvers.clock import off_the_clock
+from darisa.solvers.duality import dual_memory
+from darisa.solvers.goal import Goal, Metric
+from darisa.solvers.problem import Problem, Relaxed, Solution, Start
+from darisa.support.errors import InputError
 
 PRECISION = 1e-3  # the paper's ε
 CANDIDATES = 200
 
 
-class Options(Settings):
+class Sdr(Optimizer):
+    resumes = False
+    covers_band = False
+
     backend: Literal["lowrank", "scs"] = "lowrank"
     relaxation: Literal["corrected", "printed"] = "corrected"
 
@@ -27,9 +33,54 @@ class Options(Settings):
             raise ValueError("optimizer.relaxation=printed needs optimizer.backend=scs")
         return self
 
+    @property
+    def metric(self) -> Metric:
+        return "edof"
 
-def goal(problem: Problem, options: Options) -> Goal:
-    return Goal.edof_alone(problem)
+    def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+        """Maximize the EDoF. The relaxation is convex, so `start` is of no use."""
+        solver_rng, rounding_rng = rng.spawn(2)
+        shared = problem.shared()
+        relaxation: Any
+        if self.backend == "scs":
+            relaxation = scs_backend().Relaxation(shared, printed=self.relaxation == "printed")
+        else:
+            relaxation = relaxation_lowrank.Relaxation(shared, solver_rng)
+
+        low, high = 1.0, float(np.sqrt(problem.ceiling))
+        kept: Relaxed | None = None
+        status = "ok"
+        while high - low > PRECISION:
+            zeta = (low + high) / 2
+            point = relaxation.solve(zeta)
+            if not point.settled:
+                status = "bisection step did not converge"
+            if point.value >= 0:
+                low, kept = zeta, point
+            else:
+                high = zeta
+        kept = relaxation.refine(low, kept or relaxation.solve(low))
+        if not kept.settled:
+            status = "relaxation did not converge"
+        weights = np.tile(kept.weights, (len(problem.blocks) // len(shared.blocks), 1, 1))
+        phases = randomize(problem, self.goal(problem), weights, rounding_rng)
+        return Solution(phases, status, {"relaxed_edof": low**2, "relaxed_value": kept.value})
+
+    @property
+    def remedy(self) -> str:
+        return EVEN_STREAMS_REMEDY
+
+    def reference(self) -> Self | None:
+        return self.model_copy(update={"backend": "scs"}) if self.backend == "lowrank" else None
+
+    def memory(self, sizes: Sizes) -> Memory:
+        if self.backend == "lowrank":
+            return dual_memory(sizes)
+        program = 450.0 * sizes.weights * sizes.inputs * (sizes.tx.count**2 + 10)
+        return dual_memory(sizes) | {"optimizer.backend": program}
+
+    def seconds(self, sizes: Sizes) -> float:
+        return 2e-4 * (sizes.chains * sizes.inputs) ** 2 if self.backend == "scs" else super().seconds(sizes)
 
 
 def scs_backend() -> ModuleType:
@@ -38,42 +89,10 @@ def scs_backend() -> ModuleType:
         with off_the_clock():
             import scs  # noqa: F401 (before CVXPY, which would only log the failure)
 
-            from darisa.optimizers import relaxation_scs
+            from darisa.solvers import relaxation_scs
     except ImportError as error:
         raise InputError(f"optimizer.backend: scs cannot be imported ({error}); reinstall it") from None
     return relaxation_scs
-
-
-def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
-) -> Solution:
-    """Maximize the EDoF. The relaxation is convex, so `start` is of no use."""
-    solver_rng, rounding_rng = rng.spawn(2)
-    shared = problem.shared()
-    relaxation: Any
-    if options.backend == "scs":
-        relaxation = scs_backend().Relaxation(shared, printed=options.relaxation == "printed")
-    else:
-        relaxation = relaxation_lowrank.Relaxation(shared, solver_rng)
-
-    low, high = 1.0, float(np.sqrt(problem.ceiling))
-    kept: Relaxed | None = None
-    status = "ok"
-    while high - low > PRECISION:
-        zeta = (low + high) / 2
-        point = relaxation.solve(zeta)
-        if not point.settled:
-            status = "bisection step did not converge"
-        if point.value >= 0:
-            low, kept = zeta, point
-        else:
-            high = zeta
-    kept = relaxation.refine(low, kept or relaxation.solve(low))
-    if not kept.settled:
-        status = "relaxation did not converge"
-    weights = np.tile(kept.weights, (len(problem.blocks) // len(shared.blocks), 1, 1))
-    phases = randomize(problem, goal(problem, options), weights, rounding_rng)
-    return Solution(phases, status, {"relaxed_edof": low**2, "relaxed_value": kept.value})
 
 
 def randomize(problem: Problem, aim: Goal, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -2,25 +2,19 @@
 
 import numpy as np
 
-from darisa.optimizers.goal import Goal
-from darisa.optimizers.objectives import SUM_RATE
-from darisa.optimizers.problem import Problem, Solution, Start
-from darisa.optimizers.rate_ascent import best
-from darisa.validation import Settings
+from darisa.optimizers import Optimizer
+from darisa.solvers.goal import Metric
+from darisa.solvers.objectives import SUM_RATE
+from darisa.solvers.problem import Problem, Solution, Start
+from darisa.solvers.rate_ascent import best
 
-USES_SNR = True
 STARTS = 8
 
 
-class Options(Settings):
-    pass
+class SumRate(Optimizer):
+    @property
+    def metric(self) -> Metric:
+        return "sum_rate"
 
-
-def goal(problem: Problem, options: Options) -> Goal:
-    return Goal(None, SUM_RATE)
-
-
-def optimize(
-    problem: Problem, options: Options, rng: np.random.Generator, start: Start | None = None
-) -> Solution:
-    return best(problem, SUM_RATE, "sum rate", STARTS, rng, start)
+    def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+        return best(problem, SUM_RATE, "sum rate", STARTS, rng, start)

@@ -6,12 +6,12 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from darisa.digests import KNOWN, input_digests
-from darisa.files import read_json
-from darisa.messages import plain_errors
 from darisa.pipeline import seals
 from darisa.pipeline.stages import Work
-from darisa.validation import InputError
+from darisa.support.digests import KNOWN, input_digests
+from darisa.support.errors import InputError
+from darisa.support.files import read_json
+from darisa.support.messages import plain_errors
 
 
 def execute(job: Path) -> None:

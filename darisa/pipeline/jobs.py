@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from darisa.config.limits import memory_mb
 from darisa.config.schema import batches
-from darisa.digests import digest, known_digests
-from darisa.files import FORMAT
 from darisa.pipeline.tasks import Task
+from darisa.support.digests import digest, known_digests
+from darisa.support.files import FORMAT
 
 DATA = Path("data")
 BATCHED = ("channels", "dof", "designs")
@@ -35,19 +35,8 @@ class Piece(NamedTuple):
 
     def seconds(self) -> float:
         """A rough cost. It only decides how the work is split."""
-        system, values = self.task.config.system, self.task.settings.model_dump()
-        each = 3e-6 * (system.rx.total + system.tx.total)
-        if self.task.stage == "runs":
-            each += 5e-7 * self.task.config.link.symbols * bool(self.task.config.link.modulation)
-        elif self.task.stage == "designs" and values["scheme"]["name"] == "continuous":
-            slow = values["optimizer"].get("backend") == "scs"
-            if values["optimizer"]["name"] == "custom":  # of unknown cost, and the part that gets edited
-                return JOB_SECONDS
-            each = system.rx.total**2 * 2e-4 if slow else system.rx.total * 8e-5
-        elif self.task.stage == "designs":
-            each = system.agility * system.rx.total * 7e-5 * (values["scheme"].get("method") == "search")
-        planning = 0.3 * bool(self.task.stage == "designs" and values["estimation"]["name"] == "pilots")
-        return each * len(self.batch) * self.task.config.band.subcarriers**0.7 + planning
+        each = self.task.seconds * self.task.config.band.subcarriers**0.7
+        return min(each * len(self.batch) + self.task.setup, JOB_SECONDS)  # any more fills a job as well
 
 
 class Jobs(dict[Path, dict[str, Any]]):

@@ -13,15 +13,15 @@ from typing import Any
 from uuid import uuid4
 
 from darisa.config.overrides import parse_overrides, short_name, split_overrides
-from darisa.credentials import hide_override, scrub
-from darisa.files import read_json, require_writable_folder, write_json, write_text
-from darisa.messages import plain_errors, warn
 from darisa.pipeline import publish, seals
 from darisa.pipeline.jobs import DATA
 from darisa.pipeline.reports import Report, report
-from darisa.readers.ray_files import keep_parsed
+from darisa.readers.rays.ray_files import keep_parsed
+from darisa.support.credentials import hide_override, scrub
+from darisa.support.errors import InputError
+from darisa.support.files import read_json, require_writable_folder, write_json, write_text
+from darisa.support.messages import plain_errors, warn
 from darisa.tracking.queue import warn_if_down
-from darisa.validation import InputError
 
 _warn_once = cache(warn_if_down)
 

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from darisa.config.schema import Tracking
-from darisa.digests import digest
-from darisa.files import atomic, read_json, write_json
-from darisa.messages import note, plain_errors, warn
 from darisa.pipeline.jobs import DATA
+from darisa.support.digests import digest
+from darisa.support.files import atomic, read_json, write_json
+from darisa.support.messages import note, plain_errors, warn
 from darisa.tracking import store
 from darisa.tracking.queue import track
 from darisa.tracking.runs import Entry

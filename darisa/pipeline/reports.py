@@ -10,7 +10,7 @@ from darisa.figures.layout import Layout
 from darisa.figures.plan import Plan, plan
 from darisa.pipeline.jobs import Jobs
 from darisa.pipeline.tasks import Task, run_task
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import os
 import shutil
 from pathlib import Path
 
-from darisa.digests import file_digest
-from darisa.files import read_json, write_json
+from darisa.support.digests import file_digest
+from darisa.support.files import read_json, write_json
 
 SEAL = ".sums.json"
 

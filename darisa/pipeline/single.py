@@ -9,22 +9,22 @@ from filelock import FileLock
 
 from darisa.config.limits import check_disk
 from darisa.config.schema import Config, batches
-from darisa.digests import digest
-from darisa.files import DAMAGED, STATE
-from darisa.messages import progress, warn
 from darisa.pipeline.stages import designs
 from darisa.pipeline.tasks import run_task
 from darisa.results import run_folder
 from darisa.schemes import Design
 from darisa.simulation.measure import Measured
 from darisa.simulation.realization import Simulation
-from darisa.validation import InputError
+from darisa.support.digests import digest
+from darisa.support.errors import InputError
+from darisa.support.files import DAMAGED, STATE
+from darisa.support.messages import progress, warn
 
 
 def destination(config: Config) -> Path:
     if config.output_dir:
         return Path(config.output_dir).expanduser()
-    return Path("runs") / f"{config.scheme['name']}-{run_task(config).digest}"
+    return Path("runs") / f"{config.scheme.name}-{run_task(config).digest}"
 
 
 def was_run(config: Config) -> bool:
@@ -75,7 +75,7 @@ def run(config: Config) -> Path:
 def _realizations(config: Config, checkpoints: Path) -> Iterator[Measured]:
     """Each batch's designs are kept on disk, so that an interrupted run resumes."""
     simulation = Simulation(config)
-    with progress(config.scheme["name"], config.realizations) as bar:
+    with progress(config.scheme.name, config.realizations) as bar:
         for batch in batches(config.realizations, config.batch_size):
             path = checkpoints / f"{batch.start}-{batch.stop}.npz"
             kept, made = _checkpoint(path), []

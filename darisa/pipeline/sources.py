@@ -4,8 +4,8 @@ from functools import cache
 from pathlib import Path
 
 from darisa.config.resources import PACKAGE
-from darisa.digests import digest, file_digest
-from darisa.python_imports import find_source, imported_sources
+from darisa.support.digests import digest, file_digest
+from darisa.support.python_imports import find_source, imported_sources
 
 
 @cache

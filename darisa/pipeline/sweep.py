@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from darisa.config.schema import Config
-from darisa.digests import digest
-from darisa.files import require_writable_folder, write_csv
 from darisa.pipeline import single
 from darisa.results.run_folder import describe, read_results
 from darisa.results.summary import flat_summary
+from darisa.support.digests import digest
+from darisa.support.files import require_writable_folder, write_csv
 from darisa.tracking.queue import track, warn_if_down
 from darisa.tracking.runs import Entry
 
@@ -35,7 +35,7 @@ def run_all(members: list[Member]) -> Iterator[Path]:
     for config, name, _ in members:
         folder = single.run(config)
         yield folder
-        entry = Entry(key=describe(folder)["digest"], name=name or config.scheme["name"], folder=str(folder))
+        entry = Entry(key=describe(folder)["digest"], name=name or config.scheme.name, folder=str(folder))
         track(config.tracking, entry)
 
 

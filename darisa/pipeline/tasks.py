@@ -4,25 +4,32 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from darisa.config.schema import Config
-from darisa.digests import digest, input_digests
-from darisa.files import FORMAT
 from darisa.pipeline.sources import source_digest
-from darisa.simulation.design import base_scheme
-from darisa.simulation.designing import Designing
+from darisa.schemes import Scheme
+from darisa.simulation.briefing import Briefing
 from darisa.simulation.draw import Drawing
 from darisa.simulation.ranks import Checking
-from darisa.simulation.settings import GROUPS, Choice
-from darisa.validation import Settings
+from darisa.support.choices import Choice
+from darisa.support.digests import digest, input_digests
+from darisa.support.files import FORMAT
+from darisa.support.validation import Settings
+
+SECONDS_PER_ELEMENT = 3e-6  # of drawing, checking or measuring one realization
 
 
 @dataclass(frozen=True)
 class Task:
-    """The module `stages.<stage>` executes `settings`. `config`, not digested, adds batching and size."""
+    """The module `stages.<stage>` executes `settings`. `config`, not digested, adds batching and size.
+
+    It takes roughly `seconds` for each realization, and `setup` once.
+    """
 
     stage: str
     settings: Settings
     config: Config
     needs: dict[str, "Task"] = field(default_factory=dict)
+    seconds: float = 0.0
+    setup: float = 0.0
 
     @cached_property
     def files(self) -> dict[str, str]:
@@ -32,7 +39,7 @@ class Task:
     def digest(self) -> str:
         """Of the settings, the files they name, the code that will run them, and the tasks before."""
         values = self.settings.model_dump(mode="json")
-        chosen = [f"darisa.{group}s.{values[group]['name']}" for group in GROUPS if values.get(group)]
+        chosen = [type(value).__module__ for _, value in self.settings if isinstance(value, Choice)]
         code = source_digest((f"darisa.pipeline.stages.{self.stage}", *chosen))
         before = {role: task.digest for role, task in self.needs.items()}
         return digest([FORMAT, values, self.files, code, before])
@@ -40,14 +47,18 @@ class Task:
 
 def run_task(config: Config) -> Task:
     """The task that writes this config's run folder, with the chain before it."""
-    drawn = Task("channels", Drawing.of(config), config)
-    verified = Task("dof", Checking(seed=config.seed, system=config.system), config, {"channels": drawn})
+    system, sizes = config.system, config.sizes
+    handling = SECONDS_PER_ELEMENT * (system.rx.total + system.tx.total)
+    drawn = Task("channels", Drawing.of(config), config, {}, handling)
+    verified = Task("dof", Checking(seed=config.seed, system=system), config, {"channels": drawn}, handling)
 
-    def design_task(scheme: Choice) -> Task:
+    def design_task(scheme: Scheme) -> Task:
         needs = {"channels": drawn, "dof": verified}
-        if base := base_scheme(scheme):
+        if base := scheme.builds_on():
             needs["base"] = design_task(base)
-        return Task("designs", Designing.of(config).model_copy(update={"scheme": scheme}), config, needs)
+        briefing = Briefing.of(config).model_copy(update={"scheme": scheme})
+        seconds = scheme.seconds(sizes, config.optimizer)
+        return Task("designs", briefing, config, needs, seconds, config.estimation.setup_seconds)
 
     needs = {"channels": drawn, "dof": verified, "design": design_task(config.scheme)}
-    return Task("runs", config.run, config, needs)
+    return Task("runs", config.scenario, config, needs, handling + config.link.seconds())

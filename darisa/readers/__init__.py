@@ -1,4 +1,4 @@
-"""Readers of the files that users supply, one module per format. Every refusal begins with the file's name.
+"""Readers of the files that users supply. Every refusal begins with the file's name.
 
-`ray_files` and `matrices` are the ways in. A format's module leaves naming the file to them.
+`rays`, `matrices` and `antennas` each read one kind. The modules beside them are what they share.
 """

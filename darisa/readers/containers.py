@@ -5,7 +5,7 @@ from pathlib import Path
 from darisa.readers import matlab, numpy_files
 from darisa.readers.formats import identify
 from darisa.readers.variables import Struct
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 
 def open_file(path: Path) -> tuple[str, Struct]:

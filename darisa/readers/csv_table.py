@@ -12,7 +12,7 @@ import numpy as np
 
 from darisa.readers.formats import CUT
 from darisa.readers.text import blocks
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 MATRIX_FORMATS = {
     "npy": "NumPy",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from darisa.readers.variables import Cells, Leaf, Struct
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 NUMBERS = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
 

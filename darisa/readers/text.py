@@ -5,9 +5,9 @@ from io import TextIOWrapper
 from itertools import chain
 from pathlib import Path
 
-from darisa.messages import progress
 from darisa.readers.formats import CUT, HEAD, encoding_of
-from darisa.validation import InputError
+from darisa.support.errors import InputError
+from darisa.support.messages import progress
 
 BLOCK = 2**20  # characters
 

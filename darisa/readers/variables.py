@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 MOST_LISTED = 100  # of the cells of one array, where they differ
 MOST_DEPTH = 16

@@ -9,12 +9,12 @@ import numpy as np
 from scipy.io import savemat
 
 from darisa.config.schema import Config
-from darisa.files import atomic, write_csv
-from darisa.messages import warn
 from darisa.model.element import IDEAL
 from darisa.model.phases import level_codes
 from darisa.results import run_folder
-from darisa.validation import InputError
+from darisa.support.errors import InputError
+from darisa.support.files import atomic, write_csv
+from darisa.support.messages import warn
 
 MAT_LIMIT = 2**31  # bytes in one variable of a v7 file
 
@@ -22,10 +22,10 @@ MAT_LIMIT = 2**31  # bytes in one variable of a v7 file
 def export(folder: Path, target: Path) -> list[Path]:
     """Write phases.csv and phases.mat into the folder `target`, and return their paths."""
     config = run_folder.read_finished(folder)
-    run_folder.require_phases(folder, config.scheme)
+    run_folder.require_switching(folder, config)
     phases = run_folder.read_phases(folder, config)
     version = run_folder.describe(folder)["format"]  # so that exporting an old run again changes nothing
-    bits = config.scheme.get("bits")
+    bits = config.scheme.grid_bits
     on_grid = ["rx", "tx"] if config.system.tx.phases in ("optimized", "zero") else ["rx"]
     codes = {side: level_codes(phases[side], bits) for side in on_grid} if bits else {}
     written = [_keep(target / "phases.csv", lambda path: write_csv(path, _rows(config, phases, codes)))]
@@ -80,7 +80,7 @@ def _write_mat(
     path: Path, config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray], version: int
 ) -> None:
     """Realizations go last, as MATLAB users hold them."""
-    content: dict[str, Any] = {"format": version, "bits": config.scheme.get("bits", 0)}
+    content: dict[str, Any] = {"format": version, "bits": config.scheme.grid_bits or 0}
     for side, values in phases.items():
         content[f"{side}_phases"] = np.moveaxis(values, 0, -1)
         content[f"{side}_positions"] = getattr(config.system, side).positions.reshape(*values.shape[2:], 2)

@@ -14,7 +14,7 @@ from darisa.results import run_folder
 from darisa.schemes import Design
 from darisa.simulation.measure import Measured
 from darisa.simulation.realization import Simulation, one_thread
-from darisa.validation import InputError, brief
+from darisa.support.errors import InputError, brief
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,14 +41,15 @@ class Run:
         index = realization_index(realization, len(self.table))
         if self.folder and (self.folder / "channel.npy").exists():
             return np.array(run_folder.read_channels(self.folder)[index])
-        if self._draw is None and self.config["channel"]["name"] == "custom":
+        config = Config.parse(self.config)
+        if self._draw is None and (function := config.channel.own_function()):
             raise InputError(
                 f"{self.folder}: has no channel.npy, and drawing the channel would run "
-                f"{self.config['channel']['function']}; if you trust that code, use darisa.run(run.config)"
+                f"{function}; if you trust that code, use darisa.run(run.config)"
             )
         with one_thread():
-            run = Config.parse(self.config).run.model_copy(update={"save_channel": True, "optimizer": None})
-            again = Simulation(run, self._draw)
+            scenario = config.scenario.model_copy(update={"save_channel": True, "optimizer": None})
+            again = Simulation(scenario, self._draw)
             row, arrays = again.realize(index, Design(self.rx_phases[index], self.tx_phases[index]))[1]
         if not np.isclose(row["gain_db"], self.table.set_index("realization")["gain_db"][index], atol=1e-6):
             raise InputError(
@@ -65,7 +66,7 @@ def realization_index(realization: Any, count: int) -> int:
 
 def gathered(config: Config, simulation: Simulation, realizations: Iterable[Measured]) -> Run:
     rows, rx, tx = zip(*((row, arrays["rx"], arrays["tx"]) for row, arrays in realizations), strict=True)
-    draw = simulation.draw if config.channel["name"] == "custom" else None  # any other would hold files open
+    draw = simulation.draw if config.channel.own_function() else None  # any other would hold files open
     return Run(pd.DataFrame(rows), np.array(rx), np.array(tx), config.model_dump(mode="json"), None, draw)
 
 
@@ -77,5 +78,5 @@ def stored(folder: Path, trusted: bool = False) -> Run:
         table = pd.DataFrame(run_folder.read_results(folder))
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
-    draw = Simulation(config).draw if trusted and config.channel["name"] == "custom" else None
+    draw = Simulation(config).draw if trusted and config.channel.own_function() else None
     return Run(table, phases["rx"], phases["tx"], config.model_dump(mode="json"), folder.absolute(), draw)

@@ -14,13 +14,13 @@ from typing import IO, Any
 import numpy as np
 import yaml
 
-from darisa import user_code
 from darisa.config.resources import code_version
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import read_yaml_text, yaml_fault
-from darisa.files import DAMAGED, FORMAT, atomic, read_json, write_csv, write_json, write_text
 from darisa.simulation.measure import Measured
-from darisa.validation import InputError
+from darisa.support import user_code
+from darisa.support.errors import InputError
+from darisa.support.files import DAMAGED, FORMAT, atomic, read_json, write_csv, write_json, write_text
 
 FILES = ("run.json", "config.yaml", "phases.npz", "channel.npy", "results.csv")
 SOURCE = "source"  # the folder with a copy of the user's own code
@@ -44,10 +44,10 @@ def write_config(folder: Path, config: Config) -> None:
 
 
 def _copy_sources(folder: Path, config: Config) -> None:
-    for group, chosen in (("channel", config.channel), ("optimizer", config.optimizer)):
-        if chosen and chosen["name"] == "custom":
-            for name, text in user_code.find(chosen["function"]).sources.items():
-                with atomic(folder / SOURCE / group / name) as temporary:
+    for choice in config.choices:
+        if function := choice.own_function():
+            for name, text in user_code.find(function).sources.items():
+                with atomic(folder / SOURCE / choice.group / name) as temporary:
                     temporary.write_bytes(text)
 
 
@@ -101,9 +101,9 @@ def read_finished(folder: Path) -> Config:
     return read_config(folder)
 
 
-def require_phases(name: object, scheme: dict[str, Any]) -> None:
-    if scheme["name"] == "digital":
-        raise InputError(f"{name}: is of scheme=digital, whose receiver has no phases")
+def require_switching(name: object, config: Config) -> None:
+    if not config.receiver.switched:
+        raise InputError(f"{name}: is of receiver={config.receiver.name}, which has no phases")
 
 
 def read_config(folder: Path) -> Config:
@@ -148,9 +148,13 @@ def read_phases(folder: Path, config: Config) -> dict[str, np.ndarray]:
             phases = {side: archive[side] for side in ("rx", "tx")}
     except DAMAGED:
         raise InputError(f"{path}: damaged or cut off") from None
+    system = config.system
+    shapes = {
+        "rx": config.receiver.shape(system),
+        "tx": (system.agility, system.tx.count, system.tx.per_darisa),
+    }
     for side, values in phases.items():
-        end = getattr(config.system, side)
-        if values.shape != (config.realizations, config.system.agility, end.count, end.per_darisa):
+        if values.shape != (config.realizations, *shapes[side]):
             raise InputError(f"{path}: {side} has shape {values.shape}, which is not that of config.yaml")
     return phases
 

@@ -1,40 +1,15 @@
-"""Phase schemes, one per module: `Options`, and `design(link, options, optimizer, rng, continuous)`.
-
-`optimizer` is the optimizer's config, with its `name`. `continuous` is the continuous design of the same
-link, for a scheme that builds on it.
-"""
+"""Phase schemes, one per module, and the interface that they share."""
 
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
-from darisa.model.composite import Channel
-from darisa.model.element import IDEAL, Element
-from darisa.optimizers.problem import Start
-
-
-@dataclass(frozen=True)
-class Link:
-    """What a designer knows: H_w, the transmit phases (K, M, N_t), N, and P/δ² in dB.
-
-    With `optimize_tx`, the transmit phases are only a start. `interference` is the interferers' G,
-    (..., K·N, N_r, I), at their level beside the signal.
-    """
-
-    channel: Channel
-    tx_phases: np.ndarray
-    rx_count: int
-    snr_db: float
-    optimize_tx: bool = False
-    users: int = 1
-    interference: np.ndarray | None = None
-    element: Element = IDEAL  # which only a search takes into account
-    start: Start | None = None
-
-    @property
-    def rx_shape(self) -> tuple[int, int, int]:
-        """(K, N, N_r)."""
-        return len(self.tx_phases), self.rx_count, self.channel.factors[0].shape[-2] // self.rx_count
+from darisa.model.system import Sizes
+from darisa.optimizers import Optimizer
+from darisa.solvers.ends import Knowledge
+from darisa.solvers.problem import Start
+from darisa.support.choices import Choice
 
 
 @dataclass(frozen=True)
@@ -47,3 +22,41 @@ class Design:
     seconds: float = 0.0
     details: dict[str, float] = field(default_factory=dict)
     resume: Start | None = None
+
+
+class Scheme(Choice):
+    """A scheme defines `design`. The rest are its facts."""
+
+    group = "scheme"
+    optimizes: ClassVar[bool] = True  # if not, it needs neither an optimizer nor an estimate
+    only_receiver: ClassVar[str | None] = None
+
+    def design(
+        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+    ) -> Design:
+        """`base` is the design of the scheme that this one builds on."""
+        raise NotImplementedError
+
+    def builds_on(self) -> "Scheme | None":
+        return None
+
+    @property
+    def grid_bits(self) -> int | None:
+        """b, if its phases lie on a grid."""
+        return None
+
+    @property
+    def searches(self) -> bool:
+        """Over the element's true states."""
+        return False
+
+    def seconds(self, sizes: Sizes, optimizer: Optimizer | None) -> float:
+        """Roughly, for one realization, without the scheme that it builds on."""
+        return 0.0
+
+
+def certificate(
+    known: Knowledge, tx_phases: np.ndarray, optimizer: Optimizer, rng: np.random.Generator
+) -> dict[str, float]:
+    """If asked for, the optimizer's bound over all receive phases, under these transmit phases."""
+    return {optimizer.bound: optimizer.certify(known.problem(tx_phases), rng)} if optimizer.bound else {}

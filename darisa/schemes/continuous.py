@@ -1,43 +1,39 @@
 """Optimized phases of unlimited resolution."""
 
-from typing import Any
-
 import numpy as np
 
-from darisa.optimizers.clock import solver_time
-from darisa.optimizers.problem import Problem, Solution, Start
-from darisa.schemes import Design, Link
-from darisa.schemes.ends import alternate, certificate, receive_problem
-from darisa.validation import Settings, choose
+from darisa.model.system import Sizes
+from darisa.optimizers import Optimizer
+from darisa.schemes import Design, Scheme, certificate
+from darisa.solvers.clock import solver_time
+from darisa.solvers.ends import Knowledge, alternate
+from darisa.solvers.problem import Problem, Solution, Start
 
 
-class Options(Settings):
-    pass
+class Continuous(Scheme):
+    def design(
+        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+    ) -> Design:
+        assert optimizer
 
+        def improve(problem: Problem, start: np.ndarray) -> Solution:
+            return optimizer.optimize(problem, rng, Start(start))
 
-def design(
-    link: Link, options: Options, optimizer: dict[str, Any], rng: np.random.Generator, continuous: None
-) -> Design:
-    solver, settings = choose("optimizer", optimizer)
-
-    def improve(problem: Problem, start: np.ndarray) -> Solution:
-        return solver.optimize(problem, settings, rng, Start(start))
-
-    tx_phases = link.tx_phases
-    problem = receive_problem(link, tx_phases)
-    started = solver_time()
-    solution = solver.optimize(problem, settings, rng, link.start)
-    if link.optimize_tx:
-        solution, tx_phases = alternate(
-            link, problem, solver.goal(problem, settings), solution, tx_phases, improve
+        tx_phases = known.tx_phases
+        problem = known.problem(tx_phases)
+        started = solver_time()
+        solution = optimizer.optimize(problem, rng, known.start)
+        if known.optimize_tx:
+            solution, tx_phases = alternate(
+                known, problem, optimizer.goal(problem), solution, tx_phases, improve
+            )
+        seconds = solver_time() - started
+        details = solution.details | certificate(known, tx_phases, optimizer, rng)
+        resume = Start(solution.phases, solution.multiplier)
+        return Design(
+            solution.phases.reshape(known.rx_shape), tx_phases, solution.status, seconds, details, resume
         )
-    seconds = solver_time() - started
-    details = solution.details | certificate(link, tx_phases, solver, settings, rng)
-    return Design(
-        solution.phases.reshape(link.rx_shape),
-        tx_phases,
-        solution.status,
-        seconds,
-        details,
-        Start(solution.phases, solution.multiplier),
-    )
+
+    def seconds(self, sizes: Sizes, optimizer: Optimizer | None) -> float:
+        assert optimizer
+        return optimizer.seconds(sizes)

@@ -1,16 +1,17 @@
-"""The fully digital array on the same aperture: a chain for every element, and no phases to choose."""
+"""The other spelling of `receiver=digital`, which has no phases to choose."""
 
 import numpy as np
 
-from darisa.schemes import Design, Link
-from darisa.validation import Settings
+from darisa.optimizers import Optimizer
+from darisa.schemes import Design, Scheme
+from darisa.solvers.ends import Knowledge
 
 
-class Options(Settings):
-    pass
+class NoPhases(Scheme):
+    optimizes = False
+    only_receiver = "digital"
 
-
-def design(
-    link: Link, options: Options, optimizer: None, rng: np.random.Generator, continuous: None
-) -> Design:
-    return Design(np.zeros(link.rx_shape), link.tx_phases)
+    def design(
+        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+    ) -> Design:
+        return Design(np.zeros(known.rx_shape), known.tx_phases)

@@ -1,45 +1,72 @@
 """Optimized phases on the b-bit grid, from the continuous design."""
 
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from darisa.model.phases import quantize
-from darisa.optimizers.clock import solver_time
-from darisa.optimizers.problem import Problem, Solution
-from darisa.optimizers.search import search
-from darisa.schemes import Design, Link
-from darisa.schemes.ends import alternate, certificate, receive_problem
-from darisa.validation import Settings, choose
+from darisa.model.system import Sizes
+from darisa.optimizers import Optimizer
+from darisa.schemes import Design, Scheme, certificate
+from darisa.schemes.continuous import Continuous
+from darisa.solvers.clock import solver_time
+from darisa.solvers.ends import Knowledge, alternate
+from darisa.solvers.problem import Problem, Solution
+from darisa.solvers.search import search
 
 
-class Options(Settings):
+class Quantized(Scheme):
     bits: Annotated[int, Field(strict=True, ge=1, le=32)] = 2
     method: Literal["nearest", "search"] = "nearest"
 
+    def design(
+        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+    ) -> Design:
+        assert optimizer and base
+        started = solver_time()
+        tx_phases = quantize(base.tx_phases, self.bits) if known.optimize_tx else base.tx_phases
+        if self.searches:
+            solution, tx_phases = self._search(known, optimizer, rng, base, tx_phases)
+        else:
+            solution = Solution(quantize(base.rx_phases, self.bits), base.status)
+        seconds = base.seconds + solver_time() - started
+        # A bound holds under the transmit phases it was computed for.
+        renewed = certificate(known, tx_phases, optimizer, rng) if known.optimize_tx else {}
+        rx_phases = solution.phases.reshape(known.rx_shape)
+        return Design(rx_phases, tx_phases, solution.status, seconds, base.details | renewed, base.resume)
 
-def design(
-    link: Link, options: Options, optimizer: dict[str, Any], rng: np.random.Generator, continuous: Design
-) -> Design:
-    solver, settings = choose("optimizer", optimizer)
-    started = solver_time()
-    rx_phases, status = quantize(continuous.rx_phases, options.bits), continuous.status
-    tx_phases = quantize(continuous.tx_phases, options.bits) if link.optimize_tx else continuous.tx_phases
-    if options.method == "search":
-        first = replace(receive_problem(link, tx_phases), element=link.element)
-        aim = solver.goal(first, settings)
+    def _search(
+        self,
+        known: Knowledge,
+        optimizer: Optimizer,
+        rng: np.random.Generator,
+        base: Design,
+        tx_phases: np.ndarray,
+    ) -> tuple[Solution, np.ndarray]:
+        first = replace(known.problem(tx_phases), element=known.element)
+        aim = optimizer.goal(first)
 
         def improve(problem: Problem, start: np.ndarray) -> Solution:
-            phases = search(problem, aim, start, options.bits, rng)
-            return Solution(phases, aim.status(problem, phases) if aim.promised else status)
+            phases = search(problem, aim, start, self.bits, rng)
+            return Solution(phases, aim.status(problem, phases) if aim.promised else base.status)
 
-        solution = improve(first, continuous.rx_phases.reshape(len(first.blocks), -1))
-        if link.optimize_tx:
-            solution, tx_phases = alternate(link, first, aim, solution, tx_phases, improve)
-        rx_phases, status = solution.phases.reshape(link.rx_shape), solution.status
-    seconds = continuous.seconds + solver_time() - started
-    # A bound holds under the transmit phases it was computed for.
-    renewed = certificate(link, tx_phases, solver, settings, rng) if link.optimize_tx else {}
-    return Design(rx_phases, tx_phases, status, seconds, continuous.details | renewed, continuous.resume)
+        solution = improve(first, base.rx_phases.reshape(len(first.blocks), -1))
+        if known.optimize_tx:
+            return alternate(known, first, aim, solution, tx_phases, improve)
+        return solution, tx_phases
+
+    def builds_on(self) -> Scheme:
+        return Continuous()
+
+    @property
+    def grid_bits(self) -> int:
+        return self.bits
+
+    @property
+    def searches(self) -> bool:
+        return self.method == "search"
+
+    def seconds(self, sizes: Sizes, optimizer: Optimizer | None) -> float:
+        return 7e-5 * sizes.weights if self.searches else 0.0

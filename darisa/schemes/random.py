@@ -3,15 +3,15 @@
 import numpy as np
 
 from darisa.model.phases import random_phases
-from darisa.schemes import Design, Link
-from darisa.validation import Settings
+from darisa.optimizers import Optimizer
+from darisa.schemes import Design, Scheme
+from darisa.solvers.ends import Knowledge
 
 
-class Options(Settings):
-    pass
+class Random(Scheme):
+    optimizes = False
 
-
-def design(
-    link: Link, options: Options, optimizer: None, rng: np.random.Generator, continuous: None
-) -> Design:
-    return Design(random_phases(rng, link.rx_shape), link.tx_phases)
+    def design(
+        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+    ) -> Design:
+        return Design(random_phases(rng, known.rx_shape), known.tx_phases)

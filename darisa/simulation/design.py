@@ -7,39 +7,38 @@ from functools import partial
 import numpy as np
 
 from darisa.model.composite import Channel
-from darisa.schemes import Design, Link
+from darisa.optimizers import Optimizer
+from darisa.schemes import Design, Scheme
 from darisa.simulation.observe import Observer
-from darisa.simulation.settings import Choice
 from darisa.simulation.streams import stream
-from darisa.validation import choose
-
-
-def base_scheme(scheme: Choice) -> Choice | None:
-    """The scheme whose design this one starts from."""
-    return {"name": "continuous"} if scheme["name"] == "quantized" else None
+from darisa.solvers.ends import Knowledge
 
 
 def design(
-    link: Link,
-    scheme: Choice,
-    optimizer: Choice | None,
+    known: Knowledge,
+    scheme: Scheme,
+    optimizer: Optimizer | None,
     streams: Callable[[str], np.random.Generator],
     base: Design | None = None,
 ) -> Design:
     """`streams` gives each scheme its random numbers. `base` is the base scheme's design, if at hand."""
-    module, options = choose("scheme", scheme)
-    if base is None and (earlier := base_scheme(scheme)):
-        base = design(link, earlier, optimizer, streams)
-    return module.design(link, options, optimizer, streams(scheme["name"]), base)
+    if base is None and (earlier := scheme.builds_on()):
+        base = design(known, earlier, optimizer, streams)
+    return scheme.design(known, optimizer, streams(scheme.name), base)
 
 
 def solve(observer: Observer, index: int, channel: Channel, base: Design | None = None) -> Design:
     """Observe and design realization `index`, on its own streams."""
-    designing, (link, columns) = observer.designing, observer(index, channel)
+    briefing, (known, columns) = observer.briefing, observer(index, channel)
     silent = not all(factor.any() for factor in channel.factors)  # as when every ray arrives from behind
     if silent:  # any phases do, and those for a stand-in channel come with all the columns
-        ones = np.ones(channel.matrix().shape) * np.exp(1j * np.arange(designing.system.tx.total) ** 2)
+        ones = np.ones(channel.matrix().shape) * np.exp(1j * np.arange(briefing.system.tx.total) ** 2)
         stand_in = Channel((ones,), 1)
-        link = replace(link, channel=stand_in.centre() if designing.centre_only else stand_in)
-    chosen = design(link, designing.scheme, designing.optimizer, partial(stream, designing.seed, index), base)
-    return replace(chosen, status="no signal" if silent else chosen.status, details=chosen.details | columns)
+        known = replace(known, channel=stand_in.centre() if briefing.centre_only else stand_in)
+    chosen = design(known, briefing.scheme, briefing.optimizer, partial(stream, briefing.seed, index), base)
+    return replace(
+        chosen,
+        rx_phases=chosen.rx_phases.reshape(briefing.receiver.shape(briefing.system)),
+        status="no signal" if silent else chosen.status,
+        details=chosen.details | columns,
+    )

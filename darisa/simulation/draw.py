@@ -1,103 +1,112 @@
 """Step 1: draw H_w, user by user, and the interferers."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
+from pydantic import SerializeAsAny
 
-from darisa.channels import Draw
+from darisa.channels import ChannelModel, Draw
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel, combine_transmit
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array
 from darisa.model.phases import random_phases
-from darisa.simulation.settings import Choice, Run, Transmitter
+from darisa.model.system import Transmitter
 from darisa.simulation.streams import stream
-from darisa.validation import Settings, choose
+from darisa.support.validation import Settings
+
+if TYPE_CHECKING:  # so that stored channels do not depend on the optimizers' code
+    from darisa.simulation.scenario import Scenario
 
 
 class Drawing(Settings):
+    """All that the channels depend on."""
+
     seed: int
     rx: Array
     tx: Transmitter
-    channel: Choice
+    channel: SerializeAsAny[ChannelModel]
     band: Band
     interferers: int
 
     @classmethod
-    def of(cls, run: Run) -> Self:
-        band = run.band.model_copy(update={"design": "band"}) if run.band.subcarriers > 1 else NARROW
-        tx = run.system.tx.model_copy(update={"phases": "random"})
+    def of(cls, scenario: "Scenario") -> Self:
+        wide = scenario.band.subcarriers > 1
         return cls(
-            seed=run.seed,
-            rx=run.system.rx,
-            tx=tx,
-            channel=run.channel,
-            band=band,
-            interferers=run.interference.count,
+            seed=scenario.seed,
+            rx=scenario.system.rx,
+            tx=scenario.system.tx.model_copy(update={"phases": "random"}),
+            channel=scenario.channel,
+            band=scenario.band.model_copy(update={"design": "band"}) if wide else NARROW,
+            interferers=scenario.interference.count,
         )
 
     @property
     def picks_links(self) -> bool:
         """Whether a realization is a random choice of the file's links, rather than the next one."""
-        return self.channel["name"] == "paths" and self.tx.users > 1
+        return self.channel.users_are_links and self.tx.users > 1
 
 
-def available(drawing: Drawing) -> int | None:
-    """How many realizations or links the user's file holds. A model has no limit."""
-    module, options = choose("channel", drawing.channel)
-    if not hasattr(module, "contents"):
-        return None
-    return module.contents(options, drawing.rx, drawing.tx, drawing.band).realizations
+class Source:
+    """From a realization's index to its channel. Building the models is costly, so keep the source."""
 
+    def __init__(self, drawing: Drawing) -> None:
+        self.drawing = drawing
+        self._user = self._model(drawing.tx.user, apart=drawing.tx.users > 1)
+        self._interferer = self._model(drawing.tx.part(1), apart=True) if drawing.interferers else None
 
-def source(drawing: Drawing) -> Callable[[int], Channel]:
-    """From a realization's index to its channel. Building the models is costly, so keep the result."""
-    (module, options), tx = choose("channel", drawing.channel), drawing.tx
-    whole = drawing.channel["name"] == "file"  # whose matrices hold all users' columns
-    count = available(drawing) if drawing.picks_links or drawing.interferers else None
+    def _model(self, sender: Array, apart: bool) -> Draw:
+        drawing, model = self.drawing, self.drawing.channel
+        if model.holds_all_users:
+            sender = drawing.tx.part(drawing.tx.count)
+        return (model.scattered if apart else model.source)(drawing.rx, sender, drawing.band)
 
-    def model(array: Array, apart: bool) -> Draw:
-        build = getattr(module, "scattered", module.model) if apart else module.model
-        return build(options, drawing.rx, tx.part(tx.count) if whole else array, drawing.band)
+    @cached_property
+    def held(self) -> int | None:
+        """How many realizations or links the user's file holds. A model has no limit."""
+        drawing, model = self.drawing, self.drawing.channel
+        return model.contents(drawing.rx, drawing.tx, drawing.band).realizations if model.file() else None
 
-    user = model(tx.user, tx.users > 1)
-    other = model(tx.part(1), True) if drawing.interferers else None
-
-    def draw(index: int) -> Channel:
-        rng, places = stream(drawing.seed, index, "channel"), [index] * (1 if whole else tx.users)
-        if drawing.picks_links and count:
-            places = rng.choice(count, tx.users, replace=False).tolist()
-        channel = _join([user(place, rng) for place in places], drawing, whole and options.normalize)
-        if other is None:
+    def __call__(self, index: int) -> Channel:
+        rng = stream(self.drawing.seed, index, "channel")
+        places = self._user_places(index, rng)
+        channel = self._side_by_side([self._user(place, rng) for place in places])
+        if self._interferer is None:
             return channel
-        rng = stream(drawing.seed, index, "interferers")
-        free = (
-            rng.permutation(np.delete(np.arange(count), places)).tolist()
-            if count
-            else [index] * drawing.interferers
-        )
-        columns = [
-            _one_stream(other(place, rng), tx.per_darisa, rng) for place in free[: drawing.interferers]
-        ]
+        rng, elements = stream(self.drawing.seed, index, "interferers"), self.drawing.tx.per_darisa
+        others = self._interferer_places(index, places, rng)
+        columns = [_one_stream(self._interferer(place, rng), elements, rng) for place in others]
         return replace(channel, interferers=np.concatenate(columns, axis=-1))
 
-    return draw
+    def _user_places(self, index: int, rng: np.random.Generator) -> list[int]:
+        """What the model is asked for, once for each draw."""
+        drawing = self.drawing
+        if drawing.picks_links and self.held:
+            return rng.choice(self.held, drawing.tx.users, replace=False).tolist()
+        return [index] if drawing.channel.holds_all_users else [index] * drawing.tx.users
 
+    def _interferer_places(self, index: int, taken: list[int], rng: np.random.Generator) -> list[int]:
+        """A model draws them anew. In a file they are places that no user has."""
+        if self.held is None:
+            return [index] * self.drawing.interferers
+        free = np.delete(np.arange(self.held), taken)
+        return rng.permutation(free)[: self.drawing.interferers].tolist()
 
-def _join(channels: list[Channel], drawing: Drawing, level: bool) -> Channel:
-    """The users side by side, each at its power. With `level`, each is first brought to unit power."""
-    tx = drawing.tx
-    if tx.users == 1 and not tx.power_db:
-        return channels[0]
-    matrix = np.concatenate([channel.matrix() for channel in channels], axis=-1)
-    powers = tx.stream_powers.repeat(tx.per_darisa)
-    if level:
-        own = (np.abs(matrix.reshape(-1, tx.users, tx.user.total)) ** 2).mean(axis=(0, 2))
-        powers /= np.where(own > 0, own, 1).repeat(tx.user.total)
-    dof = min(sum(channel.dof for channel in channels), max(aperture_dof(drawing.rx), channels[0].dof))
-    return Channel((matrix * np.sqrt(powers),), dof, tuple(link for each in channels for link in each.links))
+    def _side_by_side(self, channels: list[Channel]) -> Channel:
+        """The users, each at its power."""
+        rx, tx = self.drawing.rx, self.drawing.tx
+        if tx.is_one_draw:
+            return channels[0]
+        matrix = np.concatenate([channel.matrix() for channel in channels], axis=-1)
+        powers = tx.stream_powers.repeat(tx.per_darisa)
+        if self.drawing.channel.levels_users():
+            own = (np.abs(matrix.reshape(-1, tx.users, tx.user.total)) ** 2).mean(axis=(0, 2))
+            powers /= np.where(own > 0, own, 1).repeat(tx.user.total)
+        dof = min(sum(channel.dof for channel in channels), max(aperture_dof(rx), channels[0].dof))
+        links = tuple(link for each in channels for link in each.links)
+        return Channel((matrix * np.sqrt(powers),), dof, links)
 
 
 def _one_stream(channel: Channel, elements: int, rng: np.random.Generator) -> np.ndarray:

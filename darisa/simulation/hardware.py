@@ -4,12 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from darisa.model.composite import Channel, as_blocks
+from darisa.model.composite import Channel
 from darisa.model.geometry import Array
-from darisa.model.hardware import CouplingFile, Impairments, radiator_coupling, realize
-from darisa.readers.coupling import read_coupling
-from darisa.simulation.designing import Designing
-from darisa.simulation.settings import Run, System
+from darisa.model.impairments import CouplingFile, Impairments, radiator_coupling, realize
+from darisa.model.system import System
+from darisa.model.wiring import Wiring
+from darisa.readers.antennas.coupling import read_coupling
+from darisa.simulation.briefing import Briefing
+from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import stream
 
 
@@ -19,11 +21,9 @@ def couple(channel: Channel, impairments: Impairments, system: System) -> Channe
     def matrix(source: CouplingFile, array: Array, part: Array) -> list[np.ndarray]:
         if source.path:
             return [read_coupling(source.path, source, array)]
-        return (
-            [radiator_coupling(part, impairments.coupling_loss, array.count // part.count)]
-            if impairments.coupling_loss
-            else []
-        )
+        if impairments.coupling_loss:
+            return [radiator_coupling(part, impairments.coupling_loss, array.count // part.count)]
+        return []
 
     if not (impairments.coupling_loss or impairments.rx_coupling.path or impairments.tx_coupling.path):
         return channel
@@ -34,13 +34,13 @@ def couple(channel: Channel, impairments: Impairments, system: System) -> Channe
     return replace(channel, factors=(*left, *channel.factors, *(each.T for each in right)))
 
 
-def folded(interferers: np.ndarray, folding: np.ndarray, rx_count: int) -> np.ndarray:
+def folded(interferers: np.ndarray, folding: np.ndarray, wiring: Wiring) -> np.ndarray:
     """The interferers' G, (..., K·N, N_r, I), from what each slot leaves of them, `folding`, (K,)."""
-    return as_blocks(folding[:, None, None] * interferers[..., None, :, :], rx_count)
+    return wiring.blocks(folding[:, None, None] * interferers[..., None, :, :])
 
 
 def actuate(
-    run: Run | Designing,
+    scenario: Scenario | Briefing,
     index: int,
     rx_phases: np.ndarray,
     tx_phases: np.ndarray,
@@ -50,10 +50,12 @@ def actuate(
 
     Its stuck elements and transmit errors are always the same. `errors_rng` draws new receive errors.
     """
-    impairments = run.impairments
+    impairments = scenario.impairments
     if not (impairments.phase_error_deg or impairments.stuck_fraction):
-        return run.element.weights(rx_phases), tx_phases
-    rng = stream(run.seed, index, "hardware")
-    tx_phases = np.add(*realize(tx_phases, impairments, run.system.tx.phases == "agile", rng))
+        return scenario.element.weights(rx_phases), tx_phases
+    rng = stream(scenario.seed, index, "hardware")
+    tx_phases = np.add(*realize(tx_phases, impairments, scenario.system.tx.phases == "agile", rng))
+    if not scenario.receiver.has_phases:
+        return scenario.element.weights(rx_phases), tx_phases
     followed, errors = realize(rx_phases, impairments, True, rng, errors_rng)
-    return run.element.weights(followed) * np.exp(1j * errors), tx_phases
+    return scenario.element.weights(followed) * np.exp(1j * errors), tx_phases

@@ -9,10 +9,10 @@ from darisa.model import dof, metrics, rates
 from darisa.model.composite import Channel, middle
 from darisa.model.phases import random_phases
 from darisa.schemes import Design
+from darisa.simulation.bit_check import bit_check
 from darisa.simulation.hardware import couple
-from darisa.simulation.link_check import link_check
 from darisa.simulation.reception import Reception
-from darisa.simulation.settings import Run
+from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import preset_phases, stream
 
 
@@ -42,11 +42,11 @@ def user_scores(whitened: np.ndarray, stream_snr: float, users: int) -> dict[str
     return {"sum_rate": sum(each), "min_rate": min(each), **own}
 
 
-def measure(run: Run, index: int, propagation: Channel, chosen: Design) -> Measured:
-    system, channel = run.system, couple(propagation, run.impairments, run.system)
-    got = Reception(run, index, channel, chosen.rx_phases, chosen.tx_phases, run.scheme["name"] == "digital")
-    scores = score(got.blocks, got.composite, system.agility, run.settled_snr_db, got.whitened)
-    blocks, costs = middle(got.blocks, 3), _costs(run, scores["capacity"])
+def measure(scenario: Scenario, index: int, propagation: Channel, chosen: Design) -> Measured:
+    system, channel = scenario.system, couple(propagation, scenario.impairments, scenario.system)
+    got = Reception(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
+    scores = score(got.blocks, got.composite, system.agility, scenario.settled_snr_db, got.whitened)
+    blocks, costs = middle(got.blocks, 3), _costs(scenario, scores["capacity"])
     powers = metrics.eigenvalues(got.composite).mean(axis=0).tolist()
     links = {
         "link" if len(channel.links) == 1 else f"link_{n}": link for n, link in enumerate(channel.links, 1)
@@ -60,36 +60,35 @@ def measure(run: Run, index: int, propagation: Channel, chosen: Design) -> Measu
         "status": chosen.status,
         "rank": dof.composite_rank(middle(got.composite, 2), blocks),
         **scores,
-        "capacity_random": _random_capacity(run, index, channel),
+        "capacity_random": _random_capacity(scenario, index, channel),
         **chosen.details,
-        **(link_check(got, stream(run.seed, index, "link")) if run.link.modulation else {}),
+        **(bit_check(got, stream(scenario.seed, index, "link")) if scenario.link.modulation else {}),
         **{f"eigenvalue_{n}": power for n, power in enumerate(powers, 1)},
         **user_scores(got.whitened, got.stream_snr, system.tx.users),
         **costs,
         **links,
     }
     arrays = {"rx": chosen.rx_phases, "tx": chosen.tx_phases}
-    if run.save_channel:
+    if scenario.save_channel:
         arrays["channel"] = channel.matrix()
     return Measured(row, arrays)
 
 
-def _costs(run: Run, capacity: float) -> dict[str, float]:
+def _costs(scenario: Scenario, capacity: float) -> dict[str, float]:
     """What is left after the pilots, and what it takes in watts. `efficiency` is in Mbit/J."""
-    rx, width = run.system.rx, run.band.width_mhz
-    if run.scheme["name"] == "digital":
-        watts = run.power.chains(rx.total, width)
-    else:
-        watts = run.power.chains(rx.count, run.system.agility * width)
-        watts += run.power.elements(rx.total, run.scheme.get("bits"))
-    rate = capacity * (1 - run.pilot_symbols / run.coherence_symbols) if run.coherence_symbols else capacity
-    return {"net_rate": rate, "power_w": watts, "efficiency": rate * width / watts}
+    watts = scenario.receiver.watts(scenario.power, scenario.sizes, scenario.scheme.grid_bits)
+    rate = (
+        capacity * (1 - scenario.pilot_symbols / scenario.coherence_symbols)
+        if scenario.coherence_symbols
+        else capacity
+    )
+    return {"net_rate": rate, "power_w": watts, "efficiency": rate * scenario.band.width_mhz / watts}
 
 
-def _random_capacity(run: Run, index: int, channel: Channel) -> float:
+def _random_capacity(scenario: Scenario, index: int, channel: Channel) -> float:
     """What `scheme=random` gets on this realization: the least that a design should beat."""
-    system = run.system
-    shape = (system.agility, system.rx.count, system.rx.per_darisa)
-    rx_phases = random_phases(stream(run.seed, index, "random"), shape)
-    got = Reception(run, index, channel, rx_phases, preset_phases(run.seed, system, index), digital=False)
+    system, receiver = scenario.system, scenario.receiver.baseline()
+    rx_phases = random_phases(stream(scenario.seed, index, "random"), receiver.shape(system))
+    baseline = scenario.model_copy(update={"receiver": receiver})
+    got = Reception(baseline, index, channel, rx_phases, preset_phases(scenario.seed, system, index))
     return fmean(rates.capacities(got.whitened, got.stream_snr))

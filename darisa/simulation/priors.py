@@ -3,14 +3,14 @@
 import numpy as np
 
 from darisa.channels import isotropic
+from darisa.estimations.pilots import TRAINING
 from darisa.model.composite import Channel, combine_transmit
-from darisa.simulation.designing import Designing
-from darisa.simulation.draw import available, source
+from darisa.simulation.briefing import Briefing
+from darisa.simulation.draw import Source
 from darisa.simulation.hardware import couple
 from darisa.simulation.streams import preset_phases
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
-TRAINING = 400  # realizations, of which each prior learns from half
 NEGLIGIBLE = 1e-10  # of the strongest mode's power
 
 
@@ -19,11 +19,11 @@ def _orthogonal(factor: np.ndarray) -> np.ndarray:
     return (modes * amplitudes)[:, amplitudes**2 > NEGLIGIBLE * amplitudes[0] ** 2]
 
 
-def isotropic_prior(designing: Designing) -> np.ndarray:
+def isotropic_prior(briefing: Briefing) -> np.ndarray:
     """From the geometry, and any coupling that is known."""
-    rx, tx = designing.system.rx, designing.system.tx
+    rx, tx = briefing.system.rx, briefing.system.tx
     ends = Channel((isotropic.factor(rx), np.kron(np.eye(tx.users), isotropic.factor(tx.user).T)), 0)
-    factors = couple(ends, designing.impairments.known(), designing.system).factors
+    factors = couple(ends, briefing.impairments.known(), briefing.system).factors
     middle = next(place for place, factor in enumerate(factors) if factor is ends.factors[1])
     left, right = (Channel(each, 0).matrix() for each in (factors[:middle], factors[middle:]))
     if tx.phases == "zero":  # then a DARISA's elements add in amplitude, not in power
@@ -31,22 +31,22 @@ def isotropic_prior(designing: Designing) -> np.ndarray:
     return _orthogonal(left * np.linalg.norm(right) / np.sqrt(tx.total))
 
 
-def learned_prior(designing: Designing, parity: int) -> np.ndarray:
+def learned_prior(briefing: Briefing, parity: int) -> np.ndarray:
     """For the realizations of this parity, from those of the other: never from the one that is measured."""
-    assert designing.training
-    system, draw, known = designing.system, source(designing.training), designing.impairments.known()
-    held = None if designing.training.picks_links else available(designing.training)
-    others = range(1 - parity, min(TRAINING, held or TRAINING), 2)
+    assert briefing.training
+    system, draw, known = briefing.system, Source(briefing.training), briefing.impairments.known()
+    held = None if briefing.training.picks_links else draw.held
+    others = range(1 - parity, min(2 * TRAINING, held or 2 * TRAINING), 2)
     if not others:
         raise InputError("estimation.prior: learned needs a file with at least two realizations")
     columns = []
     for index in others:
         channel = couple(draw(index), known, system)
         columns.append(
-            combine_transmit(channel.centre(), preset_phases(designing.seed, system, index))[0]
+            combine_transmit(channel.centre(), preset_phases(briefing.seed, system, index))[0]
             / np.sqrt(system.tx.stream_powers)
         )
-    samples, fallback = np.hstack(columns), isotropic_prior(designing)
+    samples, fallback = np.hstack(columns), isotropic_prior(briefing)
     # The isotropic prior counts as one more realization, so that no direction is ruled out.
     fallback *= np.linalg.norm(samples) / np.linalg.norm(fallback) / np.sqrt(len(others))
     return _orthogonal(np.hstack([samples, fallback]) / np.sqrt(samples.shape[1] * (1 + 1 / len(others))))

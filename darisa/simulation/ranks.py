@@ -5,9 +5,9 @@ from typing import Any
 from darisa.model import dof
 from darisa.model.composite import Channel, composite_channel, receive_blocks
 from darisa.model.phases import random_phases
-from darisa.simulation.settings import System
+from darisa.model.system import System
 from darisa.simulation.streams import preset_phases, stream
-from darisa.validation import Settings
+from darisa.support.validation import Settings
 
 
 class Checking(Settings):

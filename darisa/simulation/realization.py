@@ -6,26 +6,26 @@ from typing import Any
 
 from darisa.model.composite import Channel
 from darisa.schemes import Design
+from darisa.simulation.briefing import Briefing
 from darisa.simulation.design import solve
-from darisa.simulation.designing import Designing
-from darisa.simulation.draw import Drawing, source
+from darisa.simulation.draw import Drawing, Source
 from darisa.simulation.measure import Measured, measure
 from darisa.simulation.observe import Observer
-from darisa.simulation.settings import Run
+from darisa.simulation.scenario import Scenario
 
 
 class Simulation:
     """The realizations of one run."""
 
-    def __init__(self, run: Run, draw: Callable[[int], Channel] | None = None) -> None:
-        self.run, self.observe = run, Observer(Designing.of(run))
-        self.draw = draw or source(Drawing.of(run))
+    def __init__(self, scenario: Scenario, draw: Callable[[int], Channel] | None = None) -> None:
+        self.scenario, self.observe = scenario, Observer(Briefing.of(scenario))
+        self.draw = draw or Source(Drawing.of(scenario))
 
     def realize(self, index: int, chosen: Design | None = None) -> tuple[Design, Measured]:
         """`chosen` is this realization's design, if an earlier attempt kept it."""
         channel = self.draw(index)
         chosen = chosen or solve(self.observe, index, channel)
-        return chosen, measure(self.run, index, channel, chosen)
+        return chosen, measure(self.scenario, index, channel, chosen)
 
 
 def one_thread() -> AbstractContextManager[Any]:

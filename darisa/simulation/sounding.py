@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from darisa.estimations import patterns
-from darisa.estimations.pilots import Estimator, looks
+from darisa.estimations.pilots import Pilots
 from darisa.model.composite import Channel, combine_transmit
+from darisa.model.estimator import Estimator
 from darisa.model.phases import quantize, random_phases
 from darisa.model.rates import whitening
 from darisa.model.sampling import complex_normal
-from darisa.simulation.designing import Designing
+from darisa.simulation.briefing import Briefing
 from darisa.simulation.hardware import actuate
 from darisa.simulation.priors import isotropic_prior, learned_prior
 from darisa.simulation.streams import stream
+from darisa.solvers import pilot_patterns
 
 
 class Plan(NamedTuple):
@@ -29,50 +30,59 @@ class Plan(NamedTuple):
 class Sounder:
     """A round is M orthogonal pilot symbols under K patterns, so each look has noise of variance K/snr."""
 
-    def __init__(self, designing: Designing) -> None:
-        self.designing, system = designing, designing.system
-        rounds = designing.estimation["symbols"] // system.tx.count
-        self.shape = (rounds * system.agility, system.rx.count, system.rx.per_darisa)
-        self.noise = system.agility / 10 ** (designing.snr_db / 10)
+    def __init__(self, briefing: Briefing) -> None:
+        assert isinstance(briefing.estimation, Pilots)
+        self.briefing, self.wiring, system = briefing, briefing.wiring, briefing.system
+        self.designed = briefing.estimation.patterns == "designed"
+        self.rounds = briefing.estimation.pilot_symbols // system.tx.count
+        self.noise = system.agility / 10 ** (briefing.snr_db / 10)
+        self.priors: dict[int, np.ndarray] = {}
         self.plans: dict[int, Plan] = {}
 
     def plan(self, index: int) -> Plan:
-        designing = self.designing
-        parity, designed = (
-            index % 2 if designing.training else 0,
-            designing.estimation["patterns"] == "designed",
-        )
-        if parity in self.plans and designed:
-            return self.plans[parity]
-        if parity in self.plans:
-            factor = self.plans[parity].factor
-        else:
-            factor = learned_prior(designing, parity) if designing.training else isotropic_prior(designing)
-        rng, bits = stream(designing.seed, parity if designed else index, "patterns"), designing.pilot_bits
-        if designed:
-            phases = patterns.design(factor, self.shape, self.noise, bits, designing.element, rng)
-        else:
-            phases = (
-                quantize(random_phases(rng, self.shape), bits) if bits else random_phases(rng, self.shape)
-            )
-        weights = designing.element.weights(phases)
-        self.plans[parity] = Plan(
-            factor, phases, weights, Estimator(factor, looks(weights, factor), self.noise)
-        )
+        """Designed patterns serve all realizations that share a prior. Random ones are new for each."""
+        parity = index % 2 if self.briefing.training else 0
+        if not self.designed:
+            return self._new_plan(self._prior(parity), index)
+        if parity not in self.plans:
+            self.plans[parity] = self._new_plan(self._prior(parity), parity)
         return self.plans[parity]
+
+    def _prior(self, parity: int) -> np.ndarray:
+        briefing = self.briefing
+        if parity not in self.priors:
+            self.priors[parity] = (
+                learned_prior(briefing, parity) if briefing.training else isotropic_prior(briefing)
+            )
+        return self.priors[parity]
+
+    def _new_plan(self, factor: np.ndarray, number: int) -> Plan:
+        briefing, bits = self.briefing, self.briefing.pilot_bits
+        rng, count = stream(briefing.seed, number, "patterns"), self.rounds * briefing.system.agility
+        if self.designed:
+            phases = pilot_patterns.design(
+                factor, self.wiring, count, self.noise, bits, briefing.element, rng
+            )
+        else:
+            phases = random_phases(rng, (count, *self.wiring.shape))
+            phases = quantize(phases, bits) if bits else phases
+        weights = briefing.element.weights(phases)
+        return Plan(
+            factor, phases, weights, Estimator(factor, self.wiring.looks(weights, factor), self.noise)
+        )
 
     def __call__(self, index: int, channel: Channel, tx_phases: np.ndarray) -> tuple[Channel, float]:
         """A channel that holds the estimate of X and nothing else, and that estimate's error in dB."""
-        designing, plan = self.designing, self.plan(index)
-        rng = stream(designing.seed, index, "pilots")
-        weights, sent = actuate(designing, index, plan.phases, tx_phases, rng)
-        truth, powers = combine_transmit(channel, sent)[..., 0, :, :], designing.system.tx.stream_powers
-        heard = looks(weights, truth)
+        briefing, plan = self.briefing, self.plan(index)
+        rng = stream(briefing.seed, index, "pilots")
+        weights, sent = actuate(briefing, index, plan.phases, tx_phases, rng)
+        truth, powers = combine_transmit(channel, sent)[..., 0, :, :], briefing.system.tx.stream_powers
+        heard = self.wiring.looks(weights, truth)
         heard += np.sqrt(self.noise) * complex_normal(rng, heard.shape)
         if channel.interferers is None:
             guess = plan.estimator(heard, powers)
         else:
-            guess = self._among_interferers(plan, heard, looks(weights, channel.interferers), rng)
+            guess = self._among_interferers(plan, heard, self.wiring.looks(weights, channel.interferers), rng)
         error = 20 * np.log10(np.linalg.norm(guess - truth) / np.linalg.norm(truth)) if truth.any() else 0.0
         return replace(channel, factors=(guess, _undoing(tx_phases[0]))), float(error)
 
@@ -80,15 +90,15 @@ class Sounder:
         self, plan: Plan, heard: np.ndarray, others: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
         """Add their symbols to the looks, and estimate in that coloured noise, which the receiver knows."""
-        designing, system = self.designing, self.designing.system
-        rounds = (-1, self.shape[0] // system.agility, system.agility * system.rx.count)
-        folding = designing.interference.folding(system.agility).repeat(system.rx.count)[:, None]
+        briefing, system, chains = self.briefing, self.briefing.system, self.wiring.shape[0]
+        rounds = (-1, self.rounds, system.agility * chains)
+        folding = briefing.interference.folding(system.agility).repeat(chains)[:, None]
         # In units of the noise: P_I/K against 1.
-        amplitude = designing.interferer_amplitude / np.sqrt(self.noise * system.tx.count)
+        amplitude = briefing.interferer_amplitude / np.sqrt(self.noise * system.tx.count)
         others = others.reshape(*rounds, others.shape[-1]) * folding * amplitude
         symbols = complex_normal(rng, (*others.shape[:2], others.shape[3], system.tx.count))
         noisy = heard.reshape(*rounds, system.tx.count) + np.sqrt(self.noise) * others @ symbols
-        seen, guesses = looks(plan.weights, plan.factor).reshape(*rounds[1:], -1), []
+        seen, guesses = self.wiring.looks(plan.weights, plan.factor).reshape(*rounds[1:], -1), []
         for white, each in zip(whitening(others, 1.0), noisy, strict=True):
             estimator = Estimator(plan.factor, np.vstack(white @ seen), self.noise)
             guesses.append(estimator(np.vstack(white @ each), system.tx.stream_powers))

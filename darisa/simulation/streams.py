@@ -3,7 +3,7 @@
 import numpy as np
 
 from darisa.model.phases import transmit_phases
-from darisa.simulation.settings import System
+from darisa.model.system import System
 
 # New streams go at the end: a stream's position is part of its seed.
 STREAMS = (

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from darisa.config.schema import Tracking
-from darisa.files import STATE, read_json, write_json
-from darisa.messages import warn
 from darisa.results import run_folder
+from darisa.support.errors import InputError
+from darisa.support.files import STATE, read_json, write_json
+from darisa.support.messages import warn
 from darisa.tracking import store
 from darisa.tracking.runs import Entry, log
-from darisa.validation import InputError
 
 QUEUE = STATE / "untracked"
 

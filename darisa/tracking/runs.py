@@ -6,13 +6,13 @@ from typing import Any
 
 from darisa.config.resources import code_version
 from darisa.config.schema import flatten
-from darisa.credentials import scrub
-from darisa.digests import digest
-from darisa.files import FORMAT
 from darisa.results import run_folder
 from darisa.results.summary import flat_summary
+from darisa.support.credentials import scrub
+from darisa.support.digests import digest
+from darisa.support.files import FORMAT
+from darisa.support.validation import Settings
 from darisa.tracking import store
-from darisa.validation import Settings
 
 SHOWN = 25  # characters of a name that the UI's table shows
 
@@ -71,7 +71,7 @@ def _log_folder(client: Any, run: Any, folder: Path) -> None:
     from mlflow.entities import Metric, Param
 
     config = run_folder.read_config(folder)
-    settings = flatten(config.run.model_dump(mode="json"))
+    settings = flatten(config.scenario.model_dump(mode="json"))
     settings["code_version"] = run.data.tags["code_version"]
     values = flat_summary(run_folder.read_results(folder))
     client.log_batch(

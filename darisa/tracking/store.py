@@ -13,8 +13,8 @@ from urllib.parse import urlparse
 
 from filelock import FileLock
 
-from darisa.credentials import hide, reveal, scrub
-from darisa.files import STATE, atomic
+from darisa.support.credentials import hide, reveal, scrub
+from darisa.support.files import STATE, atomic
 
 EXPERIMENT = "darisa"
 KIND = {"mlflow.experimentKind": "custom_model_development"}  # the UI's view of runs, not of traces

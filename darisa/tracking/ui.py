@@ -11,9 +11,9 @@ from contextlib import suppress
 from tempfile import TemporaryFile
 from typing import Any
 
-from darisa.credentials import reveal
+from darisa.support.credentials import reveal
+from darisa.support.errors import InputError
 from darisa.tracking import store
-from darisa.validation import InputError
 
 HOST = "127.0.0.1"
 VIEW = "darisa"

@@ -12,7 +12,7 @@ import pytest
 from helpers import ROOT, literal_composite, literal_edof
 
 import darisa
-from darisa.files import FORMAT
+from darisa.support.files import FORMAT
 
 SETTINGS = {
     "channel": "cdl",

@@ -8,19 +8,19 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
-from darisa.channels import cdl, cluster, planewave, rays
-from darisa.channels.ellipse import semi_axes
-from darisa.model import dof
+from darisa.channels import cdl, cluster, planewave
+from darisa.model import dof, rays
 from darisa.model.composite import composite_channel, receive_blocks
+from darisa.model.ellipse import semi_axes
 from darisa.model.geometry import Array
 from darisa.model.phases import random_phases, transmit_phases
 
 SURFACE = Array(count=1, elements=(4, 4), size=(1, 1))
 
 
-def correlations(module, options, count, array=SURFACE):
+def correlations(options, count, array=SURFACE):
     """Sample E[H Hᴴ] and E[Hᴴ H], per element of the other end."""
-    draw, rng = module.model(options, array, array), np.random.default_rng(0)
+    draw, rng = options.source(array, array), np.random.default_rng(0)
     drawn = np.array([draw(index, rng).matrix() for index in range(count)])
     return (drawn @ drawn.conj().mT).mean(0) / array.total, (drawn.conj().mT @ drawn).mean(0) / array.total
 
@@ -39,7 +39,7 @@ def test_cluster_at_180_degrees_is_isotropic(array):
 
 def test_clusters_match_rays_sampled_uniformly_in_solid_angle():
     near, far = {"theta_deg": (20, 50), "phi_deg": (-30, 60)}, {"theta_deg": (60, 80), "phi_deg": (150, 200)}
-    options = cluster.Options(clusters=[{"rx": near, "tx": far, "power": 3}, {"rx": far, "tx": far}])
+    options = cluster.Clustered(clusters=[{"rx": near, "tx": far, "power": 3}, {"rx": far, "tx": far}])
     rng = np.random.default_rng(1)
 
     def sampled(theta_deg, phi_deg):
@@ -48,7 +48,7 @@ def test_clusters_match_rays_sampled_uniformly_in_solid_angle():
         response = np.exp(-2j * np.pi * SURFACE.positions @ [sine * np.cos(phi), sine * np.sin(phi)])
         return response @ response.conj().T / 40_000
 
-    at_rx, at_tx = correlations(cluster, options, 4000)
+    at_rx, at_tx = correlations(options, 4000)
     np.testing.assert_allclose(at_rx, 0.75 * sampled(**near) + 0.25 * sampled(**far), atol=0.05)
     np.testing.assert_allclose(at_tx, sampled(**far), atol=0.05)
 
@@ -86,7 +86,7 @@ def test_planewave_ranks_equal_lemma_one_and_theorem_one():
             )
             for width, height in ((2 * rx_side, rx_side), (txs * tx_side, tx_side))
         )
-        channel = planewave.model(planewave.Options(c1=c1, c2=c2), rx, tx)(0, rng)
+        channel = planewave.PlaneWave(c1=c1, c2=c2).source(rx, tx)(0, rng)
         assert np.linalg.matrix_rank(channel.matrix()) == channel.dof == min(d_r, d_t)
         blocks = receive_blocks(channel, transmit_phases("random", (agility, txs, 16), rng), 2)
         rank = dof.composite_rank(composite_channel(blocks, random_phases(rng, blocks.shape[:2])), blocks)
@@ -99,7 +99,7 @@ def test_planewave_ranks_equal_lemma_one_and_theorem_one():
 
 def test_planewave_has_unit_power_and_tends_to_sinc():
     array = Array(count=1, elements=(32, 32), size=(8, 8))
-    factor = planewave.factor(array, planewave.Options())
+    factor = planewave.factor(array, planewave.PlaneWave())
     neighbours = factor[:6] @ factor[0].conj()
     np.testing.assert_allclose(neighbours, np.sinc(np.arange(6) / 2), atol=0.06)
     assert neighbours[0] == pytest.approx(1)
@@ -107,7 +107,7 @@ def test_planewave_has_unit_power_and_tends_to_sinc():
 
 def test_planewave_counts_aliased_waves_once():
     array = Array(count=1, elements=(4, 4), size=(2, 2))
-    channel = planewave.model(planewave.Options(), array, array)(0, np.random.default_rng(0))
+    channel = planewave.PlaneWave().source(array, array)(0, np.random.default_rng(0))
     assert np.linalg.matrix_rank(channel.matrix()) == channel.dof == 13 - 2
 
 
@@ -115,14 +115,14 @@ def test_planewave_counts_aliased_waves_once():
 @pytest.mark.parametrize("model", "ABCDE")
 def test_cdl_correlation_agrees_with_sionna(model):
     reference = np.load(REFERENCE / "cdl_correlation.npz")
-    for end, ours in zip(("rx", "tx"), correlations(cdl, cdl.Options(model=model), 12_000), strict=True):
+    for end, ours in zip(("rx", "tx"), correlations(cdl.Cdl(model=model), 12_000), strict=True):
         np.testing.assert_allclose(
             ours / ours.diagonal().real.mean(), reference[f"{model}_{end}"], atol=0.015
         )
 
 
 def test_cdl_d_has_unit_power_and_its_line_of_sight():
-    at_rx, _ = correlations(cdl, cdl.Options(model="D"), 500)
+    at_rx, _ = correlations(cdl.Cdl(model="D"), 500)
     powers, modes = np.linalg.eigh(at_rx)
     sight = np.exp(2j * np.pi * SURFACE.positions[:, 1] * np.cos(np.radians(81.5))) / 4
     assert powers.mean() == pytest.approx(1, abs=0.03)
@@ -130,8 +130,8 @@ def test_cdl_d_has_unit_power_and_its_line_of_sight():
 
 
 def test_cdl_angle_scaling_reaches_the_asked_mean_and_spread():
-    options = cdl.Options(model="C", rms_spread_deg={"zoa": 5}, mean_deg={"zoa": 70, "aod": 30})
-    (powers, _, scaled), (_, _, plain) = cdl.clusters(options), cdl.clusters(cdl.Options(model="C"))
+    options = cdl.Cdl(model="C", rms_spread_deg={"zoa": 5}, mean_deg={"zoa": 70, "aod": 30})
+    (powers, _, scaled), (_, _, plain) = cdl.clusters(options), cdl.clusters(cdl.Cdl(model="C"))
     mean = powers @ scaled["zoa"].mean(1)
     assert mean == pytest.approx(70, abs=0.1)
     assert np.sqrt(powers @ ((scaled["zoa"] - mean) ** 2).mean(1)) == pytest.approx(5, rel=0.02)
@@ -151,8 +151,8 @@ def test_cdl_angle_scaling_reaches_the_asked_mean_and_spread():
     ],
 )
 def test_cdl_gives_the_spread_asked_for_and_keeps_its_clusters_whole(model, name, spread):
-    powers, _, scaled = cdl.clusters(cdl.Options(model=model, rms_spread_deg={name: spread}))
-    plain = cdl.clusters(cdl.Options(model=model))[2][name]
+    powers, _, scaled = cdl.clusters(cdl.Cdl(model=model, rms_spread_deg={name: spread}))
+    plain = cdl.clusters(cdl.Cdl(model=model))[2][name]
     resultant, own = (powers @ np.exp(1j * np.radians(each)).mean(1) for each in (scaled[name], plain))
     assert np.degrees(np.sqrt(-2 * np.log(abs(resultant)))) == pytest.approx(spread)
     assert np.angle(resultant / own) == pytest.approx(0, abs=1e-6)
@@ -178,8 +178,8 @@ def test_steering_equals_the_phase_at_the_turned_positions(orientation, azimuth,
 
 
 def test_each_orientation_turns_its_own_end():
-    plain = correlations(cdl, cdl.Options(), 1000)
-    turned = correlations(cdl, cdl.Options(rx_orientation_deg=(180, 0, 180)), 1000)  # mirrors its y
+    plain = correlations(cdl.Cdl(), 1000)
+    turned = correlations(cdl.Cdl(rx_orientation_deg=(180, 0, 180)), 1000)  # mirrors its y
     mirror = np.arange(16).reshape(4, 4)[::-1].ravel()
     np.testing.assert_allclose(turned[0], plain[0][np.ix_(mirror, mirror)], atol=1e-9)
     np.testing.assert_allclose(turned[1], plain[1], atol=1e-9)

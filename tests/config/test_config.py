@@ -11,8 +11,8 @@ from darisa.config.overrides import parse_overrides, split_overrides
 from darisa.config.schema import flatten
 from darisa.figures.plan import plan
 from darisa.results.run_folder import read_config
-from darisa.simulation.settings import GROUPS
-from darisa.validation import InputError, choose
+from darisa.simulation.scenario import GROUPS
+from darisa.support.errors import InputError
 
 CHOICES = [
     "scheme=quantized",
@@ -117,7 +117,7 @@ def test_yaml_defaults_are_the_modules_own(path):
     values = OmegaConf.to_container(OmegaConf.load(path))
     values = values.get("channel", values)
     required = {key: value for key, value in values.items() if key in ("name", "path", "function")}
-    assert {"name": path.stem, **choose(path.parent.name, required)[1].model_dump(mode="json")} == values
+    assert GROUPS[path.parent.name].parse(required).model_dump(mode="json") == values
 
 
 def test_one_string_of_overrides_keeps_spaces_and_accents():
@@ -184,6 +184,6 @@ def test_a_users_own_option_serves_figures_and_runs():
     Path("conf/channel").mkdir(parents=True)
     Path("conf/channel/mine.yaml").write_text("name: cdl\nmodel: B\n")
     Path("own.yaml").write_text("x: {key: channel.rms_spread_deg.aoa, values: [10, 20]}")
-    channels = [config.channel for config in plan("own", {"channel": "mine"}).configs.values()]
+    channels = [config.channel.model_dump() for config in plan("own", {"channel": "mine"}).configs.values()]
     assert [(each["model"], each["rms_spread_deg"]["aoa"]) for each in channels] == [("B", 10), ("B", 20)]
     assert "model: B" in darisa("run", "channel=mine", "--cfg", "job").stdout

@@ -5,7 +5,7 @@ import pytest
 from helpers import ROOT, darisa
 
 from darisa.figures.plan import plan
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 SWEEP = "x: {key: snr_db, values: [0, 10]}\n"
 
@@ -17,7 +17,7 @@ def configs(name, **overrides):
 @pytest.mark.parametrize("name", ["fig5", "fig6", "fig7", "fig8", "cdl"])
 def test_the_papers_figures_use_algorithm_one_unless_told_otherwise(name):
     for overrides, expected in (({}, "sdr"), ({"optimizer": "direct"}, "direct")):
-        assert {config.optimizer["name"] for config in configs(name, **overrides) if config.optimizer} == {
+        assert {config.optimizer.name for config in configs(name, **overrides) if config.optimizer} == {
             expected
         }
 

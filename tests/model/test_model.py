@@ -47,7 +47,7 @@ def test_isotropic_factor_gives_sinc(elements):
 
 def test_isotropic_draws_have_sinc_correlation_and_random_phases_unit_gain():
     rx, tx = Array(count=2, elements=(2, 2), size=(0.5, 0.7)), Array(count=2, elements=(3, 1), size=(1, 1))
-    draw, rng = isotropic.model(isotropic.Options(), rx, tx), np.random.default_rng(0)
+    draw, rng = isotropic.Isotropic().source(rx, tx), np.random.default_rng(0)
     drawn = np.array([draw(index, rng).matrix() for index in range(4000)])
     for array, sample in ((rx, drawn @ drawn.conj().mT / tx.total), (tx, drawn.conj().mT @ drawn / rx.total)):
         np.testing.assert_allclose(sample.mean(0), np.sinc(2 * cdist(*[array.positions] * 2)), atol=0.04)
@@ -140,7 +140,7 @@ def test_receive_phases_cannot_stand_in_for_transmit_phases():
 
 def test_a_continuous_spectrum_has_no_sharp_rank():
     array = Array(count=1, elements=(16, 16), size=(4, 4))
-    powers = isotropic.model(isotropic.Options(), array, array)(0, np.random.default_rng(0)).eigenvalues()
+    powers = isotropic.Isotropic().source(array, array)(0, np.random.default_rng(0)).eigenvalues()
     counts = [(powers > level * powers[0]).sum() for level in (1e-2, 1e-4, 1e-8)]
     assert counts[0] + 10 < counts[1] < counts[2] - 10
     held = dof.energy_rank(powers)

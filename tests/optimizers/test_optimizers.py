@@ -4,23 +4,30 @@ from itertools import product
 import cvxpy as cp
 import numpy as np
 import pytest
-from helpers import darisa, gaussian_problem, literal_composite, literal_edof, powers_of, results, run
+from helpers import (
+    darisa,
+    gaussian_problem,
+    literal_composite,
+    literal_edof,
+    optimizer_named,
+    powers_of,
+    results,
+    run,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 
 from darisa.model import metrics
 from darisa.model.phases import quantize
-from darisa.optimizers import capacity, direct, sdr
-from darisa.optimizers.search import search
+from darisa.solvers.search import search
 
 
 def solve(optimizer, problem, **options):
-    return optimizer.optimize(problem, optimizer.Options(**options), np.random.default_rng(0))
+    return optimizer_named(optimizer, **options).optimize(problem, np.random.default_rng(0))
 
 
 def certify(optimizer, problem, **options):
-    (bound,) = optimizer.certify(problem, optimizer.Options(**options), np.random.default_rng(0)).values()
-    return bound
+    return optimizer_named(optimizer, **options).certify(problem, np.random.default_rng(0))
 
 
 def every_design(problem, levels):
@@ -41,11 +48,11 @@ def every_design(problem, levels):
 @pytest.mark.parametrize("fraction", [0.7, 0.99, 1.0])
 def test_direct_meets_its_target_for_any_shape_and_rank(rows, rank, ceiling, fraction):
     problem = gaussian_problem(rows, rows, 12, 4, rank)
-    solution = solve(direct, problem, edof_fraction=fraction)
+    solution = solve("direct", problem, edof_fraction=fraction)
     powers = powers_of(problem, solution.phases)
     assert (solution.status, problem.ceiling) == ("ok", ceiling)
     assert metrics.edof(powers) >= min(fraction, 1 - 1e-6) * ceiling
-    assert metrics.gain_db(powers, rows * 4) <= certify(direct, problem, edof_fraction=fraction) + 1e-9
+    assert metrics.gain_db(powers, rows * 4) <= certify("direct", problem, edof_fraction=fraction) + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -53,26 +60,27 @@ def test_direct_and_capacity_match_a_fine_grid(seed):
     problem = gaussian_problem(seed, rows=2, elements=3, streams=2)
     edofs, traces, capacities = every_design(problem, 20)
     assert (
-        powers_of(problem, solve(direct, problem, edof_fraction=0.9).phases).sum()
+        powers_of(problem, solve("direct", problem, edof_fraction=0.9).phases).sum()
         >= 0.99 * traces[edofs >= 1.8].max()
     )
     assert (
-        metrics.capacity(powers_of(problem, solve(capacity, problem).phases), 0.5) >= capacities.max() - 1e-4
+        metrics.capacity(powers_of(problem, solve("capacity", problem).phases), 0.5)
+        >= capacities.max() - 1e-4
     )
 
 
 def test_direct_says_when_the_target_is_out_of_reach():
     problem = gaussian_problem(2, elements=2)
-    solution = solve(direct, problem)
+    solution = solve("direct", problem)
     assert solution.status == "EDoF target not reached"
     assert metrics.edof(powers_of(problem, solution.phases)) >= every_design(problem, 16)[0].max() - 1e-6
-    assert np.isnan(certify(direct, problem))
+    assert np.isnan(certify("direct", problem))
 
 
 def test_direct_is_blind_to_the_channels_scale():
     problem = gaussian_problem(0, elements=12)
     faint = replace(problem, blocks=problem.blocks * 1e-6)
-    loud, quiet = (powers_of(each, solve(direct, each).phases) for each in (problem, faint))
+    loud, quiet = (powers_of(each, solve("direct", each).phases) for each in (problem, faint))
     assert metrics.edof(quiet) == pytest.approx(metrics.edof(loud), rel=1e-3)
     assert quiet.sum() * 1e12 == pytest.approx(loud.sum(), rel=1e-2)
 
@@ -89,24 +97,26 @@ def test_certificates_lie_just_above_the_relaxations_solved_by_scs(rows):
         cp.Problem(cp.Maximize(trace), [*feasible, even]).solve(cp.SCS, eps=1e-8) / (rows * 4)
     )
     log_det = cp.Problem(cp.Maximize(cp.log_det(np.eye(4) + 0.5 * gram)), feasible).solve(cp.SCS, eps=1e-8)
-    assert -1e-5 <= certify(direct, problem) - gain <= 0.01
-    assert -1e-5 <= certify(capacity, problem) - log_det / np.log(2) <= 0.01
+    assert -1e-5 <= certify("direct", problem) - gain <= 0.01
+    assert -1e-5 <= certify("capacity", problem) - log_det / np.log(2) <= 0.01
 
 
 @given(st.integers(0, 999), st.integers(1, 3), st.integers(1, 4))
 def test_no_design_passes_a_certificate(seed, rows, streams):
     problem = gaussian_problem(seed, rows, 3, streams)
     edofs, traces, capacities = every_design(problem, 4)
-    assert capacities.max() <= certify(capacity, problem) + 1e-9
+    assert capacities.max() <= certify("capacity", problem) + 1e-9
     met = traces[edofs >= 0.7 * problem.ceiling]
-    assert (10 * np.log10(met / (rows * streams)) <= certify(direct, problem, edof_fraction=0.7) + 1e-9).all()
+    assert (
+        10 * np.log10(met / (rows * streams)) <= certify("direct", problem, edof_fraction=0.7) + 1e-9
+    ).all()
 
 
 @pytest.mark.parametrize(("bits", "elements"), [(1, 5), (2, 3)])
 def test_search_averages_within_one_percent_of_each_goals_exhaustive_optimum(bits, elements):
     def searched(problem, optimizer, **options):
         aim, start = (
-            optimizer.goal(problem, optimizer.Options(**options)),
+            optimizer_named(optimizer, **options).goal(problem),
             solve(optimizer, problem, **options).phases,
         )
         return powers_of(problem, search(problem, aim, start, bits, np.random.default_rng(0)))
@@ -115,9 +125,9 @@ def test_search_averages_within_one_percent_of_each_goals_exhaustive_optimum(bit
     for seed in range(15):
         problem = gaussian_problem(seed, rows=3, elements=elements, streams=3)
         edofs, traces, capacities = every_design(problem, 2**bits)
-        edof = metrics.edof(searched(problem, sdr)) / edofs.max()
-        gain = searched(problem, direct, edof_fraction=0.7).sum() / traces[edofs >= 2.1].max()
-        shares.append([edof, gain, metrics.capacity(searched(problem, capacity), 0.5) / capacities.max()])
+        edof = metrics.edof(searched(problem, "sdr")) / edofs.max()
+        gain = searched(problem, "direct", edof_fraction=0.7).sum() / traces[edofs >= 2.1].max()
+        shares.append([edof, gain, metrics.capacity(searched(problem, "capacity"), 0.5) / capacities.max()])
     assert np.max(shares) <= 1 + 1e-9 and np.mean(shares, axis=0).min() >= 0.99
 
 
@@ -126,11 +136,11 @@ def test_search_averages_within_one_percent_of_each_goals_exhaustive_optimum(bit
     st.integers(1, 4),
     st.integers(1, 7),
     st.integers(1, 5),
-    st.sampled_from([sdr, direct, capacity]),
+    st.sampled_from(["sdr", "direct", "capacity"]),
 )
 def test_search_stays_on_the_grid_and_never_loses_to_rounding(seed, rows, elements, bits, optimizer):
     problem = gaussian_problem(seed, rows, elements, 3)
-    aim, start = optimizer.goal(problem, optimizer.Options()), solve(optimizer, problem).phases
+    aim, start = optimizer_named(optimizer).goal(problem), solve(optimizer, problem).phases
     found = search(problem, aim, start, bits, np.random.default_rng(seed))
     np.testing.assert_array_equal(found, quantize(found, bits))
     assert aim.score(problem, found) >= aim.score(problem, quantize(start, bits))
@@ -178,5 +188,5 @@ def test_capacity_is_still_optimized_at_extreme_snr(snr):
     problem = replace(gaussian_problem(0, rows=2, elements=3), stream_snr=snr)
     rng = np.random.default_rng(0)
     guesses = [metrics.capacity(powers_of(problem, rng.uniform(0, 7, (2, 3))), snr) for _ in range(200)]
-    found = metrics.capacity(powers_of(problem, solve(capacity, problem).phases), snr)
-    assert max(guesses) < found <= certify(capacity, problem) * (1 + 1e-9)
+    found = metrics.capacity(powers_of(problem, solve("capacity", problem).phases), snr)
+    assert max(guesses) < found <= certify("capacity", problem) * (1 + 1e-9)

@@ -10,14 +10,15 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
 from darisa.model import metrics
-from darisa.optimizers import objectives, relaxation_lowrank, relaxation_scs, sdr
-from darisa.optimizers.barrier import Barrier
-from darisa.optimizers.problem import weights_of
-from darisa.validation import InputError
+from darisa.optimizers import sdr
+from darisa.solvers import objectives, relaxation_lowrank, relaxation_scs
+from darisa.solvers.barrier import Barrier
+from darisa.solvers.problem import weights_of
+from darisa.support.errors import InputError
 
 
 def solve(problem, **options):
-    return sdr.optimize(problem, sdr.Options(**options), np.random.default_rng(0))
+    return sdr.Sdr(**options).optimize(problem, np.random.default_rng(0))
 
 
 @pytest.mark.parametrize("zeta", [1.0, 1.6, 1.95])

@@ -26,8 +26,8 @@ from helpers import (
     wait_for,
 )
 
+from darisa.support.errors import InputError
 from darisa.tracking import store
-from darisa.validation import InputError
 
 
 def test_run_resumes_after_ctrl_c_and_kills():

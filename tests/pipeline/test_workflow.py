@@ -91,7 +91,7 @@ def test_a_source_edit_reruns_what_it_affects():
     for module, expected in (
         ("schemes/quantized.py", set()),
         ("figures/plot.py", {"figure"}),
-        ("optimizers/duality.py", {"optimize", "evaluate", "figure"}),
+        ("solvers/duality.py", {"optimize", "evaluate", "figure"}),
     ):
         with (code / "darisa" / module).open("a") as file:
             file.write("# edited\n")

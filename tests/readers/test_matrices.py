@@ -25,7 +25,7 @@ from scipy.io import savemat
 
 from darisa.model.sampling import complex_normal
 from darisa.pipeline.tasks import run_task
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 TRUTH = complex_normal(np.random.default_rng(0), (3, 16, 32))
 

@@ -22,8 +22,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from darisa.readers import csv_table, ray_csv, ray_files, text
-from darisa.validation import InputError
+from darisa.readers import csv_table, text
+from darisa.readers.rays import ray_csv, ray_files
+from darisa.support.errors import InputError
 
 RAYS = (
     "realization,gain_re,gain_im,aod_deg,zod_deg,aoa_deg,zoa_deg\n"

@@ -8,9 +8,9 @@ import pytest
 from helpers import ROOT, darisa, literal_composite, literal_edof, results, run
 from scipy.io import loadmat
 
-from darisa.files import FORMAT
 from darisa.results.export import export
-from darisa.validation import InputError
+from darisa.support.errors import InputError
+from darisa.support.files import FORMAT
 
 
 def test_phases_read_back_from_an_export_give_the_reported_edof():

@@ -5,17 +5,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import config_of, gaussian_problem, run
+from helpers import config_of, gaussian_problem, optimizer_named, run
 from scipy.io import loadmat
 from scipy.spatial.transform import Rotation
 
 import darisa
-from darisa.channels.rays import project
 from darisa.model.element import Element, power_gain
-from darisa.optimizers import capacity, direct, min_rate, sdr, sum_rate
-from darisa.optimizers.search import search
-from darisa.readers.element_table import read_states
+from darisa.model.rays import project
+from darisa.readers.antennas.element_table import read_states
 from darisa.results.export import export
+from darisa.solvers.search import search
 
 LOSSY = "code;Amplitude (dB);Phase (°)\n0;0;10\n1;-6,5;200\n2;-1;75\n3;-3;-80\n"
 STATES = 10 ** (np.array([0, -6.5, -1, -3]) / 20) * np.exp(1j * np.radians([10, 200, 75, -80]))
@@ -52,7 +51,7 @@ def test_every_scheme_is_measured_with_the_true_response(response, scheme):
     assert found.table["gain_db"][0] == pytest.approx(10 * np.log10(np.mean(np.abs(composite) ** 2)))
 
 
-@pytest.mark.parametrize("optimizer", [capacity, sum_rate, min_rate, sdr, direct])
+@pytest.mark.parametrize("optimizer", ["capacity", "sum_rate", "min_rate", "sdr", "direct"])
 @pytest.mark.parametrize(("count", "elements"), [(2, 5), (4, 3)])
 def test_search_reaches_the_exhaustive_optimum_on_small_lossy_tables(optimizer, count, elements):
     rng, shares = np.random.default_rng(0), []
@@ -64,10 +63,10 @@ def test_search_reaches_the_exhaustive_optimum_on_small_lossy_tables(optimizer, 
         ideal = replace(gaussian_problem(seed, 2, elements, 2), users=2, stream_snr=5)
         problem, options = (
             replace(ideal, element=element),
-            optimizer.Options(**{"edof_fraction": 0.7} if optimizer is direct else {}),
+            optimizer_named(optimizer, **{"edof_fraction": 0.7} if optimizer == "direct" else {}),
         )
-        aim = optimizer.goal(problem, options)
-        found = search(problem, aim, optimizer.optimize(ideal, options, rng).phases, count // 2, rng)
+        aim = options.goal(problem)
+        found = search(problem, aim, options.optimize(ideal, rng).phases, count // 2, rng)
         rows = np.einsum(
             "abi,bim->abm",
             element.by_code(count // 2)[
@@ -82,11 +81,11 @@ def test_search_reaches_the_exhaustive_optimum_on_small_lossy_tables(optimizer, 
             -np.log(np.einsum("amm->am", errors).real),
         )
         scores = {
-            capacity: -np.linalg.slogdet(errors)[1],
-            sum_rate: rates.sum(1),
-            min_rate: rates.min(1),
-            sdr: edof,
-            direct: trace * (edof >= 1.4) if edof.max() >= 1.4 else edof,
+            "capacity": -np.linalg.slogdet(errors)[1],
+            "sum_rate": rates.sum(1),
+            "min_rate": rates.min(1),
+            "sdr": edof,
+            "direct": trace * (edof >= 1.4) if edof.max() >= 1.4 else edof,
         }[optimizer]
         shares.append(scores[-1] / scores.max())
     assert np.mean(shares) >= 0.99

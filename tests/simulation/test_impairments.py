@@ -9,9 +9,9 @@ from scipy.spatial.distance import cdist
 
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
-from darisa.model.hardware import Impairments, estimate, radiator_coupling, realize
+from darisa.model.impairments import Impairments, estimate, radiator_coupling, realize
 from darisa.model.sampling import complex_normal
-from darisa.validation import InputError
+from darisa.support.errors import InputError
 
 
 def saved(*overrides):

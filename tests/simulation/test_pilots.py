@@ -5,12 +5,12 @@ from scipy.linalg import block_diag, dft
 from scipy.spatial.distance import cdist
 
 import darisa
-from darisa.estimations import patterns
 from darisa.model.composite import combine_transmit
 from darisa.model.sampling import complex_normal
 from darisa.simulation import sounding
 from darisa.simulation.realization import Simulation
 from darisa.simulation.streams import preset_phases
+from darisa.solvers import pilot_patterns
 
 PILOTS = {"estimation": "pilots", "optimizer": "capacity", "realizations": 20}
 
@@ -33,7 +33,7 @@ def lmmse(system, phases, noise):
 
 def estimated(simulation, index):
     """X, and the designer's X."""
-    channel, tx = simulation.draw(index), preset_phases(0, simulation.run.system, index)
+    channel, tx = simulation.draw(index), preset_phases(0, simulation.scenario.system, index)
     return combine_transmit(channel, tx)[0], combine_transmit(
         simulation.observe(index, channel)[0].channel, tx
     )[0]
@@ -43,12 +43,12 @@ def estimated(simulation, index):
 def test_the_measured_error_equals_the_closed_form(overrides):
     simulation, phases = setup(*overrides.split())
     errors = [np.mean(np.abs(np.subtract(*estimated(simulation, index))) ** 2) for index in range(300)]
-    assert np.mean(errors) == pytest.approx(lmmse(simulation.run.system, phases, 3 / 10)[1], rel=0.03)
+    assert np.mean(errors) == pytest.approx(lmmse(simulation.scenario.system, phases, 3 / 10)[1], rel=0.03)
 
 
 def test_sending_the_pilots_symbol_by_symbol_gives_the_same_estimate(monkeypatch):
     simulation, phases = setup()
-    matrix, tx = simulation.draw(0).matrix(), np.exp(1j * preset_phases(0, simulation.run.system, 0)[0])
+    matrix, tx = simulation.draw(0).matrix(), np.exp(1j * preset_phases(0, simulation.scenario.system, 0)[0])
     amplitude, pilots = np.sqrt(10 / 18), dft(6)
     noise, heard = complex_normal(np.random.default_rng(0), (12, 2, 6)), np.empty((12, 2, 6), complex)
     for look, symbol in np.ndindex(12, 6):
@@ -60,7 +60,7 @@ def test_sending_the_pilots_symbol_by_symbol_gives_the_same_estimate(monkeypatch
     monkeypatch.setattr(
         sounding, "complex_normal", lambda rng, shape: (noise @ pilots.conj().T / 6**0.5).reshape(shape)
     )
-    expected = lmmse(simulation.run.system, phases, 3 / 10)[0] @ despread
+    expected = lmmse(simulation.scenario.system, phases, 3 / 10)[0] @ despread
     np.testing.assert_allclose(estimated(simulation, 0)[1], expected, atol=1e-6)
 
 
@@ -94,15 +94,15 @@ def test_designed_patterns_are_on_the_grid_and_beat_rounding_and_random_ones():
     (simulation, free), (_, coarse) = setup(), setup("scheme=quantized", "scheme.bits=1")
     assert set(coarse.ravel()) == {0, np.pi}
     rounded, random = np.pi * (np.cos(free) < 0), setup("estimation.patterns=random")[1]
-    errors = [lmmse(simulation.run.system, each, 0.3)[1] for each in (free, coarse, rounded, random)]
+    errors = [lmmse(simulation.scenario.system, each, 0.3)[1] for each in (free, coarse, rounded, random)]
     assert errors == sorted(errors)
 
 
 def test_designed_patterns_are_a_local_minimum_of_the_textbook_error(monkeypatch):
-    monkeypatch.setattr(patterns, "STEPS", 5000)
+    monkeypatch.setattr(pilot_patterns, "STEPS", 5000)
     simulation, phases = setup("estimation.symbols=6", "system.rx.elements=[2,3]")
     steps = np.random.default_rng(0).normal(0, 0.05, (20, *phases.shape))
-    errors = [lmmse(simulation.run.system, phases + step, 0.3)[1] for step in (0, *steps)]
+    errors = [lmmse(simulation.scenario.system, phases + step, 0.3)[1] for step in (0, *steps)]
     assert np.argmin(errors) == 0
 
 

@@ -24,7 +24,7 @@ import darisa
 from darisa.channels import cdl
 from darisa.model.composite import combine_transmit
 from darisa.model.sampling import complex_normal
-from darisa.simulation.link_check import waveforms
+from darisa.simulation.bit_check import waveforms
 from darisa.simulation.realization import Simulation
 from darisa.simulation.reception import Reception
 from darisa.simulation.streams import preset_phases
@@ -40,7 +40,7 @@ def realized(*overrides):
         channel,
         chosen,
         measured.row,
-        Reception(simulation.run, 0, channel, chosen.rx_phases, chosen.tx_phases, False),
+        Reception(simulation.scenario, 0, channel, chosen.rx_phases, chosen.tx_phases),
     )
 
 
@@ -251,10 +251,10 @@ def test_the_estimate_among_interferers_has_the_error_of_the_closed_form():
         )
     )
     looks = np.vstack([block_diag(*each) for each in simulation.observe.sounder.plan(0).weights]) / 2
-    prior, measured, expected = np.sinc(2 * cdist(*[simulation.run.system.rx.positions] * 2)), [], []
+    prior, measured, expected = np.sinc(2 * cdist(*[simulation.scenario.system.rx.positions] * 2)), [], []
     folding = (np.sinc(1 / 3) * np.exp(2j * np.pi * np.arange(3) / 3)).repeat(2)
     for index in range(300):
-        channel, tx = simulation.draw(index), preset_phases(0, simulation.run.system, index)
+        channel, tx = simulation.draw(index), preset_phases(0, simulation.scenario.system, index)
         known = simulation.observe(index, channel)[0].channel
         measured.append(np.mean(np.abs(combine_transmit(known, tx) - combine_transmit(channel, tx)) ** 2))
         rounds = (looks @ channel.interferers).reshape(4, 6) * folding

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.files import atomic
 from darisa.model.composite import Channel
 from darisa.pipeline.stages import BATCH, Work
-from darisa.simulation.draw import Drawing, source
+from darisa.simulation.draw import Drawing, Source
+from darisa.support.files import atomic
 
 Task = Drawing
 
@@ -52,5 +52,5 @@ def read(path: Path) -> Iterator[Channel]:
 
 
 def execute(task: Task, work: Work) -> str:
-    write(work.folder / BATCH, map(source(task), work.batch))
-    return f"drew {len(work.batch)} {task.channel['name']} channels"
+    write(work.folder / BATCH, map(Source(task), work.batch))
+    return f"drew {len(work.batch)} {task.channel.name} channels"

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.files import atomic
 from darisa.pipeline.stages import BATCH, Work, channels
 from darisa.schemes import Design
+from darisa.simulation.briefing import Briefing
 from darisa.simulation.design import solve
-from darisa.simulation.designing import Designing
 from darisa.simulation.observe import Observer
+from darisa.support.files import atomic
 
-Task = Designing
+Task = Briefing
 
 
 def write(path: Path, designs: list[Design]) -> None:
@@ -39,4 +39,4 @@ def execute(task: Task, work: Work) -> str:
     designs = [solve(observer, *each) for each in zip(work.batch, drawn, bases, strict=True)]
     write(work.folder / BATCH, designs)
     short = sum(design.status != "ok" for design in designs)
-    return f"{len(designs)} {task.scheme['name']} designs; the solver fell short in {short}"
+    return f"{len(designs)} {task.scheme.name} designs; the solver fell short in {short}"

@@ -1,17 +1,17 @@
 """Assemble a figure from its runs."""
 
-from darisa.figures import designs, plot
+from darisa.figures import cost_front, plot
 from darisa.figures.layout import Layout
 from darisa.figures.table import backend_rows, capacity_warnings, figure_rows, shortfall_warnings
-from darisa.files import write_csv, write_json
 from darisa.pipeline.stages import Work
+from darisa.support.files import write_csv, write_json
 
 Task = Layout
 
 
 def execute(task: Layout, work: Work) -> str:
     rows = list(figure_rows(task))
-    answers = designs.mark(task, rows)
+    answers = cost_front.mark(task, rows)
     warnings = (
         shortfall_warnings(task, rows) + capacity_warnings(task) + plot.save(task, rows, work.folder, answers)
     )

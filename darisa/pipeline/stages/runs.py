@@ -6,12 +6,12 @@ from darisa.config.schema import Config
 from darisa.pipeline.stages import Work, channels, designs, dof
 from darisa.results import run_folder
 from darisa.simulation.measure import Measured, measure
-from darisa.simulation.settings import Run
+from darisa.simulation.scenario import Scenario
 
-Task = Run
+Task = Scenario
 
 
-def execute(task: Run, work: Work) -> str:
+def execute(task: Scenario, work: Work) -> str:
     def realizations() -> Iterator[Measured]:
         drawn, chosen = work.stored("channels", channels.read), work.stored("design", designs.read)
         for index, channel, design, ranks in zip(

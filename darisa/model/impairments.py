@@ -1,0 +1,88 @@
+"""What real hardware adds to the paper's model. docs/impairments.md gives the equations and their limits."""
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import lru_cache
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from darisa.model.composite import Channel
+from darisa.model.geometry import Array, Order
+from darisa.model.phases import random_phases
+from darisa.model.sampling import complex_normal
+from darisa.model.system import COMPLEX, Memory, Sizes
+from darisa.support.validation import Flag, Settings, Text
+
+
+class CouplingFile(Settings):
+    path: Text | None = None
+    variable: Text | None = None
+    order: Order = "darisa"
+
+
+class Impairments(Settings):
+    """The defaults are the ideal model."""
+
+    coupling_loss: Annotated[float, Field(strict=True, ge=1e-9, le=1e12)] | None = None
+    rx_coupling: CouplingFile = CouplingFile()
+    tx_coupling: CouplingFile = CouplingFile()
+    coupling_known: Flag = True
+    csi_nmse_db: Annotated[float, Field(strict=True, ge=-300, le=60)] | None = None
+    phase_error_deg: Annotated[float, Field(strict=True, ge=0, le=180)] = 0.0
+    stuck_fraction: Annotated[float, Field(strict=True, ge=0, le=1)] = 0.0
+    settling_ns: Annotated[float, Field(strict=True, ge=0)] = 0.0
+
+    def known(self) -> "Impairments":
+        """Only what shapes the designer's view of the channel."""
+        if not self.coupling_known:
+            return Impairments(csi_nmse_db=self.csi_nmse_db)
+        return self.model_copy(update={"phase_error_deg": 0.0, "stuck_fraction": 0.0, "settling_ns": 0.0})
+
+    def memory(self, sizes: Sizes) -> Memory:
+        parts: Memory = defaultdict(float)
+        for side, array, source in (("rx", sizes.rx, self.rx_coupling), ("tx", sizes.tx, self.tx_coupling)):
+            if source.path or self.coupling_loss:
+                key = f"impairments.{side}_coupling.path" if source.path else "impairments.coupling_loss"
+                parts[key] += COMPLEX * 4 * array.total**2
+        if self.csi_nmse_db is not None:
+            entries = sizes.band.subcarriers * sizes.rx.total * sizes.tx.total
+            parts["impairments.csi_nmse_db"] = COMPLEX * 4 * entries
+        return parts
+
+
+@lru_cache(maxsize=2)
+def radiator_coupling(array: Array, loss: float, copies: int = 1) -> np.ndarray:
+    """sqrt(1 + ρ) · (R + ρI)^(−1/2) with R = sinc(2·distance) and ρ = `loss`, for arrays far apart."""
+    x, y = array.positions.T
+    powers, modes = np.linalg.eigh(np.sinc(2 * np.hypot(x[:, None] - x, y[:, None] - y)))
+    return np.kron(
+        np.eye(copies, dtype=complex),
+        (modes * np.sqrt((1 + loss) / (np.maximum(powers, 0) + loss))) @ modes.T,
+    )
+
+
+def estimate(channel: Channel, nmse_db: float, rng: np.random.Generator) -> Channel:
+    """H_w plus independent Gaussian errors, at `nmse_db` relative to this realization's mean power."""
+    matrix = channel.matrix()
+    deviation = np.sqrt(10 ** (nmse_db / 10) * np.mean(np.abs(matrix) ** 2))
+    return replace(channel, factors=(matrix + deviation * complex_normal(rng, matrix.shape),))
+
+
+def realize(
+    phases: np.ndarray,
+    impairments: Impairments,
+    switched: bool,
+    rng: np.random.Generator,
+    errors_rng: np.random.Generator | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The commands that the elements follow when given `phases`, (K, DARISAs, elements), and their errors.
+
+    Each command has its own Gaussian error, so phases that are not `switched` keep one error for the symbol.
+    A stuck element holds one random phase throughout. With `errors_rng`, the same elements make new errors.
+    """
+    stuck = rng.random(phases.shape[1:]) < impairments.stuck_fraction
+    held = random_phases(rng, phases.shape[1:])
+    errors = (errors_rng or rng).standard_normal(phases.shape if switched else phases.shape[1:])
+    return np.where(stuck, held, phases), np.where(stuck, 0, np.radians(impairments.phase_error_deg) * errors)

@@ -1,0 +1,83 @@
+"""Channels that are a sum of rays, with angles in the frame of 3GPP TR 38.901.
+
+Unturned, a surface stands upright and faces +x: its x is global y, and its y is global z.
+"""
+
+import numpy as np
+
+from darisa.model.band import Band
+from darisa.model.composite import Channel
+from darisa.model.dof import aperture_dof
+from darisa.model.element import power_gain
+from darisa.model.ellipse import semi_axes
+from darisa.model.geometry import Array
+from darisa.support.validation import Angle, Settings
+
+
+class Oriented(Settings):
+    """Each surface's bearing, downtilt and slant: the standard's α, β and γ."""
+
+    rx_orientation_deg: tuple[Angle, Angle, Angle] = (0.0, 0.0, 0.0)
+    tx_orientation_deg: tuple[Angle, Angle, Angle] = (0.0, 0.0, 0.0)
+
+
+def project(
+    azimuth_deg: np.ndarray, zenith_deg: np.ndarray, orientation_deg: tuple[float, ...]
+) -> np.ndarray:
+    """Directions that point away from the array, along the surface's x, y and boresight: (rays, 3)."""
+    azimuth, zenith = np.radians(azimuth_deg).ravel(), np.radians(zenith_deg).ravel()
+    bearing, downtilt, slant = np.radians(orientation_deg)
+    # Undo the three turns, about z, y and x in that order.
+    forward, side = np.sin(zenith) * np.cos(azimuth - bearing), np.sin(zenith) * np.sin(azimuth - bearing)
+    up = forward * np.sin(downtilt) + np.cos(zenith) * np.cos(downtilt)
+    ahead = forward * np.cos(downtilt) - np.cos(zenith) * np.sin(downtilt)
+    return np.stack(
+        [side * np.cos(slant) + up * np.sin(slant), up * np.cos(slant) - side * np.sin(slant), ahead], axis=1
+    )
+
+
+def steering(array: Array, directions: np.ndarray) -> np.ndarray:
+    """a = exp(+j2π p·r), (elements, rays). The grid is separable, so few exponentials are needed."""
+    x, y = (
+        (np.arange(count) - (count - 1) / 2) * pitch
+        for count, pitch in zip(array.shape, array.spacing, strict=True)
+    )
+    along_x = np.exp(2j * np.pi * np.outer(x, directions[:, 0])).reshape(
+        array.count, 1, array.elements[0], -1
+    )
+    along_y = np.exp(2j * np.pi * np.outer(y, directions[:, 1]))
+    return (along_x * along_y[:, None, :]).reshape(array.total, -1)
+
+
+def ray_dof(rx: Array, tx: Array, arrivals: np.ndarray, departures: np.ndarray) -> int:
+    """Lemma 1's min(d_r, d_t), from the ellipses around these projected directions."""
+    return min(aperture_dof(rx, semi_axes(arrivals[:, :2])), aperture_dof(tx, semi_axes(departures[:, :2])))
+
+
+def ray_channel(
+    rx: Array,
+    tx: Array,
+    band: Band,
+    gains: np.ndarray,
+    delays: np.ndarray,
+    arrivals: np.ndarray,
+    departures: np.ndarray,
+    dof: int,
+) -> Channel:
+    """H_w = Σ gain · exp(−j2π f·delay) · a_rx a_txᵀ, as two factors or, if smaller, their product."""
+    gains = gains * np.sqrt(power_gain(rx.pattern, arrivals) * power_gain(tx.pattern, departures))
+    left, right = steering(rx, arrivals) * gains, steering(tx, departures).T
+    factored = left.size + right.size < rx.total * tx.total
+
+    def at(frequency: float) -> tuple[np.ndarray, ...]:
+        ends = left, right
+        if band.squint and band.carrier_ghz:
+            stretch = 1 + frequency / (1e9 * band.carrier_ghz)
+            ends = steering(rx, stretch * arrivals) * gains, steering(tx, stretch * departures).T
+        if frequency:
+            ends = ends[0] * np.exp(-2j * np.pi * frequency * delays), ends[1]
+        return ends if factored else (ends[0] @ ends[1],)
+
+    if band.subcarriers == 1:
+        return Channel(at(0), dof)
+    return Channel(tuple(map(np.array, zip(*map(at, band.frequencies), strict=True))), dof)

@@ -1,0 +1,65 @@
+"""The two surfaces, and the sizes that a run's memory and time grow with."""
+
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from darisa.model.band import Band, Interference
+from darisa.model.geometry import Array
+from darisa.support.validation import Count, Settings
+
+COMPLEX = 16  # bytes
+Memory = dict[str, float]  # estimated peak bytes, by the key that drives each part
+
+
+class Transmitter(Array):
+    phases: Literal["random", "zero", "agile", "optimized"]
+    users: Count = 1
+    power_db: tuple[Annotated[float, Field(strict=True, ge=-100, le=100)], ...] | None = None  # of each user
+
+    def part(self, count: int) -> Array:
+        """An array of this many of its DARISAs."""
+        return Array.parse({key: getattr(self, key) for key in Array.model_fields} | {"count": count})
+
+    @property
+    def user(self) -> Array:
+        return self.part(self.count // self.users)
+
+    @property
+    def stream_powers(self) -> np.ndarray:
+        """(M,), linear."""
+        return np.repeat(10 ** (np.array(self.power_db or [0] * self.users) / 10), self.count // self.users)
+
+    @property
+    def is_one_draw(self) -> bool:
+        """Whether H_w is a single draw of the channel, rather than scaled draws side by side."""
+        return self.users == 1 and not self.power_db
+
+
+class System(Settings):
+    agility: Count
+    tx: Transmitter
+    rx: Array
+
+
+class Sizes(NamedTuple):
+    """What a choice estimates its memory and its time from. `inputs` are the weights of one row of H_C."""
+
+    agility: int
+    rx: Array
+    tx: Transmitter
+    band: Band
+    interference: Interference
+    chains: int
+    inputs: int
+
+    @property
+    def weights(self) -> int:
+        """Of the receiver, over one symbol."""
+        return self.agility * self.chains * self.inputs
+
+    @property
+    def columns(self) -> int:
+        """Streams and interferers."""
+        return self.tx.count + self.interference.count

@@ -1,0 +1,1 @@
+"""What describes a built surface: its coupling, and its elements' states."""

@@ -1,0 +1,1 @@
+"""Channel matrices, along any axes. `matrix_files` is the way in."""

@@ -1,0 +1,59 @@
+"""A DeepMIMO v4 scenario: a folder of receivers × paths matrices, padded with NaN."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from darisa.readers import containers
+from darisa.readers.formats import reading
+from darisa.readers.rays.links import Links, Rays, gather, polar
+from darisa.readers.variables import resolve
+from darisa.support.errors import InputError
+from darisa.support.files import read_json
+
+KEYS = ("power", "phase", "delay", "aod_az", "aod_el", "aoa_az", "aoa_el")
+FILE = re.compile(r"(?:power|phase)(_t(\d+)_tx(\d+)_r(\d+)\.(?:npz|mat))")
+
+
+def pairs(folder: Path) -> dict[tuple[str, str], tuple[str, str, str]]:
+    """By the names of transmitter and receiver set: their numbers, and how their files' names end."""
+    found = [match for path in sorted(folder.iterdir()) if (match := FILE.fullmatch(path.name))]
+    if not found or not (folder / "params.json").exists():
+        raise InputError("is a folder, but not a DeepMIMO v4 scenario with params.json and power_t*.npz")
+    with reading("params.json"):
+        sets = {
+            each["id"]: str(each["name"]) for each in read_json(folder / "params.json")["txrx_sets"].values()
+        }
+    # Sets may share a name, and a set may hold several transmitters.
+    names = {key: name for key, name in sets.items() if list(sets.values()).count(name) == 1}
+    offered = {}
+    for match in found:
+        sender, index, receiver = map(int, match.groups()[1:])
+        point = f"/{index}" * any(int(other[2]) == sender and int(other[3]) != index for other in found)
+        label = names.get(sender, str(sender)) + point, names.get(receiver, str(receiver))
+        offered[label] = (f"{sender}{point}", str(receiver), match[1])
+    return offered
+
+
+def read(folder: Path, transmitter: str | None, receiver: str | None) -> Links:
+    offered = pairs(folder)
+    for end, (key, wanted) in enumerate((("transmitter", transmitter), ("receiver", receiver))):
+        choices = {label[end]: numbers[end] for label, numbers in offered.items()}
+        offered = {label: each for label, each in offered.items() if wanted in (None, label[end], each[end])}
+        if len({label[end] for label in offered}) != 1:
+            listed = ", ".join(f"{name} (number {number})" for name, number in list(choices.items())[:20])
+            problem = f"has no {key} {wanted}" if wanted else f"has {len(choices)} {key}s"
+            raise InputError(f"{problem}; choose channel.{key} from {listed}")
+    (((sender, listener), (_, _, ending)),) = offered.items()
+    power, phase, *rest = tables = [_table(folder / f"{key}{ending}", key) for key in KEYS]
+    if power.ndim != 2 or len({table.shape for table in tables}) > 1:
+        raise InputError(f"its matrices *{ending} should all be receivers × paths, for single antennas")
+    rays = Rays(polar(power, np.radians(phase)).ravel(), *(table.ravel() for table in rest))
+    places = np.repeat(np.arange(len(power)), power.shape[1])
+    return gather(f"DeepMIMO v4, {sender} to {listener}", len(power), places, rays)
+
+
+def _table(path: Path, key: str) -> np.ndarray:
+    with reading(path.name):
+        return resolve(containers.open_file(path)[1], key)[0].whole().astype(float)

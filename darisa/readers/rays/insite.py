@@ -1,0 +1,54 @@
+"""A `paths` file of Wireless InSite."""
+
+from array import array
+from pathlib import Path
+
+import numpy as np
+
+from darisa.readers.formats import CUT
+from darisa.readers.rays.links import Links, Rays, gather, polar
+from darisa.readers.text import numbered_lines
+from darisa.support.errors import InputError
+
+
+def read(path: Path) -> Links:
+    lines, values, counts, number = numbered_lines(path), array("d"), [], 0
+
+    def cells(width: int | None = None) -> list[str]:
+        nonlocal number
+        number, line = next(lines)
+        found = line.split()
+        if width not in (None, len(found)):
+            raise ValueError
+        return found
+
+    try:
+        for _ in range(int(cells(1)[0])):
+            counts.append(int(cells(2)[1]))
+            if counts[-1]:
+                cells(3)  # the receiver's summary
+            for _ in range(counts[-1]):
+                ray = cells()
+                if len(ray) == 8 and next(lines)[1].lstrip().startswith("Tx"):
+                    raise InputError(
+                        "is from an old Wireless InSite, whose paths have no phase; export it again"
+                    )
+                if len(ray) != 9 or not cells(1)[0].startswith("Tx"):
+                    raise ValueError
+                values.extend(map(float, ray[2:]))
+                for _ in range(int(ray[1]) + 2):
+                    cells(3)  # a position
+    except StopIteration:
+        raise InputError(f"ends at line {number}, within receiver {len(counts)}; {CUT}") from None
+    except InputError:
+        raise
+    except ValueError:
+        other = "of InSite's outputs only `paths` is read"
+        raise InputError(f"line {number}: is not what a paths file has there, and {other}; {CUT}") from None
+    if extra := next(lines, None):
+        raise InputError(
+            f"line {extra[0]}: goes on after the {len(counts)} receivers that the file announces"
+        )
+    power, phase, delay, zoa, aoa, zod, aod = np.frombuffer(values).reshape(-1, 7).T
+    rays = Rays(polar(power, np.radians(phase)), delay, aod, zod, aoa, zoa)
+    return gather("Wireless InSite paths", len(counts), np.repeat(np.arange(len(counts)), counts), rays)

@@ -1,0 +1,59 @@
+"""A ray list, from CSV as spreadsheets and people save it. docs/channels.md gives the format."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from darisa.readers.csv_table import Column, Schema, read_table
+from darisa.readers.rays.links import ELEVATIONS, Links, Rays, doubting, gather, polar
+from darisa.support.errors import InputError
+
+ANGLES = ("aod_deg", "zod_deg", "aoa_deg", "zoa_deg")
+AZIMUTH, ZENITH = Column(-360, 360), Column(0, 180, below=ELEVATIONS)
+SCHEMA = Schema(
+    {
+        # Required: were it optional, a misspelt one would merge all links into one.
+        "realization": Column(whole=True),
+        **dict(zip(ANGLES, (AZIMUTH, ZENITH) * 2, strict=True)),
+        **dict.fromkeys(("gain_re", "gain_im", "phase_deg", "phase_rad"), Column()),
+        "power_db": Column(-600, 600),
+        **dict.fromkeys(("delay_s", "delay_ns"), Column(optional=True)),
+    },
+    required=("realization", *ANGLES),
+    forms=(("gain_re", "gain_im"), ("power_db", "phase_deg"), ("power_db", "phase_rad")),
+    subject="the gain",
+    key="realization",
+)
+
+
+def read(path: Path, unit: str | None) -> Links:
+    """`unit` is that of the columns named _deg. None means degrees, doubted if they look like radians."""
+    columns, units = read_table(path, SCHEMA)
+    stated = [name for name in ANGLES if re.search(r"\brad(ians?)?\b", units.get(name, ""), re.IGNORECASE)]
+    if stated and unit is None:
+        raise InputError(
+            f"its units row gives {stated[0]} in radians; if that is so, set channel.angle_unit=rad"
+        )
+    # Phases are taken for radians along with the angles only if they could be.
+    small = {
+        name for name in (*ANGLES, "phase_deg") if name in columns and not (np.abs(columns[name]) > 6.3).any()
+    }
+    if unit == "rad":
+        if wide := sorted(set(ANGLES) - small):
+            raise InputError(f"{wide[0]} goes beyond 2π, which channel.angle_unit=rad rules out")
+        columns |= {name: np.degrees(columns[name]) for name in small}
+    if "gain_re" in columns:
+        gains = columns.pop("gain_re") + 1j * columns.pop("gain_im")
+    else:
+        phases = columns["phase_rad"] if "phase_rad" in columns else np.radians(columns["phase_deg"])
+        gains = polar(columns["power_db"], phases)
+    delays = (
+        columns["delay_s"] if "delay_s" in columns else columns.get("delay_ns", gains.real * np.nan) * 1e-9
+    )
+    places = columns["realization"]
+    rays = Rays(gains, delays, *(columns[name] for name in ANGLES))
+    links = gather("CSV ray list", len(np.unique(places)), places, rays)
+    if unit is None and small >= set(ANGLES):
+        return doubting(links, "every angle is below 6.3°; if they are radians, set channel.angle_unit=rad")
+    return links

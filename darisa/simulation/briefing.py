@@ -1,0 +1,84 @@
+"""All that the phases depend on, besides H_w."""
+
+from typing import Any, Self
+
+from pydantic import SerializeAsAny
+
+from darisa.estimations import Estimation
+from darisa.model.band import Interference
+from darisa.model.element import IDEAL, Element
+from darisa.model.impairments import Impairments
+from darisa.model.system import System
+from darisa.model.wiring import Wiring
+from darisa.optimizers import Optimizer
+from darisa.receivers import Receiver
+from darisa.schemes import Scheme
+from darisa.simulation.draw import Drawing
+from darisa.simulation.scenario import Scenario
+from darisa.support.validation import Settings
+
+
+class Briefing(Settings):
+    """What cannot reach the designer keeps its default, so runs that differ in it share their designs."""
+
+    seed: int
+    system: System
+    receiver: SerializeAsAny[Receiver]
+    scheme: SerializeAsAny[Scheme]
+    optimizer: SerializeAsAny[Optimizer] | None
+    estimation: SerializeAsAny[Estimation]
+    centre_only: bool
+    impairments: Impairments = Impairments()
+    snr_db: float = 0.0
+    element: Element = IDEAL
+    pilot_bits: int | None = None
+    training: Drawing | None = None  # of a learned prior
+    interference: Interference = Interference()
+    interferer_amplitude: float = 0.0
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Self:
+        shared = ("seed", "system", "receiver", "scheme", "optimizer", "estimation")
+        always = {key: getattr(scenario, key) for key in shared}
+        always["centre_only"] = scenario.band.design == "centre"
+        return cls(**always | _for_optimizer(scenario) | _for_pilots(scenario) | _for_interferers(scenario))
+
+    @property
+    def wiring(self) -> Wiring:
+        return self.receiver.wiring(self.system.rx.count, self.system.rx.total)
+
+
+def _for_optimizer(scenario: Scenario) -> dict[str, Any]:
+    if scenario.optimizer is None:
+        return {}
+    told: dict[str, Any] = {"impairments": scenario.impairments.known()}
+    if scenario.optimizer.uses_snr:
+        told["snr_db"] = scenario.settled_snr_db
+    if scenario.scheme.searches:
+        told["element"] = scenario.element
+    return told
+
+
+def _for_pilots(scenario: Scenario) -> dict[str, Any]:
+    """They pass through the real hardware."""
+    if not scenario.estimation.sends_pilots:
+        return {}
+    return {
+        "impairments": scenario.impairments,
+        "snr_db": scenario.settled_snr_db,
+        "element": scenario.element,
+        "pilot_bits": scenario.scheme.grid_bits,
+        "training": Drawing.of(scenario) if scenario.estimation.learns else None,
+    }
+
+
+def _for_interferers(scenario: Scenario) -> dict[str, Any]:
+    """They matter if the optimizer steers away from them, or if they disturb the pilots."""
+    interference = scenario.interference
+    steered = bool(scenario.optimizer and scenario.optimizer.steers and interference.known)
+    if not interference.count or not (steered or scenario.estimation.sends_pilots):
+        return {}
+    return {
+        "interference": interference.model_copy(update={"known": steered}),
+        "interferer_amplitude": scenario.interferer_amplitude,
+    }

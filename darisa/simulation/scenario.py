@@ -1,0 +1,92 @@
+"""What is simulated. `conf/` holds the defaults, and docs/configuration.md the meaning of each key."""
+
+from math import log10
+
+from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator
+
+from darisa.channels import ChannelModel
+from darisa.estimations import Estimation
+from darisa.estimations.perfect import Perfect
+from darisa.model.band import Band, Interference
+from darisa.model.bit_errors import BitCheck
+from darisa.model.element import IDEAL, Element
+from darisa.model.impairments import Impairments
+from darisa.model.power import Power
+from darisa.model.system import Sizes, System
+from darisa.model.wiring import Wiring
+from darisa.optimizers import Optimizer
+from darisa.receivers import Receiver
+from darisa.receivers.darisa import Darisa
+from darisa.schemes import Scheme
+from darisa.support.choices import Choice
+from darisa.support.validation import Count, Decibels, Flag, Seed, Settings
+
+GROUPS: dict[str, type[Choice]] = {
+    each.group: each for each in (ChannelModel, Receiver, Scheme, Optimizer, Estimation)
+}
+
+
+class Scenario(Settings):
+    """All that a run's results depend on."""
+
+    seed: Seed
+    realizations: Count
+    snr_db: Decibels
+    save_channel: Flag
+    system: System
+    channel: SerializeAsAny[ChannelModel]
+    scheme: SerializeAsAny[Scheme]
+    receiver: SerializeAsAny[Receiver] = Field(default=Darisa(), validate_default=True)
+    optimizer: SerializeAsAny[Optimizer] | None  # None for a scheme that optimizes nothing
+    impairments: Impairments = Impairments()
+    link: BitCheck = BitCheck()
+    estimation: SerializeAsAny[Estimation] = Perfect()
+    coherence_symbols: Count | None = None
+    band: Band = Band()
+    interference: Interference = Interference()
+    element: Element = IDEAL
+    power: Power = Power()
+
+    @field_validator("receiver")
+    @classmethod
+    def _as_the_scheme_spells_it(cls, receiver: Receiver, known: ValidationInfo) -> Receiver:
+        scheme = known.data.get("scheme")
+        if scheme is None or scheme.only_receiver is None:
+            return receiver
+        spelt = Receiver.named(scheme.only_receiver)()
+        if receiver not in (spelt, Darisa()):
+            raise ValueError(f"scheme={scheme.name} stands for receiver={spelt.name}; choose another scheme")
+        return spelt
+
+    @property
+    def choices(self) -> list[Choice]:
+        return [getattr(self, group) for group in GROUPS if getattr(self, group)]
+
+    @property
+    def wiring(self) -> Wiring:
+        return self.receiver.wiring(self.system.rx.count, self.system.rx.total)
+
+    @property
+    def sizes(self) -> Sizes:
+        system = self.system
+        return Sizes(system.agility, system.rx, system.tx, self.band, self.interference, *self.wiring.shape)
+
+    @property
+    def settled_share(self) -> float:
+        """Of each slot, after the switches have settled."""
+        agility = self.system.agility
+        return 1 - agility * self.band.width_mhz * self.impairments.settling_ns / 1000 if agility > 1 else 1.0
+
+    @property
+    def settled_snr_db(self) -> float:
+        return self.snr_db + 10 * log10(self.settled_share)
+
+    @property
+    def interferer_amplitude(self) -> float:
+        """Of an interferer's column beside the signal's: P_I/K against P/(K·M)."""
+        return (self.system.tx.count * 10 ** ((self.interference.inr_db - self.snr_db) / 10)) ** 0.5
+
+    @property
+    def pilot_symbols(self) -> int:
+        """Those that estimate X, and M more that measure H_C under the chosen phases."""
+        return self.estimation.pilot_symbols + self.system.tx.count

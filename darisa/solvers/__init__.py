@@ -1,0 +1,1 @@
+"""The machinery under the optimizers: the kernel, the grid search, relaxations and duals."""

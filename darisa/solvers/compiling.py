@@ -1,0 +1,71 @@
+"""Compile a kernel once, however many processes want it, and whatever state its cache is in."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numba
+from filelock import FileLock
+
+from darisa.support.digests import digest, file_digest
+from darisa.support.files import spare_cache
+from darisa.support.messages import warn
+from darisa.support.python_imports import imported_sources
+
+# Vectorized sums; NaN and infinity keep their meaning.
+LOOSE: dict[str, Any] = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "error_model": "numpy"}
+# A call that is left standing runs another copy of the callee in the process that compiled it than in one
+# that loads the cache, and the two copies round differently.
+OPTIONS: dict[str, Any] = LOOSE | {"forceinline": True}
+allocating = numba.njit(**OPTIONS)
+inner = numba.njit(**OPTIONS, _nrt=False)  # type: ignore[call-overload]  # no reference counting
+ROOT = Path(__file__).parents[2]
+
+
+def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
+    def decorate(function: Callable[..., Any]) -> Any:
+        try:
+            kernel = numba.njit(cache=True, **LOOSE)(function)
+        except RuntimeError:  # neither the install nor the home folder can be written
+            vars(numba.config)["CACHE_DIR"] = str(spare_cache() / "numba")
+            kernel = numba.njit(cache=True, **LOOSE)(function)
+        folder = Path(kernel.stats.cache_path)
+        source = Path(function.__code__.co_filename)
+        stem, called = (
+            f"{source.stem}.{function.__name__}",
+            imported_sources(ROOT, [source], "darisa.solvers."),
+        )
+        stamp, version = folder / f"{stem}.sources", digest(list(map(file_digest, called))).encode()
+        with FileLock(folder / f"{stem}.lock"):  # the others wait, and then load what this one compiled
+            if (
+                not stamp.exists() or stamp.read_bytes() != version
+            ):  # numba watches the kernel's own file alone
+                _forget(folder, stem)
+                stamp.write_bytes(version)
+            try:
+                kernel.compile(signature)
+            except Exception:  # a cut-off cache fails in many ways; any other fault fails again below
+                _forget(folder, stem)
+                kernel.compile(signature)
+                warn(f"{folder}: a cached kernel was damaged, and has been compiled again")
+        kernel.disable_compile()
+        return partial(_call, kernel)
+
+    return decorate
+
+
+def _call(kernel: Callable[..., Any], *arguments: Any) -> Any:
+    """A Ctrl-C strikes when numba hands the results back, and numba buries it under SystemErrors."""
+    try:
+        return kernel(*arguments)
+    except SystemError as error:
+        cause: BaseException = error
+        while cause.__cause__:
+            cause = cause.__cause__
+        raise cause from None
+
+
+def _forget(folder: Path, stem: str) -> None:
+    for path in folder.glob(f"{stem}-*.nb[ic]"):
+        path.unlink(missing_ok=True)

@@ -1,0 +1,91 @@
+"""What an optimizer maximizes, in a form that can rank any phases."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+
+from darisa.model import rates
+from darisa.model.composite import weighted
+from darisa.solvers import objectives
+from darisa.solvers.problem import Problem
+
+PASSES = 5
+TINY = np.finfo(float).tiny
+Metric = Literal["capacity", "sum_rate", "min_rate", "edof"]
+RATES = {"capacity": objectives.CAPACITY, "sum_rate": objectives.SUM_RATE, "min_rate": objectives.MIN_RATE}
+
+
+@dataclass(frozen=True)
+class Goal:
+    """The EDoF up to `edof_target` and from there the gain; or, with no target, the objective `rate`.
+
+    Missing the target is a fault only if it was `promised`.
+    """
+
+    edof_target: float | None
+    rate: int = objectives.CAPACITY
+    promised: bool = False
+
+    @classmethod
+    def of(cls, metric: Metric, problem: Problem) -> Self:
+        if metric in RATES:
+            return cls(None, RATES[metric])
+        return cls(problem.ceiling * (1 - 1e-12))  # gain only breaks the tie at a ceiling of 1
+
+    def _evenness(self, trace: np.ndarray, square: np.ndarray) -> np.ndarray:
+        """From tr S and ‖S‖_F², (..., F). Negative below the target, positive from it on."""
+        assert self.edof_target is not None
+        edof = (trace**2 / np.maximum(square, TINY)).mean(axis=-1)
+        return np.where(edof < self.edof_target, edof - self.edof_target, trace.sum(axis=-1))
+
+    def _rate(self, problem: Problem, rows: np.ndarray) -> np.ndarray:
+        """Of H_C at unit power, (..., B, F·C)."""
+        split, snr = problem.split(rows), problem.unit_snr
+        signal = split[..., problem.interferers :]
+        if problem.interferers:
+            signal = rates.whitening(split[..., : problem.interferers], snr) @ signal
+        if self.rate == objectives.CAPACITY:
+            return rates.capacities(signal, snr).mean(axis=-1)
+        each = rates.user_rates(signal, snr, problem.users).mean(axis=-2)
+        return each.min(axis=-1) if self.rate == objectives.MIN_RATE else each.sum(axis=-1)
+
+    def score(self, problem: Problem, phases: np.ndarray) -> float:
+        """Higher is better. `phases` is (B, elements). Any two problems of one channel score alike."""
+        rows = weighted(problem.blocks, problem.element.weights(phases))
+        if self.edof_target is None:
+            return float(self._rate(problem, rows * problem.power**-0.5))
+        split = problem.split(rows)
+        grams = split.conj().mT @ split
+        return float(self._evenness(np.einsum("fmm->f", grams).real, (np.abs(grams) ** 2).sum(axis=(1, 2))))
+
+    def status(self, problem: Problem, phases: np.ndarray) -> str:
+        return "ok" if self.score(problem, phases) >= 0 else "EDoF target not reached"
+
+    def select(self, problem: Problem, candidates: np.ndarray) -> np.ndarray:
+        """Pick one of each block's `candidates` for its weights, (B, count, elements), block by block.
+
+        Starts from the first of each, and never gets worse. Returns their indices, (B,).
+        """
+        rows = candidates @ problem.unit_blocks  # (B, count, F·C)
+        blocks, chosen = np.arange(len(rows)), np.zeros(len(rows), int)
+        for _ in range(PASSES):
+            before = chosen.copy()
+            for block in range(len(rows)):
+                chosen[block] = np.argmax(self._options(problem, rows[blocks, chosen], block, rows[block]))
+            if (chosen == before).all():
+                break
+        return chosen
+
+    def _options(self, problem: Problem, rows: np.ndarray, block: int, options: np.ndarray) -> np.ndarray:
+        """The scores of H_C = `rows`, with each of the `options` in turn as row `block`."""
+        if self.edof_target is None:
+            every = np.tile(rows, (len(options), 1, 1))
+            every[:, block] = options
+            return self._rate(problem, every)
+        rows[block] = 0
+        others, tried = problem.split(rows), problem.split(options)
+        grams, powers = others.conj().mT @ others, np.vecdot(tried, tried).real.T
+        overlaps = np.vecdot(tried, tried @ grams).real.T
+        squares = (np.abs(grams) ** 2).sum(axis=(1, 2)) + 2 * overlaps + powers**2
+        return self._evenness(np.einsum("fmm->f", grams).real + powers, squares)

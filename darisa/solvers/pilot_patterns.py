@@ -1,0 +1,110 @@
+"""Pilot patterns of least LMMSE error.
+
+With F's columns orthogonal, of powers Λ, and B the looks at F, the patterns explain
+tr((B Bᴴ + noise)⁻¹ B Λ Bᴴ) of the prior's power.
+"""
+
+import numpy as np
+
+from darisa.model.element import Element
+from darisa.model.phases import best_states, quantize, random_phases
+from darisa.model.wiring import Wiring
+
+MOST_DISTINCT = 96  # per DARISA; longer pilots repeat them
+STEPS = 300
+MOST_SEARCHED_BITS = 4  # on a finer grid, rounding loses nothing that shows
+PASSES = 4
+
+
+def design(
+    factor: np.ndarray,
+    wiring: Wiring,
+    count: int,
+    noise: float,
+    bits: int | None,
+    element: Element,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """`count` patterns, (P, chains, inputs), on any grid of `bits`. `factor` has orthogonal columns."""
+    distinct = min(count, MOST_DISTINCT)
+    powers = (np.abs(factor) ** 2).sum(axis=0)
+    scale = powers.sum() / len(factor)
+    # Beyond these limits the best patterns no longer change, and the algebra would lose one of its terms.
+    noise = float(np.clip(noise * distinct / count / scale, 1e-6, 1e6))
+    factor, powers = factor / np.sqrt(scale), powers / powers.sum()
+    phases = _ascend(factor, wiring, powers, random_phases(rng, (distinct, *wiring.shape)), noise)
+    if bits:
+        phases = (
+            quantize(phases, bits)
+            if bits > MOST_SEARCHED_BITS
+            else _search(factor, wiring, powers, phases, noise, element.by_code(bits))
+        )
+    return phases[np.arange(count) % distinct]
+
+
+def _ascend(
+    factor: np.ndarray, wiring: Wiring, powers: np.ndarray, start: np.ndarray, noise: float
+) -> np.ndarray:
+    from scipy.optimize import minimize  # slow to import
+
+    count, receivers, _ = start.shape
+    blocks = wiring.blocks(factor[None])
+
+    def loss(flat: np.ndarray) -> tuple[float, np.ndarray]:
+        weights = np.exp(1j * flat).reshape(start.shape)
+        seen = wiring.looks(weights, factor)
+        solved = np.linalg.solve(seen @ seen.conj().T + noise * np.eye(len(seen)), seen)
+        weighted = solved * powers
+        explained = np.vdot(seen, weighted).real
+        slope = (weighted - (weighted @ solved.conj().T) @ seen).reshape(count, receivers, -1)
+        pull = (slope.conj().swapaxes(0, 1) @ blocks.mT).swapaxes(0, 1)
+        # The log odds of the error keep their scale at any SNR.
+        error = max(1 - explained, 1e-15)
+        return np.log(error / explained), (2 * (pull * weights).imag / (error * explained)).ravel()
+
+    found = minimize(
+        loss, start.ravel(), jac=True, method="L-BFGS-B", options={"maxiter": STEPS, "ftol": 1e-6, "gtol": 0}
+    )
+    return found.x.reshape(start.shape) % (2 * np.pi)
+
+
+def _search(
+    factor: np.ndarray,
+    wiring: Wiring,
+    powers: np.ndarray,
+    phases: np.ndarray,
+    noise: float,
+    states: np.ndarray,
+) -> np.ndarray:
+    """Round, then for each pattern in turn change the element that helps most, until none does."""
+    _, receivers, elements = phases.shape
+    blocks, step = wiring.blocks(factor[None]), 2 * np.pi / len(states)
+    codes = best_states(states, phases).reshape(-1, elements)
+    seen = wiring.looks(states[codes].reshape(phases.shape), factor)
+    for _ in range(PASSES):
+        for row, code in enumerate(codes):
+            block, others = blocks[row % receivers], np.delete(seen, row, axis=0)
+            known = np.linalg.solve(others @ others.conj().T + noise * np.eye(len(others)), others)
+            unknown = block - (block @ others.conj().T) @ known
+            # A pattern w then explains w A wᴴ / (noise + w B wᴴ).
+            forms = np.array([(unknown * powers) @ unknown.conj().T, unknown @ block.conj().T])
+            _improve(code, states, forms, noise)
+            seen[row] = states[code] @ block
+    return codes.reshape(phases.shape) * step
+
+
+def _improve(code: np.ndarray, states: np.ndarray, forms: np.ndarray, noise: float) -> None:
+    diagonals, pulls = np.einsum("aii->ai", forms).real, forms @ states[code].conj()
+    for _ in range(len(code)):
+        now, changes = (pulls @ states[code]).real, states[:, None] - states[code]
+        tried = (
+            now[:, None, None]
+            + 2 * (changes * pulls[:, None]).real
+            + np.abs(changes) ** 2 * diagonals[:, None]
+        )
+        gains = tried[0] / (noise + tried[1])
+        state, element = np.unravel_index(gains.argmax(), gains.shape)
+        if gains[state, element] <= now[0] / (noise + now[1]) * (1 + 1e-9):
+            return
+        pulls += forms[:, :, element] * changes[state, element].conj()
+        code[element] = state

@@ -1,0 +1,165 @@
+"""What every optimizer takes and returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from darisa.model.element import IDEAL, Element
+from darisa.model.sampling import complex_normal
+from darisa.solvers.clock import off_the_clock
+
+# Columns per block in a relaxation. With fewer, the dual gap closes more slowly; more only cost time.
+RELAXED_COLUMNS = 4
+
+
+@cache
+def _kernel(single: bool) -> tuple[Callable[..., Any], np.ndarray]:
+    """numba takes a second to load, which a process that only rounds or measures should not pay."""
+    with off_the_clock():
+        from darisa.solvers.kernel import specialized
+
+        precision = "f4" if single else "f8"
+        return specialized(precision), np.empty(0, precision)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Choose the phases φ, (B, elements), of the matrix whose row b is exp(jφ[b]) @ blocks[b].
+
+    `blocks` is G, (B, elements, M); `ceiling` bounds the EDoF; `stream_snr` is P / (K·M·δ²). In general
+    its last axis runs over the subcarriers, and within each over the interferers and then the users' streams.
+    """
+
+    blocks: np.ndarray
+    ceiling: int
+    stream_snr: float
+    subcarriers: int = 1
+    interferers: int = 0
+    users: int = 1
+    element: Element = IDEAL  # of a search and its goal; the kernel's weights are ideal
+
+    @property
+    def layout(self) -> tuple[int, int, int]:
+        return self.subcarriers, self.interferers, self.users
+
+    def split(self, rows: np.ndarray) -> np.ndarray:
+        """(..., B, F·C) as (..., F, B, C)."""
+        return rows.reshape(*rows.shape[:-1], self.subcarriers, -1).swapaxes(-2, -3)
+
+    @cached_property
+    def power(self) -> float:
+        """The mean of tr S over random phases."""
+        return float(np.vdot(self.blocks, self.blocks).real)
+
+    @cached_property
+    def unit_blocks(self) -> np.ndarray:
+        """G at unit `power`. Solvers use this, so their tolerances do not depend on the channel's scale."""
+        return self.blocks * self.power**-0.5
+
+    @property
+    def unit_snr(self) -> float:
+        """The SNR at which solvers maximize the capacity of `unit_blocks`.
+
+        Beyond these limits the best phases no longer change, and I + snr·S would lose one of its terms.
+        """
+        return float(np.clip(self.stream_snr * self.power / self.subcarriers, 1e-6, 1e10)) * self.subcarriers
+
+    def shared(self) -> "Problem":
+        """One block for all the slots that have the same G, at their joint power.
+
+        A relaxation is convex, so averaging those slots' E_b loses nothing: both have the same optimum.
+        """
+        count = len(self.blocks)
+        periods = (period for period in range(1, count + 1) if count % period == 0)
+        period = next(each for each in periods if np.array_equal(self.blocks[each:], self.blocks[:-each]))
+        return replace(self, blocks=self.blocks[:period] * np.sqrt(count / period))
+
+    def random_weights(self, rng: np.random.Generator, columns: int) -> np.ndarray:
+        """A starting point, (B, elements, columns)."""
+        return complex_normal(rng, (*self.blocks.shape[:2], columns))
+
+    def start_weights(self, rng: np.random.Generator, phases: np.ndarray | None) -> np.ndarray:
+        """One column: these phases, or random ones."""
+        return self.random_weights(rng, 1) if phases is None else np.exp(1j * phases)[:, :, None]
+
+    def gram(self, weights: np.ndarray) -> np.ndarray:
+        """S at unit `power`, (M, M), for element weights (B, elements, columns)."""
+        rows = (weights.mT @ self.unit_blocks).reshape(-1, self.blocks.shape[2])
+        return rows.conj().T @ rows
+
+    def ascend(
+        self,
+        weights: np.ndarray,
+        kind: int,
+        parameters: tuple[float, ...],
+        steps: int,
+        tolerance: float,
+        enough: float = np.inf,
+        single: bool = False,
+        patience: int = 10,
+    ) -> "Ascent":
+        """Run `kernel.ascend` from weights (B, elements, columns), in `single` precision or double."""
+        (climb, precision), limits = _kernel(single), (steps, tolerance, enough, patience)
+        given = np.array(parameters, float)
+        return Ascent(
+            *climb(self.blocks, self.power**-0.5, weights, precision, self.layout, kind, given, limits)
+        )
+
+
+class Ascent(NamedTuple):
+    weights: np.ndarray
+    gradient: np.ndarray
+    value: float
+    evaluations: int
+    reason: int
+    trace: float  # tr S at unit power, and the EDoF; both 0 when climbing a rate
+    edof: float
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """A point of Algorithm 1's relaxation: E_b = conj(V_b) V_bᵀ, with V = `weights`, (B, elements, columns).
+
+    `value` is its objective at unit power; `settled` says that the solver met its stopping rule. No point's
+    value passes `bound`.
+    """
+
+    weights: np.ndarray
+    value: float
+    settled: bool
+    bound: float = np.inf
+
+
+class Start(NamedTuple):
+    """Phases to go on from, (B, elements). `direct` can follow a channel if it has its last `multiplier`."""
+
+    phases: np.ndarray
+    multiplier: float | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`phases` is (B, elements), radians. `status` is "ok", or says why the solver fell short.
+
+    `details` become further columns of the results.
+    """
+
+    phases: np.ndarray
+    status: str = "ok"
+    details: dict[str, float] = field(default_factory=dict)
+    multiplier: float | None = None
+
+
+def phases_of(weights: np.ndarray) -> np.ndarray:
+    """One column of weights, (B, elements, 1), as phases on [0, 2π)."""
+    return np.angle(weights[:, :, 0]) % (2 * np.pi)
+
+
+def weights_of(covariances: np.ndarray, columns: int | None = None) -> np.ndarray:
+    """Nearly feasible E_b, (B, elements, elements), as unit-norm weights on their strongest `columns`."""
+    powers, modes = np.linalg.eigh(covariances)
+    weights = (modes.conj() * np.sqrt(np.maximum(powers, 0))[:, None, :])[:, :, -(columns or 0) :]
+    return weights / np.linalg.norm(weights, axis=2, keepdims=True)

@@ -1,0 +1,54 @@
+"""Optimization on the b-bit grid, for any optimizer's goal."""
+
+import numpy as np
+
+from darisa.model.phases import best_states, level_codes, quantize
+from darisa.solvers import objectives
+from darisa.solvers.clock import off_the_clock
+from darisa.solvers.goal import Goal
+from darisa.solvers.problem import Problem
+
+OFFSETS = 16
+CYCLES = 6
+HEATS = np.geomspace(0.2, 0.02, 60)
+LEAST_TRIALS = 64  # per row and sweep
+PENALTY = 8.0  # log gain given up per relative shortfall in EDoF, at first
+
+
+def search(
+    problem: Problem, goal: Goal, phases: np.ndarray, bits: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Phases on the grid, (B, elements), never worse by `goal` than the nearest levels to `phases`."""
+    with off_the_clock():
+        from darisa.solvers.annealing import anneal  # loads numba
+
+    step, element = 2 * np.pi / 2**bits, problem.element
+    # A row's common phase changes no metric, but it does change how the row rounds.
+    offsets = (np.arange(OFFSETS) / OFFSETS)[:, None]
+    if element.is_ideal:
+        states, order = np.empty(0, complex), None
+        rounded = level_codes(phases[:, None, :] + offsets * step, bits)
+    else:  # the annealing steps between neighbouring states, so they go in the order of their true phases
+        by_code = element.by_code(bits)
+        order = np.argsort(np.angle(by_code), kind="stable")
+        states = by_code[order]
+        rounded = best_states(states, phases[:, None, :] + offsets * 2 * np.pi)
+
+    def commanded(codes: np.ndarray) -> np.ndarray:
+        return step * (codes if order is None else order[codes])
+
+    codes = rounded[np.arange(len(phases)), goal.select(problem, element.weights(commanded(rounded)))]
+    found = [codes]
+    blocks, trials = np.ascontiguousarray(problem.unit_blocks), max(2 * phases.shape[1], LEAST_TRIALS)
+    penalty, heats, target = PENALTY, HEATS, float(goal.edof_target or 0)
+    for _ in range(CYCLES):
+        aim = (objectives.GAIN if target else goal.rate, target, penalty, problem.unit_snr)
+        codes = anneal(
+            blocks, codes, 2**bits, states, problem.layout, aim, heats, trials, int(rng.integers(2**62))
+        )
+        # A cycle that finds nothing better may be trapped, as happens with few elements: run hotter.
+        heats = 5 * HEATS if (codes == found[-1]).all() else HEATS
+        found.append(codes)
+        # Too low a price on EDoF never meets the target; too high a one gives gain away.
+        penalty *= 0.75 if goal.score(problem, commanded(codes)) >= 0 else 2
+    return max([quantize(phases, bits), *map(commanded, found)], key=lambda each: goal.score(problem, each))

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, typed settings, files, digests, credentials and users' code."""

@@ -1,0 +1,21 @@
+"""The error that bad input raises."""
+
+from typing import Any
+
+import numpy as np
+
+from darisa.support.credentials import scrub
+
+
+class InputError(ValueError):
+    """A fault in what the user supplied. The message names the key or file, and the cause."""
+
+
+def brief(value: Any) -> str:
+    """A value as it may stand in a message: one short line."""
+    if isinstance(value, np.ndarray):
+        return f"an array of shape {value.shape}"
+    text = " ".join(scrub(repr(value)).split())
+    if len(text) <= 80:
+        return text
+    return f"{text[:77]}..." if isinstance(value, str) else f"a long {type(value).__name__}"

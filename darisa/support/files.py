@@ -1,0 +1,95 @@
+"""Writing files whole or not at all."""
+
+import csv
+import json
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryFile, gettempdir, mkdtemp
+from tokenize import TokenError
+from typing import Any
+from uuid import uuid4
+from zipfile import BadZipFile
+
+from darisa.support.errors import InputError
+
+# The version of everything stored: run folders, `data/` and the MLflow tags.
+FORMAT = 2
+# Locks, checkpoints and the tracking queue, in the working folder.
+STATE = Path(".darisa")
+# What NumPy and json raise on a file that is cut off or garbled.
+DAMAGED = (ValueError, KeyError, EOFError, SyntaxError, TokenError, BadZipFile)
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a temporary path beside `path`, which replaces it once the block has succeeded."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".partial-{uuid4().hex[:8]}{path.suffix}")
+    try:
+        yield temporary
+        with temporary.open("r+b") as file:
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    except OSError as error:  # by the name that the user knows
+        error.filename = str(path) if str(error.filename) == str(temporary) else error.filename
+        raise
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def require_writable_folder() -> None:
+    try:
+        TemporaryFile(dir=".").close()
+    except OSError as error:
+        raise InputError(f"{Path.cwd()}: {error.strerror}; work in a folder that you can write to") from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+
+
+def write_json(path: Path, content: Any) -> None:
+    """Write `content`, unless the file holds it already."""
+    text = json.dumps(content, indent=1) + "\n"
+    if not path.exists() or path.read_bytes() != text.encode():
+        write_text(path, text)
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def write_csv(path: Path, rows: Iterable[dict[str, Any]]) -> None:
+    """The first row's keys are the header. Text that a spreadsheet would run gets an apostrophe."""
+    with atomic(path) as temporary, temporary.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        header: list[str] = []
+        for row in rows:
+            if not header:
+                header = list(row)
+                writer.writerow(header)
+            writer.writerow(_cell(row[column]) for column in header)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return f"'{value}"
+    return "" if value != value else value  # NaN
+
+
+@cache
+def spare_cache() -> Path:
+    """A cache folder for a user with no writable home. Caches hold code, so nobody else may write to it."""
+    path = Path(gettempdir(), f"darisa-cache-{os.getuid()}")
+    with suppress(OSError):
+        path.mkdir(mode=0o700, exist_ok=True)
+        status = path.lstat()
+        if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
+            return path
+    return Path(mkdtemp(prefix="darisa-cache-"))

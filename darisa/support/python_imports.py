@@ -1,0 +1,52 @@
+"""Which source files a module imports, found without running any of them."""
+
+import ast
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from pathlib import Path
+
+
+def find_source(root: Path, module: str) -> Path | None:
+    base = root.joinpath(*module.split("."))
+    return next(
+        (path for path in (base / "__init__.py", base.with_name(f"{base.name}.py")) if path.is_file()), None
+    )
+
+
+def imported_sources(root: Path, files: Iterable[Path], within: str = "") -> list[Path]:
+    """`files`, and every module below `root` that they import and whose name starts with `within`."""
+    waiting, seen = list(files), set()
+    while waiting:
+        path = waiting.pop()
+        if path not in seen:
+            seen.add(path)
+            names = _imports(path.read_bytes(), path.relative_to(root).parts[:-1])
+            waiting += filter(None, (find_source(root, name) for name in names if name.startswith(within)))
+    return sorted(seen)
+
+
+@lru_cache(maxsize=1024)
+def _imports(source: bytes, package: tuple[str, ...]) -> set[str]:
+    """The full names of all that may be a module, with the packages above them."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):  # running it will say so
+        return set()
+    paths = [package]
+    for node in _executed(tree):
+        if isinstance(node, ast.Import):
+            paths += [tuple(alias.name.split(".")) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: max(0, len(package) + 1 - node.level)] if node.level else ()
+            paths += [
+                (*base, *filter(None, (node.module or "").split(".")), alias.name) for alias in node.names
+            ]
+    return {".".join(path[:length]) for path in paths for length in range(1, len(path) + 1)}
+
+
+def _executed(node: ast.AST) -> Iterator[ast.AST]:
+    """Every node, but for those that only a type checker reads."""
+    yield node
+    typing_only = isinstance(node, ast.If) and getattr(node.test, "id", None) == "TYPE_CHECKING"
+    for child in getattr(node, "orelse", []) if typing_only else ast.iter_child_nodes(node):
+        yield from _executed(child)

@@ -1,0 +1,164 @@
+"""A user's own function, named as `file.py:name` or `package.module:name`, or given as a callable."""
+
+import inspect
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from copy import deepcopy
+from functools import cached_property
+from importlib import import_module, invalidate_caches
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+from uuid import uuid4
+
+from pydantic import Field
+
+from darisa.support.errors import InputError
+from darisa.support.python_imports import find_source, imported_sources
+from darisa.support.validation import Settings, Text
+
+IN_MEMORY = "<callable "
+
+
+class Custom(Settings):
+    """The keys of `optimizer=custom` and `channel=custom`."""
+
+    function: Text
+    options: dict[str, Any] = Field(default_factory=dict)
+
+    def own_function(self) -> str | None:
+        return self.function
+
+
+class Function:
+    """`sources` maps the file, and the modules beside it that it imports, to their content.
+
+    Only `loaded` runs any of it.
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.place, _, self.attribute = name.rpartition(":")
+        if self.place.startswith(IN_MEMORY):
+            raise InputError(
+                f"{name}: was given as a Python callable; name its file instead, as file.py:name"
+            )
+        if not self.place or not self.attribute.isidentifier():
+            raise InputError(f"{name}: should be file.py:name or package.module:name")
+        self.root, self.file, within = _locate(self.place)
+        files = imported_sources(self.root, [self.file], within)
+        self.sources = {path.relative_to(self.root).as_posix(): path.read_bytes() for path in files}
+
+    @cached_property
+    def loaded(self) -> Callable[..., Any]:
+        tops = {file.partition("/")[0].removesuffix(".py") for file in self.sources}
+        for top in (tops - {"darisa"}) & sys.modules.keys():  # or an edit would go unnoticed in a notebook
+            known = sys.modules[top]
+            if not _is_library(next(iter(getattr(known, "__path__", [])), getattr(known, "__file__", None))):
+                for module in [each for each in sys.modules if each.partition(".")[0] == top]:
+                    del sys.modules[module]
+        invalidate_caches()
+        with _running(self.name, self.root):
+            if self.place.endswith(".py"):
+                loaded = sys.modules[f"_own_{self.file.stem}"] = ModuleType(f"_own_{self.file.stem}")
+                loaded.__file__ = str(self.file)
+                exec(compile(self.sources[self.file.name], self.file, "exec"), vars(loaded))
+            else:
+                loaded = import_module(self.place)
+        if not callable(function := getattr(loaded, self.attribute, None)):
+            raise InputError(f"{self.name}: {self.place} has no function named {self.attribute}")
+        return function
+
+    def takes(self, parameter: str) -> bool:
+        function = self.loaded
+        with suppress(ValueError):
+            return parameter in inspect.signature(function).parameters
+        return False
+
+    def check(self, key: str, arguments: tuple[str, ...], options: dict[str, Any]) -> None:
+        """Refuse options that the function cannot take, before any work."""
+        function = self.loaded
+        try:
+            with suppress(ValueError):  # a compiled function may have no signature
+                inspect.signature(function).bind(*arguments, **options)
+        except TypeError as error:
+            call = ", ".join([*arguments, *(f"{name}=..." for name in options)])
+            raise InputError(f"{key}: {self.name} cannot be called with ({call}): {error}") from None
+
+    def __call__(self, *arguments: Any, options: dict[str, Any]) -> Any:
+        function = self.loaded
+        with _running(self.name, self.root):
+            return function(*arguments, **deepcopy(options))
+
+
+class _InMemory(Function):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.loaded, self.name, self.root = function, name_of(function), Path()
+        self.sources = {}
+        with suppress(OSError, TypeError):
+            source = inspect.getsource(getattr(function, "func", function))
+            self.sources = {f"{self.name.strip('<>')}.py": source.encode()}
+
+
+_known: dict[str, Function] = {}
+
+
+def name_of(function: Callable[..., Any]) -> str:
+    return getattr(getattr(function, "func", function), "__name__", type(function).__name__)
+
+
+def register(function: Callable[..., Any]) -> str:
+    """A name for a config to hold. It is new each time, as nothing says what the callable depends on."""
+    name = f"{IN_MEMORY}{uuid4().hex[:8]}>:{name_of(function)}"
+    _known[name] = _InMemory(function)
+    return name
+
+
+def find(name: str, fresh: bool = False) -> Function:
+    """A run keeps to the code that it started with, so only `fresh` looks for edits."""
+    known = _known.get(name)
+    if known is None or (fresh and not isinstance(known, _InMemory)):
+        found = Function(name)
+        if known is None or (known.root, known.sources) != (found.root, found.sources):
+            _known[name] = found
+    return _known[name]
+
+
+def _is_library(file: str | Path | None) -> bool:
+    return file is None or any(
+        Path(file).is_relative_to(Path(prefix, "lib")) for prefix in (sys.prefix, sys.base_prefix)
+    )
+
+
+def _locate(place: str) -> tuple[Path, Path, str]:
+    """The folder that imports start from, the file, and the package to which following them is limited."""
+    if place.endswith(".py"):
+        file = Path(place).expanduser().resolve()
+        if not file.is_file():
+            raise InputError(f"{place}: no such file")
+        return file.parent, file, ""
+    if all(part.isidentifier() for part in place.split(".")):
+        for root in (Path(entry).resolve() for entry in ("", *sys.path)):
+            if found := find_source(root, place):
+                return root, found, place.split(".")[0] * _is_library(found)
+    raise InputError(f"{place}: no such module in this folder or on Python's path; a file's name ends in .py")
+
+
+@contextmanager
+def _running(name: str, root: Path) -> Iterator[None]:
+    """Let the code import what lies beside it, and report a failure by its own lines."""
+    # Python takes cached bytecode for fresh if an edit keeps the file's size and second.
+    writing, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    sys.path.insert(0, str(root))
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        report = traceback.TracebackException.from_exception(error)
+        ours = (__file__, inspect.getfile(suppress), inspect.getfile(import_module), "<frozen importlib")
+        report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(ours)]
+        raise InputError(f"{name} failed:\n{''.join(report.format()).rstrip()}") from error
+    finally:
+        sys.path.remove(str(root))
+        sys.dont_write_bytecode = writing

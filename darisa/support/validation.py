@@ -1,0 +1,92 @@
+"""Typed records and checks of arrays, which refuse bad input by its name."""
+
+import os
+from typing import Annotated, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from darisa.support.errors import InputError, brief
+
+Count = Annotated[int, Field(strict=True, ge=1)]
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[float, Field(strict=True, gt=0)]
+Angle = Annotated[float, Field(strict=True, ge=-360, le=360)]  # degrees
+Decibels = Annotated[float, Field(strict=True, ge=-300, le=300)]
+Seed = Annotated[int, Field(strict=True, ge=0, lt=2**63)]
+Flag = Annotated[bool, Field(strict=True)]
+Text = Annotated[str, Field(min_length=1)]
+
+
+class Settings(BaseModel):
+    """An immutable record that refuses unknown keys, wrong types and non-finite numbers."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def parse(cls, values: Any, prefix: str = "") -> Self:
+        """Validate `values`; a fault becomes an InputError that names `prefix.key`."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            faults = error.errors()
+        # A misspelt key also shows up as a missing one; the misspelling is the cause.
+        fault = next((each for each in faults if each["type"] == "extra_forbidden"), faults[0])
+        key = ".".join(str(part) for part in (prefix, *fault["loc"]) if part != "")
+        if fault["type"] == "extra_forbidden":
+            cause = "unknown key"
+        elif fault["type"] == "missing" or fault["input"] is None:
+            cause = "a value is required"
+        elif fault["type"] == "value_error":
+            cause = str(fault["ctx"]["error"])
+        else:
+            cause = f"{fault['msg'].removeprefix('Input ')}, got {brief(fault['input'])}"
+        raise InputError(f"{key}: {cause}" if key else cause)
+
+
+def plain(value: Any) -> Any:
+    """A notebook's values, which are often NumPy's, ranges or paths, as a YAML file would give them."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return list(map(plain, value))
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def as_array(values: Any, name: str) -> np.ndarray:
+    if values is None:
+        raise InputError(f"{name}: is None")
+    try:
+        return np.asarray(values)
+    except (ValueError, TypeError, RuntimeError):
+        raise InputError(f"{name}: should be one array, got a {type(values).__name__} that is none") from None
+
+
+def real_phases(values: ArrayLike, name: str, shapes: list[tuple[int, ...]] | None = None) -> np.ndarray:
+    """The user's radians as doubles, in one of `shapes` if given. Messages begin with `name`."""
+    phases = as_array(values, name)
+    if shapes and phases.shape not in shapes:
+        raise InputError(f"{name}: should have shape {' or '.join(map(str, shapes))}, got {phases.shape}")
+    if phases.dtype.kind not in "iuf":
+        hint = "; take np.angle of complex weights" * (phases.dtype.kind == "c")
+        raise InputError(f"{name}: should be real radians, got {phases.dtype}{hint}")
+    if not np.isfinite(phases).all():
+        raise InputError(f"{name}: contains NaN or infinity")
+    return phases.astype(float)
+
+
+def channel_matrix(values: ArrayLike, name: str, dimensions: int = 2) -> np.ndarray:
+    """The user's matrix as complex doubles, if it can be a channel. Messages begin with `name`."""
+    matrix = as_array(values, name)
+    if matrix.ndim != dimensions or matrix.dtype.kind not in "iufc":
+        raise InputError(f"{name}: should be a matrix of numbers, got shape {matrix.shape} of {matrix.dtype}")
+    if not np.isfinite(matrix).all():
+        raise InputError(f"{name}: contains NaN or infinity")
+    if not matrix.any():
+        raise InputError(f"{name}: is all zeros")
+    if not 1e-30 < np.abs(matrix).max() < 1e30:  # EDoF takes fourth powers
+        raise InputError(f"{name}: its largest entry should lie between 1e-30 and 1e30")
+    return np.array(matrix, complex, order="C")
