@@ -7,11 +7,14 @@ subcarrier, whatever the number of elements. The columns are laid out as in `ker
 
 import numpy as np
 
-from darisa.solvers.compiling import compiled, inner
+from darisa.solvers.compiling import allocating, compiled, inner
 from darisa.solvers.gram_objectives import eliminate
 from darisa.solvers.objectives import CAPACITY, GAIN, MIN_RATE
 
 SOFTNESS = 24.0  # the exponent of the soft minimum that is climbed
+HOPELESS = 16  # a loss of this many temperatures is never accepted, which spares an exponential
+# The fields of one random draw, as their first bit and their width.
+ELEMENT, DIRECTION, PAIRED, NEAR, DISTANCE, CHANCE = (0, 20), (20, 1), (21, 1), (22, 1), (23, 16), (39, 24)
 
 
 @inner
@@ -102,6 +105,70 @@ def _without(rows: np.ndarray, b: int, rest: tuple, kind: int, snr: float) -> No
             moments[f, 0] = eliminate(forms[f], 0, size) - eliminate(interferer_forms[f], 0, others)
 
 
+@inner
+def _next_draw(state: np.uint64) -> tuple[np.uint64, int]:
+    """SplitMix64: its new state, and 63 random bits. One draw settles a whole move, at little cost."""
+    state += np.uint64(0x9E3779B97F4A7C15)
+    bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state, int((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))
+
+
+@inner
+def _below(count: int, draw: int, field: tuple[int, int]) -> int:
+    """A random whole number under `count`, from one field of the draw."""
+    start, width = field
+    return (((draw >> start) & ((1 << width) - 1)) * count) >> width
+
+
+@inner
+def _propose(draw: int, elements: int, jumps: int) -> tuple[int, int, int]:
+    """A move: the element that turns, one that turns the other way (or the same again), and by what step.
+
+    Half the moves turn two elements. That is a finer change than one can make, above all when the two are
+    neighbours. A lone element may take any of `jumps` steps, as a lossy one's best state need not be near.
+    """
+    first, step = _below(elements, draw, ELEMENT), 1 if _below(2, draw, DIRECTION) else -1
+    near, second = _below(2, draw, NEAR), first
+    if _below(2, draw, PAIRED):
+        second += 1 if near else _below(elements, draw, DISTANCE)
+        second -= elements if second >= elements else 0
+    if jumps and near and second == first:
+        step = 1 + _below(jumps, draw, DISTANCE)
+    return first, second, step
+
+
+@inner
+def _change(weight: complex, code: int, step: int, states: np.ndarray, turn: complex) -> complex:
+    """Of an element's weight when its code moves by `step`. An ideal one has no `states`, and steps by ±1."""
+    if len(states):
+        return states[(code + step) & (len(states) - 1)] - weight
+    return weight * ((turn if step > 0 else turn.conjugate()) - 1)
+
+
+@inner
+def _tolerated(loss: float, temperature: float, draw: int) -> bool:
+    """Metropolis's rule."""
+    if loss <= 0:
+        return True
+    chance = _below(1 << CHANCE[1], draw, CHANCE) / (1 << CHANCE[1])
+    return loss < HOPELESS * temperature and chance < np.exp(-loss / temperature)
+
+
+@allocating
+def _weights_and_rows(
+    blocks: np.ndarray, codes: np.ndarray, levels: int, states: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    weights = np.exp(2j * np.pi / levels * codes)
+    if len(states):
+        weights = states[codes.ravel()].reshape(codes.shape)
+    rows = np.zeros((len(blocks), blocks.shape[2]), np.complex128)
+    for b in range(len(blocks)):
+        for i in range(blocks.shape[1]):
+            rows[b] += weights[b, i] * blocks[b, i]
+    return weights, rows
+
+
 @compiled(
     "(c16[:, :, ::1], i8[:, ::1], i8, c16[::1], UniTuple(i8, 3), Tuple((i8, f8, f8, f8)), f8[::1], i8, i8)",
 )
@@ -122,17 +189,10 @@ def anneal(
     `goal` is the objective, its EDoF target and the penalty for missing it, and the SNR. There is one sweep
     per entry of `heats`, with `trials` moves per row, at that heat times the typical loss of a move.
     """
-    count, elements, streams = blocks.shape
+    (count, elements, streams), (subcarriers, others, users) = blocks.shape, layout
     codes, best_codes = start.copy(), start.copy()
-    turn = np.exp(2j * np.pi / levels)
-    weights = np.exp(2j * np.pi / levels * codes)
-    if len(states):
-        weights = states[codes.ravel()].reshape(codes.shape)
-    rows = np.zeros((count, streams), np.complex128)
-    for b in range(count):
-        for i in range(elements):
-            rows[b] += weights[b, i] * blocks[b, i]
-    subcarriers, others, users = layout
+    weights, rows = _weights_and_rows(blocks, codes, levels, states)
+    turn, jumps = np.exp(2j * np.pi / levels), max(len(states) - 1, 0)
     trial, rates, size = np.empty(streams, np.complex128), np.empty(users), streams // subcarriers
     forms = np.empty((subcarriers, size, size), np.complex128)
     rest = forms, np.empty((subcarriers, others, others), np.complex128), np.empty((subcarriers, 2))
@@ -145,39 +205,16 @@ def anneal(
             height, score = _judge(row, rest, goal, rates)
             best = score if best == -np.inf else best
             for _ in range(trials):
-                # SplitMix64: 64 bits settle the whole move, at a fraction of the cost of four draws.
-                state += np.uint64(0x9E3779B97F4A7C15)
-                bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-                bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-                draw = int((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))
-                first = ((draw & 0xFFFFF) * elements) >> 20
-                step = 1 if draw >> 20 & 1 else -1
-                # Half the moves turn a second element the other way. That is a finer change than one
-                # element can make, above all when the two are neighbours.
-                second = first
-                if draw >> 21 & 1:
-                    apart = 1 if draw >> 22 & 1 else ((draw >> 23 & 0xFFFF) * elements) >> 16
-                    second = first + apart - (elements if first + apart >= elements else 0)
-                rotation = turn if step > 0 else turn.conjugate()
-                change = weights[b, first] * (rotation - 1)
-                counter = weights[b, second] * (rotation.conjugate() - 1) if second != first else 0j
-                if len(states):
-                    if second == first and draw >> 22 & 1:  # the best state need not be a neighbour
-                        step = 1 + (((draw >> 23 & 0xFFFF) * (levels - 1)) >> 16)
-                    change = states[(codes[b, first] + step) & (levels - 1)] - weights[b, first]
-                    if second != first:
-                        counter = states[(codes[b, second] - step) & (levels - 1)] - weights[b, second]
+                state, draw = _next_draw(state)
+                first, second, step = _propose(draw, elements, jumps)
+                change, counter = _change(weights[b, first], codes[b, first], step, states, turn), 0j
+                if second != first:
+                    counter = _change(weights[b, second], codes[b, second], -step, states, turn)
                 for m in range(streams):
                     trial[m] = row[m] + change * blocks[b, first, m] + counter * blocks[b, second, m]
                 reached, score = _judge(trial, rest, goal, rates)
-                loss = height - reached
-                losses += abs(loss)
-                chance = (draw >> 39) / 2**24
-                if (
-                    loss <= 0
-                    or score > best
-                    or (loss < 16 * temperature and chance < np.exp(-loss / temperature))
-                ):
+                losses += abs(height - reached)
+                if score > best or _tolerated(height - reached, temperature, draw):
                     height = reached
                     row[:] = trial
                     weights[b, first] += change
