@@ -3,7 +3,7 @@ name: darisa
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.14
   - pip
   - pip:
       - --constraint requirements.lock

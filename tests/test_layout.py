@@ -1,5 +1,7 @@
 import re
+import tomllib
 
+import yaml
 from helpers import ROOT
 
 from darisa.simulation.scenario import GROUPS
@@ -49,3 +51,8 @@ def test_no_module_tests_a_choice_by_its_name():
     assert [
         path for path, source in SOURCES.items() if re.search(probe, source) and "readers" not in path.parts
     ] == []
+
+
+def test_the_citation_has_the_packages_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == version

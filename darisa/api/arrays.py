@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from darisa.model.composite import Channel, composite_channel, receive_blocks
+from darisa.model.composite import Channel, combine_transmit, composite_channel, receive_blocks
 from darisa.model.metrics import per_stream
-from darisa.model.phases import transmit_phases
+from darisa.model.phases import random_phases, transmit_phases
+from darisa.model.rates import capacities
 from darisa.model.wiring import Wiring
 from darisa.optimizers import Optimizer
 from darisa.schemes.continuous import Continuous
@@ -20,7 +22,7 @@ from darisa.solvers.ends import Knowledge
 from darisa.solvers.problem import Start
 from darisa.support import user_code
 from darisa.support.errors import InputError, brief
-from darisa.support.messages import progress
+from darisa.support.messages import progress, warn
 from darisa.support.validation import (
     Count,
     Decibels,
@@ -114,6 +116,8 @@ def optimize(
         shapes = [shape[1:], shape] + [(len(stack), *shape)] * stacked
         presets = np.broadcast_to(real_phases(tx_phases, "tx_phases", shapes), (len(stack), *shape))
 
+    baselines: list[float] = []
+
     def solve(index: int) -> Result:
         rng, matrix = np.random.default_rng(given.seed), _channel(stack, index, stacked)
         preset = transmit_phases(given.tx_phases, shape, rng) if presets is None else presets[index].copy()
@@ -128,13 +132,16 @@ def optimize(
         )
         chosen = design(known, scheme, solver, lambda purpose: rng)
         (scores,) = _scores(matrix, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users)
+        baselines.append(_random_capacity(known, rng))
         return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)._resuming(
             [chosen.resume]
         )
 
+    results = list(map(solve, progress("optimize", len(stack), range(len(stack))) if stacked else [0]))
+    for warning in solver.below_random(fmean(each.metrics["capacity"] for each in results), fmean(baselines)):
+        warn(warning)
     if not stacked:
-        return solve(0)
-    results = list(map(solve, progress("optimize", len(stack), range(len(stack)))))
+        return results[0]
     rx, tx, status = (
         np.array([getattr(each, name) for each in results]) for name in ("rx_phases", "tx_phases", "status")
     )
@@ -190,6 +197,12 @@ def evaluate(
     return {
         name: np.reshape([[each[name] for each in row] for row in scores], shape) for name in scores[0][0]
     }
+
+
+def _random_capacity(known: Knowledge, rng: np.random.Generator) -> float:
+    blocks = known.wiring.blocks(combine_transmit(known.channel, known.tx_phases))
+    composite = composite_channel(blocks, random_phases(rng, known.rx_shape))
+    return float(capacities(composite, per_stream(known.snr_db, *known.tx_phases.shape[:2])))
 
 
 def _solver(optimizer: Any, options: dict[str, Any]) -> Optimizer:

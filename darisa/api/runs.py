@@ -10,15 +10,17 @@ import pandas as pd
 
 from darisa.config import loading
 from darisa.config.overrides import short_name
-from darisa.config.schema import flatten
-from darisa.pipeline.sweep import Member, prepare, run_all, tabulate
-from darisa.results.pareto import judge
+from darisa.config.schema import Config, flatten
+from darisa.pipeline.sweep import Member, check_swept, prepare, run_all, tabulate
+from darisa.results.pareto import DESIGN_ID, design_means, judge
 from darisa.results.record import Run, gathered, stored
+from darisa.results.remarks import remarks
 from darisa.simulation.measure import Measured
 from darisa.simulation.realization import Simulation, one_thread
 from darisa.support import user_code
+from darisa.support.digests import digest
 from darisa.support.errors import InputError, brief
-from darisa.support.messages import progress
+from darisa.support.messages import progress, warn_of_some
 from darisa.support.validation import plain
 
 if TYPE_CHECKING:
@@ -43,19 +45,28 @@ def sweep(grid: Mapping[str, Any], settings: Mapping[str, Any] | None = None) ->
     if not isinstance(grid, Mapping) or not grid:
         raise InputError(f"grid: should map keys to lists of values, got {brief(grid)}")
     members, tables, folders = _members(grid, settings), [], []
+    check_swept(members)
     for result, member in zip(_execute(members), members, strict=True):
         swept = pd.DataFrame({key: [value] * len(result.table) for key, value in member.swept.items()})
-        tables.append(swept.join(result.table))
+        tables.append(swept.join(result.table).assign(**{DESIGN_ID: _design_id(member.config)}))
         folders += [Path(member.config.output_dir).expanduser()] if member.config.output_dir else []
     if folders:
         tabulate(members, folders)
-    return pd.concat(tables, ignore_index=True)
+    table = pd.concat(tables, ignore_index=True)
+    return table[[*table.columns.drop(DESIGN_ID), DESIGN_ID]]
+
+
+def _design_id(config: Config) -> str:
+    """The same for runs that differ only in which realizations they drew."""
+    return digest(config.scenario.model_dump(mode="json", exclude={"seed", "realizations", "save_channel"}))[
+        :8
+    ]
 
 
 def pareto(
     table: pd.DataFrame, metric: str = "net_rate", cost: str = "power_w", require: float | None = None
 ) -> pd.DataFrame:
-    """From the table of a `sweep`, a row per design with its mean `cost` and `metric`, cheapest first.
+    """From the table of one `sweep` or more, a row per design with its mean `cost` and `metric`, by cost.
 
     `front` marks those that no other design dominates. `cheapest` marks the one of least cost whose `metric`
     meets `require`, and is false throughout if none does.
@@ -69,12 +80,15 @@ def pareto(
             raise InputError(f"{name}: should be a numeric column of its own, got {brief(column)}")
     if not isinstance(plain(require), int | float | None):
         raise InputError(f"require: should be a number, got {brief(require)}")
-    designs = table.groupby(keys, sort=False, dropna=False)[[cost, metric]].mean().reset_index()
-    return judge(designs, metric, cost, require)
+    designs = judge(design_means(table, keys, [cost, metric]), metric, cost, require)
+    first = [*keys, cost, metric, "front", "cheapest"]
+    return designs[[*first, *designs.columns.drop(first)]]
 
 
 def load(folder: str | os.PathLike[str]) -> Run:
     """A stored run, of any release. It never runs code that the run's config names."""
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"folder: should be the path of a run's folder, got {type(folder).__name__}")
     return stored(Path(folder).expanduser())
 
 
@@ -87,14 +101,15 @@ def _members(grid: Mapping[str, Any], settings: Mapping[str, Any] | None) -> lis
         if not isinstance(values, list) or not values:
             raise InputError(f"{key}: a sweep needs a list of values, got {brief(values)}")
     given, used = set[str](), set[str]()
-    for number, values in enumerate(product(*axes.values())):
-        point = dict(zip(axes, values, strict=True))
+    labelled = [list(zip(values, _labels(values), strict=True)) for values in axes.values()]
+    for number, combination in enumerate(product(*labelled)):
+        point = {key: value for key, (value, _) in zip(axes, combination, strict=True)}
         own = shared | _settings(point)
         config, left_out = loading.load(own)
         given, used = given | own.keys(), used | (own.keys() - left_out)
         if grid and config.output_dir:
             config = config.model_copy(update={"output_dir": str(Path(config.output_dir) / str(number))})
-        swept = {key: _cell(value) for key, value in point.items()}
+        swept = {key: label for key, (_, label) in zip(axes, combination, strict=True)}
         named = swept | {key: value for key, value in shared.items() if key not in swept}
         members.append(Member(config, short_name([f"{key}={value}" for key, value in named.items()]), swept))
     for key in sorted(given - used):
@@ -116,16 +131,38 @@ def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
     return settings
 
 
+def _labels(values: list[Any]) -> list[Any]:
+    """Each value's cell. Different values whose text is the same, such as two lambdas, are numbered."""
+    cells = list(map(_cell, values))
+    labels = []
+    for place, cell in enumerate(cells):
+        namesakes = [other for other, each in enumerate(cells) if isinstance(each, str) and each == cell]
+        distinct = any(values[other] != values[place] for other in namesakes)
+        labels.append(f"{cell} #{namesakes.index(place) + 1}" if distinct else cell)
+    return labels
+
+
 def _cell(value: Any) -> Any:
     """A swept value as one that pandas can group by."""
     if isinstance(value, list):
         return tuple(map(_cell, value))
     if isinstance(value, dict):
         return " ".join(f"{key}={_cell(each)}" for key, each in value.items())
-    return user_code.name_of(value) if callable(value) else value
+    return user_code.label_of(value) if callable(value) else value
 
 
 def _execute(members: list[Member]) -> Iterator[Run]:
+    """Each run in turn, with the warnings that `darisa run` gives."""
+    warnings = []
+    for member, result in zip(members, _compute(members), strict=True):
+        columns = {name: column.to_numpy() for name, column in result.table.items()}
+        which = "".join(f"{key}={value}: " for key, value in member.swept.items())
+        warnings += [which + remark for remark in remarks(columns, member.config.optimizer)]
+        yield result
+    warn_of_some(warnings, "the columns status and capacity_random have them all")
+
+
+def _compute(members: list[Member]) -> Iterator[Run]:
     with one_thread():
         if all(member.config.output_dir for member in members):
             prepare(members)
@@ -147,4 +184,6 @@ def show(run: Run | str | os.PathLike[str], realization: int = 0) -> "Figure":
     """One realization's phase maps, beam patterns and eigenvalues. `run` may be a stored run's folder."""
     from darisa.figures.picture import design_figure  # Matplotlib is slow to import
 
+    if not isinstance(run, Run | str | os.PathLike):
+        raise InputError(f"run: should be what darisa.run returns, or its folder, got {type(run).__name__}")
     return design_figure(run if isinstance(run, Run) else load(run), realization)

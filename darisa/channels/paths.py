@@ -9,7 +9,8 @@ from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.model.rays import Oriented, project, ray_channel, ray_dof
-from darisa.readers.rays.ray_files import Source, check_size, read_links
+from darisa.model.system import Memory, Sizes
+from darisa.readers.rays.ray_files import Source, check_size, read_links, reading_bytes
 from darisa.support.errors import InputError
 from darisa.support.validation import Flag
 
@@ -27,14 +28,17 @@ class Paths(ChannelModel, Oriented, Source):
     def file(self) -> str | None:
         return self.path
 
+    def memory(self, sizes: Sizes) -> Memory:
+        return super().memory(sizes) | {"channel.path": reading_bytes(self)}
+
     def contents(self, rx: Array, tx: Array, band: Band) -> Contents:
-        links = read_links(self)
+        links = read_links(self, band.carrier_ghz)
         if band.subcarriers > 1 and not np.isfinite(links.rays.delays).all():
             raise InputError(f"{self.path}: band.subcarriers needs every ray's delay, as delay_s or delay_ns")
         return Contents(len(links), links.read, list(links.doubts))
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-        links = read_links(self)
+        links = read_links(self, band.carrier_ghz)
         bare = (
             rx.model_copy(update={"pattern": "isotropic"}),
             tx.model_copy(update={"pattern": "isotropic"}),

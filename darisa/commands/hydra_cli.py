@@ -1,30 +1,37 @@
 """Hydra's own command line, for `darisa run`: composing, sweeping, launchers and tab completion."""
 
+import logging
 import os
 import re
+import shutil
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, cast
+from uuid import uuid4
 
 import hydra
 import yaml
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from darisa.config.completing import validate
+from darisa.config.inputs import unrecorded_files
 from darisa.config.loading import explain, search_path
-from darisa.config.overrides import for_hydra
+from darisa.config.overrides import for_hydra, quoted
 from darisa.config.resources import CONF
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import check_references, limited_loading
 from darisa.pipeline import single
+from darisa.results import run_folder
 from darisa.support.errors import InputError
+from darisa.support.files import STATE
+from darisa.support.messages import warn_once
 
 # Hydra keeps no folders or logs of its own. Set here, they also hold for a saved config.yaml.
 QUIET = [
@@ -42,16 +49,46 @@ def compose(arguments: list[str]) -> list[tuple[list[str], Config]]:
     jobs = []
     local = [each for each in arguments if not LAUNCHER.match(each)]
     _call(lambda composed: jobs.append(_resolved(composed)), [*local, "hydra/launcher=basic"])
-    return [
-        (cast(list[str], OmegaConf.to_container(state.overrides.task)), _validated(composed, state))
-        for composed, state in jobs
-    ]
+    return [(_overrides(state), _validated(composed, state)) for composed, state in jobs]
 
 
 def launch(arguments: list[str]) -> None:
     """If the user chose one of Hydra's launchers, let it write the sweep's run folders."""
     if is_sweep(arguments) and any(map(LAUNCHER.match, arguments)):
-        _call(_work, arguments)
+        # Other nodes must see what it stages. After a failure the folder stays, with their logs.
+        staging = (STATE / "launches" / uuid4().hex[:8]).absolute()
+        _call(_work, arguments, staging)
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def sweep_adaptively(trial: Callable[[list[str], Config], float], arguments: list[str]) -> None:
+    """Let the user's sweeper call `trial` with each run's overrides and config, for a number to go by."""
+    failures: list[Exception] = []
+
+    def task(composed: DictConfig) -> float:
+        composed, state = _resolved(composed)
+        try:
+            return trial(_overrides(state), _validated(composed, state))
+        except Exception as error:
+            failures.append(error)
+            raise SystemExit from None  # a sweeper would catch any other, and go on or wrap it
+
+    logging.disable(logging.INFO)  # its own account of each trial
+    try:
+        _call(task, arguments)
+    except InputError:
+        raise
+    except SystemExit:
+        if failures:
+            raise failures[0] from None
+        raise
+    except (ValueError, TypeError, AssertionError, NotImplementedError) as error:
+        cause = str(error) or "use choice(), range() or interval()"
+        raise InputError(f"hydra/sweeper: cannot search these values; {cause}") from None
+
+
+def _overrides(state: Any) -> list[str]:
+    return cast(list[str], OmegaConf.to_container(state.overrides.task))
 
 
 def _work(composed: DictConfig) -> None:
@@ -69,7 +106,7 @@ def is_sweep(arguments: list[str]) -> bool:
     return bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
 
 
-def _call(function: Callable[[DictConfig], None], arguments: list[str]) -> None:
+def _call(function: Callable[[DictConfig], Any], arguments: list[str], staging: Path | None = None) -> None:
     overrides = [each for each in arguments if re.match(r"[^-].*?=|~", each)]
     flags = [each for each in arguments if each not in overrides]
     flags = [_absolute(flag, each) for flag, each in zip(["", *flags], flags, strict=False)]
@@ -80,7 +117,8 @@ def _call(function: Callable[[DictConfig], None], arguments: list[str]) -> None:
             sys.argv = ["darisa", *own, "-sc", *(each for each in overrides if not LAUNCHER.match(each))]
         else:
             given = [for_hydra(each, is_sweep(arguments)) for each in overrides]
-            sys.argv = ["darisa run", *QUIET, f"hydra.sweep.dir='{scratch}'", *search_path(), *given, *flags]
+            folder = f"hydra.sweep.dir={quoted(str(staging or scratch))}"
+            sys.argv = ["darisa run", *QUIET, folder, *search_path(), *given, *flags]
         try:
             hydra.main(str(CONF), "config", version_base="1.3")(function)()
         except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
@@ -97,10 +135,26 @@ def _resolved(composed: DictConfig) -> tuple[DictConfig, Any]:
 def _validated(composed: DictConfig, state: Any) -> Config:
     if "figure" in composed:
         raise InputError("figure: build a figure with `darisa figure NAME`")
+    if "inputs" not in composed:
+        composed = _with_old_inputs(composed, state)
     config = validate(composed)
     if state.mode == RunMode.MULTIRUN and config.output_dir:
         return config.model_copy(update={"output_dir": str(Path(config.output_dir) / str(state.job.num))})
     return config
+
+
+def _with_old_inputs(composed: DictConfig, state: Any) -> DictConfig:
+    """A run of an earlier format has no digests in its config.yaml, so take what its folder tells."""
+    folder = next(Path(each.path) for each in state.runtime.config_sources if each.provider == "main")
+    if not ((folder / "run.json").exists() and (folder / "results.csv").exists()):
+        return composed
+    stored = run_folder.read_finished(folder)
+    for name in unrecorded_files(stored):
+        if Path(name).expanduser().stat().st_mtime > (folder / "results.csv").stat().st_mtime:
+            warn_once(f"{name}: is newer than the run in {folder}, and may have changed since")
+    with open_dict(composed):
+        composed.inputs = [list(each) for each in stored.inputs]
+    return composed
 
 
 def _absolute(flag: str, value: str) -> str:

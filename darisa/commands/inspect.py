@@ -10,7 +10,7 @@ from darisa.readers.formats import MATRIX_FORMATS, identify, reading
 from darisa.readers.matrices import advice
 from darisa.readers.rays import deepmimo_v3, deepmimo_v4
 from darisa.readers.rays.ray_files import Source, read_links
-from darisa.readers.variables import Struct, leaves
+from darisa.readers.variables import Struct, leaves, refuse_objects
 from darisa.support.errors import InputError
 
 MOST_SHOWN = 30
@@ -49,6 +49,7 @@ def _matrices(root: Struct, kind: str) -> dict[str, object]:
             return overrides
         if overrides is not None:
             return {}
+    refuse_objects(root)
     raise InputError("holds no matrix of numbers")
 
 

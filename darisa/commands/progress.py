@@ -1,5 +1,6 @@
 """Runs Snakemake behind one progress bar, and shows only what a user needs of its output."""
 
+import os
 import re
 import signal
 import subprocess
@@ -12,17 +13,19 @@ from time import monotonic
 
 from tqdm import tqdm
 
-from darisa.support.messages import ERROR, NOTE, WARNING
+from darisa.support.messages import ERROR, NOTE, WARNING, WATCHED, warn_of_some
 
 BAR = "{desc}: {percentage:3.0f}%|{bar}| {n}/{total} jobs, {elapsed} so far, {remaining} left"
 PIPED_LINES = 5
-MOST_WARNINGS = 10
 LOG_LINES = 25
 
 
 def follow(command: list[str], name: str) -> bool:
     """Returns whether the command was a build, unlike --dry-run or --unlock. Exits if it failed."""
-    process = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", errors="replace")
+    watched = os.environ | ({WATCHED: "1"} if sys.stderr.isatty() else {})
+    process = subprocess.Popen(
+        command, env=watched, stderr=subprocess.PIPE, encoding="utf-8", errors="replace"
+    )
     assert process.stderr
     interrupts = []
 
@@ -41,9 +44,8 @@ def follow(command: list[str], name: str) -> bool:
     if not (built or failed or interrupts):
         _show(lines)
         return False
-    warnings = list(dict.fromkeys(line for line in lines if line.startswith(WARNING)))
-    more = len(warnings) - MOST_WARNINGS
-    _show(warnings[:MOST_WARNINGS] + [f"{WARNING}and {more} more; --full-output shows all"] * (more > 0))
+    warnings = dict.fromkeys(line.removeprefix(WARNING) for line in lines if line.startswith(WARNING))
+    warn_of_some(list(warnings), "--full-output shows all")
     if interrupts:
         raise KeyboardInterrupt
     if failed:

@@ -1,41 +1,16 @@
 """`darisa run`: Hydra's command line, then a table of results."""
 
-import sys
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
-from darisa.commands import hydra_cli
+from darisa.commands import hydra_cli, tables, tuning
 from darisa.config.overrides import short_name
-from darisa.config.schema import Config
-from darisa.model.band import Band
-from darisa.model.power import Power
 from darisa.pipeline import sweep
-from darisa.results.run_folder import read_results
-from darisa.results.summary import loses_to_random, shortfalls, summarize
-from darisa.support.messages import warn
-
-SHOWN = (
-    "edof",
-    "gain_db",
-    "gain_bound_db",
-    "capacity",
-    "capacity_bound",
-    "sum_rate",
-    "min_rate",
-    "net_rate",
-    "nmse_db",
-    "power_w",
-    "efficiency",
-    "ber_zf",
-    "ber_lmmse",
-    "dof_theory",
-    "dof_ceiling",
-    "seconds",
-)
 
 
 def main(arguments: list[str]) -> None:
+    if tuning.is_asked_for(arguments):
+        return tuning.tune(arguments)
     runs = hydra_cli.compose(arguments)
     if not runs:
         return
@@ -45,25 +20,15 @@ def main(arguments: list[str]) -> None:
         own = [each for each in overrides if each not in common]
         name = short_name(own + [each for each in overrides if each in common])
         members.append(sweep.Member(config, name, dict(map(_cell, own))))
+    sweep.check_swept(members)
     sweep.prepare(members)
     hydra_cli.launch(arguments)
     folders = []
     for folder, (overrides, config) in zip(sweep.run_all(members), runs, strict=True):
-        _report(" ".join(each for each in overrides if short_name([each])), config, folder)
+        tables.print_run(overrides, config, folder)
         folders.append(folder)
     if hydra_cli.is_sweep(arguments):
-        _print_table(*sweep.tabulate(members, folders), members)
-
-
-def _shown(config: Config) -> list[str]:
-    """Of the columns that every run has, some matter only once their keys are set."""
-    costed = config.power != Power() or (
-        config.band.width_mhz != Band().width_mhz and config.band.subcarriers == 1
-    )
-    off = {"net_rate": not config.coherence_symbols, "power_w": not costed, "efficiency": not costed}
-    aim = config.optimizer and config.optimizer.metric
-    off |= {name: config.system.tx.users == 1 and name != aim for name in ("sum_rate", "min_rate")}
-    return [name for name in SHOWN if not off.get(name)]
+        tables.print_sweep(*sweep.tabulate(members, folders), members)
 
 
 def _cell(override: str) -> tuple[str, Any]:
@@ -72,33 +37,3 @@ def _cell(override: str) -> tuple[str, Any]:
         with suppress(ValueError):
             return key, number(text)
     return key, text
-
-
-def _print_table(rows: list[dict[str, Any]], path: Path, members: list[sweep.Member]) -> None:
-    shown = {name for member in members for name in _shown(member.config)} & rows[0].keys()
-    columns = [*members[0].swept, *(name for name in SHOWN if name in shown), "not_ok"]
-    cells = [
-        [f"{row[name]:.4g}" if isinstance(row[name], float) else str(row[name]) for name in columns]
-        for row in rows
-    ]
-    widths = [max(map(len, column)) for column in zip(columns, *cells, strict=True)]
-    print(f"\nMeans of all {len(rows)} runs; with intervals in {path}")
-    for line in (columns, *cells):
-        print("  " + "  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))
-
-
-def _report(label: str, config: Config, folder: Path) -> None:
-    results = read_results(folder)
-    summary = summarize(results)
-    print(f"{label or 'defaults'}: {config.realizations} realizations in {folder}")
-    print(f"  {'':<18}{'mean':>10}   95% interval")
-    for name in (name for name in _shown(config) if name in summary):
-        mean, low, high = summary[name]
-        print(f"  {name:<18}{mean:>10.4g}" + (f"   {low:.4g} to {high:.4g}" if low < high else ""))
-    sys.stdout.flush()
-    for status, count in shortfalls(results).items():
-        warn(f"{status} in {count} of {config.realizations} realizations (column status of results.csv)")
-    designed, random = summary["capacity"].mean, summary["capacity_random"].mean
-    remedy = config.optimizer and config.optimizer.remedy
-    if remedy and loses_to_random(results):
-        warn(f"capacity is {designed:.3g} bit, below the {random:.3g} of random phases; {remedy}")

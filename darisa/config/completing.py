@@ -8,6 +8,7 @@ from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from darisa.channels import ChannelModel
 from darisa.config.combinations import check_combinations
+from darisa.config.inputs import with_inputs
 from darisa.config.limits import check_limits
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import check_references
@@ -47,7 +48,7 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
     if config.optimizer:
         config.optimizer.check()
     check_limits(config)
-    return config
+    return with_inputs(config)
 
 
 def _realizations(config: Config, whole_file: bool) -> int:

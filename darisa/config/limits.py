@@ -5,11 +5,10 @@ from collections import Counter
 from math import log10
 from pathlib import Path
 
-import psutil
-
 from darisa.config.schema import Config
 from darisa.model.system import COMPLEX, Memory
 from darisa.support.errors import InputError
+from darisa.support.memory import memory_limit
 
 MAX_ELEMENTS = 65_536  # per side
 MAX_REALIZATIONS = 1_000_000
@@ -52,13 +51,6 @@ def memory_mb(config: Config) -> int:
     return int((BASE_BYTES + sum(memory_by_key(config).values())) / 1e6)
 
 
-def _memory_bytes() -> int:
-    """The machine's memory, or the container's if that is less."""
-    cap = Path("/sys/fs/cgroup/memory.max")
-    text = cap.read_text().strip() if cap.exists() else ""
-    return min(psutil.virtual_memory().total, int(text)) if text.isdigit() else psutil.virtual_memory().total
-
-
 def check_limits(config: Config) -> None:
     system = config.system
     for key, amount, limit, unit in (
@@ -78,11 +70,11 @@ def check_limits(config: Config) -> None:
                 f"system.{side}.size: the surface spans {array.aperture.max():g} wavelengths, "
                 f"past this channel's limit of {config.channel.widest:g}"
             )
-    needed, present = memory_mb(config) * 1e6, _memory_bytes()
+    needed, (present, holder) = memory_mb(config) * 1e6, memory_limit()
     if needed > present:
         parts = memory_by_key(config)
         key = max(parts, key=parts.__getitem__)
-        raise InputError(f"{key}: needs about {size(needed)} of memory, and this machine has {size(present)}")
+        raise InputError(f"{key}: needs about {size(needed)} of memory, and {holder} {size(present)}")
 
 
 def size(count: float) -> str:

@@ -7,12 +7,12 @@ from typing import Any
 
 import yaml
 from hydra import compose, initialize_config_dir
-from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from darisa.config.completing import validate
+from darisa.config.overrides import quoted
 from darisa.config.resources import CONF
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import check_override, limited_loading
@@ -28,7 +28,7 @@ def search_path() -> list[str]:
     own = OWN_CONF.resolve()
     if not own.is_dir() or own == CONF:
         return []
-    return [f"hydra.searchpath=[{QuotedString(f'file://{own}', Quote.single).with_quotes()}]"]
+    return [f"hydra.searchpath=[{quoted(f'file://{own}')}]"]
 
 
 def _options(group: str) -> list[str]:
@@ -49,6 +49,9 @@ def explain(error: Exception) -> str:
     text = " ".join(str(error).split("Config search path")[0].split("See https")[0].split())
     if unknown := re.match(r"Could not override '(.+?)'", text):
         return unknown_key(unknown[1])
+    if plugin := re.search(r"Could not find 'hydra/(sweeper|launcher)/([a-z]+)", text):
+        kind, name = plugin.groups()
+        return f"hydra/{kind}: {name} is not installed; its package would be hydra-{name}-{kind}"
     if override := getattr(error, "override", None):
         return f"{override}: not an override of the form key=value ({text})"
     return text

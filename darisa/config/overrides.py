@@ -36,7 +36,11 @@ def for_hydra(override: str, sweep: bool = False) -> str:
     if key.lstrip("+") not in TEXT_KEYS or value == "null" or value.startswith(("'", '"')):
         return override
     parts = value.split(",") if sweep else [value]
-    return f"{key}=" + ",".join(QuotedString(part, Quote.single).with_quotes() for part in parts)
+    return f"{key}=" + ",".join(map(quoted, parts))
+
+
+def quoted(text: str) -> str:
+    return QuotedString(text, Quote.single).with_quotes()
 
 
 def split_overrides(text: str) -> list[str]:
@@ -62,7 +66,9 @@ def parse_overrides(overrides: list[str]) -> dict[str, Any]:
 def short_name(overrides: list[str]) -> str:
     """A run's name: the overrides that change results, without the prefixes that a reader can guess."""
     kept = (
-        each for each in overrides if not re.match(r"[+~]*(output_dir|tracking|batch_size|hydra)\b", each)
+        each
+        for each in overrides
+        if not re.match(r"[+~]*(output_dir|tracking|batch_size|hydra|inputs)\b", each)
     )
     return " ".join(
         re.sub(r"^\+*((system|scheme|optimizer|channel|impairments|link)\.)?(options\.)?", "", each)

@@ -19,6 +19,7 @@ class Config(Scenario):
     output_dir: Text | None = None
     batch_size: Count = 100
     tracking: Tracking = Tracking()
+    inputs: tuple[tuple[str, str], ...] = ()  # each file that a stored run read, and its digest
 
     @property
     def scenario(self) -> Scenario:

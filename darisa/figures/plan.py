@@ -8,6 +8,7 @@ from typing import Any
 
 from darisa.config.loading import load, unknown_key
 from darisa.config.schema import Config, flatten
+from darisa.config.sweeps import refuse_replaced_size, warn_of_idle_keys
 from darisa.figures import spec
 from darisa.figures.labels import NEEDS
 from darisa.figures.layout import Layout, Point, Sheet
@@ -74,7 +75,7 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
     for number, panel in enumerate(figure.panels):
         letter = ascii_lowercase[number % 26] * (1 + number // 26) if len(figure.panels) > 1 else ""
         base = flatten(panel.settings)
-        points, configs = [], []
+        points, configs, varied = [], [], []
         for group, curve, (y, up), (x, across) in product(
             panel.groups, panel.curves, _sweep(panel.y), _candidates(panel.grid) or _sweep(panel.x)
         ):
@@ -94,9 +95,12 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
             )
             used |= (base | overrides | own).keys() - left_out
             configs.append(config)
+            varied.append(({"group": group, "curve": curve} | swept, config))
+            refuse_replaced_size(own, config)
             key = add(config, _run_name(letter, group, curve, x, y))
             points.append(Point(group=group, curve=curve, x=x, y=y, folder=key))
         _check_metrics(panel, configs)
+        warn_of_idle_keys(varied)
         sheets.append(_sheet(letter, panel, _distinct(points) if panel.grid else points))
     for key in sorted(given - used):
         raise InputError(unknown_key(key))

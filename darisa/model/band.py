@@ -41,9 +41,9 @@ class Interference(Settings):
     offset: Annotated[int, Field(strict=True, ge=-64, le=64)] = 0
     known: Flag = True
 
-    def folding(self, agility: int) -> np.ndarray:
-        """sinc(q/K) · exp(j2π q k/K), (K,): what integrating slot k leaves of a neighbour."""
+    def folding(self, agility: int, settled: float) -> np.ndarray:
+        """sinc(q·s/K) · exp(j2π q k/K), (K,): what slot k's `settled` share s keeps of a neighbour."""
         turns = self.offset / agility
-        if turns and turns.is_integer():  # where np.sinc only comes close to 0
+        if turns and (turns * settled).is_integer():  # where np.sinc only comes close to 0
             return np.zeros(agility)
-        return np.sinc(turns) * np.exp(2j * np.pi * turns * np.arange(agility))
+        return np.sinc(turns * settled) * np.exp(2j * np.pi * turns * np.arange(agility))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from darisa.model.phases import level_codes
+from darisa.model.phases import level_codes, quantize
 from darisa.support.validation import Number, Settings, Text
 
 Pattern = Literal["isotropic", "cosine", "3gpp"]
@@ -37,6 +37,18 @@ class Element(Settings):
     def by_code(self, bits: int) -> np.ndarray:
         """The weights of the 2^b codes."""
         return self.weights(np.arange(2**bits) * (2 * np.pi / 2**bits))
+
+    def nearest(self, phases: np.ndarray, bits: int) -> np.ndarray:
+        """The commands on the grid whose true states are nearest to a continuous design's `phases`."""
+        if self.response != "table":
+            return quantize(phases, bits)
+        from scipy.spatial import KDTree  # slow to import
+
+        states, wanted = self.by_code(bits), np.exp(1j * phases)
+        codes = KDTree(np.stack([states.real, states.imag], -1)).query(
+            np.stack([wanted.real, wanted.imag], -1)
+        )[1]
+        return codes * (2 * np.pi / 2**bits)
 
 
 IDEAL = Element()

@@ -13,6 +13,7 @@ from darisa.model.geometry import Array, Order
 from darisa.model.phases import random_phases
 from darisa.model.sampling import complex_normal
 from darisa.model.system import COMPLEX, Memory, Sizes
+from darisa.support.messages import preparing
 from darisa.support.validation import Flag, Settings, Text
 
 
@@ -56,7 +57,8 @@ class Impairments(Settings):
 def radiator_coupling(array: Array, loss: float, copies: int = 1) -> np.ndarray:
     """sqrt(1 + ρ) · (R + ρI)^(−1/2) with R = sinc(2·distance) and ρ = `loss`, for arrays far apart."""
     x, y = array.positions.T
-    powers, modes = np.linalg.eigh(np.sinc(2 * np.hypot(x[:, None] - x, y[:, None] - y)))
+    with preparing(f"computing the coupling of {array.total:,} elements"):
+        powers, modes = np.linalg.eigh(np.sinc(2 * np.hypot(x[:, None] - x, y[:, None] - y)))
     return np.kron(
         np.eye(copies, dtype=complex),
         (modes * np.sqrt((1 + loss) / (np.maximum(powers, 0) + loss))) @ modes.T,

@@ -17,17 +17,20 @@ CHUNK = 2**21  # samples of the elements' signals in memory at a time
 class Waveform:
     """`heard`, (F, K, N·N_r, C), is each element's response to C streams that lie `offset` bandwidths away.
 
-    `weights`, (K, chains, inputs), are those of the `wiring` in each slot.
+    `weights`, (K, chains, inputs), are those of the `wiring` in each slot. Only the last `settled` share
+    of a slot is integrated.
     """
 
-    def __init__(self, heard: np.ndarray, wiring: Wiring, weights: np.ndarray, offset: int = 0) -> None:
+    def __init__(
+        self, heard: np.ndarray, wiring: Wiring, weights: np.ndarray, settled: float, offset: int = 0
+    ) -> None:
         count, slots = heard.shape[:2]
         heard = wiring.gather(heard).reshape(count, slots, -1, heard.shape[-1])
         self.weights, self.prefix = weights / np.sqrt(wiring.dilution), count - 1
         tones = (np.arange(count) - (count - 1) / 2) / count  # cycles per period
         nodes, shares = np.polynomial.legendre.leggauss(5 + ceil(3 * (abs(offset) + 0.5) / slots))
         self.shares = shares / 2
-        instants = (np.arange(slots)[:, None] + (nodes + 1) / 2) / slots
+        instants = (np.arange(slots)[:, None] + 1 - settled * (1 - nodes) / 2) / slots
         self.within = np.exp(2j * np.pi * (tones + offset)[:, None, None] * instants)  # (F, K, nodes)
         self.across = np.exp(2j * np.pi * np.outer(np.arange(-self.prefix, count), tones)) / np.sqrt(count)
         self.taps = np.tensordot(self.across[self.prefix :], heard, 1) / np.sqrt(count)

@@ -60,6 +60,11 @@ class Optimizer(Choice):
         """What to do if its capacity is below that of random phases. None where that is no surprise."""
         return "use scheme.method=search, more bits or pilots, or milder impairments"
 
+    def below_random(self, capacity: float, random: float) -> list[str]:
+        """The warning that is due if its `capacity` is below that of `random` phases."""
+        words = f"capacity is {capacity:.3g} bit, below the {random:.3g} of random phases; {self.remedy}"
+        return [words] if self.remedy and capacity < random * (1 - 1e-9) else []
+
     def memory(self, sizes: Sizes) -> Memory:
         """Beyond that of the problem itself."""
         return {}

@@ -6,7 +6,7 @@ import numpy as np
 
 from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
-from darisa.solvers.clock import off_the_clock
+from darisa.solvers.clock import off_the_clock, with_work_elsewhere
 from darisa.solvers.goal import Metric
 from darisa.solvers.problem import Problem, Solution, Start
 from darisa.support import user_code
@@ -48,7 +48,8 @@ class OwnOptimizer(user_code.Custom, Optimizer):
             _frozen(band),
             _frozen(others),
         )
-        answer = function(view, rng, options=self.options)
+        with with_work_elsewhere():
+            answer = function(view, rng, options=self.options)
         return Solution(
             real_phases(answer, f"{function.name}: its result", [problem.blocks.shape[:2]]) % (2 * np.pi)
         )

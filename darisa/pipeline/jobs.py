@@ -17,6 +17,7 @@ from darisa.support.files import FORMAT
 DATA = Path("data")
 BATCHED = ("channels", "dof", "designs")
 JOB_SECONDS = 4.0
+SNAKEMAKE_MB = 300  # on a cluster, two of its own processes run inside each job
 
 
 class Piece(NamedTuple):
@@ -73,7 +74,7 @@ class Jobs(dict[Path, dict[str, Any]]):
             }
             for piece in pieces
         }
-        memory = max(memory_mb(piece.task.config) for piece in pieces)
+        memory = SNAKEMAKE_MB + max(memory_mb(piece.task.config) for piece in pieces)
         self[job] = {"format": FORMAT, "inputs": inputs, "mem_mb": memory, "pieces": described}
         self[job]["known"] = known_digests({name for piece in pieces for name in piece.task.files})
         return job

@@ -12,7 +12,8 @@ from darisa.support.python_imports import find_source, imported_sources
 def source_digest(modules: tuple[str, ...]) -> str:
     """These modules, all that they import from the package, and the tables beside them (`<module>_*.csv`)."""
     files = filter(None, (find_source(PACKAGE.parent, module) for module in modules))
-    return digest([_with_tables(path) for path in imported_sources(PACKAGE.parent, files, "darisa.")])
+    sources = imported_sources(PACKAGE.parent, files, lambda path: path.is_relative_to(PACKAGE))
+    return digest([_with_tables(path) for path in sources])
 
 
 @cache

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from darisa.config.schema import Config
+from darisa.config.sweeps import refuse_replaced_size, warn_of_idle_keys
 from darisa.pipeline import single
 from darisa.results.run_folder import describe, read_results
 from darisa.results.summary import flat_summary
@@ -20,6 +21,12 @@ class Member(NamedTuple):
     config: Config
     name: str
     swept: dict[str, Any]
+
+
+def check_swept(members: list[Member]) -> None:
+    for member in members:
+        refuse_replaced_size(member.swept, member.config)
+    warn_of_idle_keys([(member.swept, member.config) for member in members])
 
 
 def prepare(members: list[Member]) -> None:

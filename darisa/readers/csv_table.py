@@ -18,6 +18,7 @@ NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand
 COMMENT = re.compile(r"\s*#(?!(DIV/0!|N/A|[A-Z]+[!?])\s*$)")  # but not a spreadsheet's error
 HEADER_SEARCH = 200  # lines
+FULL_TURN = 6.3  # radians, as people round it
 
 
 class Column(NamedTuple):
@@ -127,9 +128,9 @@ def _header(lines: list[str], schema: Schema) -> tuple[int, _Layout, dict[str, s
     below, cells = next(
         ((n, row) for n, row in _rows(lines[line:], delimiter) if "".join(row).strip()), (0, [])
     )
-    numbers = sum(bool(NUMBER.fullmatch(cell.strip())) for cell in cells if cell.strip() != "1")
+    others = [cell.strip() for cell in cells if cell.strip() not in ("", "1")]  # 1 may stand for no unit
     units = {}
-    if cells and not numbers and not cells[0].startswith("# "):
+    if others and not any(map(NUMBER.fullmatch, others)) and not cells[0].startswith("# "):
         cells, last = cells + [""] * len(names), line + below
         joined = (_name(name + unit, schema) for name, unit in zip(names, cells, strict=False))
         names = [both if both in schema.columns else name for name, both in zip(names, joined, strict=True)]

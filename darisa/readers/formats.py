@@ -110,7 +110,9 @@ def _text(text: str, path: Path) -> str:
         if '"rt_params"' in text:
             raise InputError("is one file of a DeepMIMO scenario; give its folder as channel.path")
         return "qd_json"
-    if re.search(r"^\s*#.*<(Transmitter Set|number of receiver points)", text, re.MULTILINE):
+    if path.suffix.lower() == ".p2m" or re.search(
+        r"^\s*#.*<(Transmitter Set|number of receiver points)", text, re.MULTILINE
+    ):
         return "insite"
     if re.fullmatch(r"\s*\d+[ \t]*\n[-+.,;\deE\s]*", re.sub("(?i)nan?|inf?", "", text)):
         return "qd_text"

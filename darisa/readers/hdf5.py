@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from darisa.readers.matlab import NUMBERS
-from darisa.readers.variables import Cells, Leaf, Struct
+from darisa.readers.variables import Cells, Leaf, Opaque, Struct
 
 PARTS = (("real", "imag"), ("re", "im"), ("r", "i"))
 
@@ -40,7 +40,7 @@ def _node(item: Any, matlab: bool) -> Any:
     kind = item.attrs.get("MATLAB_class", "")
     kind = kind.decode() if isinstance(kind, bytes) else kind
     if kind not in ("", "cell", "struct", *NUMBERS):
-        return None
+        return Opaque(kind) if "MATLAB_object_decode" in item.attrs else None
     if item.attrs.get("MATLAB_empty"):
         return Leaf((0, 0), lambda: np.empty((0, 0)))
     if "MATLAB_sparse" in item.attrs:

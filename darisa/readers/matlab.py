@@ -1,13 +1,14 @@
 """MATLAB v6 and v7 files, which are read a variable at a time."""
 
 import warnings
+from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from darisa.readers.variables import Cells, Leaf, Struct
+from darisa.readers.variables import Cells, Leaf, Opaque, Struct
 from darisa.support.errors import InputError
 
 NUMBERS = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
@@ -29,9 +30,20 @@ def open_file(path: Path) -> Struct:
     _check_length(path)
     try:
         listed = whosmat(path, appendmat=False)
-    except TypeError:  # it fails on strings, tables and dates, which `loadmat` passes over
-        return Struct({name: partial(_node, value) for name, value in load().items() if name[:2] != "__"})
+    except TypeError:  # it fails on strings, tables and dates
+        return Struct({name: partial(_node, value) for name, value in _one_by_one(path)})
     return Struct({entry[0]: partial(describe, *entry) for entry in listed if entry[0][:2] != "__"})
+
+
+def _one_by_one(path: Path) -> Iterator[tuple[str, Any]]:
+    """Each variable by its name. Loaded together, all objects would share the name None."""
+    from scipy.io.matlab import MatlabOpaque, loadmat, varmats_from_mat
+
+    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        loaded = [loadmat(single) for _, single in varmats_from_mat(file)]
+    for name, value in (entry for each in loaded for entry in each.items() if entry[0][:2] != "__"):
+        unnamed = name == "None" and isinstance(value, MatlabOpaque)
+        yield (value[0][0].decode() if unnamed else name), value
 
 
 def _check_length(path: Path) -> None:
@@ -47,7 +59,10 @@ def _check_length(path: Path) -> None:
 def _node(value: Any) -> Any:
     if hasattr(value, "toarray"):
         return Leaf(value.shape, value.toarray, sparse=True)
-    if type(value) is not np.ndarray:  # an object or a function handle
+    if type(value).__name__ == "MatlabOpaque":  # its fields end in the class and the object's number
+        kind = value[0][-2]
+        return Opaque(kind.decode() if isinstance(kind, bytes) else str(kind))
+    if type(value) is not np.ndarray:  # a function handle, or an object of the old kind
         return None
     items = value.ravel("F") if value.dtype.kind in "OV" else value
 

@@ -39,8 +39,20 @@ class Leaf:
         return 0 in self.shape or not np.iscomplexobj(self.take((0,) * len(self.shape)))
 
 
+class Opaque(NamedTuple):
+    """A MATLAB object of this class, such as a table, whose numbers only MATLAB can read."""
+
+    kind: str
+
+    def refusal(self, name: str) -> InputError:
+        remedy = "save its numbers as a plain array"
+        if self.kind.endswith("table"):
+            remedy = f"save table2array({name}) instead, or write rays to a CSV file with writetable"
+        return InputError(f"{name} is a MATLAB {self.kind}, which only MATLAB can read; {remedy}")
+
+
 class Struct(NamedTuple):
-    """Each field is opened on demand, and gives a Leaf, a Struct, Cells, or None for anything else."""
+    """Each field is opened on demand, and gives a Leaf, a Struct, Cells, an Opaque, or else None."""
 
     fields: dict[str, Callable[[], Any]]
     separator: str = "."
@@ -67,9 +79,19 @@ def resolve(root: Struct, path: str) -> list[Leaf]:
         raise InputError(f"has no variable {path!r}")
     for name, index in steps:
         nodes = [child for node in nodes for child in _step(node, name, index, path)]
+        for node in nodes:
+            if isinstance(node, Opaque):
+                raise node.refusal(name or path)
     if not nodes or not all(isinstance(node, Leaf) for node in nodes):
         raise InputError(f"{path or 'it'} is not a numeric array")
     return nodes
+
+
+def refuse_objects(root: Struct) -> None:
+    """For a file in which nothing else was found: its numbers may lie in a table."""
+    for name, field in root.fields.items():
+        if isinstance(node := field(), Opaque) and node.kind.endswith("table"):
+            raise node.refusal(name)
 
 
 def _step(node: Any, name: str, index: str, path: str) -> list[Any]:

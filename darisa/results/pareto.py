@@ -3,7 +3,24 @@
 import numpy as np
 import pandas as pd
 
+from darisa.support.errors import InputError
+
+DESIGN_ID = "design_id"  # the last column of a sweep's table
 LESS_IS_BETTER = ("power_w", "seconds", "nmse_db", "ber_zf", "ber_lmmse")
+
+
+def design_means(table: pd.DataFrame, keys: list[str], columns: list[str]) -> pd.DataFrame:
+    """A row per design, with its `keys` and the means of these `columns`. `table` may join several sweeps."""
+    known = DESIGN_ID in table and table[DESIGN_ID].notna().all()
+    designs = table.groupby([*keys, DESIGN_ID] if known else keys, sort=False, dropna=False)
+    if not known and "power_w" in table and (designs["power_w"].nunique() > 1).any():
+        raise InputError(
+            f"table: rows with the same {', '.join(keys)} differ in power_w, so they are not one design"
+        )
+    # Joining puts the keys of later sweeps behind the last column of the first.
+    later = table.columns[list(table.columns).index(DESIGN_ID) + 1 :] if known else []
+    naming = [name for name in later if name not in columns and (designs[name].nunique() <= 1).all()]
+    return designs.agg(dict.fromkeys(columns, "mean") | dict.fromkeys(naming, "first")).reset_index()
 
 
 def judge(designs: pd.DataFrame, metric: str, cost: str, require: float | None) -> pd.DataFrame:

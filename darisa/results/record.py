@@ -2,19 +2,26 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from darisa.config.schema import Config
 from darisa.model.composite import Channel
+from darisa.receivers.darisa import Darisa
 from darisa.results import run_folder
 from darisa.schemes import Design
-from darisa.simulation.measure import Measured
+from darisa.simulation.draw import Drawing, Source
+from darisa.simulation.measure import Measured, measure
 from darisa.simulation.realization import Simulation, one_thread
+from darisa.simulation.scenario import Scenario
 from darisa.support.errors import InputError, brief
+from darisa.support.messages import warn_once
+from darisa.support.validation import plain, real_phases
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -39,23 +46,63 @@ class Run:
     def channel(self, realization: int) -> np.ndarray:
         """H_w, (N·N_r, M·N_t), after any coupling: what `save_channel` stores."""
         index = realization_index(realization, len(self.table))
+        if beyond := _beyond_the_channel(self._scenario):
+            warn_once(
+                f"run.channel is H_w alone, so darisa.evaluate does not see this run's {', '.join(beyond)}; "
+                "run.evaluate does"
+            )
         if self.folder and (self.folder / "channel.npy").exists():
             return np.array(run_folder.read_channels(self.folder)[index])
-        config = Config.parse(self.config)
-        if self._draw is None and (function := config.channel.own_function()):
+        return self._again(index, save_channel=True).arrays["channel"]
+
+    def evaluate(
+        self, realization: int, rx_phases: ArrayLike | None = None, *, snr_db: float | None = None
+    ) -> dict[str, Any]:
+        """That row of `table` with all of the run's hardware, for other phases or another SNR if given."""
+        index = realization_index(realization, len(self.table))
+        self._again(index)
+        if rx_phases is not None:
+            rx_phases = real_phases(rx_phases, "rx_phases", [self.rx_phases.shape[1:]])
+        changes = {} if snr_db is None else {"snr_db": plain(snr_db)}
+        row = self._measure(index, rx_phases, changes).row
+        return {name: value for name, value in row.items() if name not in ("seconds", "status")}
+
+    @cached_property
+    def _scenario(self) -> Scenario:
+        return Config.parse(self.config).scenario
+
+    def _again(self, index: int, **changes: Any) -> Measured:
+        """The stored design on its channel, which is refused unless it is the one that the run had."""
+        measured = self._measure(index, None, changes)
+        before = self.table.set_index("realization")["gain_db"][index]
+        if not np.isclose(measured.row["gain_db"], before, atol=1e-6):
+            raise InputError("channel: its file or model has changed since this run")
+        return measured
+
+    def _measure(self, index: int, rx_phases: np.ndarray | None, changes: dict[str, Any]) -> Measured:
+        scenario = Scenario.parse(dict(self._scenario) | changes)
+        if self._draw is None and (function := scenario.channel.own_function()):
             raise InputError(
-                f"{self.folder}: has no channel.npy, and drawing the channel would run "
-                f"{function}; if you trust that code, use darisa.run(run.config)"
+                f"{self.folder}: drawing the channel again would run {function}; "
+                "if you trust that code, use darisa.run(run.config)"
             )
+        chosen = Design(self.rx_phases[index] if rx_phases is None else rx_phases, self.tx_phases[index])
         with one_thread():
-            scenario = config.scenario.model_copy(update={"save_channel": True, "optimizer": None})
-            again = Simulation(scenario, self._draw)
-            row, arrays = again.realize(index, Design(self.rx_phases[index], self.tx_phases[index]))[1]
-        if not np.isclose(row["gain_db"], self.table.set_index("realization")["gain_db"][index], atol=1e-6):
-            raise InputError(
-                "channel: its file or model has changed since this run, which has no channel.npy"
-            )
-        return arrays["channel"]
+            draw = self._draw or Source(Drawing.of(scenario))
+            return measure(scenario, index, draw(index), chosen)
+
+
+def _beyond_the_channel(scenario: Scenario) -> list[str]:
+    """The keys that change a run's metrics and leave no trace in its H_w or its phases."""
+    faults = scenario.impairments
+    present = {
+        "receiver": scenario.receiver != Darisa(),
+        "element.response": not scenario.element.is_ideal,
+        "interference": scenario.interference.count,
+        "band.subcarriers": scenario.band.subcarriers > 1,
+        "impairments": faults.phase_error_deg or faults.stuck_fraction or scenario.settled_share < 1,
+    }
+    return [key for key, is_on in present.items() if is_on]
 
 
 def realization_index(realization: Any, count: int) -> int:

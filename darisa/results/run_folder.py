@@ -14,6 +14,7 @@ from typing import IO, Any
 import numpy as np
 import yaml
 
+from darisa.config.inputs import source_digests, state_digests
 from darisa.config.resources import code_version
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import read_yaml_text, yaml_fault
@@ -98,7 +99,21 @@ def read_finished(folder: Path) -> Config:
     describe(folder)
     if not (folder / "results.csv").exists():
         raise InputError(f"{folder}: this run is not finished; repeat its command first")
-    return read_config(folder)
+    config = read_config(folder)
+    return config if config.inputs else config.model_copy(update={"inputs": _inputs_of_old(folder, config)})
+
+
+def _inputs_of_old(folder: Path, config: Config) -> tuple[tuple[str, str], ...]:
+    """Formats 1 and 2 have no digests, but they have an element's states and copies of the user's code."""
+    found = state_digests(config)
+    for choice in config.choices:
+        if function := choice.own_function():
+            copies = folder / SOURCE / choice.group
+            sources = {
+                path.relative_to(copies).as_posix(): path.read_bytes() for path in copies.rglob("*.py")
+            }
+            found |= source_digests(function, sources)
+    return tuple(found.items())
 
 
 def require_switching(name: object, config: Config) -> None:

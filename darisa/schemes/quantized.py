@@ -30,7 +30,7 @@ class Quantized(Scheme):
         if self.searches:
             solution, tx_phases = self._search(known, optimizer, rng, base, tx_phases)
         else:
-            solution = Solution(quantize(base.rx_phases, self.bits), base.status)
+            solution = Solution(known.element.nearest(base.rx_phases, self.bits), base.status)
         seconds = base.seconds + solver_time() - started
         # A bound holds under the transmit phases it was computed for.
         renewed = certificate(known, tx_phases, optimizer, rng) if known.optimize_tx else {}

@@ -11,13 +11,12 @@ from darisa.simulation.reception import Reception
 
 def waveforms(reception: Reception) -> tuple[Waveform, Waveform | None]:
     """The signal's, and the interferers'."""
-    signal = Waveform(reception.heard, reception.wiring, reception.weights)
+    hardware = reception.wiring, reception.weights, reception.scenario.settled_share
+    signal = Waveform(reception.heard, *hardware)
     if reception.interferers is None:
         return signal, None
     heard = reception.interferers[:, None].repeat(len(reception.weights), axis=1)
-    return signal, Waveform(
-        heard, reception.wiring, reception.weights, reception.scenario.interference.offset
-    )
+    return signal, Waveform(heard, *hardware, reception.scenario.interference.offset)
 
 
 def bit_check(reception: Reception, rng: np.random.Generator) -> dict[str, float]:

@@ -35,6 +35,7 @@ class Briefing(Settings):
     training: Drawing | None = None  # of a learned prior
     interference: Interference = Interference()
     interferer_amplitude: float = 0.0
+    settled_share: float = 1.0  # which folds the interferers
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -54,7 +55,7 @@ def _for_optimizer(scenario: Scenario) -> dict[str, Any]:
     told: dict[str, Any] = {"impairments": scenario.impairments.known()}
     if scenario.optimizer.uses_snr:
         told["snr_db"] = scenario.settled_snr_db
-    if scenario.scheme.searches:
+    if scenario.scheme.grid_bits:
         told["element"] = scenario.element
     return told
 
@@ -81,4 +82,5 @@ def _for_interferers(scenario: Scenario) -> dict[str, Any]:
     return {
         "interference": interference.model_copy(update={"known": steered}),
         "interferer_amplitude": scenario.interferer_amplitude,
+        "settled_share": scenario.settled_share,
     }

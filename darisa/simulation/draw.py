@@ -8,13 +8,14 @@ import numpy as np
 from pydantic import SerializeAsAny
 
 from darisa.channels import ChannelModel, Draw
-from darisa.model.band import NARROW, Band
+from darisa.model.band import Band
 from darisa.model.composite import Channel, combine_transmit
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array
 from darisa.model.phases import random_phases
 from darisa.model.system import Transmitter
 from darisa.simulation.streams import stream
+from darisa.support.messages import preparing
 from darisa.support.validation import Settings
 
 if TYPE_CHECKING:  # so that stored channels do not depend on the optimizers' code
@@ -33,13 +34,15 @@ class Drawing(Settings):
 
     @classmethod
     def of(cls, scenario: "Scenario") -> Self:
-        wide = scenario.band.subcarriers > 1
+        band = scenario.band.model_copy(update={"design": "band"})
+        if band.subcarriers == 1:  # then only the carrier can reach the channel
+            band = Band(carrier_ghz=band.carrier_ghz)
         return cls(
             seed=scenario.seed,
             rx=scenario.system.rx,
             tx=scenario.system.tx.model_copy(update={"phases": "random"}),
             channel=scenario.channel,
-            band=scenario.band.model_copy(update={"design": "band"}) if wide else NARROW,
+            band=band,
             interferers=scenario.interference.count,
         )
 
@@ -61,7 +64,10 @@ class Source:
         drawing, model = self.drawing, self.drawing.channel
         if model.holds_all_users:
             sender = drawing.tx.part(drawing.tx.count)
-        return (model.scattered if apart else model.source)(drawing.rx, sender, drawing.band)
+        with preparing(
+            f"building the {model.name} channel for {drawing.rx.total:,} by {sender.total:,} elements"
+        ):
+            return (model.scattered if apart else model.source)(drawing.rx, sender, drawing.band)
 
     @cached_property
     def held(self) -> int | None:

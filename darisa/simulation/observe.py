@@ -47,5 +47,5 @@ class Observer:
         briefing, interference = self.briefing, self.briefing.interference
         if channel.interferers is None or not (interference.count and interference.known):
             return None
-        folding = briefing.interferer_amplitude * interference.folding(briefing.system.agility)
-        return folded(channel.interferers, folding, self.wiring)
+        folding = interference.folding(briefing.system.agility, briefing.settled_share)
+        return folded(channel.interferers, briefing.interferer_amplitude * folding, self.wiring)

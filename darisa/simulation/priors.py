@@ -4,7 +4,7 @@ import numpy as np
 
 from darisa.channels import isotropic
 from darisa.estimations.pilots import TRAINING
-from darisa.model.composite import Channel, combine_transmit
+from darisa.model.composite import Channel, combine_transmit, middle
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.draw import Source
 from darisa.simulation.hardware import couple
@@ -12,6 +12,10 @@ from darisa.simulation.streams import preset_phases
 from darisa.support.errors import InputError
 
 NEGLIGIBLE = 1e-10  # of the strongest mode's power
+# A prior does not fit if over this share of the power lies in modes that it takes to be this weak. Any plane
+# wave stays well below it.
+MOST_OUTSIDE, RULED_OUT = 0.01, 1e-4
+MOST_DB = 30  # between the powers of the channel and of the prior; fading alone gives less
 
 
 def _orthogonal(factor: np.ndarray) -> np.ndarray:
@@ -24,8 +28,8 @@ def isotropic_prior(briefing: Briefing) -> np.ndarray:
     rx, tx = briefing.system.rx, briefing.system.tx
     ends = Channel((isotropic.factor(rx), np.kron(np.eye(tx.users), isotropic.factor(tx.user).T)), 0)
     factors = couple(ends, briefing.impairments.known(), briefing.system).factors
-    middle = next(place for place, factor in enumerate(factors) if factor is ends.factors[1])
-    left, right = (Channel(each, 0).matrix() for each in (factors[:middle], factors[middle:]))
+    split = next(place for place, factor in enumerate(factors) if factor is ends.factors[1])
+    left, right = (Channel(each, 0).matrix() for each in (factors[:split], factors[split:]))
     if tx.phases == "zero":  # then a DARISA's elements add in amplitude, not in power
         right = right.reshape(len(right), tx.count, -1).sum(axis=2)
     return _orthogonal(left * np.linalg.norm(right) / np.sqrt(tx.total))
@@ -50,3 +54,23 @@ def learned_prior(briefing: Briefing, parity: int) -> np.ndarray:
     # The isotropic prior counts as one more realization, so that no direction is ruled out.
     fallback *= np.linalg.norm(samples) / np.linalg.norm(fallback) / np.sqrt(len(others))
     return _orthogonal(np.hstack([samples, fallback]) / np.sqrt(samples.shape[1] * (1 + 1 / len(others))))
+
+
+def misfit(factor: np.ndarray, truth: np.ndarray, learned: bool) -> str | None:
+    """How the true X, (..., N·N_r, M) at each user's unit power, contradicts the prior, if it does."""
+    columns, powers = middle(truth, 2), (np.abs(factor) ** 2).sum(axis=0)
+    power = np.linalg.norm(columns) ** 2
+    if not power:
+        return None
+    allowed = powers > RULED_OUT * powers[0]
+    outside = (
+        1 - np.linalg.norm((factor[:, allowed] / np.sqrt(powers[allowed])).conj().T @ columns) ** 2 / power
+    )
+    learning = "use a file with more realizations" if learned else "use estimation.prior=learned"
+    if outside > MOST_OUTSIDE:
+        cause = "the channel has power where the prior allows none, which no SNR or number of pilots mends"
+        return f"{cause}; set system.rx.size and the order of the elements to the channel's, or {learning}"
+    if abs(10 * np.log10(power / columns.shape[1] / powers.sum())) > MOST_DB:
+        cause = f"the channel's power is over {MOST_DB} dB from the prior's, which spoils the estimate"
+        return f"{cause}; normalize the channel" + ("" if learned else f", or {learning}")
+    return None

@@ -35,5 +35,6 @@ class Reception:
         """H_C as it would be in white noise alone. The receiver always knows the interference."""
         if self.interferers is None:
             return self.composite
-        blocks = folded(self.interferers, self.scenario.interference.folding(len(self.weights)), self.wiring)
+        folding = self.scenario.interference.folding(len(self.weights), self.scenario.settled_share)
+        blocks = folded(self.interferers, folding, self.wiring)
         return whitening(weighted(blocks, self.weights), self.stream_snr) @ self.composite

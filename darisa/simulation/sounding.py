@@ -13,9 +13,12 @@ from darisa.model.rates import whitening
 from darisa.model.sampling import complex_normal
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.hardware import actuate
-from darisa.simulation.priors import isotropic_prior, learned_prior
+from darisa.simulation.priors import isotropic_prior, learned_prior, misfit
 from darisa.simulation.streams import stream
 from darisa.solvers import pilot_patterns
+from darisa.support.messages import preparing, warn
+
+CHECKED = 5  # the first realizations, which the prior is held against
 
 
 class Plan(NamedTuple):
@@ -38,6 +41,7 @@ class Sounder:
         self.noise = system.agility / 10 ** (briefing.snr_db / 10)
         self.priors: dict[int, np.ndarray] = {}
         self.plans: dict[int, Plan] = {}
+        self.doubt: str | None = None
 
     def plan(self, index: int) -> Plan:
         """Designed patterns serve all realizations that share a prior. Random ones are new for each."""
@@ -51,18 +55,20 @@ class Sounder:
     def _prior(self, parity: int) -> np.ndarray:
         briefing = self.briefing
         if parity not in self.priors:
-            self.priors[parity] = (
-                learned_prior(briefing, parity) if briefing.training else isotropic_prior(briefing)
-            )
+            with preparing(f"computing the prior of {briefing.system.rx.total:,} receive elements"):
+                self.priors[parity] = (
+                    learned_prior(briefing, parity) if briefing.training else isotropic_prior(briefing)
+                )
         return self.priors[parity]
 
     def _new_plan(self, factor: np.ndarray, number: int) -> Plan:
         briefing, bits = self.briefing, self.briefing.pilot_bits
         rng, count = stream(briefing.seed, number, "patterns"), self.rounds * briefing.system.agility
         if self.designed:
-            phases = pilot_patterns.design(
-                factor, self.wiring, count, self.noise, bits, briefing.element, rng
-            )
+            with preparing(f"designing {count} pilot patterns for {len(factor):,} elements"):
+                phases = pilot_patterns.design(
+                    factor, self.wiring, count, self.noise, bits, briefing.element, rng
+                )
         else:
             phases = random_phases(rng, (count, *self.wiring.shape))
             phases = quantize(phases, bits) if bits else phases
@@ -77,6 +83,10 @@ class Sounder:
         rng = stream(briefing.seed, index, "pilots")
         weights, sent = actuate(briefing, index, plan.phases, tx_phases, rng)
         truth, powers = combine_transmit(channel, sent)[..., 0, :, :], briefing.system.tx.stream_powers
+        if index < CHECKED and not self.doubt:
+            self.doubt = misfit(plan.factor, truth / np.sqrt(powers), briefing.estimation.learns)
+            if self.doubt:
+                warn(f"estimation.prior: {self.doubt}")
         heard = self.wiring.looks(weights, truth)
         heard += np.sqrt(self.noise) * complex_normal(rng, heard.shape)
         if channel.interferers is None:
@@ -92,7 +102,9 @@ class Sounder:
         """Add their symbols to the looks, and estimate in that coloured noise, which the receiver knows."""
         briefing, system, chains = self.briefing, self.briefing.system, self.wiring.shape[0]
         rounds = (-1, self.rounds, system.agility * chains)
-        folding = briefing.interference.folding(system.agility).repeat(chains)[:, None]
+        folding = briefing.interference.folding(system.agility, briefing.settled_share).repeat(chains)[
+            :, None
+        ]
         # In units of the noise: P_I/K against 1.
         amplitude = briefing.interferer_amplitude / np.sqrt(self.noise * system.tx.count)
         others = others.reshape(*rounds, others.shape[-1]) * folding * amplitude

@@ -1,20 +1,45 @@
 """The processor time of solving, without that of loading a solver on its first use."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from time import process_time
+from pathlib import Path
+from time import perf_counter, process_time
 
-_loading = 0.0
+_adjustment = 0.0
 
 
 def solver_time() -> float:
     """Seconds. Unlike wall time, the same however many jobs share a core."""
-    return process_time() - _loading
+    return process_time() + _adjustment
 
 
 @contextmanager
 def off_the_clock() -> Iterator[None]:
-    global _loading
+    global _adjustment
     started = process_time()
     yield
-    _loading += process_time() - started
+    _adjustment -= process_time() - started
+
+
+@contextmanager
+def with_work_elsewhere() -> Iterator[None]:
+    """Also count what a subprocess, a server or a GPU does: children's time, or the wait for an answer."""
+    global _adjustment
+    children, waited = _children_time(), _time_blocked()
+    yield
+    _adjustment += max(_children_time() - children, _time_blocked() - waited, 0.0)
+
+
+def _children_time() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def _time_blocked() -> float:
+    """A clock that stands while this process computes, or (where Linux tells) queues for a core."""
+    try:
+        queued = int(Path("/proc/thread-self/schedstat").read_text().split()[1]) / 1e9
+    except OSError:
+        queued = 0.0
+    return perf_counter() - process_time() - queued

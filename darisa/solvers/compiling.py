@@ -34,7 +34,7 @@ def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
         source = Path(function.__code__.co_filename)
         stem, called = (
             f"{source.stem}.{function.__name__}",
-            imported_sources(ROOT, [source], "darisa.solvers."),
+            imported_sources(ROOT, [source], lambda path: path.parent == source.parent),
         )
         stamp, version = folder / f"{stem}.sources", digest(list(map(file_digest, called))).encode()
         with FileLock(folder / f"{stem}.lock"):  # the others wait, and then load what this one compiled

@@ -33,7 +33,7 @@ class Knowledge:
     optimize_tx: bool = False
     users: int = 1
     interference: np.ndarray | None = None
-    element: Element = IDEAL  # which only a search takes into account
+    element: Element = IDEAL  # which only phases on a grid take into account
     start: Start | None = None
 
     @property

@@ -7,7 +7,7 @@ tr((B Bᴴ + noise)⁻¹ B Λ Bᴴ) of the prior's power.
 import numpy as np
 
 from darisa.model.element import Element
-from darisa.model.phases import best_states, quantize, random_phases
+from darisa.model.phases import best_states, random_phases
 from darisa.model.wiring import Wiring
 
 MOST_DISTINCT = 96  # per DARISA; longer pilots repeat them
@@ -35,7 +35,7 @@ def design(
     phases = _ascend(factor, wiring, powers, random_phases(rng, (distinct, *wiring.shape)), noise)
     if bits:
         phases = (
-            quantize(phases, bits)
+            element.nearest(phases, bits)
             if bits > MOST_SEARCHED_BITS
             else _search(factor, wiring, powers, phases, noise, element.by_code(bits))
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from darisa.model.phases import best_states, level_codes, quantize
+from darisa.model.phases import best_states, level_codes
 from darisa.solvers import objectives
 from darisa.solvers.clock import off_the_clock
 from darisa.solvers.goal import Goal
@@ -51,4 +51,6 @@ def search(
         found.append(codes)
         # Too low a price on EDoF never meets the target; too high a one gives gain away.
         penalty *= 0.75 if goal.score(problem, commanded(codes)) >= 0 else 2
-    return max([quantize(phases, bits), *map(commanded, found)], key=lambda each: goal.score(problem, each))
+    return max(
+        [element.nearest(phases, bits), *map(commanded, found)], key=lambda each: goal.score(problem, each)
+    )

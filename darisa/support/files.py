@@ -17,7 +17,7 @@ from zipfile import BadZipFile
 from darisa.support.errors import InputError
 
 # The version of everything stored: run folders, `data/` and the MLflow tags.
-FORMAT = 2
+FORMAT = 3
 # Locks, checkpoints and the tracking queue, in the working folder.
 STATE = Path(".darisa")
 # What NumPy and json raise on a file that is cut off or garbled.

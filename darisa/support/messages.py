@@ -1,14 +1,21 @@
 """How warnings and errors reach the user."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
+from threading import Timer
 from typing import Any
 
 from darisa.support.credentials import scrub
 from darisa.support.errors import InputError
 
 NOTE, WARNING, ERROR = "darisa: ", "darisa: warning: ", "darisa: error: "
+MOST_WARNINGS = 10
+PATIENCE = 3.0  # seconds of silence
+LOG_SECONDS = 30  # between two lines of progress in a pipe or a file
+WATCHED = "DARISA_WATCHED"  # set for a child process whose output is relayed to a terminal
 
 
 def note(message: str) -> None:
@@ -17,6 +24,29 @@ def note(message: str) -> None:
 
 def warn(message: str) -> None:
     print(WARNING + scrub(message), file=sys.stderr)
+
+
+warn_once = cache(warn)  # for what each run of a sweep would repeat
+
+
+def warn_of_some(messages: list[str], rest: str) -> None:
+    """The first few, and where to find the `rest`."""
+    for message in messages[:MOST_WARNINGS]:
+        warn(message)
+    if len(messages) > MOST_WARNINGS:
+        warn(f"and {len(messages) - MOST_WARNINGS} more; {rest}")
+
+
+@contextmanager
+def preparing(what: str) -> Iterator[None]:
+    """Say what is going on, if it takes long enough for a user to wonder."""
+    timer = Timer(PATIENCE, note, [f"{what}; this is done once, and takes a while at this size"])
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 @contextmanager
@@ -28,6 +58,9 @@ def plain_errors() -> Iterator[None]:
         _stop(str(error), 2)
     except OSError as error:
         _stop(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+    except MemoryError as error:
+        cause = f" ({error})" if str(error) else ""
+        _stop(f"out of memory{cause}; use fewer elements or subcarriers, or raise the process's limit", 1)
     except KeyboardInterrupt:
         _stop("interrupted; the same command resumes", 130)
 
@@ -37,9 +70,30 @@ def _stop(message: str, code: int) -> None:
     raise SystemExit(code) from None
 
 
+class _Lines:
+    """Turns each redrawing of a bar into one plain line."""
+
+    def write(self, text: str) -> None:
+        if text.strip():
+            note(text.strip())
+
+
 def progress(name: str, total: int | None, items: Iterable[Any] | None = None, **options: Any) -> Any:
-    """A bar that shows only if the work takes long, and leaves nothing behind."""
+    """A bar that shows only if the work takes long, and leaves nothing behind. A log gets rare lines."""
     from tqdm import tqdm
 
-    quick = sys.stderr.isatty()  # anywhere else each redrawing is kept
-    return tqdm(items, name, total, leave=False, delay=0.5, mininterval=0.1 if quick else 1, **options)
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    if sys.stderr.isatty() or in_notebook or WATCHED in os.environ:
+        return tqdm(items, name, total, leave=False, delay=0.5, **options)
+    line = "{desc}: {percentage:.0f}% done, {remaining} left"
+    return tqdm(
+        items,
+        name,
+        total,
+        False,
+        _Lines(),
+        bar_format=line,
+        delay=LOG_SECONDS,
+        mininterval=LOG_SECONDS,
+        maxinterval=10 * LOG_SECONDS,
+    )

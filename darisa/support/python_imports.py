@@ -1,7 +1,7 @@
 """Which source files a module imports, found without running any of them."""
 
 import ast
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 
@@ -13,15 +13,16 @@ def find_source(root: Path, module: str) -> Path | None:
     )
 
 
-def imported_sources(root: Path, files: Iterable[Path], within: str = "") -> list[Path]:
-    """`files`, and every module below `root` that they import and whose name starts with `within`."""
+def imported_sources(root: Path, files: Iterable[Path], follow: Callable[[Path], bool]) -> list[Path]:
+    """`files`, and every module below `root` that they import and that we are to `follow`."""
     waiting, seen = list(files), set()
     while waiting:
         path = waiting.pop()
         if path not in seen:
             seen.add(path)
             names = _imports(path.read_bytes(), path.relative_to(root).parts[:-1])
-            waiting += filter(None, (find_source(root, name) for name in names if name.startswith(within)))
+            found = filter(None, (find_source(root, name) for name in names))
+            waiting += filter(follow, found)
     return sorted(seen)
 
 

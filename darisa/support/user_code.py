@@ -1,12 +1,13 @@
 """A user's own function, named as `file.py:name` or `package.module:name`, or given as a callable."""
 
 import inspect
+import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from copy import deepcopy
-from functools import cached_property
+from functools import cache, cached_property, partial
 from importlib import import_module, invalidate_caches
 from pathlib import Path
 from types import ModuleType
@@ -15,7 +16,7 @@ from uuid import uuid4
 
 from pydantic import Field
 
-from darisa.support.errors import InputError
+from darisa.support.errors import InputError, brief
 from darisa.support.python_imports import find_source, imported_sources
 from darisa.support.validation import Settings, Text
 
@@ -47,9 +48,14 @@ class Function:
             )
         if not self.place or not self.attribute.isidentifier():
             raise InputError(f"{name}: should be file.py:name or package.module:name")
-        self.root, self.file, within = _locate(self.place)
-        files = imported_sources(self.root, [self.file], within)
+        self.root, self.file = _locate(self.place)
+        files = imported_sources(self.root, [self.file], self._is_own)
         self.sources = {path.relative_to(self.root).as_posix(): path.read_bytes() for path in files}
+
+    def _is_own(self, path: Path) -> bool:
+        """Of installed code, only the function's own package is followed."""
+        package = self.file.relative_to(self.root).parts[0]
+        return path.relative_to(self.root).parts[0] == package or not _is_library(path)
 
     @cached_property
     def loaded(self) -> Callable[..., Any]:
@@ -109,6 +115,17 @@ def name_of(function: Callable[..., Any]) -> str:
     return getattr(getattr(function, "func", function), "__name__", type(function).__name__)
 
 
+def label_of(function: Callable[..., Any]) -> str:
+    """Its name, with the arguments that a `partial` has bound."""
+    if not isinstance(function, partial):
+        return name_of(function)
+    bound = [
+        *map(brief, function.args),
+        *(f"{key}={brief(value)}" for key, value in function.keywords.items()),
+    ]
+    return f"{name_of(function)}({', '.join(bound)})"
+
+
 def register(function: Callable[..., Any]) -> str:
     """A name for a config to hold. It is new each time, as nothing says what the callable depends on."""
     name = f"{IN_MEMORY}{uuid4().hex[:8]}>:{name_of(function)}"
@@ -127,22 +144,35 @@ def find(name: str, fresh: bool = False) -> Function:
 
 
 def _is_library(file: str | Path | None) -> bool:
-    return file is None or any(
-        Path(file).is_relative_to(Path(prefix, "lib")) for prefix in (sys.prefix, sys.base_prefix)
-    )
+    """Whether Python or an installer put it there. Importing such a module twice can break it, as NumPy."""
+    if file is None:
+        return True
+    path = Path(file)
+    if {"site-packages", "dist-packages"} & set(path.parts):
+        return True
+    if any(path.is_relative_to(Path(prefix, "lib")) for prefix in (sys.prefix, sys.base_prefix)):
+        return True
+    return any(each.name in _installed_in(each.parent) for each in (path, *path.parents))
 
 
-def _locate(place: str) -> tuple[Path, Path, str]:
-    """The folder that imports start from, the file, and the package to which following them is limited."""
+@cache
+def _installed_in(folder: Path) -> set[str]:
+    """The packages and modules that `pip install --target` has put into this folder."""
+    records = (record.read_text(errors="replace") for record in folder.glob("*.dist-info/RECORD"))
+    return {re.split("[/,]", line)[0] for record in records for line in record.splitlines()}
+
+
+def _locate(place: str) -> tuple[Path, Path]:
+    """The folder that imports start from, and the file."""
     if place.endswith(".py"):
         file = Path(place).expanduser().resolve()
         if not file.is_file():
             raise InputError(f"{place}: no such file")
-        return file.parent, file, ""
+        return file.parent, file
     if all(part.isidentifier() for part in place.split(".")):
         for root in (Path(entry).resolve() for entry in ("", *sys.path)):
             if found := find_source(root, place):
-                return root, found, place.split(".")[0] * _is_library(found)
+                return root, found
     raise InputError(f"{place}: no such module in this folder or on Python's path; a file's name ends in .py")
 
 
@@ -154,6 +184,8 @@ def _running(name: str, root: Path) -> Iterator[None]:
     sys.path.insert(0, str(root))
     try:
         yield
+    except MemoryError:
+        raise
     except (Exception, SystemExit) as error:
         report = traceback.TracebackException.from_exception(error)
         ours = (__file__, inspect.getfile(suppress), inspect.getfile(import_module), "<frozen importlib")

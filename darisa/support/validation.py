@@ -62,7 +62,10 @@ def as_array(values: Any, name: str) -> np.ndarray:
     try:
         return np.asarray(values)
     except (ValueError, TypeError, RuntimeError):
-        raise InputError(f"{name}: should be one array, got a {type(values).__name__} that is none") from None
+        if isinstance(values, list | tuple):
+            got = f"{type(values).__name__} of {len(values)} values that differ in shape"
+            raise InputError(f"{name}: should be one array and nothing beside it, got a {got}") from None
+        raise InputError(f"{name}: should be a NumPy array, got a {type(values).__name__}") from None
 
 
 def real_phases(values: ArrayLike, name: str, shapes: list[tuple[int, ...]] | None = None) -> np.ndarray:

@@ -15,6 +15,7 @@ from darisa.support.validation import Settings
 from darisa.tracking import store
 
 SHOWN = 25  # characters of a name that the UI's table shows
+LONGEST = 250  # that a store holds
 
 
 class Entry(Settings):
@@ -58,6 +59,8 @@ def _run(client: Any, experiment: str, entry: Entry, parent: Any) -> Any:
     name = scrub(entry.name)
     if find("darisa.shown", digest(name[:SHOWN])):
         name = f"#{digest(key)[:4]} {name}"
+    if len(name) > LONGEST:  # the parameters hold all that it says
+        name = name[: LONGEST - 1] + "…"
     version = run_folder.describe(Path(entry.folder))["code_version"] if entry.folder else code_version()
     tags = {"darisa.key": key, "darisa.format": str(FORMAT), "darisa.shown": digest(name[:SHOWN])}
     if parent:

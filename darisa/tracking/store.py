@@ -19,6 +19,7 @@ from darisa.support.files import STATE, atomic
 EXPERIMENT = "darisa"
 KIND = {"mlflow.experimentKind": "custom_model_development"}  # the UI's view of runs, not of traces
 SQLITE = "sqlite:///"
+MOST_IDS = 500  # in one filter; MLflow cannot parse one of some thousands
 SERVED = "mlflow-artifacts:"
 ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -53,7 +54,9 @@ def cause(error: Exception) -> str:
     inner = error.__context__ if isinstance(error, OSError) else None
     while inner:  # requests wraps the socket's plain error several times
         error, inner = inner if isinstance(inner, OSError) else error, inner.__context__
-    return scrub(str(error) or type(error).__name__).splitlines()[0][:200]
+    # SQLAlchemy puts advice for programmers before the database's own words.
+    text = re.sub(r"\(raised as a result of .*?\)\s+", "", str(error)).strip()
+    return scrub(text or type(error).__name__).splitlines()[0][:200]
 
 
 def probe(uri: str) -> None:
@@ -84,18 +87,23 @@ def holds(uri: str, run_ids: list[str]) -> bool:
     try:
         if path is None:
             client = _client(uri)
-            experiment, wanted = client.get_experiment_by_name(EXPERIMENT), ", ".join(map(repr, run_ids))
-            chosen = f"attributes.run_id IN ({wanted})"
-            found = client.search_runs([experiment.experiment_id], chosen, max_results=len(run_ids))
-            return experiment.lifecycle_stage == "active" and len(found) == len(run_ids)
+            experiment = client.get_experiment_by_name(EXPERIMENT)
+            chunks = (run_ids[start : start + MOST_IDS] for start in range(0, len(run_ids), MOST_IDS))
+            active = experiment.lifecycle_stage == "active"
+            return active and all(_finds_all(client, experiment.experiment_id, chunk) for chunk in chunks)
         # In SQL, because importing MLflow would double the time of a build with nothing to do.
         with closing(
             sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=30)
         ) as connection:
-            active = connection.execute("SELECT run_uuid FROM runs WHERE lifecycle_stage = 'active'")
-            return set(run_ids) <= {run_id for (run_id,) in active}
+            rows = connection.execute("SELECT run_uuid FROM runs WHERE lifecycle_stage = 'active'")
+            return set(run_ids) <= {run_id for (run_id,) in rows}
     except Exception as error:  # logging again will say what is wrong
         return is_server(uri) and isinstance(error, OSError)
+
+
+def _finds_all(client: Any, experiment: str, run_ids: list[str]) -> bool:
+    chosen = f"attributes.run_id IN ({', '.join(map(repr, run_ids))})"
+    return len(client.search_runs([experiment], chosen, max_results=len(run_ids))) == len(run_ids)
 
 
 @contextmanager

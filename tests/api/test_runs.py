@@ -1,6 +1,7 @@
 import pydoc
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 
 import helpers
@@ -12,6 +13,7 @@ import pytest
 from helpers import ROOT, literal_composite, literal_edof
 
 import darisa
+from darisa.figures.plan import plan
 from darisa.support.files import FORMAT
 
 SETTINGS = {
@@ -77,6 +79,12 @@ def test_with_output_dir_a_sweep_is_stored_and_tracked():
         (lambda: darisa.run({"channel": np.ones((64, 192))}), "channel: should be one of"),
         (lambda: darisa.run("seed=1"), "settings: should be a dict"),
         (lambda: darisa.sweep({"seed": 1}), "seed: a sweep needs a list"),
+        (lambda: darisa.show(pd.DataFrame()), "run: should be what darisa.run returns, .* got DataFrame"),
+        (lambda: darisa.load(None), "folder: should be the path"),
+        (
+            lambda: darisa.run({"receiver": "digital", "system.tx.phases": "agile"}),
+            "a digital receiver needs",
+        ),
         (lambda: darisa.load("nowhere"), "nowhere: not a run folder"),
         (lambda: darisa.run({"realizations": 1}).channel(1), "realization: should be from 0 to 0"),
     ],
@@ -120,3 +128,51 @@ def test_the_example_notebook_runs(monkeypatch):
     nbclient.execute(notebook, cwd="example", timeout=300)
     shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in each for each in shown) == 1 and sum("text/html" in each for each in shown) == 2
+
+
+def test_different_callables_never_share_a_label():
+    def solve(problem, rng, turn=0):
+        return np.full(problem.blocks.shape[:2], turn) * np.arange(32)
+
+    functions = [
+        partial(solve, turn=0),
+        partial(solve, turn=5),
+        lambda *given: solve(*given),
+        lambda *given: solve(*given, 1),
+    ]
+    table = darisa.sweep({"optimizer": functions}, {"realizations": 1})
+    assert table["optimizer"].tolist() == ["solve(turn=0)", "solve(turn=5)", "<lambda> #1", "<lambda> #2"]
+
+
+def test_a_run_evaluates_with_its_own_hardware_and_says_that_its_channel_lacks_it(capsys):
+    lossy = {"element.response": "practical", "interference.count": 1, "realizations": 2}
+    run = darisa.run(lossy)
+    assert run.evaluate(1)["capacity"] == pytest.approx(run.table["capacity"][1])
+    other = darisa.run(lossy | {"scheme": "random", "snr_db": 3})
+    assert run.evaluate(1, other.rx_phases[1], snr_db=3)["capacity"] == pytest.approx(
+        other.table["capacity"][1]
+    )
+    run.channel(0)
+    assert "does not see this run's element.response, interference; run.evaluate" in capsys.readouterr().err
+
+
+def test_a_notebook_is_told_of_capacity_below_random_phases(capsys):
+    narrow = {"channel": "cluster", "channel.spread_deg": 30, "realizations": 3}
+    darisa.sweep({"optimizer": ["direct", "capacity"]}, narrow)
+    (line,) = (line for line in capsys.readouterr().err.splitlines() if "of random phases" in line)
+    assert "optimizer=direct: capacity is" in line
+    channel = darisa.run(narrow | {"scheme": "random"}).channel(0)
+    darisa.optimize(channel, rx_count=2, tx_count=6, agility=3)
+    assert "of random phases; use optimizer=capacity" in capsys.readouterr().err
+
+
+def test_a_swept_key_that_changes_nothing_is_refused_or_warned_of(capsys):
+    sized = {"system.rx.size_mm": [20, 40], "band.carrier_ghz": 28}
+    with pytest.raises(ValueError, match=r"^system.rx.size: system.rx.size_mm replaces it"):
+        darisa.sweep({"system.rx.size": [[1, 2], [2, 4]]}, sized)
+    Path("mine.yaml").write_text("x: {key: system.rx.size, values: [[1, 2], [2, 4]]}")
+    with pytest.raises(ValueError, match="size_mm replaces it"):
+        plan("mine", sized)
+    darisa.sweep({"system.agility": [1, 2], "seed": [0, 1]}, {"receiver": "digital", "realizations": 1})
+    (line,) = (line for line in capsys.readouterr().err.splitlines() if "warning" in line)
+    assert "system.agility: its values all give the same run" in line

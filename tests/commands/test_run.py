@@ -1,14 +1,17 @@
 import os
+import re
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import command, darisa, literal_composite, literal_edof, results, run, tracked
+from helpers import DARISA, command, darisa, literal_composite, literal_edof, results, run, tracked
 
 from darisa.pipeline import single
 from darisa.results import run_folder
+from darisa.support import messages
 
 
 def test_run_writes_a_folder_that_explains_and_repeats_itself():
@@ -132,3 +135,45 @@ def test_a_cut_off_checkpoint_is_computed_again(monkeypatch, capsys):
     os.truncate(next(Path().glob(".darisa/checkpoints/*/*.npz")), 50)
     pd.testing.assert_frame_equal(results(run()), whole, check_exact=True)
     assert "0-3.npz: damaged" in capsys.readouterr().err
+
+
+def test_a_run_past_the_limit_of_the_process_is_refused_by_its_key():
+    large = ("run", "system.rx.elements=[64,128]", "impairments.coupling_loss=0.1")
+    limited = ["bash", "-c", 'ulimit -v 6000000; exec "$@"', "bash", *DARISA, *large]
+    (line,) = command(limited, ok=False).stderr.splitlines()
+    assert "impairments.coupling_loss: needs about" in line
+
+
+def test_running_out_of_memory_is_one_line(capsys):
+    with pytest.raises(SystemExit), messages.plain_errors():
+        np.empty(2**60, "u1")
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("darisa: error: out of memory")
+
+
+def test_a_pipe_gets_plain_lines_and_no_bar(monkeypatch, capsys):
+    monkeypatch.setattr(messages, "LOG_SECONDS", 0.001)
+    for _ in messages.progress("work", 3, range(3)):
+        time.sleep(0.01)
+    lines = capsys.readouterr().err.split("\n")[:-1]
+    assert lines and all(re.fullmatch(r"darisa: work: \d+% done, \S+ left", line) for line in lines)
+
+
+def test_optuna_maximizes_the_column_that_the_user_names():
+    sweep = ("run", "-m", "hydra/sweeper=optuna", "snr_db=interval(0,20)", "hydra.sweeper.n_trials=3")
+    done = darisa(*sweep, "maximize=sum_rate", "scheme=random", "realizations=2", "tracking.enabled=false")
+    means = {str(folder): results(folder)["sum_rate"].mean() for folder in Path("runs").iterdir()}
+    best = max(means, key=means.get)
+    assert len(means) == 3 and f"has sum_rate {means[best]:.4g}, in {best}:" in done.stdout
+    assert darisa(*sweep, ok=False).stderr.endswith("as in maximize=net_rate\n")
+
+
+def test_a_launcher_stages_its_jobs_in_the_working_folder():
+    Path("mine.py").write_text(
+        "import os, numpy\ndef solve(problem, rng):\n"
+        "    open('staged', 'w').write(' '.join(os.listdir('.darisa/launches')))\n"
+        "    return numpy.zeros((6, 32))"
+    )
+    own = ("optimizer=custom", "optimizer.function=mine.py:solve", "realizations=1", "tracking.enabled=false")
+    darisa("run", "-m", "hydra/launcher=submitit_local", *own)
+    assert Path("staged").read_text() and not list(Path(".darisa/launches").iterdir())

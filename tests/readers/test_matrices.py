@@ -325,3 +325,24 @@ def test_the_measured_and_the_uneven_cells():
     np.testing.assert_array_equal(loaded(path, system=small)[0], scipy.io.loadmat(path)["H_total"][0, 0])
     with pytest.raises(InputError, match=re.escape("different sizes, (16, 4), (32, 4), (64, 4); name one")):
         loaded(path, "channel.variable=H_total{:}", system=small)
+
+
+def test_a_matlab_table_is_named_as_one():
+    def element(kind, content):
+        return np.array([kind, len(content)], "<u4").tobytes() + content + bytes(-len(content) % 8)
+
+    def flags(matlab_class):
+        return element(6, np.array([matlab_class, 0], "<u4").tobytes())
+
+    number = element(
+        14, flags(13) + element(5, np.ones(2, "<i4").tobytes()) + element(1, b"") + element(6, bytes(4))
+    )
+    savemat("table.mat", {})
+    with Path("table.mat").open("ab") as file:  # class 17 is an object: its name, MCOS, its class, its number
+        for name, kind in ((b"T", b"table"), (b"note", b"string")):
+            file.write(
+                element(14, flags(17) + element(1, name) + element(1, b"MCOS") + element(1, kind) + number)
+            )
+    for choice in ("channel=file channel.variable=T", "channel=file", "channel=paths"):
+        with pytest.raises(InputError, match=r"^table.mat: T is a MATLAB table, .* table2array\(T\)"):
+            config_of(*choice.split(), "channel.path=table.mat")

@@ -20,7 +20,7 @@ from helpers import (
 )
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
 from darisa.readers import csv_table, text
 from darisa.readers.rays import ray_csv, ray_files
@@ -121,7 +121,8 @@ def insite():
 
 
 def qd_rows(link):
-    return [link[2], link[0], np.radians(link[1]), *link[[4, 3, 6, 5]]]
+    """With the path length in the phase, as Q-D signs it."""
+    return [link[2], link[0], np.radians(-link[1]), *link[[4, 3, 6, 5]]]
 
 
 def qd_text():
@@ -271,4 +272,77 @@ def test_the_city_gives_its_links_and_matrices_in_each_format(name):
 def test_the_two_forms_of_q_d_agree():
     whole, cut = links(FILES / "qdOutput.json"), links(FILES / "Tx0Rx1.txt")
     assert (len(whole), cut.places.tolist()) == (6, [0, 2])
-    np.testing.assert_allclose(cut[0], np.array(whole[0])[:, :6], rtol=1e-4)
+    np.testing.assert_allclose(cut[0][1:], np.array(whole[0])[1:, :6], rtol=1e-4)
+    np.testing.assert_allclose(
+        cut[0].gains, whole[0].gains[:6], rtol=0.03
+    )  # the text has six digits of delay
+
+
+def qd_link(delays, phases, **more):
+    flat = dict.fromkeys(("AODEL", "AODAZ", "AOAEL", "AOAAZ"), [90] * len(delays))
+    return json.dumps(
+        {"TX": 0, "RX": 1, "Gain": [0] * len(delays), "Delay": [*delays], "Phase": [*phases]} | flat | more
+    )
+
+
+@pytest.mark.parametrize("carrier", [28, 60])
+def test_both_kinds_of_q_d_phase_give_the_same_physical_gains(carrier, capsys):
+    # The first path is whole wavelengths long, so its phase is 0 in either kind.
+    delays, bounces = np.array([1e-8, 1.12345e-8, 1.91957e-8]), np.array([0, 1, 2])
+    expected = (-1.0) ** bounces * np.exp(-2j * np.pi * carrier * 1e9 * delays)
+    for name, length in (("lack", 0), ("have", 2 * np.pi * carrier * 1e9 * delays)):
+        Path(name).write_text(qd_link(delays, np.round((np.pi * bounces + length) % (2 * np.pi), 5)))
+        found = ray_files.read_links(ray_files.Source(path=name), carrier)
+        np.testing.assert_allclose(found[0].gains, expected, atol=1e-4)
+        assert f"its phases {name} the path length" in found.read and not found.doubts
+    one = [f"system.{side}.{key}" for side in ("rx", "tx") for key in ("count=1", "elements=[1,1]")]
+    given = [f"band.carrier_ghz={carrier}"] * (carrier != 60)
+    assert loaded("lack", *given, kind="paths", system=one).item() == pytest.approx(expected.sum(), abs=1e-4)
+    assert ("60 GHz is taken; set band.carrier_ghz" in capsys.readouterr().err) == (carrier == 60)
+
+
+@needs_files
+@pytest.mark.parametrize("name", ["qdOutput.json", "qd_sensing.json", "Tx0Rx1.txt"])
+def test_nists_specular_rays_turn_with_their_length(name):
+    rays = links(FILES / name)[0]
+    reflections = rays.gains[:6] * np.exp(2j * np.pi * 60e9 * rays.delays[:6])
+    np.testing.assert_allclose(np.sin(np.angle(reflections)), 0, atol=1e-3)
+
+
+def test_the_arrays_of_a_q_d_node_are_not_mixed_in_silence():
+    Path("rays").write_text("\n".join(qd_link([1e-8], [1], PAA_TX=array, PAA_RX=0) for array in (0, 1)))
+    assert "choose channel.transmitter=0/0|0/1" in links("rays").doubts[0]
+    chosen = links("rays", transmitter="0/1")
+    assert chosen.places.tolist() == [1] and not chosen.doubts
+
+
+def test_deepmimo_with_two_polarizations_gives_the_vertical_one():
+    deepmimo_v3()
+    vertical = loadmat("rays", appendmat=False)["channels"]
+    savemat("dual.mat", {"channels_HH": vertical[:, ::-1], "channels_VV": vertical})
+    np.testing.assert_equal(links("dual.mat").rays, links("rays").rays)
+    assert "polarization VV" in links("dual.mat").read
+
+
+def test_a_dynamic_deepmimo_folder_points_to_its_first_scene():
+    deepmimo_v4()
+    Path("moving").mkdir()
+    Path("rays/params.json").rename("moving/params.json")
+    Path("rays").rename("moving/scene_0")
+    with pytest.raises(InputError, match=r"dynamic DeepMIMO .* such as moving/scene_0$"):
+        links("moving")
+    assert len(links("moving/scene_0")) == 2
+
+
+@pytest.mark.parametrize("header", ["# <Transmitter Set: Tx: 1>\n", ""])
+@pytest.mark.parametrize("body", ["2\n1 0\n2 1\n1 -20.5 1e-7 -80\n", "1 0.0 0.0 1.5 10.0 -60.0 20.0\n"])
+def test_insites_other_outputs_are_named_and_not_called_cut_off(header, body):
+    Path("city.cir.t001_01.r002.p2m").write_text(header + body)
+    with pytest.raises(InputError, match=r"such as `cir`, `doa` or `dod`.* its `paths` file instead$"):
+        links("city.cir.t001_01.r002.p2m")
+
+
+def test_radians_under_phase_deg_are_doubted():
+    header = "realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg"
+    Path("rays.csv").write_text(f"{header}\n0,0,3.1,30,90,0,60\n0,0,-1.2,10,90,0,60")
+    assert "name the column phase_rad" in links("rays.csv").doubts[0]

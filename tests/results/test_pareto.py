@@ -2,6 +2,7 @@ from pathlib import Path
 
 import helpers
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -45,3 +46,19 @@ def test_a_figure_names_the_design_that_the_api_names():
     written = pd.read_csv("reports/mine.csv")
     assert set(written["x"][written["cheapest"]]) == {f"K={agility}, count={count}"}
     assert set(written["x"][written["panel"] == "b"]) == {"count=1", "count=2"}
+
+
+def test_joined_sweeps_keep_their_designs_apart_and_pool_their_seeds():
+    quick = {"realizations": 2, "scheme": "random"}
+    tables = [
+        darisa.sweep({"system.agility": [1]}, quick),
+        darisa.sweep({"system.agility": [1]}, quick | {"seed": 1}),
+        darisa.sweep({"system.agility": [1]}, quick | {"receiver": "digital"}),
+        darisa.sweep({"system.rx.count": [1, 3]}, quick),
+    ]
+    found = darisa.pareto(joined := pd.concat(tables))
+    assert found["power_w"].tolist() == pytest.approx(sorted(set(joined["power_w"])))
+    assert found["system.rx.count"].fillna(0).tolist() == [1, 0, 3, 0]
+    assert found["net_rate"][1] == pytest.approx(pd.concat(tables[:2])["net_rate"].mean())
+    with pytest.raises(ValueError, match="differ in power_w"):
+        darisa.pareto(joined.drop(columns="design_id"))

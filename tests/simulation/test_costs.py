@@ -70,9 +70,9 @@ def test_the_net_rate_pays_for_the_pilots(scheme, spent):
 
 @pytest.mark.parametrize(("agility", "share"), [(1, 1), (4, 0.2)])
 def test_settling_costs_snr_only_when_switching(agility, share):
-    system = {"system.agility": agility, "optimizer": "capacity", "band.width_mhz": 20}
+    system = {"system.agility": agility, "scheme": "random", "band.width_mhz": 20}
     settled, weaker = (
         row(system | {"impairments.settling_ns": 10}),
         row(system | {"snr_db": 10 * np.log10(10 * share)}),
     )
-    assert settled["capacity"] == pytest.approx(weaker["capacity"], rel=1e-4)
+    assert settled["capacity"] == pytest.approx(weaker["capacity"])

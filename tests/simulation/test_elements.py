@@ -105,10 +105,10 @@ def test_an_ideal_table_gives_the_ideal_results(more, within):
 @pytest.mark.parametrize(
     "more", [{}, {"estimation": "pilots"}, {"system.tx.phases": "optimized", "system.rx.elements": [2, 4]}]
 )
-def test_searching_the_true_states_beats_rounding_unaware(more):
+def test_searching_the_true_states_beats_rounding(more):
     Path("states.csv").write_text(LOSSY)
     table = darisa.sweep({"scheme.method": ["nearest", "search"]}, QUICK | TABLE | more)
-    assert table.groupby("scheme.method")["capacity"].mean().diff()["search"] > 2
+    assert table.groupby("scheme.method")["capacity"].mean().diff()["search"] > 0.3
 
 
 def test_pilots_pass_through_the_true_response():
@@ -199,3 +199,21 @@ def test_a_surface_turned_away_from_cdl_hears_less_and_show_includes_the_pattern
     assert (towards.table["gain_db"] > away.table["gain_db"] + 15).all()
     peaks = [axes.images[0].get_array().max() for axes in darisa.show(towards).axes if axes.images]
     assert max(peaks) == pytest.approx(10 * np.log10(32) + 8, abs=0.5)
+
+
+@pytest.mark.parametrize("degrees", [(0, -90, -180, -270), (180, 0, 270, 90)])
+def test_rounding_goes_by_the_true_states_in_any_order(degrees):
+    Path("states.csv").write_text("amplitude,phase_deg\n" + "".join(f"1,{each}\n" for each in degrees))
+    ideal, table = (darisa.run(QUICK | each).table["capacity"] for each in ({"scheme": "quantized"}, TABLE))
+    np.testing.assert_allclose(table, ideal)
+
+
+def test_radians_under_phase_deg_are_warned_of(capsys):
+    Path("radians.csv").write_text("amplitude,phase_deg\n1,0\n1,1.57\n1,3.14\n1,4.71\n")
+    read_states("radians.csv")
+    assert "radians.csv: every phase_deg is below 6.3°" in capsys.readouterr().err
+
+
+def test_a_first_row_of_ones_is_a_state_and_no_row_of_units():
+    Path("states.csv").write_text("amplitude,phase_rad\n1,1\n1,4\n")
+    assert read_states("states.csv") == ((1, 1), (1, 4))

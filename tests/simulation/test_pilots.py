@@ -1,3 +1,5 @@
+import time
+
 import numpy as np
 import pytest
 from helpers import config_of
@@ -11,6 +13,7 @@ from darisa.simulation import sounding
 from darisa.simulation.realization import Simulation
 from darisa.simulation.streams import preset_phases
 from darisa.solvers import pilot_patterns
+from darisa.support import messages
 
 PILOTS = {"estimation": "pilots", "optimizer": "capacity", "realizations": 20}
 
@@ -140,3 +143,32 @@ def test_the_isotropic_prior_has_the_covariance_of_the_coupled_channel():
     assert np.mean(10 ** (run.table["gain_db"] / 10)) == pytest.approx(
         np.linalg.norm(factor) ** 2 / 16, rel=0.03
     )
+
+
+@pytest.mark.parametrize(
+    ("more", "doubt"),
+    [
+        ({}, "has power where the prior allows none"),
+        ({"system.rx.size": [2, 4]}, None),
+        ({"system.rx.size": [2, 4], "channel.normalize": False}, "is over 30 dB from the prior's"),
+        ({"estimation.prior": "learned"}, None),
+    ],
+)
+def test_a_prior_that_does_not_fit_a_file_is_warned_of(more, doubt, capsys):
+    np.save("h.npy", 1e-4 * complex_normal(np.random.default_rng(0), (40, 64, 192)))
+    darisa.run(PILOTS | {"channel": "file", "channel.path": "h.npy", "realizations": 3} | more)
+    warnings = [line for line in capsys.readouterr().err.splitlines() if "estimation.prior:" in line]
+    assert [doubt in line for line in warnings] == [True] * bool(doubt)
+
+
+def test_a_long_preparation_says_what_it_is(monkeypatch, capsys):
+    def slowly(*arguments, design=pilot_patterns.design):
+        while "designing 12 pilot patterns for 64 elements" not in capsys.readouterr().err:
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        return design(*arguments)
+
+    deadline = time.monotonic() + 60
+    monkeypatch.setattr(messages, "PATIENCE", 0)
+    monkeypatch.setattr(pilot_patterns, "design", slowly)
+    assert setup()[1].shape == (12, 2, 32)

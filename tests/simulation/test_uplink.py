@@ -28,6 +28,7 @@ from darisa.simulation.bit_check import waveforms
 from darisa.simulation.realization import Simulation
 from darisa.simulation.reception import Reception
 from darisa.simulation.streams import preset_phases
+from darisa.support.files import FORMAT
 
 SMALL = ("system.rx.elements=[2,2]", "system.tx.elements=[2,1]")
 
@@ -50,12 +51,16 @@ def interferer_rows(interferers, rx_phases):
     return np.einsum("kni,nij->knj", np.exp(1j * rx_phases), heard) / np.sqrt(rx_phases.shape[2])
 
 
-def test_the_defaults_give_the_first_releases_numbers():
-    stored = darisa.load(ROOT / "tests/format1")
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_each_releases_channels_random_phases_and_metrics_still_hold(version):
+    stored = darisa.load(ROOT / f"tests/format{version}")
     again = darisa.run(stored.config | {"output_dir": None})
-    pd.testing.assert_frame_equal(
-        again.table[stored.table.columns].drop(columns="seconds"), stored.table.drop(columns="seconds")
-    )
+    np.testing.assert_allclose(again.tx_phases, stored.tx_phases)
+    # Another processor may find other phases, so measure the stored ones.
+    measured = pd.DataFrame([stored.evaluate(index) for index in range(len(stored.table))])
+    columns = stored.table.columns.intersection(measured.columns)
+    assert {"edof", "capacity", "capacity_random"} <= set(columns)
+    pd.testing.assert_frame_equal(measured[columns], stored.table[columns], rtol=1e-7)
 
 
 def test_each_users_rate_agrees_with_the_sinr_of_simulated_symbols():
@@ -130,9 +135,8 @@ def test_a_neighbour_vanishes_without_switching_and_is_steered_from_when_known()
         return darisa.run({"realizations": 5, "optimizer": "capacity", **settings}).table["capacity"]
 
     loud = {"count": 2, "offset": 1, "inr_db": 30}
-    np.testing.assert_allclose(
-        capacity(system={"agility": 1}, interference=loud), capacity(system={"agility": 1}), rtol=1e-4
-    )
+    held = {"system": {"agility": 1}, "scheme": "random"}
+    np.testing.assert_allclose(capacity(**held, interference=loud), capacity(**held))
     assert (capacity(interference=loud | {"known": False}) < capacity(interference=loud)).all()
     assert (capacity(interference=loud) < capacity()).all()
 
@@ -309,3 +313,30 @@ def test_a_figure_gives_the_rows_of_a_run_with_everything_on():
     row = realized(*settings)[2]
     assert [name for name in row if row[name] != stored[name]] == ["seconds"]
     assert len(pd.read_csv("reports/one.csv")) == 4
+
+
+@pytest.mark.parametrize("scheme", ["random", "continuous"])
+def test_a_neighbour_is_integrated_over_the_settled_share_of_each_slot(scheme):
+    settings = "interference={count:2,offset:3,inr_db:30} impairments.settling_ns=5 optimizer=capacity"
+    channel, chosen, row, got = realized(*settings.split(), f"scheme={scheme}")
+    share = 1 - 3 * 10e6 * 5e-9
+    instants = (np.arange(3)[:, None] + 1 - share * (np.arange(4000) + 0.5) / 4000) / 3
+    folding = np.exp(2j * np.pi * 3 * instants).mean(axis=1)[:, None, None]
+    rows = folding * interferer_rows(channel.interferers, chosen.rx_phases)
+    others = np.sqrt(share * 1000 / 3) * rows.reshape(6, 2)
+    signal = np.sqrt(share * 10 / 18) * literal_composite(
+        channel.matrix(), chosen.rx_phases, chosen.tx_phases
+    )
+    noise = np.eye(6) + others @ others.conj().T
+    expected = np.log2(np.linalg.det(np.eye(6) + np.linalg.solve(noise, signal @ signal.conj().T)).real)
+    assert row["capacity"] == pytest.approx(expected, rel=1e-5)
+    in_time = waveforms(got)[1].measured()[0] * np.sqrt(got.stream_snr)
+    np.testing.assert_allclose(in_time, others, rtol=1e-4)
+
+
+def test_the_designer_steers_from_a_neighbour_that_only_settling_lets_in():
+    settings = {"interference": {"count": 2, "offset": 3, "inr_db": 30}, "impairments.settling_ns": 5}
+    table = darisa.sweep(
+        {"interference.known": [False, True]}, settings | {"optimizer": "capacity", "realizations": 5}
+    )
+    assert table.groupby("interference.known")["capacity"].mean().diff()[True] > 2

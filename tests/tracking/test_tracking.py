@@ -132,3 +132,27 @@ def test_the_check_honours_mlflows_tls_settings(settings, answers, monkeypatch, 
     with serving(context) as (port, _):
         warn_if_down(Tracking(uri=f"https://127.0.0.1:{port}"))
     assert ("does not answer" not in capsys.readouterr().err) == answers
+
+
+def test_a_long_name_is_cut_to_what_any_store_holds():
+    track(here(), entry(name="x" * 400))
+    assert [len(each.info.run_name) for each in tracked()[1]] == [250]
+
+
+def test_a_warning_gives_the_databases_own_words():
+    advice = "(raised as a result of Query-invoked autoflush; consider using a session.no_autoflush block)"
+    assert store.cause(RuntimeError(f"{advice}\nvalue too long\n[SQL: ...]")) == "value too long"
+
+
+def test_thousands_of_runs_are_looked_up_in_filters_that_mlflow_can_parse(monkeypatch):
+    (run_id,) = track(here(), entry())
+    client = tracked()[0]
+    search = client.search_runs
+
+    def as_if_all_were_there(experiments, chosen, max_results):
+        return search(experiments, chosen, max_results=max_results) * chosen.count(run_id)
+
+    monkeypatch.setattr(client, "search_runs", as_if_all_were_there)
+    monkeypatch.setattr(store, "_client", lambda uri: client)
+    assert store.holds("postgresql://db", [run_id] * 4000)
+    assert not store.holds("postgresql://db", [run_id] * 3999 + ["0" * 32])

@@ -10,6 +10,6 @@ rule claims:
         "data/logs/claims/{job}.tsv"
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=1500,
     shell:
         EXECUTE

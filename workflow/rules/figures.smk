@@ -10,6 +10,6 @@ rule figure:
         "data/logs/figures/{job}.tsv"
     threads: 1
     resources:
-        mem_mb=1000,
+        mem_mb=1500,
     shell:
         EXECUTE

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from darisa.config.inputs import with_inputs
 from darisa.config.schema import Config
 from darisa.pipeline.stages import Work, channels, designs, dof
 from darisa.results import run_folder
@@ -23,5 +24,5 @@ def execute(task: Scenario, work: Work) -> str:
             }
             yield Measured(row | counts, arrays | {"channel_eigenvalues": ranks["channel_eigenvalues"]})
 
-    run_folder.write(work.folder, Config(**dict(task)), work.folder.name, realizations())
+    run_folder.write(work.folder, with_inputs(Config(**dict(task))), work.folder.name, realizations())
     return f"measured {task.realizations} realizations"

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.readers.csv_table import Column, Schema, read_table
+from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
 from darisa.readers.formats import identify, reading
 from darisa.support.errors import InputError
+from darisa.support.messages import warn_once
 
 MOST_STATES = 4096
 SCHEMA = Schema(
@@ -42,4 +43,6 @@ def read_states(path: str) -> tuple[tuple[float, float], ...]:
             raise InputError("every amplitude is 0")
         if (np.diff(columns.get("code", [])) <= 0).any():
             raise InputError("its rows should be in the order of their codes")
+    if "phase_deg" in columns and 0 < np.abs(columns["phase_deg"]).max() < FULL_TURN:
+        warn_once(f"{path}: every phase_deg is below 6.3°; if they are radians, name the column phase_rad")
     return tuple(zip(amplitudes.tolist(), phases.tolist(), strict=True))

@@ -12,7 +12,7 @@ from darisa.readers import containers
 from darisa.readers.formats import MATRIX_FORMATS, reading
 from darisa.readers.matrices import advice, axes
 from darisa.readers.rays import deepmimo_v3
-from darisa.readers.variables import Leaf, leaves, resolve
+from darisa.readers.variables import Leaf, leaves, refuse_objects, resolve
 from darisa.support.errors import InputError, brief
 from darisa.support.validation import Flag, Settings, Text
 
@@ -91,6 +91,7 @@ class Matrices:
             return next(iter(names or self.variables))
         if deepmimo_v3.holds(self.root):
             raise InputError("holds DeepMIMO's rays rather than matrices; use channel=paths")
+        refuse_objects(self.root)
         if not self.variables:
             raise InputError("what it holds is not a numeric array")
         raise self._misfit(advice.likely(self.variables, self.shape))

@@ -1,6 +1,7 @@
 """A DeepMIMO v3 file: `channels{i}.p` holds the paths of link i."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -8,29 +9,32 @@ from darisa.readers.rays.links import Links, gather_tables
 from darisa.readers.variables import Struct, resolve
 from darisa.support.errors import InputError
 
-PATHS = "channels{:}.p"
+# Our elements have one polarization, so of a file with two we take the vertical one.
+VARIABLES = {"channels": "DeepMIMO v3", "channels_VV": "DeepMIMO v3, polarization VV"}
 # The file's rows are phase in degrees, delay, power, then azimuth and zenith of arrival and of departure.
 ORDER = [2, 0, 1, 5, 6, 3, 4]
 
 
-def holds(root: Struct) -> bool:
-    try:
-        return bool(resolve(root, "channels{1}.p"))
-    except InputError:
-        return False
+def holds(root: Struct) -> str | None:
+    """The variable that has the paths, if this is such a file."""
+    for name in VARIABLES:
+        with suppress(InputError):
+            resolve(root, f"{name}{{1}}.p")
+            return name
+    return None
 
 
-def read(root: Struct) -> Links:
-    return gather_tables("DeepMIMO v3", enumerate(_tables(root)))
+def read(root: Struct, variable: str) -> Links:
+    return gather_tables(VARIABLES[variable], enumerate(_tables(root, variable)))
 
 
-def _tables(root: Struct) -> Iterator[np.ndarray]:
-    for place, paths in enumerate(resolve(root, PATHS), 1):
+def _tables(root: Struct, variable: str) -> Iterator[np.ndarray]:
+    for place, paths in enumerate(resolve(root, f"{variable}{{:}}.p"), 1):
         if 0 in paths.shape:
             yield np.empty((7, 0))
             continue
         if len(paths.shape) != 2 or paths.shape[0] < 7:
-            raise InputError(f"channels{{{place}}}.p has shape {paths.shape}, not 8 × paths")
+            raise InputError(f"{variable}{{{place}}}.p has shape {paths.shape}, not 8 × paths")
         table = paths.whole().astype(float)[ORDER]
         table[1] = np.radians(table[1])
         yield table

@@ -19,12 +19,16 @@ FILE = re.compile(r"(?:power|phase)(_t(\d+)_tx(\d+)_r(\d+)\.(?:npz|mat))")
 def pairs(folder: Path) -> dict[tuple[str, str], tuple[str, str, str]]:
     """By the names of transmitter and receiver set: their numbers, and how their files' names end."""
     found = [match for path in sorted(folder.iterdir()) if (match := FILE.fullmatch(path.name))]
-    if not found or not (folder / "params.json").exists():
+    if not found and (scenes := sorted(filter(Path.is_dir, folder.glob("scene_*")))):
+        raise InputError(
+            f"is a dynamic DeepMIMO scenario; give one of its scenes as the path, such as {scenes[0]}"
+        )
+    # A scene may leave params.json to its scenario.
+    parameters = next(filter(Path.exists, _parameter_files(folder)), None)
+    if not found or parameters is None:
         raise InputError("is a folder, but not a DeepMIMO v4 scenario with params.json and power_t*.npz")
     with reading("params.json"):
-        sets = {
-            each["id"]: str(each["name"]) for each in read_json(folder / "params.json")["txrx_sets"].values()
-        }
+        sets = {each["id"]: str(each["name"]) for each in read_json(parameters)["txrx_sets"].values()}
     # Sets may share a name, and a set may hold several transmitters.
     names = {key: name for key, name in sets.items() if list(sets.values()).count(name) == 1}
     offered = {}
@@ -34,6 +38,11 @@ def pairs(folder: Path) -> dict[tuple[str, str], tuple[str, str, str]]:
         label = names.get(sender, str(sender)) + point, names.get(receiver, str(receiver))
         offered[label] = (f"{sender}{point}", str(receiver), match[1])
     return offered
+
+
+def _parameter_files(folder: Path) -> list[Path]:
+    above = [folder.absolute().parent / "params.json"] if folder.name.startswith("scene_") else []
+    return [folder / "params.json", *above]
 
 
 def read(folder: Path, transmitter: str | None, receiver: str | None) -> Links:

@@ -10,6 +10,11 @@ from darisa.readers.rays.links import Links, Rays, gather, polar
 from darisa.readers.text import numbered_lines
 from darisa.support.errors import InputError
 
+OTHER_OUTPUT = (
+    "is an output of Wireless InSite such as `cir`, `doa` or `dod`, which holds only part of each ray; "
+    "give its `paths` file instead"
+)
+
 
 def read(path: Path) -> Links:
     lines, values, counts, number = numbered_lines(path), array("d"), [], 0
@@ -19,6 +24,8 @@ def read(path: Path) -> Links:
         number, line = next(lines)
         found = line.split()
         if width not in (None, len(found)):
+            if not values and len(found) > (width or 0):  # a cut only shortens a line
+                raise InputError(OTHER_OUTPUT)
             raise ValueError
         return found
 
@@ -43,8 +50,7 @@ def read(path: Path) -> Links:
     except InputError:
         raise
     except ValueError:
-        other = "of InSite's outputs only `paths` is read"
-        raise InputError(f"line {number}: is not what a paths file has there, and {other}; {CUT}") from None
+        raise InputError(f"line {number}: is not what a paths file has there; {CUT}") from None
     if extra := next(lines, None):
         raise InputError(
             f"line {extra[0]}: goes on after the {len(counts)} receivers that the file announces"

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from darisa.readers.formats import CUT
-from darisa.readers.rays.links import Links, gather_tables
+from darisa.readers.rays.links import Links, doubting, gather_tables
 from darisa.readers.text import numbered_lines
 from darisa.support.errors import InputError
 
@@ -19,23 +20,39 @@ KEYS = {"TX": "channel.transmitter", "RX": "channel.receiver"}
 
 
 def read(path: Path, transmitter: str | None, receiver: str | None) -> Links:
+    """Each end is chosen as a node, such as 1, or as one of its arrays, such as 1/0."""
     wanted = {"TX": transmitter, "RX": receiver}
-    nodes: dict[str, dict[str, None]] = {end: {} for end in KEYS}
+    nodes: dict[str, dict[str, None]] = {end: {} for end in KEYS}  # all that the file has, in its order
+    taken: dict[str, set[tuple[str, str]]] = {end: set() for end in KEYS}  # nodes and their arrays
     tables, place = [], 0
     for link in _objects(path):
+        ends = {end: (str(link[end]), str(link.get(f"PAA{end}", 0))) for end in KEYS}
+        chosen = all(wanted[end] in (None, node, f"{node}/{array}") for end, (node, array) in ends.items())
         for end in KEYS:
-            nodes[end][str(link[end])] = None
-        for step in zip(*(_steps(link[field]) for field in FIELDS), strict=True):
-            if all(wanted[end] in (None, str(link[end])) for end in KEYS):
+            nodes[end][ends[end][0]] = None
+            taken[end].update([ends[end]] if chosen else [])
+        for step in zip(*(_steps(link[field.upper()]) for field in FIELDS), strict=True):
+            if chosen:
                 tables.append((place, np.array([np.array(each, float).ravel() for each in step])))
             place += 1
     offered = {end: f"{key}={'|'.join(nodes[end])}" for end, key in KEYS.items()}
     if not tables:
         raise InputError(f"has no such link; choose among {' and '.join(offered.values())}")
     links = gather_tables("NIST Q-D JSON", tables)
+    for end, key in KEYS.items():
+        if mixed := _mixed_arrays(taken[end]):
+            links = doubting(
+                links, f"a node has several arrays, whose links are all taken; choose {key}={mixed}"
+            )
     if choices := [offered[end] for end in KEYS if wanted[end] is None and len(nodes[end]) > 1]:
         return replace(links, read=f"{links.read}; to take fewer, choose {' or '.join(choices)}")
     return links
+
+
+def _mixed_arrays(taken: set[tuple[str, str]]) -> str:
+    """The arrays that share their node with another, as choices."""
+    arrays = Counter(node for node, _ in taken)
+    return "|".join(f"{node}/{array}" for node, array in sorted(taken) if arrays[node] > 1)
 
 
 def _objects(path: Path) -> Iterator[dict[str, Any]]:
@@ -48,7 +65,9 @@ def _objects(path: Path) -> Iterator[dict[str, Any]]:
             link, pending = json.loads(pending), ""
         except ValueError:
             break
-        if missing := [key for key in (*KEYS, *FIELDS) if key not in link]:
+        # The sensing writer spells PAA_TX as paaTx, and so on.
+        link = {key.replace("_", "").upper(): value for key, value in link.items()}
+        if missing := [key for key in (*KEYS, *FIELDS) if key.upper() not in link]:
             raise InputError(f"line {first}: is JSON, but not NIST Q-D's, as it has no {missing[0]}")
         yield link
     if pending:

@@ -1,11 +1,11 @@
-"""A ray list, from CSV as spreadsheets and people save it. docs/channels.md gives the format."""
+"""A ray list, from CSV as spreadsheets and people save it. docs/files.md gives the format."""
 
 import re
 from pathlib import Path
 
 import numpy as np
 
-from darisa.readers.csv_table import Column, Schema, read_table
+from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
 from darisa.readers.rays.links import ELEVATIONS, Links, Rays, doubting, gather, polar
 from darisa.support.errors import InputError
 
@@ -37,7 +37,9 @@ def read(path: Path, unit: str | None) -> Links:
         )
     # Phases are taken for radians along with the angles only if they could be.
     small = {
-        name for name in (*ANGLES, "phase_deg") if name in columns and not (np.abs(columns[name]) > 6.3).any()
+        name
+        for name in (*ANGLES, "phase_deg")
+        if name in columns and not (np.abs(columns[name]) > FULL_TURN).any()
     }
     if unit == "rad":
         if wide := sorted(set(ANGLES) - small):
@@ -56,4 +58,8 @@ def read(path: Path, unit: str | None) -> Links:
     links = gather("CSV ray list", len(np.unique(places)), places, rays)
     if unit is None and small >= set(ANGLES):
         return doubting(links, "every angle is below 6.3°; if they are radians, set channel.angle_unit=rad")
+    if unit is None and "phase_deg" in small and np.nanmax(np.abs(columns["phase_deg"])) > 0:
+        return doubting(
+            links, "every phase_deg is below 6.3°; if they are radians, name the column phase_rad"
+        )
     return links

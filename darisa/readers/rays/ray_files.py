@@ -3,14 +3,16 @@
 from functools import lru_cache
 from pathlib import Path
 from typing import Literal
+from zipfile import BadZipFile
 
 import numpy as np
 from pydantic import ConfigDict
 
 from darisa.readers import containers
 from darisa.readers.formats import MATRIX_FORMATS, identify, reading
-from darisa.readers.rays import deepmimo_v3, deepmimo_v4, insite, qd_json, qd_text, ray_csv
+from darisa.readers.rays import deepmimo_v3, deepmimo_v4, insite, qd_json, qd_phases, qd_text, ray_csv
 from darisa.readers.rays.links import Links, Rays
+from darisa.readers.variables import refuse_objects
 from darisa.support.digests import digest, file_digest
 from darisa.support.errors import InputError
 from darisa.support.files import DAMAGED, STATE, atomic
@@ -18,7 +20,9 @@ from darisa.support.messages import warn
 from darisa.support.validation import Settings, Text
 
 MAX_BYTES = 2 * 10**9
+TEXT_GROWTH, PACKED_GROWTH = 3, 20  # bytes of memory for each byte of a text file, and of a compressed one
 PARSED = STATE / "rays"
+QD = ("qd_json", "qd_text")
 _keeping = False
 
 
@@ -45,12 +49,29 @@ def check_size(source: Source) -> None:
             )
 
 
-def read_links(source: Source) -> Links:
+def reading_bytes(source: Source) -> int:
+    """About the peak memory of reading the file, or 0 if that will fail with a message of its own."""
+    path = Path(source.path).expanduser()
+    try:
+        if path.is_dir():  # one pair of transmitter and receivers is read
+            return PACKED_GROWTH * len(deepmimo_v4.KEYS) * max(each.stat().st_size for each in path.iterdir())
+        size = path.stat().st_size
+        if size > MAX_BYTES:
+            return 0
+        return size * (PACKED_GROWTH if identify(path) in MATRIX_FORMATS else TEXT_GROWTH)
+    except (OSError, ValueError, BadZipFile):
+        return 0
+
+
+def read_links(source: Source, carrier_ghz: float | None = None) -> Links:
+    """`carrier_ghz` is for a format whose phases need it."""
     check_size(source)
     own = Source(**{key: getattr(source, key) for key in Source.model_fields})
-    readers = [file_digest(path) for path in sorted(Path(__file__).parent.glob("*.py"))]
+    path = Path(own.path).expanduser()
+    readers = [file_digest(each) for each in sorted(Path(__file__).parents[1].rglob("*.py"))]
     with reading(source.path):
-        return _links(own, digest([file_digest(Path(own.path).expanduser()), own.model_dump(), readers]))
+        links = _links(own, digest([file_digest(path), own.model_dump(), readers]))
+        return qd_phases.with_path_length(links, carrier_ghz) if identify(path) in QD else links
 
 
 @lru_cache(maxsize=2)
@@ -85,8 +106,10 @@ def _parse(source: Source) -> Links:
     if source.transmitter or source.receiver:
         raise InputError("has nothing for channel.transmitter or channel.receiver to choose from")
     if kind in MATRIX_FORMATS:
-        if deepmimo_v3.holds(root := containers.open_file(path)[1]):
-            return deepmimo_v3.read(root)
+        root = containers.open_file(path)[1]
+        if variable := deepmimo_v3.holds(root):
+            return deepmimo_v3.read(root, variable)
+        refuse_objects(root)
         if path.with_name("params.json").exists() and "_tx" in path.name:
             raise InputError("is one file of a DeepMIMO scenario; give its folder as channel.path")
         raise InputError(

@@ -1,0 +1,71 @@
+"""What `darisa run` prints of its results."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from darisa.config.overrides import short_name
+from darisa.config.schema import Config
+from darisa.model.band import Band
+from darisa.model.power import Power
+from darisa.pipeline import sweep
+from darisa.results.remarks import remarks
+from darisa.results.run_folder import read_results
+from darisa.results.summary import summarize
+from darisa.support.messages import warn
+
+SHOWN = (
+    "edof",
+    "gain_db",
+    "gain_bound_db",
+    "capacity",
+    "capacity_bound",
+    "sum_rate",
+    "min_rate",
+    "net_rate",
+    "nmse_db",
+    "power_w",
+    "efficiency",
+    "ber_zf",
+    "ber_lmmse",
+    "dof_theory",
+    "dof_ceiling",
+    "seconds",
+)
+
+
+def _shown(config: Config) -> list[str]:
+    """Of the columns that every run has, some matter only once their keys are set."""
+    costed = config.power != Power() or (
+        config.band.width_mhz != Band().width_mhz and config.band.subcarriers == 1
+    )
+    off = {"net_rate": not config.coherence_symbols, "power_w": not costed, "efficiency": not costed}
+    aim = config.optimizer and config.optimizer.metric
+    off |= {name: config.system.tx.users == 1 and name != aim for name in ("sum_rate", "min_rate")}
+    return [name for name in SHOWN if not off.get(name)]
+
+
+def print_sweep(rows: list[dict[str, Any]], path: Path, members: list[sweep.Member]) -> None:
+    shown = {name for member in members for name in _shown(member.config)} & rows[0].keys()
+    columns = [*members[0].swept, *(name for name in SHOWN if name in shown), "not_ok"]
+    cells = [
+        [f"{row[name]:.4g}" if isinstance(row[name], float) else str(row[name]) for name in columns]
+        for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(columns, *cells, strict=True)]
+    print(f"\nMeans of all {len(rows)} runs; with intervals in {path}")
+    for line in (columns, *cells):
+        print("  " + "  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))
+
+
+def print_run(overrides: list[str], config: Config, folder: Path) -> None:
+    label, results = " ".join(each for each in overrides if short_name([each])), read_results(folder)
+    summary = summarize(results)
+    print(f"{label or 'defaults'}: {config.realizations} realizations in {folder}")
+    print(f"  {'':<18}{'mean':>10}   95% interval")
+    for name in (name for name in _shown(config) if name in summary):
+        mean, low, high = summary[name]
+        print(f"  {name:<18}{mean:>10.4g}" + (f"   {low:.4g} to {high:.4g}" if low < high else ""))
+    sys.stdout.flush()
+    for remark in remarks(results, config.optimizer):
+        warn(remark)

@@ -1,0 +1,32 @@
+"""A swept key that changes nothing would give equal rows, which look like a finding."""
+
+from collections import defaultdict
+from typing import Any
+
+from darisa.config.schema import Config
+from darisa.simulation.scenario import Scenario
+from darisa.support.digests import digest
+from darisa.support.errors import InputError
+from darisa.support.messages import warn_once
+
+
+def warn_of_idle_keys(points: list[tuple[dict[str, Any], Config]]) -> None:
+    """From each point's values of the swept keys, and the config that they led to."""
+    runs = [digest(config.scenario.model_dump(mode="json")) for _, config in points]
+    for key in points[0][0]:
+        values, outcomes = defaultdict(set), defaultdict(set)  # by the values of the other keys
+        for (own, _), run in zip(points, runs, strict=True):
+            others = repr({name: value for name, value in own.items() if name != key})
+            values[others].add(repr(own.get(key)))
+            outcomes[others].add(run)
+        varies, matters = (any(len(each) > 1 for each in found.values()) for found in (values, outcomes))
+        if varies and not matters and key.partition(".")[0] in Scenario.model_fields:
+            warn_once(f"{key}: its values all give the same run, as the other keys leave it no part")
+
+
+def refuse_replaced_size(own: dict[str, Any], config: Config) -> None:
+    """`own` are the dotted keys that set this run apart from the others."""
+    for side in ("rx", "tx"):
+        key = f"system.{side}.size"
+        if key in own and f"{key}_mm" not in own and getattr(config.system, side).size_mm:
+            raise InputError(f"{key}: {key}_mm replaces it; sweep that instead, or set it to null")

@@ -1,0 +1,45 @@
+"""The two kinds of phase that NIST Q-D writes.
+
+By default `Phase` is that of the reflections alone, a multiple of π for each specular ray. With
+`enablePhaseOutput=1` it also has the path length, as +2π · carrier · delay, with the opposite sign to ours.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from darisa.readers.rays.links import Links, Rays, doubting
+
+DEFAULT_GHZ = 60.0  # Q-D's own; its files do not hold the carrier
+PRINTED_PHASE, PRINTED_DELAY = 1e-3, 0.05  # radians that printing a phase, or a delay, may have cost
+LEAST_SPECULAR = 0.004  # of all rays: several times what random phases give, and less than diffuse rays leave
+
+
+def with_path_length(links: Links, carrier_ghz: float | None) -> Links:
+    """The links with phases that turn by −2π · carrier · delay, whichever kind the file has."""
+    rays, carrier = links.rays, carrier_ghz or DEFAULT_GHZ
+    travel = 2e9 * np.pi * carrier * rays.delays
+    if not _lacks_path_length(rays, travel):
+        kind = "; its phases have the path length"
+        return replace(links, rays=rays._replace(gains=rays.gains.conj()), read=links.read + kind)
+    kind = f"; its phases lack the path length, which is added at {carrier:g} GHz"
+    links = replace(
+        links, rays=rays._replace(gains=rays.gains * np.exp(-1j * travel)), read=links.read + kind
+    )
+    if carrier_ghz:
+        return links
+    return doubting(links, f"it does not hold its carrier, so {carrier:g} GHz is taken; set band.carrier_ghz")
+
+
+def _lacks_path_length(rays: Rays, travel: np.ndarray) -> bool:
+    # A path of whole half wavelengths, as round distances give, fits both kinds.
+    telling = ~_is_multiple_of_pi(travel, PRINTED_DELAY)
+    phases, travel = np.angle(rays.gains[telling]), travel[telling]
+    without = _is_multiple_of_pi(phases, PRINTED_PHASE).sum()
+    by_chance = 2 * PRINTED_DELAY / np.pi * len(phases)
+    with_it = _is_multiple_of_pi(phases - travel, PRINTED_DELAY).sum() - by_chance
+    return bool(without > max(LEAST_SPECULAR * len(phases), with_it))
+
+
+def _is_multiple_of_pi(radians: np.ndarray, tolerance: float) -> np.ndarray:
+    return np.abs(np.sin(radians)) < tolerance

@@ -1,0 +1,48 @@
+seed: 0
+realizations: 2
+snr_db: 10.0
+save_channel: true
+system:
+  agility: 3
+  tx:
+    count: 2
+    elements: [2, 1]
+    size: [1.0, 2.0]
+    size_mm: null
+    pattern: isotropic
+    phases: random
+    users: 1
+    power_db: null
+  rx:
+    count: 2
+    elements: [2, 2]
+    size: [1.0, 2.0]
+    size_mm: null
+    pattern: isotropic
+channel: {name: isotropic, delay_spread_ns: 100.0}
+scheme: {name: quantized, bits: 2, method: nearest}
+receiver: {name: darisa}
+optimizer: {name: direct, edof_fraction: 0.99, certificate: false}
+impairments:
+  coupling_loss: null
+  rx_coupling: {path: null, variable: null, order: darisa}
+  tx_coupling: {path: null, variable: null, order: darisa}
+  coupling_known: true
+  csi_nmse_db: null
+  phase_error_deg: 0.0
+  stuck_fraction: 0.0
+  settling_ns: 0.0
+link: {modulation: null, symbols: 2000, waveform: symbol}
+estimation: {name: perfect}
+coherence_symbols: null
+band: {width_mhz: 10.0, subcarriers: 1, carrier_ghz: null, squint: false, design: band}
+interference: {count: 0, inr_db: 10.0, offset: 0, known: true}
+element:
+  response: ideal
+  path: null
+  states: []
+power: {chain_w: 0.354, adc_w_per_mhz: 0.01, switch_w: 0.001, shifter_w: 0.01}
+output_dir: format3
+batch_size: 100
+tracking: {enabled: false, uri: null}
+inputs: []

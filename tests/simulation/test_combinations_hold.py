@@ -1,0 +1,178 @@
+"""Random combinations of all keys, against what must always hold. A new key joins FEATURES and NEUTRAL."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT
+from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import strategies as st
+
+import darisa
+from darisa.config.combinations import RULES
+
+EXAMPLE = ROOT / "docs/example"
+SMALL = {"realizations": 1, "system.tx.count": 4, "system.tx.elements": [2, 1], "system.rx.elements": [2, 2]}
+CHANNELS = [
+    {},
+    {"channel": "cluster", "channel.spread_deg": 60},
+    {"channel": "planewave"},
+    {"channel": "cdl", "system.rx.pattern": "3gpp"},
+    {"channel": "paths", "channel.path": str(EXAMPLE / "rays.csv")},
+    {"channel": "file", "channel.path": "h.npy"},
+    {"channel": "custom", "channel.function": f"{EXAMPLE}/near_field.py:draw"},
+]
+RECEIVERS = ["darisa"]
+SCHEMES = [
+    {"scheme": "random"},
+    {"scheme": "continuous"},
+    {"scheme": "quantized", "scheme.bits": 1},
+    {"scheme": "quantized", "scheme.method": "search"},
+]
+OPTIMIZERS = [
+    *({"optimizer": name} for name in ("direct", "sdr", "capacity", "sum_rate", "min_rate")),
+    {"optimizer": "custom", "optimizer.function": f"{EXAMPLE}/ascent.py:solve"},
+]
+FEATURES = [
+    {"system.tx.users": 2, "system.tx.power_db": [0, -6]},
+    {"system.tx.phases": "optimized"},
+    {"system.tx.phases": "agile"},
+    {"interference.count": 2, "interference.inr_db": 15},
+    {"interference.count": 1, "interference.offset": 1, "interference.known": False},
+    {"band.subcarriers": 3},
+    {"band.subcarriers": 2, "band.design": "centre"},
+    {"estimation": "pilots", "coherence_symbols": 200},
+    {"estimation": "pilots", "estimation.patterns": "random"},
+    {"impairments.coupling_loss": 0.1},
+    {"impairments.coupling_loss": 0.1, "impairments.coupling_known": False},
+    {"impairments.csi_nmse_db": -10},
+    {"impairments.phase_error_deg": 10, "impairments.stuck_fraction": 0.1},
+    {"impairments.settling_ns": 5},
+    {"element.response": "practical"},
+    {"element.response": "lorentzian"},
+    {"element.response": "table", "element.path": "states.csv"},
+    {"link.modulation": "qpsk", "link.symbols": 20, "link.waveform": "ofdm"},
+]
+# Each is on, and must change nothing.
+NEUTRAL = [
+    {"impairments.phase_error_deg": 1e-12},
+    {"impairments.settling_ns": 1e-12},
+    {"impairments.coupling_loss": 1e12},
+    {"interference.count": 1, "interference.inr_db": -250},
+    {"coherence_symbols": 10**12},
+    {"band.carrier_ghz": 3.5},
+]
+RATES = ["capacity", "sum_rate", "min_rate", "net_rate"]
+examples = settings(max_examples=40, suppress_health_check=list(HealthCheck))
+
+
+@st.composite
+def combinations(draw):
+    chosen = SMALL | {
+        "seed": draw(st.integers(0, 999)),
+        "snr_db": draw(st.sampled_from([-10, 10, 30])),
+        "system.agility": draw(st.integers(1, 3)),
+        "system.rx.count": draw(st.integers(1, 3)),
+        "receiver": draw(st.sampled_from(RECEIVERS)),
+    }
+    parts = [draw(st.sampled_from(each)) for each in (CHANNELS, SCHEMES, OPTIMIZERS)]
+    for part in parts + draw(st.lists(st.sampled_from(FEATURES), max_size=4)):
+        chosen |= part
+    return chosen
+
+
+def run(chosen):
+    """Skips what is refused by its keys. Any other failure is a fault."""
+    matrices = np.random.default_rng(0).normal(size=(4, 4 * chosen["system.rx.count"], 8, 2)) @ [1, 1j]
+    np.save("h.npy", matrices)
+    Path("states.csv").write_text("amplitude,phase_deg\n1,0\n0.8,-90\n0.5,-180\n0.9,-270\n")
+    try:
+        return darisa.run(chosen)
+    except ValueError as error:
+        by_keys = [f"{rule.key}: {rule.cause}" for rule in RULES] + ["subcarriers", "set scheme.bits="]
+        assume(not any(each in str(error) for each in by_keys))
+        raise
+
+
+def without(chosen, *prefixes):
+    return {key: value for key, value in chosen.items() if not key.startswith(prefixes)}
+
+
+@examples
+@given(combinations())
+def test_no_receiver_beats_the_digital_array_and_the_rates_keep_their_order(chosen):
+    row = run(chosen).table.iloc[0]
+    users = chosen.get("system.tx.users", 1)
+    assert 0 <= users * row["min_rate"] <= row["sum_rate"] + 1e-9 <= row["capacity"] + 2e-9
+    assert row["edof"] <= row["dof_ceiling"] + 1e-6 and row["net_rate"] <= row["capacity"]
+    assert row["capacity"] <= run(chosen | {"receiver": "digital"}).table["capacity"][0] + 1e-9
+
+
+@examples
+@given(combinations(), st.integers(0, 2))
+def test_interference_never_helps(chosen, offset):
+    quiet = run(without(chosen, "interference"))
+    loud = run(without(chosen, "interference") | {"interference": {"count": 1, "offset": offset}})
+    assume(np.array_equal(quiet.tx_phases, loud.tx_phases))
+    among = loud.evaluate(0, quiet.rx_phases[0])
+    assert all(among[name] <= quiet.table[name][0] + 1e-9 for name in RATES)
+
+
+@examples
+@given(combinations(), st.sampled_from(["capacity", "sum_rate", "min_rate"]))
+def test_search_is_no_worse_than_rounding_when_the_designer_knows_all(chosen, rate):
+    unknown = ("estimation", "band.design", "interference.known", "system.tx.phases")
+    faults = tuple(f"impairments.{each}" for each in ("coupling_known", "csi", "phase_error", "stuck"))
+    informed = without(chosen, "scheme", "optimizer", *unknown, *faults) | {
+        "scheme": "quantized",
+        "optimizer": rate,
+    }
+    rounded, searched = (
+        run(informed | {"scheme.method": each}).table[rate][0] for each in ("nearest", "search")
+    )
+    assert searched >= rounded - 1e-6
+
+
+@examples
+@given(combinations(), st.sampled_from(NEUTRAL))
+def test_a_neutral_value_equals_off(chosen, neutral):
+    assume(not neutral.keys() & chosen.keys())
+    random = without(chosen, "scheme") | {"scheme": "random"}
+    off, on = (run(each).table[["edof", "gain_db", *RATES]] for each in (random, random | neutral))
+    pd.testing.assert_frame_equal(on, off, rtol=1e-6, atol=1e-9)
+
+
+def literal_weights(found):
+    """(K, N, E): what each chain takes of each element, by the manual's equations."""
+    phases, response = found.rx_phases[0], found.config["element"]["response"]
+    weights = {
+        "ideal": lambda: np.exp(1j * phases),
+        "practical": lambda: (
+            (0.8 * ((np.sin(phases - 0.43 * np.pi) + 1) / 2) ** 1.6 + 0.2) * np.exp(1j * phases)
+        ),
+        "lorentzian": lambda: (1j + np.exp(1j * phases)) / 2,
+        "table": lambda: np.array([1, -0.8j, -0.5, 0.9j])[np.rint(phases / (np.pi / 2)).astype(int) % 4],
+    }[response]()
+    slots, chains, inputs = weights.shape
+    return np.einsum("kni,nm->knmi", weights, np.eye(chains)).reshape(slots, chains, -1) / np.sqrt(inputs)
+
+
+@examples
+@given(combinations())
+def test_the_metrics_follow_from_the_stored_phases(chosen):
+    found = run(without(chosen, "interference", "impairments.phase_error", "impairments.stuck"))
+    tx, agility = np.exp(1j * found.tx_phases[0]) / np.sqrt(2), chosen["system.agility"]
+    weights = literal_weights(found)
+    channel = found.channel(0).reshape(-1, weights.shape[2], 4, 2)
+    composite = np.einsum("kne,femj,kmj->fknm", weights, channel, tx).reshape(len(channel), -1, 4)
+    settled = 1 - agility * chosen.get("impairments.settling_ns", 0) / 100 if agility > 1 else 1
+    grams = composite.conj().mT @ composite
+    seen = np.eye(4) + settled * 10 ** (chosen["snr_db"] / 10) / (4 * agility) * grams
+    expected = {
+        "edof": (np.einsum("fmm->f", grams).real / np.linalg.norm(grams, axis=(1, 2))) ** 2,
+        "capacity": np.log2(np.linalg.det(seen).real),
+        "sum_rate": -np.log2(np.einsum("fmm->fm", np.linalg.inv(seen)).real).sum(axis=1),
+    }
+    for name, values in expected.items():
+        assert found.table[name][0] == pytest.approx(values.mean(), rel=1e-6)
