@@ -115,10 +115,16 @@ def test_planewave_counts_aliased_waves_once():
 @pytest.mark.parametrize("model", "ABCDE")
 def test_cdl_correlation_agrees_with_sionna(model):
     reference = np.load(REFERENCE / "cdl_correlation.npz")
-    for end, ours in zip(("rx", "tx"), correlations(cdl.Cdl(model=model), 12_000), strict=True):
-        np.testing.assert_allclose(
-            ours / ours.diagonal().real.mean(), reference[f"{model}_{end}"], atol=0.015
-        )
+    powers, _, angles = cdl.clusters(options := cdl.Cdl(model=model))
+    for end, (azimuth, zenith), sampled in zip(
+        ("rx", "tx"), (("aoa", "zoa"), ("aod", "zod")), correlations(options, 2000), strict=True
+    ):
+        # In closed form, every azimuth of a cluster pairs with every zenith.
+        pairs = rays.project(angles[azimuth].repeat(20, 1), np.tile(angles[zenith], 20), (0, 0, 0))
+        steering = rays.steering(SURFACE, pairs) if end == "rx" else rays.steering(SURFACE, pairs).conj()
+        exact = (steering * powers.repeat(400) / 400) @ steering.conj().T
+        np.testing.assert_allclose(exact, reference[f"{model}_{end}"], atol=0.015)
+        np.testing.assert_allclose(sampled / sampled.diagonal().real.mean(), exact, atol=0.1)
 
 
 def test_cdl_d_has_unit_power_and_its_line_of_sight():

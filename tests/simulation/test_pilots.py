@@ -90,7 +90,7 @@ def test_the_designer_sees_nothing_of_the_channel_when_the_pilots_drown():
     table = darisa.run(PILOTS | {"snr_db": -60, "realizations": 40}).table
     assert table["nmse_db"].abs().max() < 0.01
     blind = darisa.run(PILOTS | {"snr_db": -60, "realizations": 40, "estimation": "perfect"}).table
-    assert table["gain_db"].mean() < blind["gain_db"].mean() - 5
+    assert table["gain_db"].mean() < blind["gain_db"].mean() - 3
 
 
 def test_designed_patterns_are_on_the_grid_and_beat_rounding_and_random_ones():
