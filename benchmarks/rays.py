@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from common import ROOT, Table, cost, warm_up
+from common import Table, cost, warm_up
 
 # isort: split
 import numpy as np
@@ -27,7 +27,7 @@ def write_insite(path: Path, size: float) -> None:
 
 
 if __name__ == "__main__":
-    warm_up(ROOT)
+    warm_up()
     settings = ["channel=paths", "channel.path=rays", "realizations=2", "tracking.enabled=false"]
     with Table() as table, TemporaryDirectory() as folder:
         for name, write in (("CSV", write_csv), ("InSite", write_insite)):

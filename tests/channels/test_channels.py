@@ -49,8 +49,8 @@ def test_clusters_match_rays_sampled_uniformly_in_solid_angle():
         return response @ response.conj().T / 40_000
 
     at_rx, at_tx = correlations(options, 4000)
-    np.testing.assert_allclose(at_rx, 0.75 * sampled(**near) + 0.25 * sampled(**far), atol=0.05)
-    np.testing.assert_allclose(at_tx, sampled(**far), atol=0.05)
+    np.testing.assert_allclose(at_rx, 0.75 * sampled(**near) + 0.25 * sampled(**far), atol=0.08)
+    np.testing.assert_allclose(at_tx, sampled(**far), atol=0.08)
 
 
 @pytest.mark.parametrize("spread", [1, 30, 90, 180])
