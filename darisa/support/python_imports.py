@@ -1,6 +1,7 @@
 """Which source files a module imports, found without running any of them."""
 
 import ast
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
@@ -48,6 +49,6 @@ def _imports(source: bytes, package: tuple[str, ...]) -> set[str]:
 def _executed(node: ast.AST) -> Iterator[ast.AST]:
     """Every node, but for those that only a type checker reads."""
     yield node
-    typing_only = isinstance(node, ast.If) and getattr(node.test, "id", None) == "TYPE_CHECKING"
+    typing_only = isinstance(node, ast.If) and re.fullmatch(r"(\w+\.)?TYPE_CHECKING", ast.unparse(node.test))
     for child in getattr(node, "orelse", []) if typing_only else ast.iter_child_nodes(node):
         yield from _executed(child)
