@@ -14,6 +14,7 @@ snr_db: 10.0
 output_dir: null
 save_channel: false
 batch_size: 100
+detector: joint
 coherence_symbols: null
 band:
   width_mhz: 10.0
@@ -29,6 +30,7 @@ interference:
 element:
   response: ideal
   path: null
+  known: true
 power: # Table 1 of GreenMO, MobiCom 2023
   chain_w: 0.354
   adc_w_per_mhz: 0.01

@@ -1,16 +1,73 @@
 caption: >-
-  Four receivers on one 3λ×2λ aperture of 96 elements, for six streams, with the channel known: a DARISA with
-  N = 2 chains and K = 3, phased subarrays with as many chains and with K times as many, and a chain for every
-  element. Efficiency is capacity times 10 MHz over the receiver's power.
-settings: {realizations: 50, optimizer: capacity}
-x: {key: snr_db, values: [-10, 0, 10, 20, 30], label: 'SNR, $P/\delta^2$ (dB)'}
+  Five receivers on one 3λ×2λ aperture, for six streams at 10 dB and 10 MHz. The receive elements couple, and lie
+  λ/2 apart unless stated; a digital array spreads its antennas over the aperture. Phases have 2 bits, the channel
+  is known, networks are passive, and noise enters at the chains. (a, b) Rate against watts, without and with loss
+  in the network. (c) The receivers that draw about 1.4 W: a DARISA with N = 2 and K = 3, and the others with three
+  chains.
+settings:
+  realizations: 20
+  optimizer: capacity
+  scheme: {name: quantized, bits: 2, method: search}
+  impairments: {coupling_loss: 0.1, coupling_ends: rx}
+  system.agility: 1
 curves:
-  DARISA, 2 chains, K = 3: {system.agility: 3, system.rx: {count: 2, elements: [6, 8], size: [1.5, 2]}}
-  Subarrays, 2 chains: {system.agility: 1, system.rx: {count: 2, elements: [6, 8], size: [1.5, 2]}}
-  Subarrays, 6 chains: {system.agility: 1, system.rx: {count: 6, elements: [2, 8], size: [0.5, 2]}}
-  Digital, 96 chains: {scheme: digital, system.rx: {count: 2, elements: [6, 8], size: [1.5, 2]}}
-metrics: [capacity, efficiency]
+  DARISA: {}
+  Subarrays: {}
+  Hybrid: {receiver: hybrid}
+  Selection: {receiver: selection}
+  Digital: {receiver: digital}
 panels:
-  - title: Ideal elements
-  - title: Coupling at both ends, ρ = 0.1
-    settings: {impairments.coupling_loss: 0.1}
+  - title: No insertion loss
+    metrics: [net_rate]
+    grid: &receivers
+      DARISA:
+        - key: system.rx
+          values:
+            - &one {count: 1, elements: [6, 4], size: [3, 2]}
+            - &two {count: 2, elements: [3, 4], size: [1.5, 2]}
+            - &three {count: 3, elements: [2, 4], size: [1, 2]}
+            - &dense {count: 3, elements: [4, 8], size: [1, 2]}
+          ticks: [N=1, N=2, N=3, N=3 at λ/4]
+        - {key: system.agility, values: [2, 3, 4], label: K}
+      Subarrays:
+        - key: system.rx
+          values:
+            - *one
+            - *two
+            - *three
+            - &six {count: 6, elements: [1, 4], size: [0.5, 2]}
+            - *dense
+            - {count: 6, elements: [2, 8], size: [0.5, 2]}
+            - &twelve {count: 12, elements: [1, 8], size: [0.25, 2]}
+          ticks: [N=1, N=2, N=3, N=6, N=3 at λ/4, N=6 at λ/4, N=12 at λ/4]
+      Hybrid:
+        - {key: system.rx, values: [*two, *three, *six], ticks: [N=2, N=3, N=6]}
+      Selection:
+        - {key: system.rx, values: [*one, *two, *three, *six, *twelve], ticks: [N=1, N=2, N=3, N=6, N=12 at λ/4]}
+        - {key: system.agility, values: [1, 2], label: K}
+      Digital:
+        - key: system.rx
+          values:
+            - {count: 1, elements: [2, 1], size: [3, 2]}
+            - &digital {count: 1, elements: [3, 1], size: [3, 2]}
+            - {count: 1, elements: [2, 2], size: [3, 2]}
+            - {count: 1, elements: [3, 2], size: [3, 2]}
+            - {count: 1, elements: [4, 2], size: [3, 2]}
+            - {count: 1, elements: [4, 3], size: [3, 2]}
+            - {count: 1, elements: [4, 4], size: [3, 2]}
+            - *one
+          ticks: [2 antennas, 3 antennas, 4 antennas, 6 antennas, 8 antennas, 12 antennas, 16 antennas, 24 antennas]
+  - title: 3 dB of insertion loss
+    settings: {impairments.insertion_loss_db: 3}
+    metrics: [net_rate]
+    grid: *receivers
+  - title: At about 1.4 W
+    x: {key: impairments.insertion_loss_db, values: [0, 3, 6, 9], label: Insertion loss (dB)}
+    curves:
+      DARISA: {system.rx: *two, system.agility: 3}
+      Subarrays: {system.rx: *three}
+      Hybrid: {system.rx: *three, receiver: hybrid}
+      Selection: {system.rx: *three, receiver: selection}
+      Digital: {system.rx: *digital, receiver: digital}
+    metrics: [efficiency]
+    break_even: [DARISA, Digital]

@@ -1,20 +1,41 @@
 caption: >-
-  Which receiver to build for six streams at 10 dB and 10 MHz: N DARISAs of λ×2λ, with coupling at both ends,
-  24 pilot symbols of 1,000, and phases searched on their grid. K = 1 is a conventional phased subarray.
+  Which receiver to build for six streams at 10 dB and 10 MHz, if the aperture is free. Each of N chains has this
+  many elements, which lie λ/2 apart and couple. Networks lose 3 dB, phases have 2 bits, and the channel is learnt
+  from 48 pilot symbols of 1,000, which a digital array does not need.
 settings:
   realizations: 20
   optimizer: capacity
-  estimation: pilots
+  scheme: {name: quantized, bits: 2, method: search}
+  estimation: {name: pilots, symbols: 48}
   coherence_symbols: 1000
-  impairments.coupling_loss: 0.1
+  impairments: {coupling_loss: 0.1, coupling_ends: rx, insertion_loss_db: 3}
 curves:
-  Switched: {scheme: quantized, scheme.method: search}
-  Digital: {scheme: digital}
+  DARISA: {}
+  Subarrays: {}
+  Selection: {receiver: selection, system.agility: 1}
+  Digital: {receiver: digital, system.rx: {elements: [1, 1], size: [0.5, 0.5]}}
 grid:
-  - {key: system.rx.count, values: [1, 2, 3, 6], label: N}
-  - {key: system.agility, values: [1, 2, 3, 6], label: K}
-  - {key: system.rx.elements, values: [[2, 4], [4, 8]], ticks: [λ/2, λ/4]}
-  - {key: scheme.bits, values: [1, 3], ticks: [1 bit, 3 bits]}
+  DARISA:
+    - {key: system.rx.count, values: [1, 2, 3, 4, 6], label: N}
+    - {key: system.agility, values: [2, 3, 4], label: K}
+    - key: system.rx
+      values:
+        - &eight {elements: [2, 4], size: [1, 2]}
+        - &sixteen {elements: [4, 4], size: [2, 2]}
+        - {elements: [4, 8], size: [2, 4]}
+      ticks: [8 elements, 16 elements, 32 elements]
+  Subarrays:
+    - {key: system.rx.count, values: [1, 2, 3, 4, 6, 8, 10, 12, 14], label: N}
+    - {key: system.agility, values: [1], label: K}
+    - &small
+      key: system.rx
+      values: [{elements: [1, 4], size: [0.5, 2]}, *eight, *sixteen]
+      ticks: [4 elements, 8 elements, 16 elements]
+  Selection:
+    - {key: system.rx.count, values: [2, 4, 8, 12], label: N}
+    - *small
+  Digital:
+    - {key: system.rx.count, values: [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 20, 24], label: N}
 metrics: [net_rate]
 cost: power_w
-require: 25
+require: [10, 25]

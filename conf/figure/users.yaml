@@ -2,7 +2,7 @@ caption: >-
   An uplink into two chains at 10 dB of total SNR, with one stream per user and LMMSE detection. (a) The sum
   rate and (b) the least rate, each optimized, for users of equal power. (c) The rates of six users whose powers
   fall from 0 to −12 dB, at K = 3.
-settings: {realizations: 50}
+settings: {realizations: 50, detector: lmmse}
 panels:
   - title: Sum rate
     settings: {optimizer: sum_rate}
@@ -18,7 +18,7 @@ panels:
     settings: {system.tx.users: 6, system.tx.power_db: [0, -2.4, -4.8, -7.2, -9.6, -12]}
     cdf: true
     curves:
-      for capacity: {optimizer: capacity}
+      for capacity: {optimizer: capacity, detector: joint}
       for sum rate: {optimizer: sum_rate}
       for least rate: {optimizer: min_rate}
       Random: {scheme: random}

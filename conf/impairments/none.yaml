@@ -1,4 +1,5 @@
 coupling_loss: null
+coupling_ends: both
 rx_coupling: {path: null, variable: null, order: darisa}
 tx_coupling: {path: null, variable: null, order: darisa}
 coupling_known: true
@@ -6,3 +7,4 @@ csi_nmse_db: null
 phase_error_deg: 0.0
 stuck_fraction: 0.0
 settling_ns: 0.0
+insertion_loss_db: 0.0

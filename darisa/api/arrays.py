@@ -8,7 +8,9 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from darisa.model.composite import Channel, combine_transmit, composite_channel, receive_blocks
+from darisa.api.elements import as_element, check_element
+from darisa.model.composite import Channel, combine_transmit, receive_blocks, weighted
+from darisa.model.element import Element
 from darisa.model.metrics import per_stream
 from darisa.model.phases import random_phases, transmit_phases
 from darisa.model.rates import capacities
@@ -77,6 +79,7 @@ def optimize(
     seed: int = 0,
     users: int | None = None,
     start: Result | None = None,
+    element: Any = None,
     **options: Any,
 ) -> Result:
     """Design phases for `channel`, H_w as (N·N_r, M·N_t), with N = `rx_count`, M = `tx_count`, K = `agility`.
@@ -85,7 +88,8 @@ def optimize(
     a mode, or radians as (M, N_t), (K, M, N_t) or (R, K, M, N_t). `optimizer` is a name or your own function,
     and `options` are its own. With `bits`, the phases are searched on that grid. `users` splits the M
     streams among that many, and adds their rates to the metrics. `start`, an earlier result, is continued
-    from, under its transmit phases unless they are given as an array. Bad input raises ValueError.
+    from, under its transmit phases unless they are given as an array. `element` is as for `evaluate`.
+    Bad input raises ValueError.
     """
     numbers = {
         "rx_count": rx_count,
@@ -99,7 +103,10 @@ def optimize(
         plain(numbers) | ({"tx_phases": tx_phases} if isinstance(tx_phases, str) else {})
     )
     scheme = Continuous() if bits is None else Quantized.parse({"bits": plain(bits), "method": "search"})
-    solver, (stack, stacked) = _solver(optimizer, options), _channels(channel)
+    if element is not None and _takes_element(optimizer):
+        options, element = options | {"element": element}, None
+    solver, (stack, stacked), built = _solver(optimizer, options), _channels(channel), as_element(element)
+    check_element(built, scheme, solver)
     if stack.shape[1] % rx_count or stack.shape[2] % tx_count:
         raise InputError(
             f"channel: shape {stack.shape[1:]} does not split into {rx_count} by {tx_count} DARISAs"
@@ -128,10 +135,11 @@ def optimize(
             given.snr_db,
             given.tx_phases == "optimized",
             users or 1,
+            element=built,
             start=starts[index],
         )
         chosen = design(known, scheme, solver, lambda purpose: rng)
-        (scores,) = _scores(matrix, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users)
+        (scores,) = _scores(matrix, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users, built)
         baselines.append(_random_capacity(known, rng))
         return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)._resuming(
             [chosen.resume]
@@ -160,14 +168,17 @@ def evaluate(
     *,
     snr_db: ArrayLike = 10.0,
     users: int | None = None,
+    element: Any = None,
 ) -> dict[str, Any]:
     """The metrics of any phases, (K, N, N_r) and (K, M, N_t) in radians, on H_w, (N·N_r, M·N_t).
 
     For a stack of R channels, the phases may be stacks too. With S values of `snr_db`, each metric is an
-    array (R,), (S,) or (R, S).
+    array (R,), (S,) or (R, S). `element` is a response such as "practical", the complex weight of each code,
+    or a run's `config["element"]`.
     """
     several = isinstance(levels := plain(snr_db), list) and bool(levels)
     snrs = [_Arguments.parse({"snr_db": each}).snr_db for each in (levels if several else [levels])]
+    built = as_element(element)
     (stack, stacked), ends = _channels(channel), list[np.ndarray]()
     for name, values, elements in (
         ("rx_phases", rx_phases, stack.shape[1]),
@@ -188,7 +199,7 @@ def evaluate(
     users = _Arguments.parse({"snr_db": 0, "users": plain(users)}).users
     _check_users(users, ends[1].shape[2])
     scores = [
-        _scores(_channel(stack, index, stacked), ends[0][index], ends[1][index], snrs, users)
+        _scores(_channel(stack, index, stacked), ends[0][index], ends[1][index], snrs, users, built)
         for index in progress("evaluate", len(stack), range(len(stack)))
     ]
     if not (stacked or several):
@@ -201,8 +212,19 @@ def evaluate(
 
 def _random_capacity(known: Knowledge, rng: np.random.Generator) -> float:
     blocks = known.wiring.blocks(combine_transmit(known.channel, known.tx_phases))
-    composite = composite_channel(blocks, random_phases(rng, known.rx_shape))
+    composite = weighted(blocks, known.element.weights(random_phases(rng, known.rx_shape)))
     return float(capacities(composite, per_stream(known.snr_db, *known.tx_phases.shape[:2])))
+
+
+def _takes_element(optimizer: Any) -> bool:
+    """Whether this is the user's function, and has an option of that name."""
+    if callable(optimizer):
+        return user_code.has_parameter(optimizer, "element")
+    return (
+        isinstance(optimizer, str)
+        and ":" in optimizer
+        and user_code.find(optimizer, fresh=True).takes("element")
+    )
 
 
 def _solver(optimizer: Any, options: dict[str, Any]) -> Optimizer:
@@ -252,10 +274,10 @@ def _check_users(users: int | None, streams: int) -> None:
 
 
 def _scores(
-    channel: Channel, rx: np.ndarray, tx: np.ndarray, snrs: list[float], users: int | None
+    channel: Channel, rx: np.ndarray, tx: np.ndarray, snrs: list[float], users: int | None, element: Element
 ) -> list[dict[str, float]]:
     blocks = receive_blocks(channel, tx, rx.shape[1])[None]
-    composite = composite_channel(blocks, rx)
+    composite = weighted(blocks, element.weights(rx))
     return [
         score(blocks, composite, len(rx), snr_db)
         | (user_scores(composite, per_stream(snr_db, *tx.shape[:2]), users) if users else {})

@@ -11,8 +11,9 @@ import pandas as pd
 from darisa.config import loading
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config, flatten
+from darisa.figures.sweeps import number
 from darisa.pipeline.sweep import Member, check_swept, prepare, run_all, tabulate
-from darisa.results.pareto import DESIGN_ID, design_means, judge
+from darisa.results.pareto import DESIGN_ID, design_means, edge_warning, is_edge, judge
 from darisa.results.record import Run, gathered, stored
 from darisa.results.remarks import remarks
 from darisa.simulation.measure import Measured
@@ -20,7 +21,7 @@ from darisa.simulation.realization import Simulation, one_thread
 from darisa.support import user_code
 from darisa.support.digests import digest
 from darisa.support.errors import InputError, brief
-from darisa.support.messages import progress, warn_of_some
+from darisa.support.messages import progress, warn, warn_of_some
 from darisa.support.validation import plain
 
 if TYPE_CHECKING:
@@ -80,9 +81,22 @@ def pareto(
             raise InputError(f"{name}: should be a numeric column of its own, got {brief(column)}")
     if not isinstance(plain(require), int | float | None):
         raise InputError(f"require: should be a number, got {brief(require)}")
-    designs = judge(design_means(table, keys, [cost, metric]), metric, cost, require)
+    designs = judge(
+        design_means(table, keys, [cost, metric]), metric, cost, [] if require is None else [require]
+    )
+    if require is not None and designs["cheapest"].any():
+        _warn_of_edges(designs, keys, require)
     first = [*keys, cost, metric, "front", "cheapest"]
     return designs[[*first, *designs.columns.drop(first)]]
+
+
+def _warn_of_edges(designs: pd.DataFrame, keys: list[str], require: float) -> None:
+    winner, edges = designs["cheapest"].idxmax(), []
+    for key in keys:
+        tried = [number(plain(value)) for value in designs[key].tolist()]
+        edges += [f"{key}={designs[key][winner]}"] if is_edge(tried[winner], tried) else []
+    if edges:
+        warn(edge_warning(require, edges))
 
 
 def load(folder: str | os.PathLike[str]) -> Run:

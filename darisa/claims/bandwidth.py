@@ -15,7 +15,13 @@ from darisa.simulation.design import solve
 from darisa.simulation.realization import Simulation
 from darisa.simulation.reception import Reception
 
-SYSTEM = {"snr_db": 20, "optimizer": "sum_rate", "band.subcarriers": 8, "channel.delay_spread_ns": 10}
+SYSTEM = {
+    "snr_db": 20,
+    "optimizer": "sum_rate",
+    "detector": "lmmse",
+    "band.subcarriers": 8,
+    "channel.delay_spread_ns": 10,
+}
 SENT = {"link.modulation": "qpsk", "link.waveform": "ofdm", "link.symbols": 400}
 NEIGHBOURS = {"interference": {"count": 2, "offset": 1, "inr_db": 40, "known": False}}
 REALIZATIONS = 10

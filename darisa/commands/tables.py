@@ -6,8 +6,6 @@ from typing import Any
 
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config
-from darisa.model.band import Band
-from darisa.model.power import Power
 from darisa.pipeline import sweep
 from darisa.results.remarks import remarks
 from darisa.results.run_folder import read_results
@@ -32,16 +30,17 @@ SHOWN = (
     "dof_ceiling",
     "seconds",
 )
+UNITS = {"efficiency": "Mbit/J"}
 
 
 def _shown(config: Config) -> list[str]:
     """Of the columns that every run has, some matter only once their keys are set."""
-    costed = config.power != Power() or (
-        config.band.width_mhz != Band().width_mhz and config.band.subcarriers == 1
-    )
-    off = {"net_rate": not config.coherence_symbols, "power_w": not costed, "efficiency": not costed}
+    off = {"net_rate": not config.coherence_symbols}
     aim = config.optimizer and config.optimizer.metric
-    off |= {name: config.system.tx.users == 1 and name != aim for name in ("sum_rate", "min_rate")}
+    off |= {
+        name: config.system.tx.users == 1 and name not in (aim, config.detected_rate)
+        for name in ("sum_rate", "min_rate")
+    }
     return [name for name in SHOWN if not off.get(name)]
 
 
@@ -62,10 +61,12 @@ def print_run(overrides: list[str], config: Config, folder: Path) -> None:
     label, results = " ".join(each for each in overrides if short_name([each])), read_results(folder)
     summary = summarize(results)
     print(f"{label or 'defaults'}: {config.realizations} realizations in {folder}")
-    print(f"  {'':<18}{'mean':>10}   95% interval")
+    print(f"  {'':<20}{'mean':>10}   95% interval")
     for name in (name for name in _shown(config) if name in summary):
         mean, low, high = summary[name]
-        print(f"  {name:<18}{mean:>10.4g}" + (f"   {low:.4g} to {high:.4g}" if low < high else ""))
+        label = f"{name} ({UNITS[name]})" if name in UNITS else name
+        varies = high - low > 1e-9 * abs(mean)
+        print(f"  {label:<20}{mean:>10.4g}" + (f"   {low:.4g} to {high:.4g}" if varies else ""))
     sys.stdout.flush()
     for remark in remarks(results, config.optimizer):
         warn(remark)

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from operator import attrgetter
 from typing import NamedTuple
 
+from darisa.model.element import MOST_SEARCHED_BITS
 from darisa.simulation.scenario import Scenario
 from darisa.support.errors import InputError
+from darisa.support.messages import warn_once
 
 
 class Rule(NamedTuple):
@@ -141,12 +143,34 @@ RULES = [
     Rule(
         "scheme.bits",
         "a search over the states of a lossy element takes at most 12",
-        lambda run: not run.element.is_ideal and run.scheme.searches and (run.scheme.grid_bits or 0) > 12,
+        lambda run: (
+            not run.element.is_ideal
+            and run.scheme.searches
+            and (run.scheme.grid_bits or 0) > MOST_SEARCHED_BITS
+        ),
     ),
     Rule(
         "optimizer.certificate",
         "covers ideal elements only",
         lambda run: _certified(run) and not run.element.is_ideal,
+    ),
+    Rule(
+        "optimizer.certificate",
+        "bounds phases, and receiver=selection has none",
+        lambda run: _certified(run) and not run.receiver.has_phases,
+    ),
+    Rule(
+        "system.tx.phases",
+        "optimized on a grid needs a receiver with phases",
+        lambda run: run.scheme.grid_bits and not run.receiver.has_phases,
+    ),
+    Rule(
+        "impairments.coupling_ends",
+        "leaves out an end that has a coupling file",
+        lambda run: any(
+            source.path and not run.impairments.couples(side)
+            for side, source in run.impairments.files.items()
+        ),
     ),
     *(rule for side in ("rx", "tx") for rule in _of_side(side)),
 ]
@@ -156,3 +180,17 @@ def check_combinations(scenario: Scenario) -> None:
     for key, cause, broken in RULES:
         if broken(scenario):
             raise InputError(f"{key}: {cause}")
+
+
+def warn_of_mismatches(scenario: Scenario) -> None:
+    """Of keys that can be meant together, and mostly are not."""
+    optimizer = scenario.optimizer
+    if optimizer is None or optimizer.metric == "edof" or scenario.system.tx.count == 1:
+        return
+    if optimizer.per_user and scenario.detector == "joint":
+        warn_once(
+            f"detector: the phases are for {optimizer.metric} under LMMSE detection, but net_rate and "
+            "efficiency are those of joint detection; set detector=lmmse"
+        )
+    elif not optimizer.per_user and scenario.detector == "lmmse":
+        warn_once("detector: is lmmse, but the phases are for joint detection; optimizer=sum_rate gets more")

@@ -7,7 +7,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
 from darisa.channels import ChannelModel
-from darisa.config.combinations import check_combinations
+from darisa.config.combinations import check_combinations, warn_of_mismatches
 from darisa.config.inputs import with_inputs
 from darisa.config.limits import check_limits
 from darisa.config.schema import Config
@@ -48,6 +48,7 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
     if config.optimizer:
         config.optimizer.check()
     check_limits(config)
+    warn_of_mismatches(config)
     return with_inputs(config)
 
 
@@ -92,15 +93,19 @@ def _completed(config: Config) -> Config:
     receiver, scheme = config.receiver, config.scheme
     if receiver.only_scheme:
         scheme = Scheme.named(receiver.only_scheme)()
+    elif not receiver.has_phases and config.system.tx.phases != "optimized":  # nothing is left to round
+        scheme = scheme.builds_on() or scheme
     system = {side: _sized(config, side) for side in ("rx", "tx")}
     agility = config.system.agility if receiver.switched else 1
-    completed = {
+    completed: dict[str, Any] = {
         "scheme": scheme,
         "optimizer": config.optimizer if scheme.optimizes else None,
         "estimation": config.estimation.completed(config.system.tx.count) if scheme.optimizes else Perfect(),
         "system": config.system.model_copy(update={"agility": agility, **system}),
         "element": _with_states(config) if receiver.has_phases else IDEAL,
     }
+    if not receiver.switched:
+        completed["impairments"] = config.impairments.model_copy(update={"insertion_loss_db": 0.0})
     return config.model_copy(update=completed)
 
 

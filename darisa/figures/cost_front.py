@@ -1,5 +1,6 @@
-"""A grid of designs: one metric against its cost, with those that nothing dominates joined and named."""
+"""A grid of designs: one metric against its cost, with the best that each cost buys as a staircase."""
 
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,13 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from darisa.figures.curves import SHORT, add_key, set_limits
 from darisa.figures.labels import metric_label
-from darisa.figures.layout import Layout, Sheet
-from darisa.results.pareto import judge, verdict
+from darisa.figures.layout import Sheet
+from darisa.figures.text import drawable
+from darisa.figures.verdicts import judged
+from darisa.results.pareto import LESS_IS_BETTER
 
-SPACING = 0.021  # between the numbers of designs, as a share of the width
+MOST_NAMED = 5
+APART = 0.17  # between two named designs, as a share of the metric's range
 STAR: dict[str, Any] = {
     "marker": "*",
     "markersize": 11,
@@ -21,49 +25,25 @@ STAR: dict[str, Any] = {
 }
 
 
-def judged(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
-    """A row per design of this panel."""
-    assert sheet.cost
-    rows = table[table["panel"] == sheet.name].astype({"mean": float})
-    wide = rows.pivot(index=["group", "curve", "x", "not_ok"], columns="metric", values="mean").reset_index()
-    wide["name"] = [", ".join(filter(None, each)) for each in wide[["group", "curve", "x"]].to_numpy()]
-    return judge(wide, sheet.metrics[0], sheet.cost, sheet.require)
-
-
-def mark(layout: Layout, rows: list[dict[str, Any]]) -> list[str]:
-    """If there is a grid, give the rows `front` and `cheapest`. Returns the answer to each requirement."""
-    answers, marks = [], dict[Any, Any]()
-    for sheet in layout.sheets:
-        if sheet.cost:
-            designs = judged(sheet, pd.DataFrame(rows, dtype=object))
-            marks |= {(sheet.name, each.group, each.curve, each.x): each for each in designs.itertuples()}
-            if sheet.require is not None:
-                answers.append(verdict(designs, designs["name"], sheet.metrics[0], sheet.cost, sheet.require))
-    for row in rows if marks else ():
-        found = marks.get((row["panel"], row["group"], row["curve"], row["x"]))
-        row |= {name: getattr(found, name, "") for name in ("front", "cheapest")}
-    return answers
-
-
 def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: dict[Any, dict[str, Any]]) -> None:
     designs, cost, (metric,) = judged(sheet, table), sheet.cost or "", sheet.metrics
     for key, style in styles.items():
         own = designs[(designs["group"] == key[0]) & (designs["curve"] == key[1])]
-        faint: Any = style | {"linestyle": "", "alpha": 0.55, "markersize": 3}
-        axes.plot(own[cost], own[metric], gid=", ".join(filter(None, key)) if len(own) else "", **faint)
+        dots: Any = style | {"linestyle": "", "alpha": 0.75, "markersize": 3}
+        axes.plot(own[cost], own[metric], gid=", ".join(filter(None, key)) if len(own) else "", **dots)
     front = designs[designs["front"]]
-    axes.plot(
-        front[cost], front[metric], color="black", linewidth=0.8, gid="nothing dominates these", zorder=1.8
-    )
+    stairs: Any = {"drawstyle": "steps-post", "color": "black", "linewidth": 0.7, "zorder": 1.8}
+    axes.plot(front[cost], front[metric], **stairs)
+    add_key(axes, "best at this cost", linestyle="-", linewidth=0.7)
     if len(short := designs[designs["not_ok"] > 0]):
         axes.plot(short[cost], short[metric], linestyle="", **SHORT)
         add_key(axes, "solver fell short", **SHORT)
-    if sheet.require is not None:
-        axes.axhline(sheet.require, color="0.3", linewidth=0.7, linestyle=":")
-        if len(best := designs[designs["cheapest"]]):
-            axes.plot(
-                best[cost], best[metric], linestyle="", gid=f"cheapest that reaches {sheet.require:g}", **STAR
-            )
+    for require in sheet.require:
+        axes.axhline(require, color="0.3", linewidth=0.7, linestyle=":")
+    if len(winners := designs[designs["cheapest"]]):
+        axes.plot(winners[cost], winners[metric], linestyle="", **STAR)
+        axes.vlines(winners[cost], winners["low"], winners["high"], color="black", linewidth=1, zorder=3)
+        add_key(axes, "cheapest for a dotted line, with its interval", **STAR)
     if designs[cost].max() > 10 * designs[cost].min() > 0:
         axes.set_xscale("log")
         axes.xaxis.set(
@@ -74,18 +54,41 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: dict[Any, dict[s
     axes.margins(x=0.06, y=0.12)
     axes.set(xlabel=metric_label(cost, sheet.percentile), ylabel=metric_label(metric, sheet.percentile))
     set_limits(axes, sheet, cost, metric)
-    _number(axes, front[[cost, metric]].to_numpy(float), front["name"].tolist())
+    for _, design in _worth_naming(front, metric).iterrows():
+        _name(axes, design["name"], (design[cost], design[metric]), above=metric not in LESS_IS_BETTER)
 
 
-def _number(axes: Axes, points: np.ndarray, names: list[str]) -> None:
-    """Evenly along a rail above the front, with a thin line to each point, and by name in the legend."""
+def _worth_naming(front: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """The winners, and then those of the front that lie furthest from the ones named so far."""
+    values, named = front[metric].to_numpy(float), front["cheapest"].to_numpy(bool).copy()
+    while named.sum() < min(MOST_NAMED, len(front)):
+        gaps = np.abs(values[:, None] - values[named]).min(axis=1, initial=np.inf)
+        if gaps.max() <= APART * np.ptp(values):
+            break
+        named[gaps.argmax()] = True
+    return front[named]
+
+
+def _name(axes: Axes, name: str, point: tuple[float, float], above: bool) -> None:
+    """On the front's empty side. At the left edge there is room only on the other."""
     axes.autoscale_view()
-    x, y = (axes.transScale + axes.transLimits).transform(points).T
-    steps = np.arange(len(x)) * min(SPACING, 0.9 / max(len(x), 1))
-    rail = np.maximum.accumulate(np.maximum(x - 0.04, 0.015) - steps) + steps
-    heights = np.minimum(np.interp(rail + 0.04, x, y) + 0.1, 0.97)
-    line = {"arrowstyle": "-", "linewidth": 0.3, "color": "0.4", "shrinkA": 0, "shrinkB": 1}
-    for number, (point, name, *place) in enumerate(zip(points, names, rail, heights, strict=True), 1):
-        spot: Any = {"xytext": place, "textcoords": "axes fraction", "ha": "center", "va": "center"}
-        axes.annotate(str(number), point, size=6.5, arrowprops=line, bbox={"pad": 0.5, "alpha": 0}, **spot)
-        add_key(axes, f"{number}: {name}")
+    across = (axes.transScale + axes.transLimits).transform(point)[0]
+    side = 1 if across < 0.25 else -1
+    up = -side if above else side
+    axes.annotate(
+        drawable(fill(name, 24)),
+        point,
+        (5 * side, 5 * up),
+        textcoords="offset points",
+        size=6.5,
+        ha="left" if side > 0 else "right",
+        va="bottom" if up > 0 else "top",
+        arrowprops={
+            "arrowstyle": "-",
+            "linewidth": 0.4,
+            "shrinkA": 0,
+            "shrinkB": 1,
+            "relpos": (side < 0, up < 0),
+        },
+        bbox={"pad": 0.3, "color": "white", "alpha": 0.7, "linewidth": 0},
+    )

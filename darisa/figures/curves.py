@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from darisa.figures.labels import LABELS, LOGARITHMIC, SPECTRA, metric_label
 from darisa.figures.layout import Sheet
 from darisa.figures.text import drawable, tick
+from darisa.figures.verdicts import break_even
 
 KEY = "_key"
 SHORT: dict[str, Any] = {
@@ -20,6 +21,13 @@ SHORT: dict[str, Any] = {
     "fillstyle": "none",
 }
 BOUND: dict[str, Any] = {"marker": "v", "markersize": 5, "markeredgewidth": 0.8, "markerfacecolor": "white"}
+EVEN: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 6,
+    "markeredgewidth": 1.1,
+    "color": "black",
+    "fillstyle": "none",
+}
 CATEGORY_WIDTH = 0.6
 
 
@@ -61,6 +69,10 @@ def draw(
         if sheet.theory and not sheet.cdf and metric in ("edof", "rank"):
             theories.append((rows[rows["metric"] == "dof_theory"].sort_values("x"), style["color"]))
     _theories(axes, theories, sheet.joined)
+    if sheet.break_even and (found := break_even(sheet, metric, table)):
+        axes.plot(*found, linestyle="", zorder=4, **EVEN)
+        add_key(axes, "break-even", **EVEN)
+        axes.annotate(f"{found[0]:.2g}", found, (4, 4), textcoords="offset points", size=7.5)
     _decorate(axes, sheet, metric, places)
     set_limits(axes, sheet, *((metric, "") if sheet.cdf else ("", metric)))
 

@@ -9,6 +9,7 @@ class Point(Settings):
     x: int | float | str | None
     folder: str
     y: int | float | str | None = None
+    edges: tuple[str, ...] = ()  # the sweeps of a grid that end at this design
 
     @property
     def label(self) -> str:
@@ -28,7 +29,8 @@ class Sheet(Settings):
     marks: dict[str, float]
     y_label: str | None  # of a heat map
     cost: str | None  # of a grid of designs, whose points are named by their x
-    require: float | None
+    require: list[float]
+    break_even: tuple[str, str] | None
     cdf: bool
     percentile: float | None
     limits: dict[str, tuple[float | None, float | None]]

@@ -15,14 +15,15 @@ from darisa.config.schema import Config
 from darisa.figures.style import COLOURS, PAGE, STYLE
 from darisa.model.beams import beam_patterns
 from darisa.model.geometry import Array
-from darisa.results.record import Run, realization_index
+from darisa.model.wiring import Wiring
+from darisa.results.record import Run, realization_index, rx_settings
 from darisa.results.run_folder import require_switching
 from darisa.support.messages import warn
 
 COSINES = np.linspace(-1, 1, 201)
 RANGE_DB = 20
 ACROSS, MOST_SLOTS = 4, 32
-MOST_BEAMS = 3  # of more DARISAs than this, the patterns are summed
+MOST_BEAMS = 3  # of more chains than this, the patterns are summed
 
 
 class DesignFigure(Figure):
@@ -40,46 +41,88 @@ class DesignFigure(Figure):
 def design_figure(run: Run, realization: int) -> Figure:
     index, config = realization_index(realization, len(run.table)), Config.parse(run.config)
     require_switching(run.folder or "run", config)
-    rx = config.system.rx
-    phases = run.rx_phases[index][:MOST_SLOTS]
-    if len(phases) < run.rx_phases.shape[1]:
-        warn(f"only the first {MOST_SLOTS} of {run.rx_phases.shape[1]} slots are drawn")
-    gains = np.array([beam_patterns(rx, config.element.weights(slot), COSINES) for slot in phases])
-    names = [f"Beam of DARISA {number}" for number in range(rx.count)]
-    if rx.count > MOST_BEAMS:
-        gains, names = gains.sum(axis=1, keepdims=True), [f"All {rx.count} beams"]
-    levels = np.where(np.hypot(COSINES, COSINES[:, None]) <= 1.02, 10 * np.log10(gains + 1e-12), np.nan)
-    top, columns, each = ceil(np.nanmax(levels)), min(len(phases), ACROSS), 1 + len(names)
-    rows = each * ceil(len(phases) / columns)
+    rx, wiring, settings = config.system.rx, config.wiring, rx_settings(run)[index][:MOST_SLOTS]
+    if len(settings) < config.system.agility:
+        warn(f"only the first {MOST_SLOTS} of {config.system.agility} slots are drawn")
+    levels, names = _beam_levels(config, settings)
+    layers = _layers(wiring)
+    top, columns, each = ceil(np.nanmax(levels)), min(len(settings), ACROSS), len(layers) + len(names)
+    rows = each * ceil(len(settings) / columns)
     with rc_context(STYLE):
         width = min(PAGE, 3.2 + 1.33 * columns)
         figure = DesignFigure((width, 0.6 + (1.45 - 0.07 * columns) * rows), layout="constrained")
         left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[width - 1.9, 1.9])[0]
         grid = left.add_gridspec(rows, columns)
         maps, beams = [], []
-        for slot, commanded in enumerate(phases):
+        for slot, setting in enumerate(settings):
             row, column = each * (slot // columns), slot % columns
-            maps.append(left.add_subplot(grid[row, column], title=f"Slot {slot}", xlabel="$x$ (λ)"))
-            _phase_map(maps[-1], rx, commanded)
-            maps[-1].set_ylabel("Phases\n$y$ (λ)" * (column == 0))
+            for number, (name, chains) in enumerate(layers.items()):
+                maps.append(
+                    left.add_subplot(grid[row + number, column], title=f"Slot {slot}" * (number == 0))
+                )
+                _surface_map(maps[-1], rx, wiring, setting, chains)
+                maps[-1].set(
+                    xlabel="$x$ (λ)" * (number == len(layers) - 1), ylabel=f"{name}\n$y$ (λ)" * (column == 0)
+                )
             for number, name in enumerate(names):
-                beams.append(left.add_subplot(grid[row + 1 + number, column]))
+                beams.append(left.add_subplot(grid[row + len(layers) + number, column]))
                 _beam(beams[-1], levels[slot, number], top)
                 beams[-1].set(
                     xlabel="$x$ cosine" * (number == len(names) - 1),
                     ylabel=f"{name}\n$y$ cosine" * (column == 0),
                 )
-        bar = left.colorbar(maps[0].images[0], ax=maps[:columns], label="Phase", aspect=12, pad=0.02)
-        bar.set_ticks([0, np.pi, 2 * np.pi], labels=["0", "π", "2π"])
+        if not wiring.selects:
+            beside = maps[: columns * len(layers)]
+            bar = left.colorbar(
+                maps[0].images[0], ax=beside, label="Phase", aspect=12 * len(layers), pad=0.02
+            )
+            bar.set_ticks([0, np.pi, 2 * np.pi], labels=["0", "π", "2π"])
         first = beams[: columns * len(names)]
         left.colorbar(first[0].images[0], ax=first, label="Gain (dBi)", aspect=12 * len(names), pad=0.02)
         _eigenvalues(right.add_subplot(right.add_gridspec(rows // each, 1)[0]), run.table.iloc[index])
     return figure
 
 
-def _phase_map(axes: Axes, array: Array, phases: np.ndarray) -> None:
-    surface = np.empty(array.shape[::-1])
-    surface[array.grid[:, 1], array.grid[:, 0]] = phases.ravel() % (2 * np.pi)
+def _beam_levels(config: Config, settings: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """In dBi, (slots, beams, y, x), and each beam's name."""
+    rx, wiring = config.system.rx, config.wiring
+    slots = (wiring.on_surface(weights, rx.total) for weights in wiring.weights(settings, config.element))
+    gains = np.array([_few(beam_patterns(rx, rows, COSINES)) for rows in slots])
+    names = (
+        [f"Beam of chain {number}" for number in range(rx.count)]
+        if rx.count <= MOST_BEAMS
+        else [f"All {rx.count} beams"]
+    )
+    visible = np.hypot(COSINES, COSINES[:, None]) <= 1.02
+    return np.where(visible, 10 * np.log10(gains + 1e-12), np.nan), names
+
+
+def _few(gains: np.ndarray) -> np.ndarray:
+    return gains if len(gains) <= MOST_BEAMS else gains.sum(axis=0, keepdims=True)
+
+
+def _layers(wiring: Wiring) -> dict[str, range]:
+    """The chains that share each map of the surface, by its name. Those that overlap need one each."""
+    chains = wiring.shape[0]
+    if wiring.selects or len(np.unique(wiring.taps)) == wiring.taps.size:
+        return {"Chains" if wiring.selects else "Phases": range(chains)}
+    if chains > MOST_BEAMS:
+        warn(f"only the phases of the first {MOST_BEAMS} of {chains} chains are drawn")
+    return {f"Phases of chain {chain}": range(chain, chain + 1) for chain in range(min(chains, MOST_BEAMS))}
+
+
+def _surface_map(axes: Axes, array: Array, wiring: Wiring, setting: np.ndarray, chains: range) -> None:
+    """The phases of these chains, or their numbers on the elements that they have selected."""
+    phases = np.full(array.total, np.nan)
+    for chain in chains:
+        if wiring.selects:
+            element = wiring.taps[chain, setting[chain]]
+            phases[element] = 0
+            x, y = array.positions[element]
+            axes.text(x, y, str(chain), size=6, ha="center", va="center")
+        else:
+            phases[wiring.taps[chain]] = setting[chain] % (2 * np.pi)
+    surface = array.as_picture(phases)
     x, y = array.aperture / 2
     shape: Any = "equal" if 0.25 < x / y < 4 else "auto"
     axes.imshow(
@@ -93,7 +136,7 @@ def _phase_map(axes: Axes, array: Array, phases: np.ndarray) -> None:
         interpolation="none",
     )
     axes.grid(False)
-    for border in np.linspace(-x, x, array.count + 1)[1:-1]:
+    for border in np.linspace(-x, x, len(chains) + 1)[1:-1] if not wiring.selects else ():
         axes.axvline(border, color="white", linewidth=1.5)
 
 

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from itertools import product
-from math import prod
 from string import ascii_lowercase
 from typing import Any
 
 from darisa.config.loading import load, unknown_key
 from darisa.config.schema import Config, flatten
 from darisa.config.sweeps import refuse_replaced_size, warn_of_idle_keys
-from darisa.figures import spec
+from darisa.figures import spec, sweeps
 from darisa.figures.labels import NEEDS
 from darisa.figures.layout import Layout, Point, Sheet
 from darisa.support.digests import digest
@@ -43,75 +42,69 @@ def plan(name: str, overrides: dict[str, Any], shipped: bool = False) -> Plan:
 def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
     if overrides.get("output_dir") is not None:
         raise InputError("output_dir: is for `darisa run`; a figure's runs go to data/")
-    count = sum(
-        prod(
-            map(
-                len,
-                (
-                    each.groups,
-                    each.curves,
-                    _sweep(each.x),
-                    _sweep(each.y),
-                    *(axis.values for axis in each.grid),
-                ),
-            )
-        )
-        for each in figure.panels
-    )
-    if count > MAX_RUNS:
+    if (count := sum(map(sweeps.count_points, figure.panels))) > MAX_RUNS:
         raise InputError(f"{count:,} points is past the limit of {MAX_RUNS:,}")
-    runs: dict[str, Config] = {}
-    names: dict[str, str] = {}
-
-    def add(config: Config, name: str) -> str:
-        key = digest(config.scenario.model_dump(mode="json"))
-        runs.setdefault(key, config)
-        names.setdefault(key, name)
-        return key
-
-    sheets = []
-    given: set[str] = set()
-    used: set[str] = set()
+    runs, sheets = _Runs(overrides), []
     for number, panel in enumerate(figure.panels):
         letter = ascii_lowercase[number % 26] * (1 + number // 26) if len(figure.panels) > 1 else ""
-        base = flatten(panel.settings)
-        points, configs, varied = [], [], []
-        for group, curve, (y, up), (x, across) in product(
-            panel.groups, panel.curves, _sweep(panel.y), _candidates(panel.grid) or _sweep(panel.x)
-        ):
-            swept = up | across
-            own = flatten(panel.groups[group]) | flatten(panel.curves[curve]) | flatten(swept)
-            for key in own.keys() & overrides.keys():
-                hint = (
-                    f"override figure.{'y' if key in up else 'x'}.values"
-                    if key in swept and not panel.grid
-                    else "copy the file and edit it"
-                )
-                raise InputError(f"{key}: this figure varies it; {hint} instead")
-            config, left_out = load(base | overrides | own)
-            # A file's own options may lapse when the user picks another channel or optimizer.
-            given |= (
-                {key for key in base if key.split(".")[0] not in overrides} | overrides.keys() | own.keys()
-            )
-            used |= (base | overrides | own).keys() - left_out
-            configs.append(config)
-            varied.append(({"group": group, "curve": curve} | swept, config))
-            refuse_replaced_size(own, config)
-            key = add(config, _run_name(letter, group, curve, x, y))
-            points.append(Point(group=group, curve=curve, x=x, y=y, folder=key))
-        _check_metrics(panel, configs)
-        warn_of_idle_keys(varied)
-        sheets.append(_sheet(letter, panel, _distinct(points) if panel.grid else points))
-    for key in sorted(given - used):
+        sheets.append(_sheet(letter, panel, runs.points(letter, panel)))
+    for key in sorted(runs.given - runs.used):
         raise InputError(unknown_key(key))
-
     pairs = []
-    if figure.scs_check:
-        for point in sheets[0].points[: min(figure.scs_check.points, len(_sweep(figure.panels[0].x)))]:
-            if again := _on_scs(runs[point.folder], figure.scs_check.realizations):
-                key = add(again, _run_name("SCS", point.group, point.curve, point.x))
+    if check := figure.scs_check:
+        for point in sheets[0].points[: min(check.points, len(sweeps.sweep(figure.panels[0].x)))]:
+            if again := _on_scs(runs.configs[point.folder], check.realizations):
+                key = runs.add(again, _run_name("SCS", point.group, point.curve, point.x))
                 pairs.append((point, point.model_copy(update={"folder": key})))
-    return Plan(Layout(name=name, sheets=sheets, scs_pairs=pairs), figure.caption, runs, names)
+    return Plan(Layout(name=name, sheets=sheets, scs_pairs=pairs), figure.caption, runs.configs, runs.names)
+
+
+class _Runs:
+    """Collects a figure's distinct runs, the keys that were `given`, and those that some run has `used`."""
+
+    def __init__(self, overrides: dict[str, Any]) -> None:
+        self.overrides = overrides
+        self.configs: dict[str, Config] = {}
+        self.names: dict[str, str] = {}
+        self.given: set[str] = set(overrides)
+        self.used: set[str] = set()
+
+    def add(self, config: Config, name: str) -> str:
+        key = digest(config.scenario.model_dump(mode="json"))
+        self.configs.setdefault(key, config)
+        self.names.setdefault(key, name)
+        return key
+
+    def points(self, letter: str, panel: spec.Panel) -> list[Point]:
+        points, varied = [], []
+        for group, curve, up in product(panel.groups, panel.curves, sweeps.sweep(panel.y)):
+            for step in sweeps.across(panel, curve):
+                swept = up.settings | step.settings
+                config = self._config(
+                    panel, flatten(panel.groups[group]) | flatten(panel.curves[curve]) | flatten(swept)
+                )
+                varied.append(({"group": group, "curve": curve} | swept, config))
+                key = self.add(config, _run_name(letter, group, curve, step.place, up.place))
+                points.append(
+                    Point(group=group, curve=curve, x=step.place, y=up.place, folder=key, edges=step.edges)
+                )
+        _check_metrics(panel, [config for _, config in varied])
+        warn_of_idle_keys(varied)
+        return sweeps.distinct(points) if panel.grid else points
+
+    def _config(self, panel: spec.Panel, own: dict[str, Any]) -> Config:
+        """`own` are the settings of one point."""
+        base, overrides = flatten(panel.settings), self.overrides
+        for key in own.keys() & overrides.keys():
+            axes = [side for side, axis in (("y", panel.y), ("x", panel.x)) if axis and key in axis.keys]
+            hint = f"override figure.{axes[0]}.values" if axes else "copy the file and edit it"
+            raise InputError(f"{key}: this figure varies it; {hint} instead")
+        config, left_out = load(base | overrides | own)
+        refuse_replaced_size(own, config)
+        # A file's own options may lapse when the user picks another channel or optimizer.
+        self.given |= {key for key in base if key.split(".")[0] not in overrides} | own.keys()
+        self.used |= (base | overrides | own).keys() - left_out
+        return config
 
 
 def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
@@ -126,62 +119,6 @@ def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
             raise InputError(f"metrics: {metric} needs {wanted}")
 
 
-def _sweep(axis: spec.Axis | None) -> list[tuple[Any, dict[str, Any]]]:
-    """Each point's place on the x axis, and its settings. A grid [nx, ny] stands at nx·ny."""
-    if axis is None:
-        return [(None, {})]
-    places: list[Any] = [_number(value) for value in axis.values]
-    if axis.ticks or None in places or len(set(places)) < len(places):
-        places = axis.ticks or [_name(value) for value in axis.values]
-    elif axis.log and min(places) <= 0:
-        raise InputError("x.log: needs values above zero")
-    return [
-        (place, dict.fromkeys(axis.keys, value)) for place, value in zip(places, axis.values, strict=True)
-    ]
-
-
-def _candidates(grid: list[spec.Axis]) -> list[tuple[str, dict[str, Any]]]:
-    """Each combination's name and settings."""
-
-    def choices(axis: spec.Axis) -> list[tuple[str, dict[str, Any]]]:
-        label = axis.label or axis.keys[0].split(".")[-1]
-        names = axis.ticks or [f"{label}={_name(value)}" for value in axis.values]
-        return [
-            (name, dict.fromkeys(axis.keys, value)) for name, value in zip(names, axis.values, strict=True)
-        ]
-
-    combinations = product(*map(choices, grid)) if grid else ()
-    return [
-        (", ".join(name for name, _ in each), {key: value for _, own in each for key, value in own.items()})
-        for each in combinations
-    ]
-
-
-def _distinct(points: list[Point]) -> list[Point]:
-    """A key that does not reach a design neither repeats it nor names it."""
-    alike: dict[tuple[str, str], list[Point]] = {}
-    for point in points:
-        alike.setdefault((point.label, point.folder), []).append(point)
-    distinct = []
-    for first, *others in alike.values():
-        parts = [
-            part
-            for part in str(first.x).split(", ")
-            if all(part in str(each.x).split(", ") for each in others)
-        ]
-        distinct.append(first.model_copy(update={"x": ", ".join(parts)}))
-    return distinct
-
-
-def _number(value: Any) -> float | None:
-    parts = value if isinstance(value, list) else [value]
-    return prod(parts) if all(type(part) in (int, float) for part in parts) else None
-
-
-def _name(value: Any) -> str:
-    return "×".join(map(str, value)) if isinstance(value, list) else "none" if value is None else str(value)
-
-
 def _run_name(panel: str, group: str, curve: str, *places: Any) -> str:
     """The short parts first, as the UI shows only the start of a name."""
     return (
@@ -191,6 +128,8 @@ def _run_name(panel: str, group: str, curve: str, *places: Any) -> str:
 
 
 def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
+    if panel.break_even and isinstance(points[0].x, str):
+        raise InputError("break_even: needs numbers along x")
     return Sheet(
         name=letter,
         title=panel.title,
@@ -199,11 +138,12 @@ def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
         y_label=panel.y.title if panel.y else None,
         cost=panel.cost if panel.grid else None,
         require=panel.require,
+        break_even=panel.break_even,
         cdf=panel.cdf,
         percentile=panel.percentile,
         limits=panel.limits,
         x_log=bool(panel.x and panel.x.log),
-        joined=not panel.x or any(_number(value) is not None for value in panel.x.values),
+        joined=not panel.x or any(sweeps.number(value) is not None for value in panel.x.values),
         theory=panel.theory,
         marks=panel.marks,
         points=points,

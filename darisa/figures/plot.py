@@ -3,7 +3,7 @@
 import logging
 import warnings
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import ceil
 from pathlib import Path
 from textwrap import fill
@@ -51,13 +51,13 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
     rows, width = ceil(len(cells) / columns), COLUMN if columns == 1 and not sheets[0].cost else PAGE
     figure = Figure(layout="constrained")
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[1] * rows + [1e-3])  # the last row: legends
-    own_legends = as_grid and any(not _labels(sheet) & _labels(sheets[0]) for sheet in sheets)
+    teams = _legend_teams([[sheet for sheet, _ in cells[column::columns]] for column in range(columns)])
     drawn = []
     for place, (sheet, metric) in enumerate(cells):
         axes = figure.add_subplot(grid[divmod(place, columns)])
-        styles = curve_styles(
-            [point for each in ([sheet] if own_legends else sheets) for point in each.points]
-        )
+        team = next(each for each in teams if place % columns in each)
+        mates = (each for other, (each, _) in enumerate(cells) if other % columns in team)
+        styles = curve_styles([point for each in mates for point in each.points])
         if sheet.y_label:
             heat_map.draw(axes, sheet, metric, table[table["panel"] == sheet.name])
         elif sheet.cost:
@@ -67,21 +67,43 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
         if not as_grid or place < columns:
             axes.set_title(drawable(_title(sheet, "" if as_grid else metric)))
         drawn.append(axes)
-    if own_legends:
-        lines = max(
-            _legend(figure.add_subplot(grid[rows, column]), drawn[column::columns], width / columns)
-            for column in range(columns)
-        )
-    else:
-        lines = _legend(figure.add_subplot(grid[rows, :]), drawn, width)
+    for start in range(0, len(cells), columns):
+        _share_scales(cells[start : start + columns], drawn[start : start + columns])
+    lines = 0
+    for team in teams:
+        own = [axes for place, axes in enumerate(drawn) if place % columns in team]
+        holder = figure.add_subplot(grid[rows, team.start : team.stop])
+        lines = max(lines, _legend(holder, own, width * len(team) / columns))
     if any(curves.passes_theory(sheet, table[table["panel"] == sheet.name]) for sheet in sheets):
         notes = [*notes, ABOVE_THEORY]
     if notes:
         note = "\n".join(drawable(fill(each, int(width * 22.5))) for each in notes)
         figure.supxlabel(note, fontsize=7, style="italic")
         lines += note.count("\n") + 1
-    figure.set_size_inches(width, 0.25 + (3.3 if sheets[0].cost else 2.35) * rows + 0.15 * lines)
+    figure.set_size_inches(width, 0.25 + (3.0 if sheets[0].cost else 2.35) * rows + 0.15 * lines)
     return figure
+
+
+def _legend_teams(columns: list[list[Sheet]]) -> list[range]:
+    """Neighbouring columns share a legend, and their colours, if they have a curve in common."""
+    labels = [set().union(*map(_labels, sheets)) for sheets in columns]
+    starts = [0]
+    for column in range(1, len(columns)):
+        if not set().union(*labels[:column]) & set().union(*labels[column:]):
+            starts.append(column)
+    return [range(*ends) for ends in pairwise([*starts, len(columns)])]
+
+
+def _share_scales(cells: list[tuple[Sheet, str]], row: list[Axes]) -> None:
+    """Axes side by side with the same quantity get the same range, unless the user has set theirs."""
+    alike: dict[tuple[str, str], list[Axes]] = {}
+    for (sheet, metric), axes in zip(cells, row, strict=True):
+        if not (sheet.y_label or {"y", metric} & sheet.limits.keys()):
+            alike.setdefault((axes.get_ylabel(), axes.get_yscale()), []).append(axes)
+    for group in alike.values():
+        lows, highs = zip(*(axes.get_ylim() for axes in group), strict=True)
+        for axes in group:
+            axes.set_ylim(min(lows), max(highs))
 
 
 def _parts(sheet: Sheet) -> list[Sheet]:

@@ -1,12 +1,13 @@
 """A figure's YAML file. docs/figures.md describes each key."""
 
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from darisa.config.resources import CONF
 from darisa.config.schema import flatten
@@ -56,12 +57,37 @@ class Panel(Settings):
     metrics: Annotated[list[str], Field(min_length=1)] = Field(default=["edof"])
     theory: Flag = False
     marks: dict[str, Number] = Field(default_factory=dict)
-    grid: list[Axis] = Field(default_factory=list)
+    grid: dict[str, list[Axis]] = Field(default_factory=dict)  # by curve
     cost: str = "power_w"
-    require: Number | None = None
+    require: list[Number] = Field(default_factory=list)
+    break_even: tuple[str, str] | None = None
     cdf: Flag = False
     percentile: Annotated[float, Field(strict=True, gt=0, lt=100)] | None = None
     limits: dict[str, tuple[Number | None, Number | None]] = Field(default_factory=dict)
+
+    @field_validator("require", mode="before")
+    @classmethod
+    def _as_list(cls, given: Any) -> Any:
+        return given if isinstance(given, list) else [] if given is None else [given]
+
+    @field_validator("grid", mode="before")
+    @classmethod
+    def _by_curve(cls, given: Any, known: ValidationInfo) -> Any:
+        """One list of sweeps serves every curve."""
+        if not isinstance(given, list):
+            return given
+        return dict.fromkeys(known.data.get("curves", [""]), given) if given else {}
+
+    @model_validator(mode="after")
+    def _names_its_curves(self) -> Self:
+        if self.grid and self.grid.keys() != self.curves.keys():
+            raise ValueError(
+                f"grid: should be a list of sweeps, or have one for each of {', '.join(self.curves)}"
+            )
+        labels = {", ".join(filter(None, each)) for each in product(self.groups, self.curves)}
+        if self.break_even and not (set(self.break_even) <= labels and self.x and not self.y):
+            raise ValueError(f"break_even: needs an x, and two of the curves {'; '.join(sorted(labels))}")
+        return self
 
     @model_validator(mode="after")
     def _drawable(self) -> Self:
@@ -69,7 +95,7 @@ class Panel(Settings):
             raise ValueError("cdf: has the metric on its x axis, so it takes no x and no percentile")
         if self.grid and (self.x or self.cdf or len(self.metrics) > 1 or self.cost in self.metrics):
             raise ValueError("grid: plots one metric against another, its cost, and takes no x or cdf")
-        if self.require is not None and not self.grid:
+        if self.require and not self.grid:
             raise ValueError("require: needs a grid of designs")
         if self.cost not in LABELS.keys() - SPECTRA:
             raise ValueError(f"cost: {self.cost!r} should be a metric, such as power_w")

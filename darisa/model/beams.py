@@ -1,4 +1,4 @@
-"""What a DARISA's phases hear from each direction."""
+"""What a chain hears from each direction."""
 
 import numpy as np
 
@@ -6,17 +6,16 @@ from darisa.model.element import power_gain
 from darisa.model.geometry import Array
 
 
-def beam_patterns(array: Array, weights: np.ndarray, cosines: np.ndarray) -> np.ndarray:
-    """Each DARISA's gain for a ray from r: the element's, times |Σ_i w_i · exp(j2π p_i·r)|² / N_r.
+def beam_patterns(array: Array, rows: np.ndarray, cosines: np.ndarray) -> np.ndarray:
+    """Each chain's gain for a ray from r: the element's, times |Σ_i w_i · exp(j2π p_i·r)|².
 
-    `weights` is (DARISAs, elements). `cosines`, (count,), are r's components along the surface's y and x.
-    Returns (DARISAs, count along y, count along x).
+    `rows`, (chains, E), is what each chain takes of each element. `cosines`, (count,), are r's components
+    along the surface's y and x. Returns (chains, count along y, count along x).
     """
     along_x, along_y = (
         np.exp(2j * np.pi * np.outer(np.arange(count) * pitch, cosines))
-        for count, pitch in zip(array.elements, array.spacing, strict=True)
+        for count, pitch in zip(array.shape, array.spacing, strict=True)
     )
-    grid = weights.reshape(array.count, array.elements[1], array.elements[0])
     x, y = np.meshgrid(cosines, cosines)
     own = power_gain(array.pattern, np.stack([x, y, np.sqrt(np.maximum(1 - x**2 - y**2, 0))], axis=-1))
-    return own * np.abs(along_y.T @ grid @ along_x) ** 2 / array.per_darisa
+    return own * np.abs(along_y.T @ array.as_picture(rows) @ along_x) ** 2

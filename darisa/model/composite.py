@@ -16,13 +16,15 @@ class Channel:
 
     With F > 1 subcarriers, it and all that follows from it have one more axis in front. `dof` is Lemma 1's
     prediction of its rank, min(d_r, d_t). `links` are its users' places in the user's file. `interferers`,
-    (N·N_r, I), is what each element hears of each interferer at unit power.
+    (N·N_r, I), is what each element hears of each interferer at unit power. `coupled_interferers` is the
+    same from transmitters whose elements couple, if they do.
     """
 
     factors: tuple[np.ndarray, ...]
     dof: int
     links: tuple[int, ...] = ()
     interferers: np.ndarray | None = None
+    coupled_interferers: np.ndarray | None = None
 
     def matrix(self) -> np.ndarray:
         """H_w itself."""
@@ -34,10 +36,12 @@ class Channel:
 
     def centre(self) -> "Channel":
         """On subcarrier F // 2."""
-        interferers = None if self.interferers is None else middle(self.interferers, 2)
-        return replace(
-            self, factors=tuple(middle(factor, 2) for factor in self.factors), interferers=interferers
-        )
+        further: Any = {name: middle(values, 2) for name, values in self.further_arrays().items()}
+        return replace(self, factors=tuple(middle(factor, 2) for factor in self.factors), **further)
+
+    def further_arrays(self) -> dict[str, Any]:
+        """Those beside the factors, by their field."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
     def eigenvalues(self) -> np.ndarray:
         """The eigenvalues of H_w H_wᴴ that the factors leave room for, largest first."""

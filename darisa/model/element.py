@@ -1,16 +1,32 @@
 """A built element: the weight that it gives a commanded phase, and what it hears from each direction."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from darisa.model.phases import level_codes, quantize
-from darisa.support.validation import Number, Settings, Text
+from darisa.support.validation import Flag, Number, Settings, Text
 
 Pattern = Literal["isotropic", "cosine", "3gpp"]
-# β, φ and α of Abeywickrama et al., 2020.
-LEAST, SHIFT, STEEPNESS = 0.2, 0.43 * np.pi, 1.6
+MOST_SEARCHED_BITS = 12  # a finer grid has too many states to list
+
+
+class Curve(NamedTuple):
+    """w(θ) = offset + (floor + depth · ((sin(θ − shift) + 1)/2)^steepness) · exp(jθ)."""
+
+    offset: complex = 0j
+    floor: float = 1.0
+    depth: float = 0.0
+    shift: float = 0.0
+    steepness: float = 1.0
+
+
+FLAT = Curve()
+CURVES = {
+    "practical": Curve(floor=0.2, depth=0.8, shift=0.43 * np.pi, steepness=1.6),  # Abeywickrama et al., 2020
+    "lorentzian": Curve(offset=0.5j, floor=0.5),
+}
 
 
 class Element(Settings):
@@ -18,6 +34,7 @@ class Element(Settings):
 
     response: Literal["ideal", "practical", "lorentzian", "table"] = "ideal"
     path: Text | None = None
+    known: Flag = True
     states: tuple[tuple[Annotated[float, Field(strict=True, ge=0, le=1)], Number], ...] = ()
 
     @property
@@ -28,11 +45,22 @@ class Element(Settings):
         """For these commanded phases. They are not renormalized: loss is loss."""
         if self.response == "table":
             amplitudes, angles = np.array(self.states).T
-            return (amplitudes * np.exp(1j * angles))[level_codes(phases, len(self.states).bit_length() - 1)]
-        ideal = np.exp(1j * phases)
-        if self.response == "practical":
-            return ((1 - LEAST) * ((np.sin(phases - SHIFT) + 1) / 2) ** STEEPNESS + LEAST) * ideal
-        return (1j + ideal) / 2 if self.response == "lorentzian" else ideal
+            return (amplitudes * np.exp(1j * angles))[level_codes(phases, self.table_bits)]
+        if self.is_ideal:
+            return np.exp(1j * phases)
+        offset, floor, depth, shift, steepness = self.curve
+        return offset + (depth * ((np.sin(phases - shift) + 1) / 2) ** steepness + floor) * np.exp(
+            1j * phases
+        )
+
+    @property
+    def curve(self) -> Curve:
+        return CURVES.get(self.response, FLAT)
+
+    @property
+    def designed_for(self) -> "Element":
+        """What a continuous design climbs through. A table has no slope, so its design is rounded instead."""
+        return self if self.known and self.response in CURVES else IDEAL
 
     def by_code(self, bits: int) -> np.ndarray:
         """The weights of the 2^b codes."""
@@ -40,15 +68,25 @@ class Element(Settings):
 
     def nearest(self, phases: np.ndarray, bits: int) -> np.ndarray:
         """The commands on the grid whose true states are nearest to a continuous design's `phases`."""
-        if self.response != "table":
+        if self.is_ideal or not self.known or bits > MOST_SEARCHED_BITS:
             return quantize(phases, bits)
         from scipy.spatial import KDTree  # slow to import
 
-        states, wanted = self.by_code(bits), np.exp(1j * phases)
+        states, wanted = self.by_code(bits), self.designed_for.weights(phases)
         codes = KDTree(np.stack([states.real, states.imag], -1)).query(
             np.stack([wanted.real, wanted.imag], -1)
         )[1]
         return codes * (2 * np.pi / 2**bits)
+
+    def expected_weights(self, phases: np.ndarray) -> np.ndarray:
+        """Of a continuous design, as far as its designer knows. A table gives its nearest states."""
+        if not (self.known and self.states):
+            return self.designed_for.weights(np.asarray(phases))
+        return self.weights(self.nearest(np.asarray(phases), self.table_bits))
+
+    @property
+    def table_bits(self) -> int:
+        return len(self.states).bit_length() - 1
 
 
 IDEAL = Element()

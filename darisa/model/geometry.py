@@ -72,6 +72,10 @@ class Array(Settings):
             return np.arange(self.total)
         return self.grid @ ((1, self.shape[0]) if order == "rows" else (self.shape[1], 1))
 
+    def as_picture(self, values: np.ndarray) -> np.ndarray:
+        """A value for each element, (..., total), as the surface's (..., rows, columns)."""
+        return values[..., np.argsort(self.numbering("rows"))].reshape(*values.shape[:-1], *self.shape[::-1])
+
     def offsets(self) -> tuple[np.ndarray, np.ndarray]:
         """Every difference of two elements' x, (2·columns − 1,), and of their y, (2·rows − 1,)."""
         x, y = (np.arange(1 - n, n) * pitch for n, pitch in zip(self.shape, self.spacing, strict=True))

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from functools import lru_cache
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -27,6 +27,7 @@ class Impairments(Settings):
     """The defaults are the ideal model."""
 
     coupling_loss: Annotated[float, Field(strict=True, ge=1e-9, le=1e12)] | None = None
+    coupling_ends: Literal["both", "rx", "tx"] = "both"
     rx_coupling: CouplingFile = CouplingFile()
     tx_coupling: CouplingFile = CouplingFile()
     coupling_known: Flag = True
@@ -34,17 +35,33 @@ class Impairments(Settings):
     phase_error_deg: Annotated[float, Field(strict=True, ge=0, le=180)] = 0.0
     stuck_fraction: Annotated[float, Field(strict=True, ge=0, le=1)] = 0.0
     settling_ns: Annotated[float, Field(strict=True, ge=0)] = 0.0
+    insertion_loss_db: Annotated[float, Field(strict=True, ge=0, le=60)] = 0.0
+
+    @property
+    def files(self) -> dict[str, CouplingFile]:
+        return {"rx": self.rx_coupling, "tx": self.tx_coupling}
+
+    def couples(self, side: str) -> bool:
+        """Whether the elements of this end, rx or tx, couple."""
+        return self.coupling_ends in ("both", side) and bool(self.coupling_loss or self.files[side].path)
+
+    def transmit_coupling(self) -> "Impairments":
+        """That, and nothing else."""
+        if not self.couples("tx"):
+            return Impairments()
+        return Impairments(coupling_loss=self.coupling_loss, coupling_ends="tx", tx_coupling=self.tx_coupling)
 
     def known(self) -> "Impairments":
         """Only what shapes the designer's view of the channel."""
         if not self.coupling_known:
             return Impairments(csi_nmse_db=self.csi_nmse_db)
-        return self.model_copy(update={"phase_error_deg": 0.0, "stuck_fraction": 0.0, "settling_ns": 0.0})
+        unseen = ("phase_error_deg", "stuck_fraction", "settling_ns", "insertion_loss_db")
+        return self.model_copy(update=dict.fromkeys(unseen, 0.0))
 
     def memory(self, sizes: Sizes) -> Memory:
         parts: Memory = defaultdict(float)
         for side, array, source in (("rx", sizes.rx, self.rx_coupling), ("tx", sizes.tx, self.tx_coupling)):
-            if source.path or self.coupling_loss:
+            if self.couples(side):
                 key = f"impairments.{side}_coupling.path" if source.path else "impairments.coupling_loss"
                 parts[key] += COMPLEX * 4 * array.total**2
         if self.csi_nmse_db is not None:

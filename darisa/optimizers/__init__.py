@@ -7,6 +7,7 @@ import numpy as np
 from darisa.model.system import Memory, Sizes
 from darisa.solvers.goal import Goal, Metric
 from darisa.solvers.problem import Problem, Solution, Start
+from darisa.solvers.selection import select
 from darisa.support.choices import Choice
 
 
@@ -24,6 +25,14 @@ class Optimizer(Choice):
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         raise NotImplementedError
+
+    def solve(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+        """`optimize`; or for a receiver that selects its elements, the selection that is best by its goal."""
+        if not problem.picks:
+            return self.optimize(problem, rng, start)
+        aim = self.goal(problem)
+        selected = select(problem, aim, rng, start and start.phases)
+        return Solution(selected, aim.status(problem, selected) if aim.promised else "ok")
 
     def goal(self, problem: Problem) -> Goal:
         return Goal.of(self.metric, problem)

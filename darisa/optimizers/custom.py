@@ -1,5 +1,6 @@
 """The user's own optimizer. It only proposes phases: the toolkit checks, rounds and scores them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from darisa.solvers.clock import off_the_clock, with_work_elsewhere
 from darisa.solvers.goal import Metric
 from darisa.solvers.problem import Problem, Solution, Start
 from darisa.support import user_code
-from darisa.support.validation import real_phases
+from darisa.support.validation import element_numbers, real_phases
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class View:
     users: int
     band_blocks: np.ndarray
     interferer_blocks: np.ndarray
+    element: Callable[[np.ndarray], np.ndarray]
+    picks: int
 
 
 class OwnOptimizer(user_code.Custom, Optimizer):
@@ -34,7 +37,7 @@ class OwnOptimizer(user_code.Custom, Optimizer):
     def metric(self) -> Metric:
         return self.objective
 
-    def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+    def solve(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         with off_the_clock():
             function = user_code.find(self.function)
             function.loaded  # noqa: B018 (imports it)
@@ -47,12 +50,15 @@ class OwnOptimizer(user_code.Custom, Optimizer):
             problem.users,
             _frozen(band),
             _frozen(others),
+            problem.element.expected_weights,
+            problem.picks,
         )
         with with_work_elsewhere():
             answer = function(view, rng, options=self.options)
-        return Solution(
-            real_phases(answer, f"{function.name}: its result", [problem.blocks.shape[:2]]) % (2 * np.pi)
-        )
+        name, (rows, inputs) = f"{function.name}: its result", problem.blocks.shape[:2]
+        if problem.picks:
+            return Solution(element_numbers(answer, name, (rows,), inputs, problem.picks))
+        return Solution(real_phases(answer, name, [(rows, inputs)]) % (2 * np.pi))
 
     def check(self) -> None:
         user_code.find(self.function, fresh=True).check("optimizer.options", ("problem", "rng"), self.options)

@@ -99,5 +99,6 @@ def randomize(problem: Problem, aim: Goal, weights: np.ndarray, rng: np.random.G
     """Phases, (B, N_r), from a relaxed point: Gaussian candidates, chosen block by block."""
     count, _, columns = weights.shape
     draws = complex_normal(rng, (count, CANDIDATES, columns)) @ weights.mT
-    chosen = aim.select(problem, draws / np.abs(draws))
+    ideal = problem.element.designed_for.is_ideal
+    chosen = aim.select(problem, draws / np.abs(draws) if ideal else problem.weights(np.angle(draws)))
     return np.angle(draws[np.arange(count), chosen]) % (2 * np.pi)

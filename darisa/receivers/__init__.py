@@ -14,6 +14,7 @@ class Receiver(Choice):
     group = "receiver"
     has_phases: ClassVar[bool] = True  # and with them an element's response, phase errors and stuck elements
     switched: ClassVar[bool] = True  # its chains are sampled K times a symbol, behind a network
+    stored_as: ClassVar[str] = "rx"  # the name of its settings in phases.npz
     only_scheme: ClassVar[str | None] = None
 
     def wiring(self, count: int, elements: int) -> Wiring:
@@ -21,8 +22,8 @@ class Receiver(Choice):
         raise NotImplementedError
 
     def shape(self, system: System) -> tuple[int, ...]:
-        """Of one realization's commands, as they are stored."""
-        return system.agility, *self.wiring(system.rx.count, system.rx.total).shape
+        """Of one realization's settings, as they are stored."""
+        return system.agility, *self.wiring(system.rx.count, system.rx.total).setting_shape
 
     def baseline(self) -> "Receiver":
         """The one whose random setting gives the column `capacity_random`."""

@@ -11,6 +11,7 @@ from scipy.io import savemat
 from darisa.config.schema import Config
 from darisa.model.element import IDEAL
 from darisa.model.phases import level_codes
+from darisa.model.wiring import Wiring
 from darisa.results import run_folder
 from darisa.support.errors import InputError
 from darisa.support.files import atomic, write_csv
@@ -50,26 +51,41 @@ def _keep(path: Path, write: Callable[[Path], None]) -> Path:
 def _rows(
     config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray]
 ) -> Iterator[dict[str, Any]]:
-    positions = {side: getattr(config.system, side).positions.tolist() for side in phases}
-    millimetres, ideal = config.band.wavelength_mm, config.element.is_ideal
+    wirings, millimetres = _wirings(config), config.band.wavelength_mm
+    positions = {side: getattr(config.system, side).positions[wirings[side].taps].tolist() for side in phases}
     for realization in range(config.realizations):
         for side, values in phases.items():
-            weights = (config.element if side == "rx" else IDEAL).weights(values[realization])
-            for (slot, darisa, element), phase in np.ndenumerate(values[realization]):
-                x, y = positions[side][darisa * values.shape[3] + element]
+            wiring, settings = wirings[side], values[realization]
+            weights = wiring.weights(settings, config.element if side == "rx" else IDEAL)
+            for slot, chain, element, phase in _entries(wiring, settings):
+                x, y = positions[side][chain][element]
                 yield {
                     "realization": realization,
                     "side": side,
                     "slot": slot,
-                    "darisa": darisa,
+                    "darisa": chain,
                     "element": element,
                     "x": x,
                     "y": y,
-                    "phase_rad": float(phase),
-                    "code": codes[side][realization, slot, darisa, element] if side in codes else "",
-                    **({} if ideal else _response(weights.item(slot, darisa, element))),
+                    "phase_rad": phase,
+                    "code": codes[side][realization, slot, chain, element] if side in codes else "",
+                    **({} if config.element.is_ideal else _response(weights.item(slot, chain, element))),
                     **({"x_mm": x * millimetres, "y_mm": y * millimetres} if millimetres else {}),
                 }
+
+
+def _wirings(config: Config) -> dict[str, Wiring]:
+    return {"rx": config.wiring, "tx": Wiring.subarrays(config.system.tx.count, config.system.tx.total)}
+
+
+def _entries(wiring: Wiring, settings: np.ndarray) -> Iterator[tuple[int, int, int, float]]:
+    """The slot, chain, input and phase of each element in use. A selected one is not shifted."""
+    for place, value in np.ndenumerate(settings):
+        yield (
+            (place[0], place[1], int(value), 0.0)
+            if wiring.selects
+            else (place[0], place[1], place[2], float(value))
+        )
 
 
 def _response(weight: complex) -> dict[str, float]:
@@ -82,8 +98,9 @@ def _write_mat(
     """Realizations go last, as MATLAB users hold them."""
     content: dict[str, Any] = {"format": version, "bits": config.scheme.grid_bits or 0}
     for side, values in phases.items():
-        content[f"{side}_phases"] = np.moveaxis(values, 0, -1)
-        content[f"{side}_positions"] = getattr(config.system, side).positions.reshape(*values.shape[2:], 2)
+        wiring = _wirings(config)[side]
+        content[f"{side}_selected" if wiring.selects else f"{side}_phases"] = np.moveaxis(values, 0, -1)
+        content[f"{side}_positions"] = getattr(config.system, side).positions[wiring.taps]
         if config.band.wavelength_mm:
             content[f"{side}_positions_mm"] = content[f"{side}_positions"] * config.band.wavelength_mm
         if side in codes:

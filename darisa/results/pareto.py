@@ -1,6 +1,8 @@
 """The designs that nothing dominates, and the cheapest that meets a requirement."""
 
-import numpy as np
+from collections.abc import Iterable, Sequence
+from typing import Any
+
 import pandas as pd
 
 from darisa.support.errors import InputError
@@ -23,25 +25,41 @@ def design_means(table: pd.DataFrame, keys: list[str], columns: list[str]) -> pd
     return designs.agg(dict.fromkeys(columns, "mean") | dict.fromkeys(naming, "first")).reset_index()
 
 
-def judge(designs: pd.DataFrame, metric: str, cost: str, require: float | None) -> pd.DataFrame:
+def judge(designs: pd.DataFrame, metric: str, cost: str, requirements: Sequence[float]) -> pd.DataFrame:
     """One row per design, cheapest first, with the further columns `front` and `cheapest`.
 
     A design is on the front if no other is as good in both and better in one.
     """
-    sign = -1 if metric in LESS_IS_BETTER else 1
     designs = designs.dropna(subset=[metric, cost])
-    designs = designs.sort_values([cost, metric], ascending=[True, sign < 0], ignore_index=True)
-    merit, price = sign * designs[metric].to_numpy(float), designs[cost].to_numpy(float)
+    designs = designs.sort_values([cost, metric], ascending=[True, _sign(metric) < 0], ignore_index=True)
+    merit, price = _sign(metric) * designs[metric].to_numpy(float), designs[cost].to_numpy(float)
     as_good = (merit >= merit[:, None]) & (price <= price[:, None])
     front = ~(as_good & ~as_good.T).any(axis=1)
-    meets = merit >= (np.nan if require is None else sign * require)
-    return designs.assign(front=front, cheapest=meets & (np.cumsum(meets) == 1))
+    winners = [first_to_meet(designs[metric], metric, each) for each in requirements]
+    return designs.assign(front=front, cheapest=designs.index.isin(winners))
 
 
-def verdict(designs: pd.DataFrame, names: pd.Series, metric: str, cost: str, require: float) -> str:
-    """Of the result of `judge`, in one sentence."""
-    wanted = f"{metric} {'≤' if metric in LESS_IS_BETTER else '≥'} {require:g}"
-    if not designs["cheapest"].any():
-        return f"No design has {wanted}; the best has {designs[metric][designs['front']].iloc[-1]:.3g}."
-    best = designs["cheapest"].idxmax()
-    return f"The least {cost} with {wanted} is {designs[cost][best]:.3g}: {names[best]}."
+def _sign(metric: str) -> int:
+    return -1 if metric in LESS_IS_BETTER else 1
+
+
+def first_to_meet(values: pd.Series, metric: str, require: float) -> int | None:
+    """The row of the first of these values of `metric` that is good enough."""
+    meets = _sign(metric) * values >= _sign(metric) * require
+    return int(meets.idxmax()) if meets.any() else None
+
+
+def is_edge(value: Any, tried: Iterable[Any]) -> bool:
+    """Whether a sweep of numbers ends at `value`, and could go on. None goes below a count of 1, or 0."""
+    numbers = [each for each in tried if type(each) in (int, float)]
+    if value not in numbers or len(set(numbers)) < 2:
+        return False
+    is_least_possible = value == 0 or (value == 1 and isinstance(value, int))
+    return bool(value == max(numbers) or (value == min(numbers) and not is_least_possible))
+
+
+def edge_warning(require: float, edges: Iterable[str]) -> str:
+    return (
+        f"the cheapest design for {require:g} is on the edge of its grid, at {' and '.join(edges)}; "
+        "a cheaper one may lie beyond"
+    )

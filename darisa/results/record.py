@@ -21,23 +21,25 @@ from darisa.simulation.realization import Simulation, one_thread
 from darisa.simulation.scenario import Scenario
 from darisa.support.errors import InputError, brief
 from darisa.support.messages import warn_once
-from darisa.support.validation import plain, real_phases
+from darisa.support.validation import element_numbers, plain, real_phases
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Run:
     """`table` has a row per realization. `rx_phases` is (R, K, N, N_r), `tx_phases` (R, K, M, N_t), radians.
 
+    With `receiver=selection`, `rx_phases` is None, and `selected`, (R, K, N), has each chain's element.
     `config` holds every key, nested. `folder` is where the run is stored, or None.
     """
 
     table: pd.DataFrame
-    rx_phases: np.ndarray
+    rx_phases: np.ndarray | None
     tx_phases: np.ndarray
     config: dict[str, Any]
     folder: Path | None = None
     # None for a loaded run, which may not run the code that its config names.
     _draw: Callable[[int], Channel] | None = None
+    selected: np.ndarray | None = None
 
     def __repr__(self) -> str:
         means = ", ".join(f"{name} {self.table[name].mean():.4g}" for name in ("edof", "gain_db", "capacity"))
@@ -61,8 +63,13 @@ class Run:
         """That row of `table` with all of the run's hardware, for other phases or another SNR if given."""
         index = realization_index(realization, len(self.table))
         self._again(index)
-        if rx_phases is not None:
-            rx_phases = real_phases(rx_phases, "rx_phases", [self.rx_phases.shape[1:]])
+        shape = rx_settings(self).shape[1:]
+        if rx_phases is not None and self.selected is not None:
+            rx_phases = element_numbers(
+                rx_phases, "rx_phases", shape, self._scenario.system.rx.total, shape[1]
+            )
+        elif rx_phases is not None:
+            rx_phases = real_phases(rx_phases, "rx_phases", [shape])
         changes = {} if snr_db is None else {"snr_db": plain(snr_db)}
         row = self._measure(index, rx_phases, changes).row
         return {name: value for name, value in row.items() if name not in ("seconds", "status")}
@@ -86,10 +93,17 @@ class Run:
                 f"{self.folder}: drawing the channel again would run {function}; "
                 "if you trust that code, use darisa.run(run.config)"
             )
-        chosen = Design(self.rx_phases[index] if rx_phases is None else rx_phases, self.tx_phases[index])
+        chosen = Design(rx_settings(self)[index] if rx_phases is None else rx_phases, self.tx_phases[index])
         with one_thread():
             draw = self._draw or Source(Drawing.of(scenario))
             return measure(scenario, index, draw(index), chosen)
+
+
+def rx_settings(run: Run) -> np.ndarray:
+    """Its receive phases, or its selected elements."""
+    settings = run.selected if run.rx_phases is None else run.rx_phases
+    assert settings is not None
+    return settings
 
 
 def _beyond_the_channel(scenario: Scenario) -> list[str]:
@@ -100,7 +114,10 @@ def _beyond_the_channel(scenario: Scenario) -> list[str]:
         "element.response": not scenario.element.is_ideal,
         "interference": scenario.interference.count,
         "band.subcarriers": scenario.band.subcarriers > 1,
-        "impairments": faults.phase_error_deg or faults.stuck_fraction or scenario.settled_share < 1,
+        "impairments": faults.insertion_loss_db
+        or faults.phase_error_deg
+        or faults.stuck_fraction
+        or scenario.settled_share < 1,
     }
     return [key for key, is_on in present.items() if is_on]
 
@@ -112,9 +129,11 @@ def realization_index(realization: Any, count: int) -> int:
 
 
 def gathered(config: Config, simulation: Simulation, realizations: Iterable[Measured]) -> Run:
-    rows, rx, tx = zip(*((row, arrays["rx"], arrays["tx"]) for row, arrays in realizations), strict=True)
+    rows, rx, tx = zip(
+        *((row, arrays[config.receiver.stored_as], arrays["tx"]) for row, arrays in realizations), strict=True
+    )
     draw = simulation.draw if config.channel.own_function() else None  # any other would hold files open
-    return Run(pd.DataFrame(rows), np.array(rx), np.array(tx), config.model_dump(mode="json"), None, draw)
+    return _run(config, pd.DataFrame(rows), np.array(rx), np.array(tx), None, draw)
 
 
 def stored(folder: Path, trusted: bool = False) -> Run:
@@ -126,4 +145,16 @@ def stored(folder: Path, trusted: bool = False) -> Run:
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
     draw = Simulation(config).draw if trusted and config.channel.own_function() else None
-    return Run(table, phases["rx"], phases["tx"], config.model_dump(mode="json"), folder.absolute(), draw)
+    return _run(config, table, phases["rx"], phases["tx"], folder.absolute(), draw)
+
+
+def _run(
+    config: Config,
+    table: pd.DataFrame,
+    rx: np.ndarray,
+    tx: np.ndarray,
+    folder: Path | None,
+    draw: Callable[[int], Channel] | None,
+) -> Run:
+    phases, selected = (None, rx) if config.wiring.selects else (rx, None)
+    return Run(table, phases, tx, config.model_dump(mode="json"), folder, draw, selected)

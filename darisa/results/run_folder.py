@@ -25,6 +25,7 @@ from darisa.support.files import DAMAGED, FORMAT, atomic, read_json, write_csv, 
 
 FILES = ("run.json", "config.yaml", "phases.npz", "channel.npy", "results.csv")
 SOURCE = "source"  # the folder with a copy of the user's own code
+SETTINGS = {"rx", "selected", "tx"}  # the arrays that go into phases.npz
 Results = dict[str, np.ndarray]
 
 
@@ -71,10 +72,10 @@ def _store_arrays(folder: Path, count: int, realizations: Iterable[Measured]) ->
         for spool in spools.values():
             spool.seek(0)
         with atomic(folder / "phases.npz") as temporary, zipfile.ZipFile(temporary, "w") as archive:
-            for side in ("rx", "tx"):
+            for side in (name for name in spools if name in SETTINGS):
                 with archive.open(f"{side}.npy", "w", force_zip64=True) as member:
                     shutil.copyfileobj(spools[side], member)
-        for name in spools.keys() - {"rx", "tx"}:
+        for name in spools.keys() - SETTINGS:
             with atomic(folder / f"{name}.npy") as temporary, temporary.open("wb") as file:
                 shutil.copyfileobj(spools[name], file)
 
@@ -156,11 +157,11 @@ def read_results(folder: Path) -> Results:
 
 
 def read_phases(folder: Path, config: Config) -> dict[str, np.ndarray]:
-    """`rx` (R, K, N, N_r) and `tx` (R, K, M, N_t), radians."""
+    """`rx` (R, K, N, N_r) and `tx` (R, K, M, N_t), radians. A receiver that selects has (R, K, N)."""
     path = folder / "phases.npz"
     try:
         with path.open("rb") as file, np.load(file) as archive:
-            phases = {side: archive[side] for side in ("rx", "tx")}
+            phases = {"rx": archive[config.receiver.stored_as], "tx": archive["tx"]}
     except DAMAGED:
         raise InputError(f"{path}: damaged or cut off") from None
     system = config.system

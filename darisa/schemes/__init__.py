@@ -14,7 +14,10 @@ from darisa.support.choices import Choice
 
 @dataclass(frozen=True)
 class Design:
-    """Phases in radians, `rx_phases` (K, N, N_r) and `tx_phases` (K, M, N_t), and the solver's report."""
+    """Phases in radians, `rx_phases` (K, N, N_r) and `tx_phases` (K, M, N_t), and the solver's report.
+
+    A receiver that selects has its elements' numbers, (K, N), in place of its phases.
+    """
 
     rx_phases: np.ndarray
     tx_phases: np.ndarray

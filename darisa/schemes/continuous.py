@@ -17,12 +17,12 @@ class Continuous(Scheme):
         assert optimizer
 
         def improve(problem: Problem, start: np.ndarray) -> Solution:
-            return optimizer.optimize(problem, rng, Start(start))
+            return optimizer.solve(problem, rng, Start(start))
 
         tx_phases = known.tx_phases
         problem = known.problem(tx_phases)
         started = solver_time()
-        solution = optimizer.optimize(problem, rng, known.start)
+        solution = optimizer.solve(problem, rng, known.start)
         if known.optimize_tx:
             solution, tx_phases = alternate(
                 known, problem, optimizer.goal(problem), solution, tx_phases, improve

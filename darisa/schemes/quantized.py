@@ -45,7 +45,7 @@ class Quantized(Scheme):
         base: Design,
         tx_phases: np.ndarray,
     ) -> tuple[Solution, np.ndarray]:
-        first = replace(known.problem(tx_phases), element=known.element)
+        first = replace(known.problem(tx_phases), on_grid=True)
         aim = optimizer.goal(first)
 
         def improve(problem: Problem, start: np.ndarray) -> Solution:

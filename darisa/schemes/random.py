@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from darisa.model.phases import random_phases
 from darisa.optimizers import Optimizer
 from darisa.schemes import Design, Scheme
 from darisa.solvers.ends import Knowledge
@@ -14,4 +13,4 @@ class Random(Scheme):
     def design(
         self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
     ) -> Design:
-        return Design(random_phases(rng, known.rx_shape), known.tx_phases)
+        return Design(known.wiring.random_settings(rng, len(known.tx_phases)), known.tx_phases)

@@ -54,8 +54,8 @@ def _for_optimizer(scenario: Scenario) -> dict[str, Any]:
         return {}
     told: dict[str, Any] = {"impairments": scenario.impairments.known()}
     if scenario.optimizer.uses_snr:
-        told["snr_db"] = scenario.settled_snr_db
-    if scenario.scheme.grid_bits:
+        told["snr_db"] = scenario.designer_snr_db
+    if scenario.element.known or scenario.scheme.searches:
         told["element"] = scenario.element
     return told
 
@@ -66,7 +66,7 @@ def _for_pilots(scenario: Scenario) -> dict[str, Any]:
         return {}
     return {
         "impairments": scenario.impairments,
-        "snr_db": scenario.settled_snr_db,
+        "snr_db": scenario.designer_snr_db,
         "element": scenario.element,
         "pilot_bits": scenario.scheme.grid_bits,
         "training": Drawing.of(scenario) if scenario.estimation.learns else None,

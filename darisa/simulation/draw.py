@@ -12,8 +12,10 @@ from darisa.model.band import Band
 from darisa.model.composite import Channel, combine_transmit
 from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array
+from darisa.model.impairments import Impairments
 from darisa.model.phases import random_phases
 from darisa.model.system import Transmitter
+from darisa.simulation.coupling import interferer_coupling
 from darisa.simulation.streams import stream
 from darisa.support.messages import preparing
 from darisa.support.validation import Settings
@@ -31,6 +33,7 @@ class Drawing(Settings):
     channel: SerializeAsAny[ChannelModel]
     band: Band
     interferers: int
+    interferer_coupling: Impairments = Impairments()
 
     @classmethod
     def of(cls, scenario: "Scenario") -> Self:
@@ -44,6 +47,9 @@ class Drawing(Settings):
             channel=scenario.channel,
             band=band,
             interferers=scenario.interference.count,
+            interferer_coupling=scenario.impairments.transmit_coupling()
+            if scenario.interference.count
+            else Impairments(),
         )
 
     @property
@@ -81,10 +87,14 @@ class Source:
         channel = self._side_by_side([self._user(place, rng) for place in places])
         if self._interferer is None:
             return channel
-        rng, elements = stream(self.drawing.seed, index, "interferers"), self.drawing.tx.per_darisa
-        others = self._interferer_places(index, places, rng)
-        columns = [_one_stream(self._interferer(place, rng), elements, rng) for place in others]
-        return replace(channel, interferers=np.concatenate(columns, axis=-1))
+        rng, tx = stream(self.drawing.seed, index, "interferers"), self.drawing.tx
+        coupling, plain, coupled = interferer_coupling(self.drawing.interferer_coupling, tx), [], []
+        for place in self._interferer_places(index, places, rng):
+            other, phases = self._interferer(place, rng), random_phases(rng, (1, 1, tx.per_darisa))
+            plain.append(_one_stream(other, phases))
+            coupled += [] if coupling is None else [_one_stream(other, phases, coupling.mT)]
+        channel = replace(channel, interferers=np.concatenate(plain, axis=-1))
+        return replace(channel, coupled_interferers=np.concatenate(coupled, axis=-1)) if coupled else channel
 
     def _user_places(self, index: int, rng: np.random.Generator) -> list[int]:
         """What the model is asked for, once for each draw."""
@@ -115,7 +125,9 @@ class Source:
         return Channel((matrix * np.sqrt(powers),), dof, links)
 
 
-def _one_stream(channel: Channel, elements: int, rng: np.random.Generator) -> np.ndarray:
-    """What the receive elements hear, (..., N·N_r, 1), of the channel's first DARISA under random phases."""
-    first = Channel((*channel.factors[:-1], channel.factors[-1][..., :elements]), channel.dof)
-    return combine_transmit(first, random_phases(rng, (1, 1, elements)))[..., 0, :, :]
+def _one_stream(channel: Channel, phases: np.ndarray, *after: np.ndarray) -> np.ndarray:
+    """What the receive elements hear, (..., N·N_r, 1), of the first DARISA and any factors `after` it."""
+    first = channel.factors[-1][..., : phases.size]
+    return combine_transmit(Channel((*channel.factors[:-1], first, *after), channel.dof), phases)[
+        ..., 0, :, :
+    ]

@@ -7,17 +7,16 @@ import numpy as np
 
 from darisa.model import dof, metrics, rates
 from darisa.model.composite import Channel, middle
-from darisa.model.phases import random_phases
 from darisa.schemes import Design
 from darisa.simulation.bit_check import bit_check
-from darisa.simulation.hardware import couple
+from darisa.simulation.coupling import couple
 from darisa.simulation.reception import Reception
 from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import preset_phases, stream
 
 
 class Measured(NamedTuple):
-    """A row of results.csv, and that realization's arrays: rx, tx, and any that get a file of their own."""
+    """A row of results.csv, and that realization's arrays: its phases, and any with a file of their own."""
 
     row: dict[str, Any]
     arrays: dict[str, np.ndarray]
@@ -46,7 +45,8 @@ def measure(scenario: Scenario, index: int, propagation: Channel, chosen: Design
     system, channel = scenario.system, couple(propagation, scenario.impairments, scenario.system)
     got = Reception(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
     scores = score(got.blocks, got.composite, system.agility, scenario.settled_snr_db, got.whitened)
-    blocks, costs = middle(got.blocks, 3), _costs(scenario, scores["capacity"])
+    blocks, users = middle(got.blocks, 3), user_scores(got.whitened, got.stream_snr, system.tx.users)
+    costs = _costs(scenario, (scores | users)[scenario.detected_rate])
     powers = metrics.eigenvalues(got.composite).mean(axis=0).tolist()
     links = {
         "link" if len(channel.links) == 1 else f"link_{n}": link for n, link in enumerate(channel.links, 1)
@@ -64,31 +64,27 @@ def measure(scenario: Scenario, index: int, propagation: Channel, chosen: Design
         **chosen.details,
         **(bit_check(got, stream(scenario.seed, index, "link")) if scenario.link.modulation else {}),
         **{f"eigenvalue_{n}": power for n, power in enumerate(powers, 1)},
-        **user_scores(got.whitened, got.stream_snr, system.tx.users),
+        **users,
         **costs,
         **links,
     }
-    arrays = {"rx": chosen.rx_phases, "tx": chosen.tx_phases}
+    arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
     if scenario.save_channel:
         arrays["channel"] = channel.matrix()
     return Measured(row, arrays)
 
 
-def _costs(scenario: Scenario, capacity: float) -> dict[str, float]:
-    """What is left after the pilots, and what it takes in watts. `efficiency` is in Mbit/J."""
+def _costs(scenario: Scenario, rate: float) -> dict[str, float]:
+    """What is left of the detector's `rate` after the pilots, and the watts. `efficiency` is in Mbit/J."""
     watts = scenario.receiver.watts(scenario.power, scenario.sizes, scenario.scheme.grid_bits)
-    rate = (
-        capacity * (1 - scenario.pilot_symbols / scenario.coherence_symbols)
-        if scenario.coherence_symbols
-        else capacity
-    )
+    if scenario.coherence_symbols:
+        rate *= 1 - scenario.pilot_symbols / scenario.coherence_symbols
     return {"net_rate": rate, "power_w": watts, "efficiency": rate * scenario.band.width_mhz / watts}
 
 
 def _random_capacity(scenario: Scenario, index: int, channel: Channel) -> float:
     """What `scheme=random` gets on this realization: the least that a design should beat."""
-    system, receiver = scenario.system, scenario.receiver.baseline()
-    rx_phases = random_phases(stream(scenario.seed, index, "random"), receiver.shape(system))
-    baseline = scenario.model_copy(update={"receiver": receiver})
+    system, baseline = scenario.system, scenario.model_copy(update={"receiver": scenario.receiver.baseline()})
+    rx_phases = baseline.wiring.random_settings(stream(scenario.seed, index, "random"), system.agility)
     got = Reception(baseline, index, channel, rx_phases, preset_phases(scenario.seed, system, index))
     return fmean(rates.capacities(got.whitened, got.stream_snr))

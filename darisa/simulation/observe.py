@@ -5,7 +5,8 @@ import numpy as np
 from darisa.model.composite import Channel
 from darisa.model.impairments import estimate
 from darisa.simulation.briefing import Briefing
-from darisa.simulation.hardware import couple, folded
+from darisa.simulation.coupling import couple
+from darisa.simulation.hardware import folded
 from darisa.simulation.sounding import Sounder
 from darisa.simulation.streams import preset_phases, stream
 from darisa.solvers.ends import Knowledge

@@ -6,8 +6,8 @@ from darisa.channels import isotropic
 from darisa.estimations.pilots import TRAINING
 from darisa.model.composite import Channel, combine_transmit, middle
 from darisa.simulation.briefing import Briefing
+from darisa.simulation.coupling import couple
 from darisa.simulation.draw import Source
-from darisa.simulation.hardware import couple
 from darisa.simulation.streams import preset_phases
 from darisa.support.errors import InputError
 

@@ -19,7 +19,8 @@ class Reception:
     ) -> None:
         system, self.scenario, self.wiring = scenario.system, scenario, scenario.wiring
         weights, tx_phases = actuate(scenario, index, rx_phases, tx_phases)
-        self.weights = weights.reshape(system.agility, *self.wiring.shape)
+        passed = 10 ** (-scenario.impairments.insertion_loss_db / 20)
+        self.weights = passed * weights.reshape(system.agility, *self.wiring.shape)
         self.stream_snr = metrics.per_stream(scenario.settled_snr_db, system.agility, system.tx.count)
         heard = combine_transmit(channel, tx_phases)
         self.heard = heard if heard.ndim == 4 else heard[None]  # (F, K, N·N_r, M)

@@ -1,6 +1,7 @@
 """What is simulated. `conf/` holds the defaults, and docs/configuration.md the meaning of each key."""
 
 from math import log10
+from typing import Literal
 
 from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator
 
@@ -41,6 +42,7 @@ class Scenario(Settings):
     impairments: Impairments = Impairments()
     link: BitCheck = BitCheck()
     estimation: SerializeAsAny[Estimation] = Perfect()
+    detector: Literal["joint", "lmmse"] = "joint"
     coherence_symbols: Count | None = None
     band: Band = Band()
     interference: Interference = Interference()
@@ -80,6 +82,16 @@ class Scenario(Settings):
     @property
     def settled_snr_db(self) -> float:
         return self.snr_db + 10 * log10(self.settled_share)
+
+    @property
+    def designer_snr_db(self) -> float:
+        """Designs and pilots see a lossless network, and its loss as noise."""
+        return self.settled_snr_db - self.impairments.insertion_loss_db
+
+    @property
+    def detected_rate(self) -> str:
+        """The column that the detector reaches, and that the net rate starts from."""
+        return "sum_rate" if self.detector == "lmmse" else "capacity"
 
     @property
     def interferer_amplitude(self) -> float:

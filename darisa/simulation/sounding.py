@@ -8,7 +8,7 @@ import numpy as np
 from darisa.estimations.pilots import Pilots
 from darisa.model.composite import Channel, combine_transmit
 from darisa.model.estimator import Estimator
-from darisa.model.phases import quantize, random_phases
+from darisa.model.phases import quantize
 from darisa.model.rates import whitening
 from darisa.model.sampling import complex_normal
 from darisa.simulation.briefing import Briefing
@@ -70,9 +70,9 @@ class Sounder:
                     factor, self.wiring, count, self.noise, bits, briefing.element, rng
                 )
         else:
-            phases = random_phases(rng, (count, *self.wiring.shape))
+            phases = self.wiring.random_settings(rng, count)
             phases = quantize(phases, bits) if bits else phases
-        weights = briefing.element.weights(phases)
+        weights = self.wiring.weights(phases, briefing.element)
         return Plan(
             factor, phases, weights, Estimator(factor, self.wiring.looks(weights, factor), self.noise)
         )

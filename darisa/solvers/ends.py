@@ -33,13 +33,13 @@ class Knowledge:
     optimize_tx: bool = False
     users: int = 1
     interference: np.ndarray | None = None
-    element: Element = IDEAL  # which only phases on a grid take into account
+    element: Element = IDEAL
     start: Start | None = None
 
     @property
-    def rx_shape(self) -> tuple[int, int, int]:
-        """(K, N, N_r)."""
-        return len(self.tx_phases), *self.wiring.shape
+    def rx_shape(self) -> tuple[int, ...]:
+        """Of the receiver's settings: (K, N, N_r) for a DARISA."""
+        return len(self.tx_phases), *self.wiring.setting_shape
 
     def problem(self, tx_phases: np.ndarray) -> Problem:
         """Choose the receive phases, (K·N, N_r), under these transmit phases, (K, M, N_t)."""
@@ -50,7 +50,10 @@ class Knowledge:
         subcarriers, others = len(blocks) if blocks.ndim == 4 else 1, 0
         if self.interference is not None:
             blocks, others = np.concatenate([self.interference, blocks], axis=-1), self.interference.shape[-1]
-        return Problem(_side_by_side(blocks), max(ceiling, 1), snr, subcarriers, others, self.users)
+        picks = self.wiring.shape[0] if self.wiring.selects else 0
+        return Problem(
+            _side_by_side(blocks), max(ceiling, 1), snr, subcarriers, others, self.users, self.element, picks
+        )
 
     def transmit_blocks(self, rx_weights: np.ndarray) -> np.ndarray:
         """(M, N_t, F·K·N): column m of H_C is exp(jφt[m]) @ blocks[m].
@@ -58,7 +61,7 @@ class Knowledge:
         Neither EDoF nor capacity tells H_C from its transpose.
         """
         _, tx_count, elements = self.tx_phases.shape
-        weights = rx_weights.reshape(self.rx_shape)
+        weights = rx_weights.reshape(-1, *self.wiring.shape)
         heard = combine(self.channel.transposed(), self.wiring, weights)  # (..., K, M·N_t, N)
         return np.moveaxis(heard, -2, 0).reshape(tx_count, elements, -1) / np.sqrt(elements)
 
@@ -85,7 +88,11 @@ def alternate(
     for _ in range(ROUNDS):
         before = best
         problem = replace(
-            first, blocks=known.transmit_blocks(first.element.weights(receive.phases)), users=1, element=IDEAL
+            first,
+            blocks=known.transmit_blocks(first.weights(receive.phases)),
+            users=1,
+            element=IDEAL,
+            picks=0,
         )
         candidate = improve(problem, held)
         if (score := aim.score(problem, candidate.phases)) > best:

@@ -52,7 +52,7 @@ class Goal:
 
     def score(self, problem: Problem, phases: np.ndarray) -> float:
         """Higher is better. `phases` is (B, elements). Any two problems of one channel score alike."""
-        rows = weighted(problem.blocks, problem.element.weights(phases))
+        rows = weighted(problem.blocks, problem.weights(phases))
         if self.edof_target is None:
             return float(self._rate(problem, rows * problem.power**-0.5))
         split = problem.split(rows)
@@ -72,20 +72,38 @@ class Goal:
         for _ in range(PASSES):
             before = chosen.copy()
             for block in range(len(rows)):
-                chosen[block] = np.argmax(self._options(problem, rows[blocks, chosen], block, rows[block]))
+                chosen[block] = np.argmax(self.options(problem, rows[blocks, chosen], block, rows[block]))
             if (chosen == before).all():
                 break
         return chosen
 
-    def _options(self, problem: Problem, rows: np.ndarray, block: int, options: np.ndarray) -> np.ndarray:
-        """The scores of H_C = `rows`, with each of the `options` in turn as row `block`."""
-        if self.edof_target is None:
-            every = np.tile(rows, (len(options), 1, 1))
-            every[:, block] = options
-            return self._rate(problem, every)
+    def options(self, problem: Problem, rows: np.ndarray, block: int, options: np.ndarray) -> np.ndarray:
+        """Ranks the `options`, (count, F·C), as row `block` of H_C = `rows`, at unit power."""
+        rows = rows.copy()
         rows[block] = 0
         others, tried = problem.split(rows), problem.split(options)
-        grams, powers = others.conj().mT @ others, np.vecdot(tried, tried).real.T
+        grams = others.conj().mT @ others
+        if self.edof_target is None:
+            return self._rates_with(problem, grams, tried)
+        powers = np.vecdot(tried, tried).real.T
         overlaps = np.vecdot(tried, tried @ grams).real.T
         squares = (np.abs(grams) ** 2).sum(axis=(1, 2)) + 2 * overlaps + powers**2
         return self._evenness(np.einsum("fmm->f", grams).real + powers, squares)
+
+    def _rates_with(self, problem: Problem, grams: np.ndarray, tried: np.ndarray) -> np.ndarray:
+        """Up to a constant, the rate when a row of `tried`, (F, count, C), joins the others' `grams`."""
+        snr, others = problem.unit_snr, problem.interferers
+
+        def update(columns: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+            """Among the first columns: E = (I + snr·S)⁻¹ so far, h E, and 1 + snr · h E hᴴ."""
+            errors = np.linalg.inv(np.eye(columns) + snr * grams[:, :columns, :columns])
+            pulled = tried[..., :columns] @ errors
+            return errors, pulled, 1 + snr * np.maximum(np.vecdot(tried[..., :columns], pulled).real, 0)
+
+        errors, pulled, growth = update(grams.shape[1])
+        if self.rate == objectives.CAPACITY:
+            return np.log(growth / update(others)[2]).mean(axis=0)
+        left = np.einsum("fmm->fm", errors).real[:, None] - snr * np.abs(pulled) ** 2 / growth[..., None]
+        streams = -np.log(np.clip(left[..., others:], TINY, 1)).mean(axis=0)
+        each = streams.reshape(len(streams), problem.users, -1).sum(axis=2)
+        return each.min(axis=1) if self.rate == objectives.MIN_RATE else each.sum(axis=1)

@@ -123,6 +123,29 @@ def _backward(blocks: np.ndarray, pulls: np.ndarray, gradient: np.ndarray) -> No
 
 
 @inner
+def _respond(point: np.ndarray, curve: tuple, applied: np.ndarray, turning: np.ndarray) -> None:
+    """A lossy element's weight w(θ) and its derivative, at exp(jθ) = `point`. All are (2, B·N_r)."""
+    offset, floor, depth, shift, steepness = curve
+    across, along = np.cos(shift), np.sin(shift)
+    for i in range(point.shape[1]):
+        x, y, amplitude, rise = point[0, i], point[1, i], floor, 0.0
+        if depth:
+            height = max((y * across - x * along + 1) / 2, TINY)  # (sin(θ − shift) + 1) / 2
+            lifted = depth * height ** (steepness - 1)
+            amplitude, rise = floor + lifted * height, lifted * steepness * (x * across + y * along) / 2
+        applied[0, i], applied[1, i] = offset.real + amplitude * x, offset.imag + amplitude * y
+        turning[0, i], turning[1, i] = rise * x - amplitude * y, rise * y + amplitude * x
+
+
+@inner
+def _chain(gradient: np.ndarray, point: np.ndarray, turning: np.ndarray) -> None:
+    """From the gradient by the weights to that by the commands, along their circles."""
+    for i in range(point.shape[1]):
+        by_angle = gradient[0, i] * turning[0, i] + gradient[1, i] * turning[1, i]
+        gradient[0, i], gradient[1, i] = -by_angle * point[1, i], by_angle * point[0, i]
+
+
+@inner
 def _dot(first: np.ndarray, second: np.ndarray) -> float:
     total = first.dtype.type(0)
     for i in range(len(first)):
@@ -231,6 +254,7 @@ def ascend(
     weights: np.ndarray,
     precision: np.ndarray,
     layout: tuple[int, int, int],
+    curve: tuple[complex, float, float, float, float],
     kind: int,
     parameters: np.ndarray,
     limits: tuple[int, float, float, int],
@@ -239,7 +263,8 @@ def ascend(
 
     All that grows with N_r has the type of `precision`; S is always double. `layout` counts the subcarriers,
     the interferers and the users. By `limits` it ends after `steps` steps, when `patience` steps gain less
-    than `tolerance`, or at a value of `enough`. Returns the fields of an `Ascent`.
+    than `tolerance`, or at a value of `enough`. An element's `curve` needs one column. Returns the
+    fields of an `Ascent`.
     """
     (count, elements, columns), width = weights.shape, blocks.shape[2]
     (subcarriers, others, users), (steps, tolerance, enough, patience) = layout, limits
@@ -250,7 +275,10 @@ def ascend(
         _aligned(5 + 2 * HISTORY, 2 * weights.size, precision),
     )
     here, slope_here, there, slope_there, direction = work[0], work[1], work[2], work[3], work[4]
-    trial, trial_gradient = there.reshape(shape), slope_there.reshape(shape)
+    lossy = curve[1] < 1
+    response = _aligned(2, 2 * weights.size if lossy else 0, precision)
+    applied, turning = response[0].reshape(2, -1), response[1].reshape(2, -1)
+    trial, trial_gradient = (response[0] if lossy else there).reshape(shape), slope_there.reshape(shape)
     flat, flat_gradient = there.reshape(2 * columns, -1), slope_there.reshape(2 * columns, -1)
     moves, changes, curvatures = work[5 : 5 + HISTORY], work[5 + HISTORY :], np.empty(HISTORY)
     memory = moves, changes, curvatures, np.empty(HISTORY)
@@ -270,6 +298,8 @@ def ascend(
         for _ in range(TRIALS):
             _combine(there, here, length, direction)
             _normalize(flat, scratch)
+            if lossy:
+                _respond(flat, curve, applied, turning)
             _forward(packed, trial, rows)
             _gram(rows, grams)
             if kind < CAPACITY:
@@ -287,7 +317,10 @@ def ascend(
         _pulls(rows, grams, pulls)
         slope_there[:] = 0
         _backward(packed, pulls, trial_gradient)
-        _make_tangent(flat_gradient, flat, scratch)
+        if lossy:
+            _chain(flat_gradient, flat, turning)
+        else:
+            _make_tangent(flat_gradient, flat, scratch)
 
         slot = stored % HISTORY
         curvatures[slot], square = _accept(here, slope_here, there, slope_there, moves[slot], changes[slot])
@@ -323,4 +356,5 @@ def ascend(
 def specialized(precision: str) -> Any:
     """`ascend`, compiled for f4 or f8."""
     arrays = f"c16[:, :, :], f8, c16[:, :, :], {precision}[::1]"
-    return compiled(f"({arrays}, UniTuple(i8, 3), i8, f8[::1], Tuple((i8, f8, f8, i8)))")(ascend)
+    curve, limits = "Tuple((c16, f8, f8, f8, f8))", "Tuple((i8, f8, f8, i8))"
+    return compiled(f"({arrays}, UniTuple(i8, 3), {curve}, i8, f8[::1], {limits})")(ascend)

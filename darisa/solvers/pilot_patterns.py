@@ -25,13 +25,16 @@ def design(
     element: Element,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """`count` patterns, (P, chains, inputs), on any grid of `bits`. `factor` has orthogonal columns."""
-    distinct = min(count, MOST_DISTINCT)
+    """`count` settings of the wiring, on any grid of `bits`. `factor` has orthogonal columns."""
+    chains, inputs = wiring.shape
+    distinct = min(count, max(MOST_DISTINCT, inputs // chains + 1) if wiring.selects else MOST_DISTINCT)
     powers = (np.abs(factor) ** 2).sum(axis=0)
     scale = powers.sum() / len(factor)
     # Beyond these limits the best patterns no longer change, and the algebra would lose one of its terms.
     noise = float(np.clip(noise * distinct / count / scale, 1e-6, 1e6))
     factor, powers = factor / np.sqrt(scale), powers / powers.sum()
+    if wiring.selects:
+        return _select(factor, powers, distinct, chains, noise)[np.arange(count) % distinct]
     phases = _ascend(factor, wiring, powers, random_phases(rng, (distinct, *wiring.shape)), noise)
     if bits:
         phases = (
@@ -40,6 +43,21 @@ def design(
             else _search(factor, wiring, powers, phases, noise, element.by_code(bits))
         )
     return phases[np.arange(count) % distinct]
+
+
+def _select(factor: np.ndarray, powers: np.ndarray, count: int, chains: int, noise: float) -> np.ndarray:
+    """Each look goes to the element that then explains most, (count, chains)."""
+    unknown, selected = (
+        factor.astype(complex),
+        np.empty((count, chains), int),
+    )  # F times the posterior covariance
+    for pattern, chain in np.ndindex(count, chains):
+        spreads = noise + np.vecdot(factor, unknown).real
+        explained = np.abs(unknown) ** 2 @ powers / spreads
+        explained[selected[pattern, :chain]] = -np.inf
+        best = selected[pattern, chain] = explained.argmax()
+        unknown -= np.outer(unknown @ factor[best].conj(), unknown[best] / spreads[best])
+    return selected
 
 
 def _ascend(

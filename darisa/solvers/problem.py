@@ -9,6 +9,7 @@ import numpy as np
 
 from darisa.model.element import IDEAL, Element
 from darisa.model.sampling import complex_normal
+from darisa.model.wiring import one_hot
 from darisa.solvers.clock import off_the_clock
 
 # Columns per block in a relaxation. With fewer, the dual gap closes more slowly; more only cost time.
@@ -39,7 +40,15 @@ class Problem:
     subcarriers: int = 1
     interferers: int = 0
     users: int = 1
-    element: Element = IDEAL  # of a search and its goal; the kernel's weights are ideal
+    element: Element = IDEAL
+    picks: int = 0  # if not 0, each row takes one element in place of phases, and this many rows share a slot
+    on_grid: bool = False  # the phases are codes of the element's true states
+
+    def weights(self, phases: np.ndarray) -> np.ndarray:
+        """What the designer expects of these phases, or of these selected elements."""
+        if self.picks:
+            return one_hot(phases, self.blocks.shape[1])
+        return (self.element if self.on_grid else self.element.designed_for).weights(phases)
 
     @property
     def layout(self) -> tuple[int, int, int]:
@@ -71,11 +80,12 @@ class Problem:
         """One block for all the slots that have the same G, at their joint power.
 
         A relaxation is convex, so averaging those slots' E_b loses nothing: both have the same optimum.
+        It knows only ideal elements.
         """
         count = len(self.blocks)
         periods = (period for period in range(1, count + 1) if count % period == 0)
         period = next(each for each in periods if np.array_equal(self.blocks[each:], self.blocks[:-each]))
-        return replace(self, blocks=self.blocks[:period] * np.sqrt(count / period))
+        return replace(self, blocks=self.blocks[:period] * np.sqrt(count / period), element=IDEAL)
 
     def random_weights(self, rng: np.random.Generator, columns: int) -> np.ndarray:
         """A starting point, (B, elements, columns)."""
@@ -103,9 +113,9 @@ class Problem:
     ) -> "Ascent":
         """Run `kernel.ascend` from weights (B, elements, columns), in `single` precision or double."""
         (climb, precision), limits = _kernel(single), (steps, tolerance, enough, patience)
-        given = np.array(parameters, float)
+        given, curve = np.array(parameters, float), tuple(self.element.designed_for.curve)
         return Ascent(
-            *climb(self.blocks, self.power**-0.5, weights, precision, self.layout, kind, given, limits)
+            *climb(self.blocks, self.power**-0.5, weights, precision, self.layout, curve, kind, given, limits)
         )
 
 

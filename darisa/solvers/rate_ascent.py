@@ -1,5 +1,7 @@
 """The best of a few local maxima of a rate, for `capacity`, `sum_rate` and `min_rate`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from darisa.solvers import objectives
@@ -8,6 +10,10 @@ from darisa.solvers.problem import Ascent, Problem, Solution, Start, phases_of
 STEPS = 5000
 TOLERANCE = 1e-5  # nat
 SINGLE_SNR = 1e4  # above it the weak modes, and the nulls on interferers, need double precision
+MOST_STARTS = 32
+AGREEMENT = 0.01  # between the two best starts, as a share of the rate
+LOUD = 10  # an interferer's power over the noise, from which every other start eases it in
+MOST_EASING_STEPS = 5  # of 10 dB each, or more if that is not enough
 # The soft minimum's exponent, in turn, with the tolerance on its log. The last is within 0.7% of the minimum.
 SHARPENING = ((2.0, 1e-2), (8.0, 2e-3), (32.0, 3e-4), (256.0, 1e-4))
 
@@ -28,12 +34,48 @@ def climb(problem: Problem, rate: int, weights: np.ndarray) -> Ascent:
 def best(
     problem: Problem, rate: int, name: str, starts: int, rng: np.random.Generator, start: Start | None
 ) -> Solution:
-    """With `start`, only the maximum above it."""
-    ascents = [
-        climb(problem, rate, problem.start_weights(rng, start and start.phases))
-        for _ in range(starts if start is None else 1)
-    ]
+    """From this many `starts`, and more while they disagree. With `start`, only the maximum above it."""
+    if start is not None:
+        ascents = [climb(problem, rate, problem.start_weights(rng, start.phases))]
+    else:
+        ascents, easier = [], _with_quieter_interferers(problem)
+        while len(ascents) < starts or (len(ascents) < MOST_STARTS and not _confirmed(ascents, rate)):
+            weights = problem.start_weights(rng, None)
+            for step in easier if len(ascents) % 2 == 0 else ():
+                weights = climb(step, rate, weights).weights
+            ascents.append(climb(problem, rate, weights))
     found = max(ascents, key=lambda ascent: ascent.value)
     return Solution(
         phases_of(found.weights), "ok" if found.reason == objectives.STALLED else f"{name} did not converge"
     )
+
+
+def _confirmed(ascents: list[Ascent], rate: int) -> bool:
+    """Whether a second start has come close to the best one."""
+    *_, second, first = sorted(ascent.value for ascent in ascents)
+    gap = (
+        first - second if rate == objectives.MIN_RATE else (first - second) / max(first, 1e-300)
+    )  # one is a log
+    return gap <= AGREEMENT
+
+
+def _with_quieter_interferers(problem: Problem) -> list[Problem]:
+    """The same problem with its interferers raised step by step from the noise, if they are far above it.
+
+    From random phases, loud interferers push every start into one poor maximum, where whole rows are given up
+    to cancel them. Phases that follow the interferers up null them in every row instead.
+    """
+    if not (others := problem.interferers):
+        return []
+    by_subcarrier = problem.unit_blocks.reshape(*problem.blocks.shape[:2], problem.subcarriers, -1)
+    level = (
+        problem.unit_snr * np.linalg.norm(by_subcarrier[..., :others]) ** 2 / (others * problem.subcarriers)
+    )
+    if level < LOUD:
+        return []
+    count = min(int(np.ceil(np.log10(level))), MOST_EASING_STEPS)
+    steps = []
+    for amplitude in np.geomspace(level**-0.5, 1, count, endpoint=False):
+        scales = np.where(np.arange(by_subcarrier.shape[3]) < others, amplitude, 1)
+        steps.append(replace(problem, blocks=problem.blocks * np.tile(scales, problem.subcarriers)))
+    return steps

@@ -1,5 +1,7 @@
 """Optimization on the b-bit grid, for any optimizer's goal."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from darisa.model.phases import best_states, level_codes
@@ -22,6 +24,7 @@ def search(
     with off_the_clock():
         from darisa.solvers.annealing import anneal  # loads numba
 
+    problem = replace(problem, on_grid=True)
     step, element = 2 * np.pi / 2**bits, problem.element
     # A row's common phase changes no metric, but it does change how the row rounds.
     offsets = (np.arange(OFFSETS) / OFFSETS)[:, None]

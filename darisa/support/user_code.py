@@ -78,10 +78,7 @@ class Function:
         return function
 
     def takes(self, parameter: str) -> bool:
-        function = self.loaded
-        with suppress(ValueError):
-            return parameter in inspect.signature(function).parameters
-        return False
+        return has_parameter(self.loaded, parameter)
 
     def check(self, key: str, arguments: tuple[str, ...], options: dict[str, Any]) -> None:
         """Refuse options that the function cannot take, before any work."""
@@ -109,6 +106,12 @@ class _InMemory(Function):
 
 
 _known: dict[str, Function] = {}
+
+
+def has_parameter(function: Callable[..., Any], parameter: str) -> bool:
+    with suppress(ValueError):  # a compiled function may have no signature
+        return parameter in inspect.signature(function).parameters
+    return False
 
 
 def name_of(function: Callable[..., Any]) -> str:

@@ -81,6 +81,23 @@ def real_phases(values: ArrayLike, name: str, shapes: list[tuple[int, ...]] | No
     return phases.astype(float)
 
 
+def element_numbers(
+    values: ArrayLike, name: str, shape: tuple[int, ...], elements: int, chains: int
+) -> np.ndarray:
+    """The user's selection among these `elements`, in which the `chains` of each slot follow one another."""
+    numbers = as_array(values, name)
+    if numbers.shape != shape or numbers.dtype.kind not in "iu":
+        got = f"shape {numbers.shape} of {numbers.dtype}"
+        raise InputError(
+            f"{name}: receiver=selection takes the number of an element for each chain, {shape}, got {got}"
+        )
+    if numbers.min() < 0 or numbers.max() >= elements:
+        raise InputError(f"{name}: the elements are numbered from 0 to {elements - 1}")
+    if (np.diff(np.sort(numbers.reshape(-1, chains))) == 0).any():
+        raise InputError(f"{name}: two chains of one slot have the same element")
+    return numbers.astype(np.int64)
+
+
 def channel_matrix(values: ArrayLike, name: str, dimensions: int = 2) -> np.ndarray:
     """The user's matrix as complex doubles, if it can be a channel. Messages begin with `name`."""
     matrix = as_array(values, name)

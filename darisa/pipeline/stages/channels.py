@@ -29,17 +29,18 @@ def write(path: Path, channels: Iterable[Channel]) -> None:
             for place, factor in enumerate(channel.factors):
                 if place >= len(previous) or factor is not previous[place]:
                     add(f"{position}.{place}", factor)
-            if channel.interferers is not None:
-                add(f"{position}.interferers", channel.interferers)
+            further = channel.further_arrays()
+            for name, values in further.items():
+                add(f"{position}.{name}", values)
             previous = channel.factors
-            shapes.append((len(previous), channel.dof, channel.links))
+            shapes.append((len(previous), channel.dof, channel.links, list(further)))
         add("records", np.array(json.dumps(shapes)))
 
 
 def read(path: Path) -> Iterator[Channel]:
     with np.load(path) as archive:
         names, latest = set(archive), {}
-        for position, (count, dof, links) in enumerate(json.loads(str(archive["records"]))):
+        for position, (count, dof, links, further) in enumerate(json.loads(str(archive["records"]))):
             for place in range(count):
                 if f"{position}.{place}" in names:
                     latest[place] = archive[f"{position}.{place}"]
@@ -47,7 +48,7 @@ def read(path: Path) -> Iterator[Channel]:
                 tuple(latest[place] for place in range(count)),
                 dof,
                 tuple(links),
-                archive.get(f"{position}.interferers"),
+                **{name: archive[f"{position}.{name}"] for name in further},
             )
 
 

@@ -1,6 +1,6 @@
 """Assemble a figure from its runs."""
 
-from darisa.figures import cost_front, plot
+from darisa.figures import plot, verdicts
 from darisa.figures.layout import Layout
 from darisa.figures.table import backend_rows, capacity_warnings, figure_rows, shortfall_warnings
 from darisa.pipeline.stages import Work
@@ -11,10 +11,9 @@ Task = Layout
 
 def execute(task: Layout, work: Work) -> str:
     rows = list(figure_rows(task))
-    answers = cost_front.mark(task, rows)
-    warnings = (
-        shortfall_warnings(task, rows) + capacity_warnings(task) + plot.save(task, rows, work.folder, answers)
-    )
+    answers, warnings = verdicts.conclude(task, rows)
+    warnings += shortfall_warnings(task, rows) + capacity_warnings(task)
+    warnings += plot.save(task, rows, work.folder, answers)
     # Kept beside the figure, so that they are shown whenever it is published.
     write_json(work.folder / "remarks.json", {"answers": answers, "warnings": warnings})
     if task.scs_pairs:
