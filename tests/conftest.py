@@ -13,6 +13,9 @@ settings.load_profile("quick")
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     """Each test works in an empty folder, and never logs to the developer's own store."""
+    from darisa.support.messages import warn_once  # NumPy must load after the lines above
+
+    warn_once.cache_clear()
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
     monkeypatch.setenv("MLFLOW_DISABLE_TELEMETRY", "true")

@@ -47,3 +47,10 @@ def test_the_channel_that_the_architecture_page_adds_runs(monkeypatch):
     }
     assert darisa.run(settings).table["gain_db"].mean() == pytest.approx(20, abs=0.1)
     del sys.modules["darisa.channels.rayleigh"]
+
+
+def test_the_readmes_findings_are_those_of_the_claims_table():
+    findings = (ROOT / "README.md").read_text().split("## What it finds")[1].split("\n## ")[0]
+    numbers = re.compile(r"\d+(?:\.\d+)?")
+    computed = set(numbers.findall((ROOT / "reports/reference/claims.md").read_text()))
+    assert set(numbers.findall(re.sub(r"\]\(.*?\)", "", findings))) <= computed

@@ -27,7 +27,8 @@ panels:
             - &two {count: 2, elements: [3, 4], size: [1.5, 2]}
             - &three {count: 3, elements: [2, 4], size: [1, 2]}
             - &dense {count: 3, elements: [4, 8], size: [1, 2]}
-          ticks: [N=1, N=2, N=3, N=3 at λ/4]
+            - &denser {count: 6, elements: [2, 8], size: [0.5, 2]}
+          ticks: [N=1, N=2, N=3, N=3 at λ/4, N=6 at λ/4]
         - {key: system.agility, values: [2, 3, 4], label: K}
       Subarrays:
         - key: system.rx
@@ -37,7 +38,7 @@ panels:
             - *three
             - &six {count: 6, elements: [1, 4], size: [0.5, 2]}
             - *dense
-            - {count: 6, elements: [2, 8], size: [0.5, 2]}
+            - *denser
             - &twelve {count: 12, elements: [1, 8], size: [0.25, 2]}
           ticks: [N=1, N=2, N=3, N=6, N=3 at λ/4, N=6 at λ/4, N=12 at λ/4]
       Hybrid:

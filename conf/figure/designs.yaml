@@ -16,8 +16,8 @@ curves:
   Digital: {receiver: digital, system.rx: {elements: [1, 1], size: [0.5, 0.5]}}
 grid:
   DARISA:
-    - {key: system.rx.count, values: [1, 2, 3, 4, 6], label: N}
-    - {key: system.agility, values: [2, 3, 4], label: K}
+    - {key: system.rx.count, values: [1, 2, 3, 4, 6, 8, 10, 12], label: N}
+    - {key: system.agility, values: [2, 3], label: K}
     - key: system.rx
       values:
         - &eight {elements: [2, 4], size: [1, 2]}
@@ -25,17 +25,17 @@ grid:
         - {elements: [4, 8], size: [2, 4]}
       ticks: [8 elements, 16 elements, 32 elements]
   Subarrays:
-    - {key: system.rx.count, values: [1, 2, 3, 4, 6, 8, 10, 12, 14], label: N}
+    - {key: system.rx.count, values: [1, 2, 3, 4, 6, 8, 10, 12, 14, 16], label: N}
     - {key: system.agility, values: [1], label: K}
     - &small
       key: system.rx
       values: [{elements: [1, 4], size: [0.5, 2]}, *eight, *sixteen]
       ticks: [4 elements, 8 elements, 16 elements]
   Selection:
-    - {key: system.rx.count, values: [2, 4, 8, 12], label: N}
+    - {key: system.rx.count, values: [2, 4, 12], label: N}
     - *small
   Digital:
-    - {key: system.rx.count, values: [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 20, 24], label: N}
+    - {key: system.rx.count, values: [2, 3, 4, 6, 8, 10, 12, 13, 14, 15, 16, 20], label: N}
 metrics: [net_rate]
 cost: power_w
 require: [10, 25]

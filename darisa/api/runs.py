@@ -11,7 +11,7 @@ import pandas as pd
 from darisa.config import loading
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config, flatten
-from darisa.figures.sweeps import number
+from darisa.figures.sweeps import extent
 from darisa.pipeline.sweep import Member, check_swept, prepare, run_all, tabulate
 from darisa.results.pareto import DESIGN_ID, design_means, edge_warning, is_edge, judge
 from darisa.results.record import Run, gathered, stored
@@ -93,7 +93,7 @@ def pareto(
 def _warn_of_edges(designs: pd.DataFrame, keys: list[str], require: float) -> None:
     winner, edges = designs["cheapest"].idxmax(), []
     for key in keys:
-        tried = [number(plain(value)) for value in designs[key].tolist()]
+        tried = [extent(plain(value)) for value in designs[key].tolist()]
         edges += [f"{key}={designs[key][winner]}"] if is_edge(tried[winner], tried) else []
     if edges:
         warn(edge_warning(require, edges))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.claims import findings, probes, simulated
+from darisa.claims import findings, probes, receivers, simulated
 from darisa.claims.bandwidth import bandwidth
 from darisa.claims.rules import FAILS, HOLDS, IN_PART, OURS, Claim
 from darisa.claims.task import Task
@@ -22,6 +22,8 @@ JUDGES = {
         simulated.fig8,
         findings.impairments,
         findings.ber,
+        receivers.architectures,
+        receivers.designs,
     )
 }
 

@@ -3,7 +3,7 @@
 from darisa.figures.layout import Layout
 from darisa.support.validation import Settings
 
-FIGURES = ("fig4", "fig5", "fig6", "fig7", "fig8", "impairments", "ber")
+FIGURES = ("fig4", "fig5", "fig6", "fig7", "fig8", "impairments", "ber", "architectures", "designs")
 
 
 class Task(Settings):

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from threading import Timer
 from time import monotonic
@@ -61,7 +62,7 @@ def _watch(output: Iterable[str], name: str) -> list[str]:
         if re.match(r".*\d%\|.*B/s\]", line) and sys.stderr.isatty():  # the bar of a file being read
             print(lines.pop(), end="\r", file=sys.stderr, flush=True)
         elif line.startswith(NOTE) and not line.startswith((WARNING, ERROR)):
-            tqdm.write("\x1b[K" * sys.stderr.isatty() + lines.pop(), sys.stderr)
+            _show_once(lines.pop())
         steps = re.match(r"(\d+) of (\d+) steps|()total\s+(\d+)$", line)
         if not steps:
             continue
@@ -76,6 +77,11 @@ def _watch(output: Iterable[str], name: str) -> list[str]:
     if bar is not None:
         bar.close()
     return lines
+
+
+@cache  # several jobs may say the same
+def _show_once(note: str) -> None:
+    tqdm.write("\x1b[K" * sys.stderr.isatty() + note, sys.stderr)
 
 
 def _failure(lines: list[str]) -> list[str]:

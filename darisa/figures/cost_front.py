@@ -1,6 +1,5 @@
 """A grid of designs: one metric against its cost, with the best that each cost buys as a staircase."""
 
-from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -16,16 +15,20 @@ from darisa.figures.verdicts import judged
 from darisa.results.pareto import LESS_IS_BETTER
 
 MOST_NAMED = 5
+LETTER = 0.045  # inches, in a design's name
 APART = 0.17  # between two named designs, as a share of the metric's range
 STAR: dict[str, Any] = {
     "marker": "*",
-    "markersize": 11,
+    "markersize": 8,
     "markerfacecolor": "gold",
     "markeredgecolor": "black",
 }
 
 
-def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: dict[Any, dict[str, Any]]) -> None:
+def draw(
+    axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: dict[Any, dict[str, Any]], inches: float
+) -> None:
+    """`inches` is about the width of the axes."""
     designs, cost, (metric,) = judged(sheet, table), sheet.cost or "", sheet.metrics
     for key, style in styles.items():
         own = designs[(designs["group"] == key[0]) & (designs["curve"] == key[1])]
@@ -42,7 +45,8 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: dict[Any, dict[s
         axes.axhline(require, color="0.3", linewidth=0.7, linestyle=":")
     if len(winners := designs[designs["cheapest"]]):
         axes.plot(winners[cost], winners[metric], linestyle="", **STAR)
-        axes.vlines(winners[cost], winners["low"], winners["high"], color="black", linewidth=1, zorder=3)
+        for end in ("low", "high"):
+            axes.plot(winners[cost], winners[end], "_", color="black", markersize=14, markeredgewidth=0.6)
         add_key(axes, "cheapest for a dotted line, with its interval", **STAR)
     if designs[cost].max() > 10 * designs[cost].min() > 0:
         axes.set_xscale("log")
@@ -51,44 +55,52 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: dict[Any, dict[s
             major_formatter=StrMethodFormatter("{x:g}"),
             minor_formatter=NullFormatter(),
         )
-    axes.margins(x=0.06, y=0.12)
+    axes.margins(x=0.06, y=0.15)
     axes.set(xlabel=metric_label(cost, sheet.percentile), ylabel=metric_label(metric, sheet.percentile))
     set_limits(axes, sheet, cost, metric)
+    axes.autoscale_view()
+    across = (axes.transScale + axes.transLimits).transform(front[[cost, metric]].to_numpy(float))[:, 0]
+    front = front.assign(text=front["name"].map(_two_lines))
+    longest = front["text"].map(lambda text: max(map(len, text.splitlines()), default=0))
+    front["roomy"] = across * inches > LETTER * (longest + 2)
     for _, design in _worth_naming(front, metric).iterrows():
-        _name(axes, design["name"], (design[cost], design[metric]), above=metric not in LESS_IS_BETTER)
+        above = design["roomy"] != (metric in LESS_IS_BETTER)
+        _name(axes, design["text"], (design[cost], design[metric]), design["roomy"], above)
+
+
+def _two_lines(name: str) -> str:
+    return name.replace(", ", "\n", 1)
 
 
 def _worth_naming(front: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """The winners, and then those of the front that lie furthest from the ones named so far."""
+    """The winners, and then those with room for a name that lie furthest from the ones named so far."""
     values, named = front[metric].to_numpy(float), front["cheapest"].to_numpy(bool).copy()
     while named.sum() < min(MOST_NAMED, len(front)):
         gaps = np.abs(values[:, None] - values[named]).min(axis=1, initial=np.inf)
+        gaps[~front["roomy"].to_numpy(bool)] = 0
         if gaps.max() <= APART * np.ptp(values):
             break
         named[gaps.argmax()] = True
     return front[named]
 
 
-def _name(axes: Axes, name: str, point: tuple[float, float], above: bool) -> None:
-    """On the front's empty side. At the left edge there is room only on the other."""
-    axes.autoscale_view()
-    across = (axes.transScale + axes.transLimits).transform(point)[0]
-    side = 1 if across < 0.25 else -1
-    up = -side if above else side
+def _name(axes: Axes, text: str, point: tuple[float, float], left: bool, above: bool) -> None:
+    """To the `left` of the front nothing lies in the way."""
     axes.annotate(
-        drawable(fill(name, 24)),
+        drawable(text),
         point,
-        (5 * side, 5 * up),
+        (-6 if left else 6, 6 if above else -6),
         textcoords="offset points",
         size=6.5,
-        ha="left" if side > 0 else "right",
-        va="bottom" if up > 0 else "top",
+        linespacing=1.0,
+        ha="right" if left else "left",
+        va="bottom" if above else "top",
         arrowprops={
             "arrowstyle": "-",
-            "linewidth": 0.4,
+            "color": "0.3",
+            "linewidth": 0.5,
             "shrinkA": 0,
-            "shrinkB": 1,
-            "relpos": (side < 0, up < 0),
+            "relpos": (left, not above),
         },
         bbox={"pad": 0.3, "color": "white", "alpha": 0.7, "linewidth": 0},
     )

@@ -76,7 +76,7 @@ class _Runs:
         return key
 
     def points(self, letter: str, panel: spec.Panel) -> list[Point]:
-        points, varied = [], []
+        points, varied, edges = [], [], sweeps.edges(panel)
         for group, curve, up in product(panel.groups, panel.curves, sweeps.sweep(panel.y)):
             for step in sweeps.across(panel, curve):
                 swept = up.settings | step.settings
@@ -86,7 +86,14 @@ class _Runs:
                 varied.append(({"group": group, "curve": curve} | swept, config))
                 key = self.add(config, _run_name(letter, group, curve, step.place, up.place))
                 points.append(
-                    Point(group=group, curve=curve, x=step.place, y=up.place, folder=key, edges=step.edges)
+                    Point(
+                        group=group,
+                        curve=curve,
+                        x=step.place,
+                        y=up.place,
+                        folder=key,
+                        edges=edges.get((curve, step.place), ()),
+                    )
                 )
         _check_metrics(panel, [config for _, config in varied])
         warn_of_idle_keys(varied)

@@ -61,7 +61,7 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
         if sheet.y_label:
             heat_map.draw(axes, sheet, metric, table[table["panel"] == sheet.name])
         elif sheet.cost:
-            cost_front.draw(axes, sheet, table, styles)
+            cost_front.draw(axes, sheet, table, styles, width / columns - 0.6)
         else:
             curves.draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles)
         if not as_grid or place < columns:

@@ -1,5 +1,7 @@
 """From a panel's `x`, `y` and `grid` to the place and the settings of each point."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple
@@ -16,7 +18,6 @@ class Step(NamedTuple):
 
     place: Any
     settings: dict[str, Any]
-    edges: tuple[str, ...] = ()
 
 
 def count_points(panel: Panel) -> int:
@@ -43,30 +44,43 @@ def across(panel: Panel, curve: str) -> list[Step]:
     """A curve's points along x, or every combination of its grid."""
     if not panel.grid:
         return sweep(panel.x)
-    combinations = product(*(_choices(axis, panel) for axis in panel.grid[curve]))
     return [
-        Step(
-            ", ".join(step.place for step in steps),
-            {key: value for step in steps for key, value in step.settings.items()},
-            tuple(edge for step in steps for edge in step.edges),
-        )
-        for steps in combinations
+        Step(", ".join(step.place for step in steps), _together(steps))
+        for steps in product(*map(_choices, panel.grid[curve]))
     ]
 
 
-def _choices(axis: Axis, panel: Panel) -> list[Step]:
+def _choices(axis: Axis) -> list[Step]:
     label = axis.label or axis.keys[0].split(".")[-1]
     names = axis.ticks or [f"{label}={_name(value)}" for value in axis.values]
-    # Sweeps of one title continue each other, as K = 1 in one curve does K = 2 in another.
-    alike = (other for grid in panel.grid.values() for other in grid if other.title == axis.title)
-    tried = [_extent(value) for other in alike for value in other.values]
     return [
-        Step(name, dict.fromkeys(axis.keys, value), (name,) if is_edge(_extent(value), tried) else ())
-        for name, value in zip(names, axis.values, strict=True)
+        Step(name, dict.fromkeys(axis.keys, value)) for name, value in zip(names, axis.values, strict=True)
     ]
 
 
-def _extent(value: Any) -> float | None:
+def _together(steps: Iterable[Step]) -> dict[str, Any]:
+    return {key: value for step in steps for key, value in step.settings.items()}
+
+
+def edges(panel: Panel) -> dict[tuple[str, str], tuple[str, ...]]:
+    """By curve and design, the sweeps that end there. Curves with the same settings continue each other."""
+    lines: dict[str, list[tuple[Any, str, str, str]]] = defaultdict(list)  # designs that differ in one sweep
+    for curve, grid in panel.grid.items():
+        for steps in product(*map(_choices, grid)):
+            design = ", ".join(step.place for step in steps)
+            for step in steps:
+                key, value = next(iter(step.settings.items()))
+                others = flatten(panel.curves[curve]) | _together(each for each in steps if each is not step)
+                lines[repr((key, sorted(others.items())))].append((extent(value), curve, design, step.place))
+    found: dict[tuple[str, str], tuple[str, ...]] = defaultdict(tuple)
+    for line in lines.values():
+        tried = [size for size, *_ in line]
+        for size, curve, design, name in line:
+            found[curve, design] += (name,) if is_edge(size, tried) else ()
+    return found
+
+
+def extent(value: Any) -> float | None:
     """A mapping of keys is ordered by the first number in it."""
     parts = flatten(value).values() if isinstance(value, dict) else [value]
     return next((each for each in map(number, parts) if each is not None), None)
@@ -80,8 +94,8 @@ def distinct(points: list[Point]) -> list[Point]:
     kept = []
     for first, *others in alike.values():
         shared = [part for part in _parts(first.x) if all(part in _parts(each.x) for each in others)]
-        edges = tuple(edge for edge in first.edges if set(_parts(edge)) <= set(shared))
-        kept.append(first.model_copy(update={"x": ", ".join(shared), "edges": edges}))
+        named = tuple(edge for edge in first.edges if set(_parts(edge)) <= set(shared))
+        kept.append(first.model_copy(update={"x": ", ".join(shared), "edges": named}))
     return kept
 
 

@@ -101,5 +101,7 @@ def break_even(sheet: Sheet, metric: str, table: pd.DataFrame) -> tuple[float, f
 def _break_even_answer(sheet: Sheet, metric: str, table: pd.DataFrame) -> str:
     pair, found = " and ".join(sheet.break_even or ()), break_even(sheet, metric, table)
     return (
-        f"{pair} break even in {metric} at {found[0]:.2g}." if found else f"{pair} do not cross in {metric}."
+        f"{pair} break even in {metric} at {sheet.x_label} = {found[0]:.2g}."
+        if found
+        else f"{pair} do not cross in {metric}."
     )

@@ -57,8 +57,11 @@ def run_task(config: Config) -> Task:
         if base := scheme.builds_on():
             needs["base"] = design_task(base)
         briefing = Briefing.of(config).model_copy(update={"scheme": scheme})
-        seconds = scheme.seconds(sizes, config.optimizer)
-        return Task("designs", briefing, config, needs, seconds, config.estimation.setup_seconds)
+        seconds, setup = (
+            scheme.seconds(sizes, config.optimizer),
+            0 if base else config.estimation.setup_seconds,
+        )
+        return Task("designs", briefing, config, needs, seconds, setup)
 
     needs = {"channels": drawn, "dof": verified, "design": design_task(config.scheme)}
     return Task("runs", config.scenario, config, needs, handling + config.link.seconds())

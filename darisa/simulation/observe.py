@@ -1,9 +1,13 @@
 """Step 2: what the designer gets to know of a channel."""
 
+from copy import copy
+from typing import Self
+
 import numpy as np
 
 from darisa.model.composite import Channel
 from darisa.model.impairments import estimate
+from darisa.schemes import Scheme
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.coupling import couple
 from darisa.simulation.hardware import folded
@@ -19,6 +23,12 @@ class Observer:
         self.briefing = briefing
         self.wiring = briefing.wiring
         self.sounder = Sounder(briefing) if briefing.estimation.sends_pilots else None
+
+    def for_scheme(self, scheme: Scheme) -> Self:
+        """The same, with all that it has prepared."""
+        other = copy(self)
+        other.briefing = self.briefing.model_copy(update={"scheme": scheme})
+        return other
 
     def __call__(self, index: int, channel: Channel) -> tuple[Knowledge, dict[str, float]]:
         """The designer's view of realization `index`, and the columns that say how good it is."""

@@ -100,14 +100,20 @@ def _search(
     codes = best_states(states, phases).reshape(-1, elements)
     seen = wiring.looks(states[codes].reshape(phases.shape), factor)
     for _ in range(PASSES):
+        inverse = np.linalg.inv(seen @ seen.conj().T + noise * np.eye(len(seen)))
         for row, code in enumerate(codes):
-            block, others = blocks[row % receivers], np.delete(seen, row, axis=0)
-            known = np.linalg.solve(others @ others.conj().T + noise * np.eye(len(others)), others)
-            unknown = block - (block @ others.conj().T) @ known
+            # The inverse for the other looks alone, which has zeros in this row and column.
+            inverse -= np.outer(inverse[:, row], inverse[row] / inverse[row, row])
+            block = blocks[row % receivers]
+            shares = (block.conj() @ seen.T).conj() @ inverse
+            unknown = block - shares @ seen
             # A pattern w then explains w A wᴴ / (noise + w B wᴴ).
             forms = np.array([(unknown * powers) @ unknown.conj().T, unknown @ block.conj().T])
             _improve(code, states, forms, noise)
-            seen[row] = states[code] @ block
+            weights = states[code]
+            seen[row], border = weights @ block, weights @ shares
+            border[row] = -1
+            inverse += np.outer(border.conj(), border / (noise + (weights @ forms[1] @ weights.conj()).real))
     return codes.reshape(phases.shape) * step
 
 

@@ -22,7 +22,8 @@ def test_run_writes_a_folder_that_explains_and_repeats_itself():
         "scheme.bits=2",
         "save_channel=true",
     ]
-    assert "edof" in darisa("run", *settings, "output_dir=my runs/é (1)").stdout
+    printed = darisa("run", *settings, "output_dir=my runs/é (1)").stdout
+    assert "edof" in printed and re.search(r"power_w +1.636\n +efficiency \(Mbit/J\)", printed)
     folder = Path("my runs/é (1)")
     phases, channel, table = np.load(folder / "phases.npz"), np.load(folder / "channel.npy"), results(folder)
     assert (phases["rx"].shape, phases["tx"].shape) == ((3, 4, 2, 32), (3, 4, 6, 32))

@@ -7,6 +7,8 @@ from helpers import config_of, gaussian_problem, optimizer_named
 from scipy_rates import maximize
 
 from darisa.simulation.realization import Simulation
+from darisa.solvers import objectives, rate_ascent
+from darisa.solvers.problem import Start
 from darisa.solvers.search import search
 
 USERS = "system.tx.users=6 system.tx.power_db=[0,-2.4,-4.8,-7.2,-9.6,-12]"
@@ -52,3 +54,31 @@ def test_search_reaches_the_exhaustive_optimum_across_a_band_and_among_interfere
         found = search(problem, aim, solver.optimize(problem, rng).phases, 1, rng)
         shares.append(aim.score(problem, found) / max(aim.score(problem, each) for each in every))
     assert np.mean(shares) >= 0.99 and max(shares) <= 1 + 1e-9
+
+
+def test_among_loud_interferers_capacity_matches_the_best_of_many_random_starts():
+    overrides = "optimizer=capacity system.rx.elements=[2,4] interference={count:6,inr_db:40}"
+    simulation, rng, shares = Simulation(config_of(*overrides.split())), np.random.default_rng(0), []
+    for index in range(8):
+        known, solver = simulation.observe(index, simulation.draw(index))[0], optimizer_named("capacity")
+        problem = known.problem(known.tx_phases)
+        lone = (solver.optimize(problem, rng, Start(rng.uniform(0, 7, (6, 8)))) for _ in range(16))
+        scores = [
+            solver.goal(problem).score(problem, each.phases)
+            for each in (solver.optimize(problem, rng), *lone)
+        ]
+        shares.append(scores[0] / max(scores[1:]))
+    assert np.median(shares) >= 0.99
+
+
+@pytest.mark.parametrize(
+    ("values", "spent"), [([5, 5, 4, 3], 4), ([5, 4, 4, 4, 6, 4, 6], 7), (1.1 ** np.arange(99), 32)]
+)
+def test_starts_are_added_until_two_agree_on_the_best(values, spent, monkeypatch):
+    problem, left = gaussian_problem(0), list(values) + [0] * 9
+    ascent = rate_ascent.climb(
+        problem, objectives.CAPACITY, problem.start_weights(np.random.default_rng(0), None)
+    )
+    monkeypatch.setattr(rate_ascent, "climb", lambda *_: ascent._replace(value=left.pop(0)))
+    optimizer_named("capacity").optimize(problem, np.random.default_rng(0))
+    assert len(values) + 9 - len(left) == spent

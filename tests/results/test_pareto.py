@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import helpers
@@ -62,3 +63,10 @@ def test_joined_sweeps_keep_their_designs_apart_and_pool_their_seeds():
     assert found["net_rate"][1] == pytest.approx(pd.concat(tables[:2])["net_rate"].mean())
     with pytest.raises(ValueError, match="differ in power_w"):
         darisa.pareto(joined.drop(columns="design_id"))
+
+
+@pytest.mark.parametrize(("require", "edge"), [(1, None), (2, None), (3, "count=3")])
+def test_a_winner_on_the_edge_of_its_sweep_is_warned_of(require, edge, capsys):
+    table = pd.DataFrame({"count": [1, 2, 3], "realization": 0, "power_w": [1, 2, 3], "net_rate": [1, 2, 3]})
+    darisa.pareto(table, require=require)
+    assert re.findall(r"on the edge of its grid, at (.*);", capsys.readouterr().err) == [edge] * bool(edge)

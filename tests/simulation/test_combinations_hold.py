@@ -23,7 +23,7 @@ CHANNELS = [
     {"channel": "file", "channel.path": "h.npy"},
     {"channel": "custom", "channel.function": f"{EXAMPLE}/near_field.py:draw"},
 ]
-RECEIVERS = ["darisa"]
+RECEIVERS = ["darisa", "darisa", "hybrid", "selection"]
 SCHEMES = [
     {"scheme": "random"},
     {"scheme": "continuous"},
@@ -46,6 +46,10 @@ FEATURES = [
     {"estimation": "pilots", "estimation.patterns": "random"},
     {"impairments.coupling_loss": 0.1},
     {"impairments.coupling_loss": 0.1, "impairments.coupling_known": False},
+    {"impairments.coupling_loss": 0.1, "impairments.coupling_ends": "rx"},
+    {"impairments.insertion_loss_db": 3},
+    {"detector": "lmmse"},
+    {"element.response": "practical", "element.known": False},
     {"impairments.csi_nmse_db": -10},
     {"impairments.phase_error_deg": 10, "impairments.stuck_fraction": 0.1},
     {"impairments.settling_ns": 5},
@@ -62,6 +66,8 @@ NEUTRAL = [
     {"interference.count": 1, "interference.inr_db": -250},
     {"coherence_symbols": 10**12},
     {"band.carrier_ghz": 3.5},
+    {"impairments.insertion_loss_db": 1e-12},
+    {"element.known": False},
 ]
 RATES = ["capacity", "sum_rate", "min_rate", "net_rate"]
 examples = settings(max_examples=40, suppress_health_check=list(HealthCheck))
@@ -90,7 +96,11 @@ def run(chosen):
     try:
         return darisa.run(chosen)
     except ValueError as error:
-        by_keys = [f"{rule.key}: {rule.cause}" for rule in RULES] + ["subcarriers", "set scheme.bits="]
+        by_keys = [f"{rule.key}: {rule.cause}" for rule in RULES] + [
+            "subcarriers",
+            "set scheme.bits=",
+            "takes the number of an",
+        ]
         assume(not any(each in str(error) for each in by_keys))
         raise
 
@@ -115,7 +125,7 @@ def test_interference_never_helps(chosen, offset):
     quiet = run(without(chosen, "interference"))
     loud = run(without(chosen, "interference") | {"interference": {"count": 1, "offset": offset}})
     assume(np.array_equal(quiet.tx_phases, loud.tx_phases))
-    among = loud.evaluate(0, quiet.rx_phases[0])
+    among = loud.evaluate(0, quiet.selected[0] if quiet.rx_phases is None else quiet.rx_phases[0])
     assert all(among[name] <= quiet.table[name][0] + 1e-9 for name in RATES)
 
 
@@ -145,6 +155,8 @@ def test_a_neutral_value_equals_off(chosen, neutral):
 
 def literal_weights(found):
     """(K, N, E): what each chain takes of each element, by the manual's equations."""
+    if found.selected is not None:
+        return np.eye(4 * found.selected.shape[2])[found.selected[0]]
     phases, response = found.rx_phases[0], found.config["element"]["response"]
     weights = {
         "ideal": lambda: np.exp(1j * phases),
@@ -155,6 +167,8 @@ def literal_weights(found):
         "table": lambda: np.array([1, -0.8j, -0.5, 0.9j])[np.rint(phases / (np.pi / 2)).astype(int) % 4],
     }[response]()
     slots, chains, inputs = weights.shape
+    if found.config["receiver"]["name"] == "hybrid":
+        return weights / np.sqrt(chains * inputs)
     return np.einsum("kni,nm->knmi", weights, np.eye(chains)).reshape(slots, chains, -1) / np.sqrt(inputs)
 
 
@@ -163,7 +177,7 @@ def literal_weights(found):
 def test_the_metrics_follow_from_the_stored_phases(chosen):
     found = run(without(chosen, "interference", "impairments.phase_error", "impairments.stuck"))
     tx, agility = np.exp(1j * found.tx_phases[0]) / np.sqrt(2), chosen["system.agility"]
-    weights = literal_weights(found)
+    weights = literal_weights(found) * 10 ** (-chosen.get("impairments.insertion_loss_db", 0) / 20)
     channel = found.channel(0).reshape(-1, weights.shape[2], 4, 2)
     composite = np.einsum("kne,femj,kmj->fknm", weights, channel, tx).reshape(len(channel), -1, 4)
     settled = 1 - agility * chosen.get("impairments.settling_ns", 0) / 100 if agility > 1 else 1

@@ -76,3 +76,36 @@ def test_settling_costs_snr_only_when_switching(agility, share):
         row(system | {"snr_db": 10 * np.log10(10 * share)}),
     )
     assert settled["capacity"] == pytest.approx(weaker["capacity"])
+
+
+@pytest.mark.parametrize("receiver", ["darisa", "hybrid", "selection", "digital"])
+def test_insertion_loss_lowers_signal_interferers_and_pilots_alike(receiver):
+    shared = {
+        "receiver": receiver,
+        "estimation": "pilots",
+        "estimation.patterns": "random",
+        "realizations": 1,
+    }
+    loss = 0 if receiver == "digital" else 4
+    lossy = darisa.run(shared | {"impairments.insertion_loss_db": 4, "interference.count": 1})
+    weaker = darisa.run(shared | {"snr_db": 10 - loss, "interference": {"count": 1, "inr_db": 10 - loss}})
+    same = weaker.evaluate(0, (lossy.selected if lossy.rx_phases is None else lossy.rx_phases)[0])
+    assert lossy.table["capacity"][0] == pytest.approx(same["capacity"])
+    assert lossy.table["gain_db"][0] == pytest.approx(same["gain_db"] - loss)
+    assert list(lossy.table.get("nmse_db", [])) == pytest.approx(list(weaker.table.get("nmse_db", [])))
+
+
+@pytest.mark.parametrize(
+    ("optimizer", "detector", "rate", "warned"),
+    [
+        ("sum_rate", "lmmse", "sum_rate", False),
+        ("sum_rate", "joint", "capacity", True),
+        ("capacity", "lmmse", "sum_rate", True),
+        ("direct", "lmmse", "sum_rate", False),
+    ],
+)
+def test_the_net_rate_is_the_detectors(optimizer, detector, rate, warned, capsys):
+    found = row({"optimizer": optimizer, "detector": detector, "coherence_symbols": 60})
+    assert found["net_rate"] == pytest.approx(0.9 * found[rate])
+    assert found["efficiency"] == pytest.approx(9 * found[rate] / found["power_w"])
+    assert ("warning: detector:" in capsys.readouterr().err) == warned

@@ -217,3 +217,65 @@ def test_radians_under_phase_deg_are_warned_of(capsys):
 def test_a_first_row_of_ones_is_a_state_and_no_row_of_units():
     Path("states.csv").write_text("amplitude,phase_rad\n1,1\n1,4\n")
     assert read_states("states.csv") == ((1, 1), (1, 4))
+
+
+@pytest.mark.parametrize("response", ["practical", "lorentzian"])
+def test_knowing_the_element_no_finer_grid_is_worse_and_blind_designs_are(response):
+    lossy = {"optimizer": "capacity", "element.response": response, "realizations": 6}
+    continuous, blind = (
+        darisa.run(lossy | {"element.known": each}).table["capacity"].mean() for each in (True, False)
+    )
+    grids = darisa.sweep(
+        {"scheme.method": ["nearest", "search"], "scheme.bits": [1, 2, 4]}, lossy | {"scheme": "quantized"}
+    )
+    for _, means in grids.pivot_table("capacity", "scheme.method", "scheme.bits").iterrows():
+        assert (np.diff([*means, continuous]) > -0.1).all()
+    assert continuous > blind + 2
+
+
+def test_a_blind_design_is_the_ideal_elements():
+    blind = darisa.run(QUICK | {"scheme": "quantized", "element": {"response": "practical", "known": False}})
+    np.testing.assert_array_equal(blind.rx_phases, darisa.run(QUICK | {"scheme": "quantized"}).rx_phases)
+
+
+@pytest.mark.parametrize("response", ["practical", "lorentzian", "table"])
+def test_the_array_api_and_an_own_optimizer_get_the_element(response):
+    Path("states.csv").write_text(LOSSY)
+    phases, seen = np.radians([[10, 200, 75, -80] * 8] * 6), []
+
+    def solve(problem, rng):
+        seen.append(problem.element(phases))
+        return phases
+
+    element = TABLE if response == "table" else {"element.response": response}
+    found = darisa.run({"realizations": 1, "optimizer": solve} | element)
+    expected = np.tile(STATES, (6, 8)) if response == "table" else RESPONSES[response](phases)
+    np.testing.assert_allclose(seen[0], expected)
+    given = (found.channel(0), found.rx_phases[0], found.tx_phases[0])
+    for spelling in (found.config["element"], STATES if response == "table" else response):
+        assert darisa.evaluate(*given, element=spelling)["capacity"] == pytest.approx(
+            found.table["capacity"][0]
+        )
+    system = {
+        "rx_count": 2,
+        "tx_count": 6,
+        "agility": 3,
+        "optimizer": "capacity",
+        "bits": 2 if response == "table" else None,
+    }
+    aware, unaware = (
+        darisa.optimize(given[0], **system, element=spelling),
+        darisa.optimize(given[0], **system),
+    )
+    rival = darisa.evaluate(given[0], unaware.rx_phases, unaware.tx_phases, element=spelling)
+    assert aware.metrics["capacity"] > rival["capacity"] + 1
+
+
+def test_a_function_with_its_own_option_named_element_still_gets_it():
+    def solve(problem, rng, element):
+        return np.full(problem.blocks.shape[:2], element)
+
+    assert (
+        darisa.optimize(np.eye(2), rx_count=1, tx_count=1, agility=1, optimizer=solve, element=2).rx_phases
+        == 2
+    ).all()

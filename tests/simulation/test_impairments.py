@@ -138,3 +138,34 @@ def test_all_impairments_together_run_with_any_choice(channel, choice):
         run(f"channel={channel}", *choice.split(), *every, "realizations=1", "link.modulation=16qam")
     )
     assert 1 <= table["edof"][0] <= table["dof_ceiling"][0] and 0 < table["ber_lmmse"][0] < 0.5
+
+
+@pytest.mark.parametrize("ends", ["rx", "tx", "both"])
+def test_coupling_strikes_the_chosen_ends_of_users_and_interferers_alike(ends):
+    def coupling(array):
+        correlation = np.sinc(2 * cdist(array.positions, array.positions))
+        return np.sqrt(1.1) * fractional_matrix_power(correlation + 0.1 * np.eye(array.total), -0.5)
+
+    plain = (
+        "system.tx.count=1",
+        "interference.count=1",
+        "channel=file",
+        "channel.path=h.npy",
+        "channel.normalize=false",
+    )
+    system, matrices = (
+        config_of("system.tx.count=1").system,
+        complex_normal(np.random.default_rng(0), (2, 64, 32)),
+    )
+    left = coupling(system.rx) if ends != "tx" else np.eye(64)
+    right = coupling(system.tx) if ends != "rx" else np.eye(32)
+    found = []
+    for stack, more in (
+        (matrices, ("coupling_loss=0.1", f"coupling_ends={ends}")),
+        (left @ matrices @ right, ()),
+    ):
+        np.save("h.npy", stack)
+        found.append(
+            results(run(*plain, "scheme=random", "realizations=2", *(f"impairments.{each}" for each in more)))
+        )
+    pd.testing.assert_frame_equal(*found, rtol=1e-7)

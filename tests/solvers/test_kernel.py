@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from helpers import command, gaussian_problem
 
+from darisa.model.element import Element
 from darisa.solvers import objectives
 from darisa.solvers.problem import Problem
 
@@ -153,3 +154,19 @@ def test_ctrl_c_inside_the_kernel_is_a_keyboard_interrupt():
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, before)
+
+
+@pytest.mark.parametrize("response", ["practical", "lorentzian"])
+@pytest.mark.parametrize(("kind", "parameters", "objective"), OBJECTIVES[1:])
+def test_the_gradient_through_a_lossy_element_matches_finite_differences(
+    kind, parameters, objective, response
+):
+    element, rng = Element(response=response), np.random.default_rng(1)
+    problem = replace(gaussian_problem(0, 3, 37, 5), element=element)
+    phases, step = rng.uniform(0, 7, (3, 37, 1)), 1e-6 * rng.normal(size=(3, 37, 1))
+    values = [objective(problem.gram(element.weights(phases + each))) for each in (0, step, -step)]
+    start = problem.ascend(np.exp(1j * phases), kind, parameters, steps=0, tolerance=0)
+    assert start.value == pytest.approx(values[0])
+    assert np.vdot(start.gradient, 1j * start.weights * step).real == pytest.approx(
+        (values[1] - values[2]) / 2, rel=1e-5
+    )

@@ -1,12 +1,14 @@
 """Choose the phases by one scheme."""
 
 import json
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from darisa.pipeline.stages import BATCH, Work, channels
 from darisa.schemes import Design
+from darisa.schemes.continuous import Continuous
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.design import solve
 from darisa.simulation.observe import Observer
@@ -32,10 +34,18 @@ def read(path: Path) -> list[Design]:
         return [Design(rx_phases, tx_phases, *report) for rx_phases, tx_phases, report in stored]
 
 
+@lru_cache(maxsize=1)
+def _observer(briefing: str) -> Observer:
+    """A job's next piece is often the same under another scheme, and pilot patterns are costly."""
+    return Observer(Briefing.parse(json.loads(briefing)))
+
+
 def execute(task: Task, work: Work) -> str:
     drawn = work.stored("channels", channels.read)
     bases = work.stored("base", read) if "base" in work.needs else [None] * len(work.batch)
-    observer = Observer(task)
+    observer = _observer(task.model_copy(update={"scheme": Continuous()}).model_dump_json()).for_scheme(
+        task.scheme
+    )
     designs = [solve(observer, *each) for each in zip(work.batch, drawn, bases, strict=True)]
     write(work.folder / BATCH, designs)
     short = sum(design.status != "ok" for design in designs)

@@ -1,0 +1,66 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from darisa.figures import plot, verdicts
+from darisa.figures.plan import plan
+
+GRID = """
+curves: {Agile: {}, Held: {}, Digital: {receiver: digital}}
+metrics: [net_rate]
+require: [3.5, 5.9]
+grid:
+  Agile: [{key: system.rx.count, values: [1, 2, 3], label: N},
+    {key: system.agility, values: [2, 3], label: K}]
+  Held: [{key: system.rx.count, values: [1, 2], label: N}, {key: system.agility, values: [1], label: K}]
+  Digital: [{key: system.rx.count, values: [1, 9], label: N}]
+"""
+
+
+def concluded(text, value):
+    """The answers, warnings and axes of a figure whose means are `value(metric, config)` ± 0.6."""
+    Path("mine.yaml").write_text(text)
+    planned, rows = plan("mine", {}), []
+    for sheet in planned.layout.sheets:
+        for point in sheet.points:
+            for metric in filter(None, [*sheet.metrics, sheet.cost]):
+                mean = value(metric, planned.configs[point.folder])
+                numbers = {"mean": mean, "low": mean - 0.6, "high": mean + 0.6, "not_ok": 0}
+                rows.append({"panel": sheet.name, **point.model_dump(), "metric": metric, **numbers})
+    return *verdicts.conclude(planned.layout, rows), plot._figure(planned.layout, pd.DataFrame(rows)).axes
+
+
+def test_each_winner_has_its_interval_and_only_a_true_edge_is_warned_of():
+    def value(metric, config):
+        count, agility = config.system.rx.count, config.system.agility
+        return count * agility if metric == "net_rate" else config.sizes.chains * (2 + agility)
+
+    answers, (warning,), (axes, _) = concluded(GRID, value)
+    assert "is 8: Agile, N=2, K=2. It has 4 [3.4, 4.6], so it may fall short." in answers[0]
+    assert answers[0].endswith("Within its interval, Agile, N=1, K=3 may do at 5.")
+    assert "for 5.9 is on the edge of its grid, at K=3;" in warning
+    assert len(axes.texts) <= 5 and "steps-post" in {line.get_drawstyle() for line in axes.lines}
+
+
+def test_curves_break_even_where_they_cross_and_neighbours_share_their_scale():
+    text = "x: {key: snr_db, values: [0, 4, 8]}\ncurves: {A: {seed: 0}, B: {seed: 1}}\nbreak_even: [A, B]\n"
+    text += "panels: [{settings: {realizations: 5}}, {settings: {realizations: 50}}]"
+    answers, _, axes = concluded(
+        text, lambda metric, config: config.realizations if config.seed else config.snr_db
+    )
+    assert answers == ["(a) A and B break even in edof at snr_db = 5.", "(b) A and B do not cross in edof."]
+    assert axes[0].get_ylim() == axes[1].get_ylim()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x: {key: seed, values: [1]}\nbreak_even: [A, B]", "break_even: needs an x, and two of the curves"),
+        ("curves: {A: {}}\ngrid: {B: [{key: seed, values: [1]}]}", "grid: .* one for each of A"),
+    ],
+)
+def test_a_curve_that_is_not_there_is_refused(text, message):
+    Path("mine.yaml").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        plan("mine", {})
