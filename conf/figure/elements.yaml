@@ -1,6 +1,6 @@
 caption: >-
-  Fig. 8's system at 32 elements and 10 dB, with three kinds of receive element. The design for ideal elements is
-  rounded unaware of the response, or the true states are searched.
+  Fig. 8's system at 32 elements and 10 dB, with three kinds of receive element. The true states are searched, or
+  the continuous design is rounded: one that knows the response, or one made for ideal elements.
 settings: {realizations: 30, optimizer: capacity, scheme: quantized}
 x: {key: scheme.bits, values: [1, 2, 3, 4], label: Phase bits}
 groups:
@@ -9,5 +9,6 @@ groups:
   Lorentzian: {element.response: lorentzian}
 curves:
   searched: {scheme.method: search}
-  rounded unaware: {scheme.method: nearest}
+  rounded: {scheme.method: nearest}
+  rounded unaware: {scheme.method: nearest, element.known: false}
 metrics: [capacity]
