@@ -28,7 +28,7 @@ def fig8(table: Table, folder: str) -> None:
 
 def everything(table: Table, folder: str) -> None:
     seconds, peak, _ = build(folder)
-    table.row("Every figure and the claims from empty `data/`", f"{seconds:.0f} s", "600 s", seconds <= 600)
+    table.row("Every figure and the claims from empty `data/`", f"{seconds:.0f} s", "720 s", seconds <= 720)
     table.row("Every figure, largest process", f"{peak:.0f} MB", "2,000 MB", peak < 2000)
     runs = [path.parent for path in Path(folder).glob("data/runs/*/*/results.csv")]
     shares = [

@@ -22,6 +22,16 @@ band:
   carrier_ghz: null
   squint: false
   design: band
+budget:
+  tx_power_dbm: null
+  noise_figure_db: 7.0
+  target_snr_db: null
+  traced_dbm: 0.0
+motion:
+  speed_mps: null
+  delay_ms: 0.0
+  hold_ms: 0.0
+  instants: 16
 interference:
   count: 0
   inr_db: 10.0

@@ -1,7 +1,8 @@
 """DARISA MIMO (arXiv:2507.19136).
 
 `run`, `sweep` and `load` work on configs, `show` draws a design, `pareto` finds the cheapest, and `optimize`
-and `evaluate` work on your own matrices. The submodules are internal.
+and `evaluate` work on your own matrices. `save_rays` writes a trace of Sionna RT as a ray list.
+The submodules are internal.
 """
 
 import importlib as _importlib
@@ -10,15 +11,17 @@ import typing as _typing
 if _typing.TYPE_CHECKING:
     from darisa.api.arrays import Result, evaluate, optimize
     from darisa.api.runs import Run, load, pareto, run, show, sweep
+    from darisa.api.sionna_rays import save_rays
 
-__all__ = ["Result", "Run", "evaluate", "load", "optimize", "pareto", "run", "show", "sweep"]
+__all__ = ["Result", "Run", "evaluate", "load", "optimize", "pareto", "run", "save_rays", "show", "sweep"]
+_MODULES = {"Result": "arrays", "evaluate": "arrays", "optimize": "arrays", "save_rays": "sionna_rays"}
 
 
 def __getattr__(name: str) -> _typing.Any:
     """Import on first use, so that the command line and the workflow's jobs start fast."""
     if name not in __all__:
         raise AttributeError(f"module 'darisa' has no attribute {name!r}")
-    module = "arrays" if name in ("Result", "evaluate", "optimize") else "runs"
+    module = _MODULES.get(name, "runs")
     return getattr(_importlib.import_module(f"darisa.api.{module}"), name)
 
 

@@ -4,8 +4,10 @@ channel:
   name: file
   path: ???
   normalize: true
+  links: first
   variable: null
   imaginary: null
+  delays: null
   axes: null
   reverse: false
   order: darisa

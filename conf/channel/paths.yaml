@@ -8,5 +8,6 @@ channel:
   angle_unit: null
   reverse: false
   normalize: true
+  links: first
   rx_orientation_deg: [0.0, 0.0, 0.0]
   tx_orientation_deg: [0.0, 0.0, 0.0]

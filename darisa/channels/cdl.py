@@ -10,18 +10,18 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from darisa.channels import ChannelModel, DelaySpread, Draw
+from darisa.channels import SECTOR_DEG, ChannelModel, DelaySpread, Draw
 from darisa.model.angle_scaling import scale
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
+from darisa.model.motion import Movement
 from darisa.model.rays import Oriented, project, ray_channel, ray_dof
 from darisa.support.errors import InputError
 from darisa.support.validation import Angle, Settings
 
 Spread = Annotated[float, Field(strict=True, gt=0, le=180)]
 Zenith = Annotated[float, Field(strict=True, ge=0, le=180)]
-SECTOR_DEG = 60.0  # to either side, within which several users lie
 SPREAD_COLUMNS = {"aoa": "c_asa_deg", "zoa": "c_zsa_deg", "aod": "c_asd_deg", "zod": "c_zsd_deg"}
 
 
@@ -41,6 +41,7 @@ class Means(Settings):
 
 class Cdl(ChannelModel, Oriented):
     has_rays = True
+    moves = True
 
     delay_spread_ns: DelaySpread = 100.0
     model: Literal["A", "B", "C", "D", "E"] = "A"
@@ -109,11 +110,15 @@ def _source(options: Cdl, rx: Array, tx: Array, band: Band, bearings: float) -> 
     }
     dof = ray_dof(rx, tx, *directions(every_pair))
 
-    def draw(index: int, rng: np.random.Generator) -> Channel:
+    def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:
         coupled = {name: rng.permuted(each, axis=1)[present] for name, each in angles.items()}
         gains = amplitudes * np.exp(2j * np.pi * rng.random(len(amplitudes)))
         if bearings:
             coupled["aoa"] += rng.uniform(-bearings, bearings)
-        return ray_channel(rx, tx, band, gains, delays * options.delay_spread_ns, *directions(coupled), dof)
+        turns = movement.turns(movement.dopplers(coupled["aod"], coupled["zod"])) if movement else None
+        arrivals, departures = directions(coupled)
+        return ray_channel(
+            rx, tx, band, gains, delays * options.delay_spread_ns, arrivals, departures, dof, turns
+        )
 
     return draw

@@ -14,8 +14,9 @@ from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.dof import aperture_dof
 from darisa.model.ellipse import semi_axes
-from darisa.model.gaussian import correlation_factor, fading
+from darisa.model.gaussian import Fading, correlation_factor
 from darisa.model.geometry import Array
+from darisa.model.motion import Movement
 from darisa.support.validation import Angle, Positive, Settings
 
 
@@ -69,10 +70,10 @@ class Clustered(GaussianModel):
             aperture_dof(tx, ellipse([cluster.tx for cluster in clusters])),
         )
 
-        fade = fading(band, self.delay_spread_ns)
+        fade = Fading(band, self.delay_spread_ns)
 
-        def draw(index: int, rng: np.random.Generator) -> Channel:
-            return Channel((left, block_diag(*(fade(rng, shape) for shape in shapes)), right), dof)
+        def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:
+            return Channel((left, block_diag(*(fade(rng, shape, movement) for shape in shapes)), right), dof)
 
         return draw
 

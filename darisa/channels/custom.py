@@ -13,6 +13,8 @@ from darisa.support.validation import as_array, channel_matrix
 
 
 class OwnChannel(user_code.Custom, ChannelModel):
+    has_gains = True
+
     def check(self) -> None:
         arguments = ("rx_positions", "tx_positions", "rng")
         function = user_code.find(self.function, fresh=True)

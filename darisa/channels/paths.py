@@ -1,15 +1,18 @@
 """The user's rays."""
 
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
-from darisa.channels import ChannelModel, Contents, Draw
+from darisa.channels import ChannelModel, Contents, Draw, LinkChoice
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
+from darisa.model.motion import Movement
 from darisa.model.rays import Oriented, project, ray_channel, ray_dof
 from darisa.model.system import Memory, Sizes
+from darisa.readers.rays.links import Survey
 from darisa.readers.rays.ray_files import Source, check_size, read_links, reading_bytes
 from darisa.support.errors import InputError
 from darisa.support.validation import Flag
@@ -18,9 +21,12 @@ from darisa.support.validation import Flag
 class Paths(ChannelModel, Oriented, Source):
     has_rays = True
     users_are_links = True
+    moves = True
+    has_gains = True
 
     normalize: Flag = True
     reverse: Flag = False
+    links: LinkChoice = "first"
 
     def check(self) -> None:
         check_size(self)
@@ -31,20 +37,38 @@ class Paths(ChannelModel, Oriented, Source):
     def memory(self, sizes: Sizes) -> Memory:
         return super().memory(sizes) | {"channel.path": reading_bytes(self)}
 
+    def carrier_ghz(self) -> float | None:
+        return read_links(self).carrier_ghz
+
+    def survey(self) -> Survey | None:
+        return read_links(self).survey
+
+    def chosen_links(self) -> LinkChoice:
+        return self.links
+
+    def unscaled(self) -> Self:
+        return self.model_copy(update={"normalize": False})
+
     def contents(self, rx: Array, tx: Array, band: Band) -> Contents:
         links = read_links(self, band.carrier_ghz)
         if band.subcarriers > 1 and not np.isfinite(links.rays.delays).all():
             raise InputError(f"{self.path}: band.subcarriers needs every ray's delay, as delay_s or delay_ns")
-        return Contents(len(links), links.read, list(links.doubts))
+        doubts = list(links.doubts)
+        if (
+            band.carrier_ghz
+            and links.carrier_ghz
+            and not np.isclose(band.carrier_ghz, links.carrier_ghz, 0.01)
+        ):
+            doubts.append(
+                f"was traced at {links.carrier_ghz:g} GHz, and band.carrier_ghz is {band.carrier_ghz:g}"
+            )
+        return Contents(links.places, links.total, links.read, doubts, links.dopplers is not None)
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         links = read_links(self, band.carrier_ghz)
-        bare = (
-            rx.model_copy(update={"pattern": "isotropic"}),
-            tx.model_copy(update={"pattern": "isotropic"}),
-        )
+        bare_rx, bare_tx = (end.model_copy(update={"pattern": "isotropic"}) for end in (rx, tx))
 
-        def draw(index: int, rng: np.random.Generator) -> Channel:
+        def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:
             if index >= len(links):
                 raise InputError(f"{self.path}: has only {len(links)} links with rays")
             rays, link = links[index].reversed() if self.reverse else links[index], int(links.places[index])
@@ -58,13 +82,22 @@ class Paths(ChannelModel, Oriented, Source):
                 departures,
                 ray_dof(rx, tx, arrivals, departures),
             )
-            channel = ray_channel(rx, tx, *given)
-            # The patterns come after normalizing, so that a surface turned away hears less.
-            plain = channel if bare == (rx, tx) else ray_channel(bare[0], bare[1], *given)
-            if (power := plain.power()) < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):
+            # Patterns and motion come after normalizing, so that a surface turned away hears less.
+            channel = ray_channel(bare_rx, bare_tx, *given)
+            if (power := channel.power()) < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):
                 raise InputError(
                     f"{self.path}: the rays of link {link} cancel or vanish, which leaves all zeros"
                 )
-            return replace(channel.over(power) if self.normalize else channel, links=(link,))
+            if movement:
+                shifts = (
+                    links.dopplers_of(index)
+                    if movement.speed is None
+                    else movement.dopplers(rays.aod, rays.zod)
+                )
+                channel = ray_channel(rx, tx, *given, movement.turns(shifts))
+            elif (bare_rx, bare_tx) != (rx, tx):
+                channel = ray_channel(rx, tx, *given)
+            channel = channel.over(power) if self.normalize else channel
+            return replace(channel, links=(link,), position=links.position_of(link))
 
         return draw

@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+import numpy as np
+
 from darisa.config.loading import load
 from darisa.model.geometry import Array
 from darisa.readers import containers
@@ -14,6 +16,7 @@ from darisa.readers.variables import Struct, leaves, refuse_objects
 from darisa.support.errors import InputError
 
 MOST_SHOWN = 30
+SAMPLE = 100  # links
 
 
 def main(arguments: list[str]) -> None:
@@ -42,15 +45,21 @@ def _matrices(root: Struct, kind: str) -> dict[str, object]:
         print(f"  and {len(names) - MOST_SHOWN} more")
     ends: tuple[Array, Array] = system.rx, system.tx
     for name in names:
-        if overrides := advice.fitting(name, variables, kind in ("mat", "mat73"), *ends):
-            print(
-                "\nThe axes and arrays below are guesses from the shape. Check them, and set system.*.size."
-            )
-            return overrides
-        if overrides is not None:
-            return {}
+        if guess := advice.fitting(name, variables, kind in ("mat", "mat73"), *ends):
+            _explain(guess)
+            return guess.overrides
     refuse_objects(root)
     raise InputError("holds no matrix of numbers")
+
+
+def _explain(guess: advice.Guess) -> None:
+    if guess.layout:
+        print(f"\nIt has the layout of {guess.layout}, so its paths are summed.")
+        print("It does not say how the elements lie. Check system.*.elements below, and set system.*.size.")
+    elif guess.overrides:
+        print("\nThe axes and arrays below are guesses from the shape. Check them, and set system.*.size.")
+    for each in guess.dropped:
+        print(f"Its {each}. In channel.axes, `path` would sum it, and `realization` or `subcarrier` keep it.")
 
 
 def _rays(name: str, pairs: list[tuple[str, str]]) -> dict[str, object]:
@@ -61,5 +70,13 @@ def _rays(name: str, pairs: list[tuple[str, str]]) -> dict[str, object]:
         print(f"  transmitter {sender}, receiver {listener}")
     for doubt in links.doubts:
         print(f"  {doubt}")
+    gains = links.path_gains_db()
+    print(f"  carrier: {f'{links.carrier_ghz:g} GHz' if links.carrier_ghz else 'not in the file'}")
+    print(f"  path gain: {gains.min():.0f} to {gains.max():.0f} dB, with a median of {np.median(gains):.0f}")
+    print(f"  positions: {'yes' if links.survey else 'no'}")
+    print(f"  Doppler: {'no' if links.dopplers is None else 'yes'}")
+    print(
+        "\nThis scales every link to snr_db. To keep the gains, add a power such as budget.tx_power_dbm=23."
+    )
     overrides: dict[str, object] = {f"channel.{key}": value for key, value in chosen.items()}
-    return overrides | ({"realizations": 100} if len(links) > 100 else {})
+    return overrides | ({"channel.links": "sample", "realizations": SAMPLE} if len(links) > SAMPLE else {})

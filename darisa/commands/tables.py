@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from darisa.config.contents import contents_of
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config
 from darisa.pipeline import sweep
@@ -21,6 +22,7 @@ SHOWN = (
     "sum_rate",
     "min_rate",
     "net_rate",
+    "rate_mbps",
     "nmse_db",
     "power_w",
     "efficiency",
@@ -35,7 +37,7 @@ UNITS = {"efficiency": "Mbit/J"}
 
 def _shown(config: Config) -> list[str]:
     """Of the columns that every run has, some matter only once their keys are set."""
-    off = {"net_rate": not config.coherence_symbols}
+    off = {"net_rate": not config.block_symbols, "rate_mbps": not config.budget.is_on}
     aim = config.optimizer and config.optimizer.metric
     off |= {
         name: config.system.tx.users == 1 and name not in (aim, config.detected_rate)
@@ -67,6 +69,11 @@ def print_run(overrides: list[str], config: Config, folder: Path) -> None:
         label = f"{name} ({UNITS[name]})" if name in UNITS else name
         varies = high - low > 1e-9 * abs(mean)
         print(f"  {label:<20}{mean:>10.4g}" + (f"   {low:.4g} to {high:.4g}" if varies else ""))
+    if (contents := contents_of(config)) and (unreached := contents.total - len(contents.places)):
+        share = f"{unreached / contents.total:.0%}"
+        print(
+            f"  {unreached:,} of the file's {contents.total:,} links ({share}) are unreached, and in no mean"
+        )
     sys.stdout.flush()
     for remark in remarks(results, config.optimizer):
         warn(remark)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from operator import attrgetter
 from typing import NamedTuple
 
+from darisa.model.budget import Budget
 from darisa.model.element import MOST_SEARCHED_BITS
 from darisa.simulation.scenario import Scenario
 from darisa.support.errors import InputError
@@ -29,7 +30,7 @@ def _of_side(side: str) -> list[Rule]:
     return [
         Rule(
             f"system.{side}.pattern",
-            "weights rays, so it needs channel=cdl or paths",
+            "weights rays, so it needs channel=cdl, paths or nearfield",
             lambda run: end(run).pattern != "isotropic" and not run.channel.has_rays,
         ),
         Rule(
@@ -117,7 +118,7 @@ RULES = [
     ),
     Rule(
         "band.squint",
-        "needs band.carrier_ghz, and rays: channel=cdl or paths",
+        "needs band.carrier_ghz, and rays: channel=cdl, paths or nearfield",
         lambda run: run.band.squint and not (run.band.carrier_ghz and run.channel.has_rays),
     ),
     Rule(
@@ -171,6 +172,36 @@ RULES = [
             source.path and not run.impairments.couples(side)
             for side, source in run.impairments.files.items()
         ),
+    ),
+    Rule(
+        "budget.tx_power_dbm",
+        "needs real gains: channel=paths, file or custom",
+        lambda run: run.budget.is_on and not run.channel.has_gains,
+    ),
+    Rule(
+        "budget",
+        "its other keys need budget.tx_power_dbm",
+        lambda run: not run.budget.is_on and run.budget != Budget(),
+    ),
+    Rule(
+        "motion",
+        "matrices from a file or a function cannot move",
+        lambda run: run.motion.is_on and not run.channel.moves,
+    ),
+    Rule(
+        "motion.speed_mps",
+        "needs band.carrier_ghz",
+        lambda run: run.motion.speed_mps and not run.band.carrier_ghz,
+    ),
+    Rule(
+        "motion.hold_ms",
+        "should last longer than the pilots, whose symbols each take band.subcarriers / band.width_mhz",
+        lambda run: run.block_symbols and run.block_symbols <= run.pilot_symbols,
+    ),
+    Rule(
+        "band.carrier_ghz",
+        "a value is required for a near field in metres, or over a band",
+        lambda run: run.channel.needs_carrier(run.band) and not run.band.carrier_ghz,
     ),
     *(rule for side in ("rx", "tx") for rule in _of_side(side)),
 ]

@@ -1,28 +1,23 @@
 """Check a composed config, and fill in what follows from its other keys and from the user's files."""
 
-from functools import cache
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
-from darisa.channels import ChannelModel
 from darisa.config.combinations import check_combinations, warn_of_mismatches
+from darisa.config.contents import check_doppler, count_realizations
 from darisa.config.inputs import with_inputs
 from darisa.config.limits import check_limits
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import check_references
 from darisa.estimations.perfect import Perfect
-from darisa.model.band import Band
 from darisa.model.element import IDEAL, Element
 from darisa.model.geometry import Array
 from darisa.readers.antennas.coupling import read_coupling
 from darisa.readers.antennas.element_table import read_states
 from darisa.schemes import Scheme
-from darisa.simulation.draw import Drawing
-from darisa.support.digests import input_digests
 from darisa.support.errors import InputError
-from darisa.support.messages import note, warn
 
 
 def validate(composed: DictConfig | dict[str, Any]) -> Config:
@@ -36,11 +31,12 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
         raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
     whole_file = values.get("realizations", 0) is None
     config = Config.parse(values | {"realizations": 1} if whole_file else values)
-    config = _completed(config)
+    config = _completed(_with_carrier(config))
     check_combinations(config)
     check_limits(config)  # before a file is read for arrays of an impossible size
     config.channel.check()
-    config = config.model_copy(update={"realizations": _realizations(config, whole_file)})
+    config = config.model_copy(update={"realizations": count_realizations(config, whole_file)})
+    check_doppler(config)
     for side in ("rx", "tx"):
         source = getattr(config.impairments, f"{side}_coupling")
         if source.path:
@@ -52,40 +48,13 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
     return with_inputs(config)
 
 
-def _realizations(config: Config, whole_file: bool) -> int:
-    path = config.channel.file()
-    if path is None:
-        if whole_file:
-            raise InputError("realizations: a value is required unless the channel comes from a file")
-        return config.realizations
-    drawing = Drawing.of(config)
-    present = _count(
-        config.channel, drawing.rx, drawing.tx, drawing.band, input_digests({"path": path})[path]
+def _with_carrier(config: Config) -> Config:
+    """A file's own carrier stands in for one that is needed and not given."""
+    if config.band.carrier_ghz or not config.needs_carrier:
+        return config
+    return config.model_copy(
+        update={"band": config.band.model_copy(update={"carrier_ghz": config.channel.carrier_ghz()})}
     )
-    needed = (drawing.tx.users if drawing.picks_links else 1) + drawing.interferers
-    if needed > present:
-        key = "interference.count" if drawing.interferers else "system.tx.users"
-        raise InputError(f"{key}: needs {needed} different links, and {path} has {present}")
-    if drawing.picks_links:
-        return present // drawing.tx.users if whole_file else config.realizations
-    if config.realizations > present:
-        raise InputError(f"realizations: {config.realizations} is more than the {present} in {path}")
-    return present if whole_file else config.realizations
-
-
-@cache
-def _count(model: ChannelModel, rx: Array, tx: Array, band: Band, content: str) -> int:
-    """Read the user's file once per `content`, however many runs of a sweep share it."""
-    count, read, doubts = model.contents(rx, tx, band)
-    _tell(model.file(), content, read, *doubts)
-    return count
-
-
-@cache
-def _tell(path: str, content: str, read: str, *doubts: str) -> None:
-    note(f"read {path}: {read}")
-    for doubt in doubts:
-        warn(f"{path}: {doubt}")
 
 
 def _completed(config: Config) -> Config:
@@ -104,6 +73,9 @@ def _completed(config: Config) -> Config:
         "system": config.system.model_copy(update={"agility": agility, **system}),
         "element": _with_states(config) if receiver.has_phases else IDEAL,
     }
+    if config.budget.is_on:
+        completed["snr_db"] = config.budget.snr_db(config.band.width_mhz, config.system.tx.users)
+        completed["channel"] = config.channel.unscaled()
     if not receiver.switched:
         completed["impairments"] = config.impairments.model_copy(update={"insertion_loss_db": 0.0})
     return config.model_copy(update=completed)

@@ -22,6 +22,7 @@ TEXT_KEYS = (
     "optimizer.function",
     "channel.variable",
     "channel.imaginary",
+    "channel.delays",
     "channel.transmitter",
     "channel.receiver",
     *(f"impairments.{side}_coupling.{key}" for side in ("rx", "tx") for key in ("path", "variable")),

@@ -135,7 +135,13 @@ def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool
 
 def passes_theory(sheet: Sheet, table: pd.DataFrame) -> bool:
     """Whether a drawn EDoF lies above the drawn Theorem 1."""
-    if sheet.cdf or sheet.y_label or sheet.cost or not (sheet.theory and "edof" in sheet.metrics):
+    if (
+        sheet.cdf
+        or sheet.map
+        or sheet.y_label
+        or sheet.cost
+        or not (sheet.theory and "edof" in sheet.metrics)
+    ):
         return False
     edof, theory = (table.loc[table["metric"] == name, "mean"].to_numpy() for name in ("edof", "dof_theory"))
     return bool((edof > theory + 1e-6).any())

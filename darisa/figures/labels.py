@@ -13,6 +13,7 @@ LABELS = {
     "min_rate": "Least user rate (bit/symbol)",
     "user_rate": "User rate (bit/symbol)",
     "net_rate": "Net rate (bit/symbol)",
+    "rate_mbps": "Rate (Mbit/s)",
     "nmse_db": "Estimation error (dB)",
     "power_w": "Receiver power (W)",
     "efficiency": "Efficiency (Mbit/J)",

@@ -32,6 +32,7 @@ class Sheet(Settings):
     require: list[float]
     break_even: tuple[str, str] | None
     cdf: bool
+    map: bool
     percentile: float | None
     limits: dict[str, tuple[float | None, float | None]]
     points: list[Point]

@@ -96,6 +96,8 @@ class _Runs:
                     )
                 )
         _check_metrics(panel, [config for _, config in varied])
+        if panel.map:
+            _check_map([config for _, config in varied])
         warn_of_idle_keys(varied)
         return sweeps.distinct(points) if panel.grid else points
 
@@ -112,6 +114,16 @@ class _Runs:
         self.given |= {key for key in base if key.split(".")[0] not in overrides} | own.keys()
         self.used |= (base | overrides | own).keys() - left_out
         return config
+
+
+def _check_map(configs: list[Config]) -> None:
+    for config in configs:
+        if config.channel.survey() is None:
+            raise InputError(
+                "map: needs positions, from DeepMIMO, Wireless InSite or a ray list with x_m and y_m"
+            )
+        if config.system.tx.users > 1:
+            raise InputError("map: draws one link at a time, so system.tx.users should be 1")
 
 
 def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
@@ -147,6 +159,7 @@ def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
         require=panel.require,
         break_even=panel.break_even,
         cdf=panel.cdf,
+        map=panel.map,
         percentile=panel.percentile,
         limits=panel.limits,
         x_log=bool(panel.x and panel.x.log),

@@ -14,7 +14,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from darisa.figures import cost_front, curves, heat_map
+from darisa.figures import cost_front, coverage, curves, heat_map
 from darisa.figures.layout import Layout, Sheet
 from darisa.figures.style import COLUMN, PAGE, STYLE, curve_styles
 from darisa.figures.text import drawable, fonts_for
@@ -58,7 +58,9 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
         team = next(each for each in teams if place % columns in each)
         mates = (each for other, (each, _) in enumerate(cells) if other % columns in team)
         styles = curve_styles([point for each in mates for point in each.points])
-        if sheet.y_label:
+        if sheet.map:
+            coverage.draw(axes, sheet, metric, table[table["panel"] == sheet.name])
+        elif sheet.y_label:
             heat_map.draw(axes, sheet, metric, table[table["panel"] == sheet.name])
         elif sheet.cost:
             cost_front.draw(axes, sheet, table, styles, width / columns - 0.6)
@@ -80,7 +82,9 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
         note = "\n".join(drawable(fill(each, int(width * 22.5))) for each in notes)
         figure.supxlabel(note, fontsize=7, style="italic")
         lines += note.count("\n") + 1
-    figure.set_size_inches(width, 0.25 + (3.0 if sheets[0].cost else 2.35) * rows + 0.15 * lines)
+    figure.set_size_inches(
+        width, 0.25 + (3.0 if sheets[0].cost or sheets[0].map else 2.35) * rows + 0.15 * lines
+    )
     return figure
 
 
@@ -98,7 +102,7 @@ def _share_scales(cells: list[tuple[Sheet, str]], row: list[Axes]) -> None:
     """Axes side by side with the same quantity get the same range, unless the user has set theirs."""
     alike: dict[tuple[str, str], list[Axes]] = {}
     for (sheet, metric), axes in zip(cells, row, strict=True):
-        if not (sheet.y_label or {"y", metric} & sheet.limits.keys()):
+        if not (sheet.y_label or sheet.map or {"y", metric} & sheet.limits.keys()):
             alike.setdefault((axes.get_ylabel(), axes.get_yscale()), []).append(axes)
     for group in alike.values():
         lows, highs = zip(*(axes.get_ylim() for axes in group), strict=True)
@@ -107,8 +111,8 @@ def _share_scales(cells: list[tuple[Sheet, str]], row: list[Axes]) -> None:
 
 
 def _parts(sheet: Sheet) -> list[Sheet]:
-    """Heat maps cannot overlap, so each curve gets its own."""
-    if not sheet.y_label:
+    """Maps and heat maps cannot overlap, so each curve gets its own."""
+    if not (sheet.y_label or sheet.map):
         return [sheet]
     parts = [list(points) for _, points in groupby(sheet.points, lambda point: point.label)]
     titles = (": ".join(filter(None, (sheet.title, points[0].label))) for points in parts)
@@ -122,7 +126,8 @@ def _title(sheet: Sheet, metric: str) -> str:
 
 
 def _labels(sheet: Sheet) -> set[str]:
-    return {point.group or point.curve for point in sheet.points}
+    """Maps have only keys in their legend, which they can share."""
+    return {""} if sheet.map else {point.group or point.curve for point in sheet.points}
 
 
 def _legend(holder: Axes, drawn: list[Axes], inches: float) -> int:

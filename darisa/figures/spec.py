@@ -62,6 +62,7 @@ class Panel(Settings):
     require: list[Number] = Field(default_factory=list)
     break_even: tuple[str, str] | None = None
     cdf: Flag = False
+    map: Flag = False
     percentile: Annotated[float, Field(strict=True, gt=0, lt=100)] | None = None
     limits: dict[str, tuple[Number | None, Number | None]] = Field(default_factory=dict)
 
@@ -91,6 +92,12 @@ class Panel(Settings):
 
     @model_validator(mode="after")
     def _drawable(self) -> Self:
+        if self.map and (
+            self.x or self.cdf or self.percentile or self.grid or set(self.metrics) & set(SPECTRA)
+        ):
+            raise ValueError(
+                "map: draws each link's own value, so it takes no x, cdf, percentile, grid or spectrum"
+            )
         if self.cdf and (self.x or self.percentile):
             raise ValueError("cdf: has the metric on its x axis, so it takes no x and no percentile")
         if self.grid and (self.x or self.cdf or len(self.metrics) > 1 or self.cost in self.metrics):
@@ -108,7 +115,7 @@ class Panel(Settings):
                 raise ValueError(
                     f"metrics: {metric} is drawn against its index, so it takes no x, cdf or percentile"
                 )
-            if metric not in SPECTRA and not (self.x or self.cdf or self.grid):
+            if metric not in SPECTRA and not (self.x or self.cdf or self.grid or self.map):
                 raise ValueError(f"metrics: {metric} needs an x")
         for name, (low, high) in self.limits.items():
             if name not in ("x", "y", *LABELS):

@@ -8,6 +8,7 @@ import numpy as np
 
 from darisa.figures.labels import SPECTRA
 from darisa.figures.layout import Layout, Point, Sheet
+from darisa.figures.places import map_values
 from darisa.results.run_folder import Results, read_results
 from darisa.results.summary import (
     Interval,
@@ -21,39 +22,58 @@ from darisa.results.summary import (
 
 FLOOR_DB = -120.0
 CDF_STEPS = 1000
+COLUMNS = (
+    "panel",
+    "group",
+    "curve",
+    "x",
+    "metric",
+    "mean",
+    "low",
+    "high",
+    "realizations",
+    "not_ok",
+    "y",
+    "statistic",
+)
 
 
 def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
     """The columns `y` and `statistic` are there only if some panel needs them."""
-    gridded = any(sheet.y_label for sheet in layout.sheets)
-    means = not any(sheet.cdf or sheet.percentile for sheet in layout.sheets)
+    gridded = any(sheet.y_label or sheet.map for sheet in layout.sheets)
+    means = not any(sheet.cdf or sheet.percentile or sheet.map for sheet in layout.sheets)
+    left_out = ["y"] * (not gridded) + ["statistic"] * means
     for sheet in layout.sheets:
-        statistic = "cdf" if sheet.cdf else f"percentile {sheet.percentile:g}" if sheet.percentile else "mean"
         for point in sheet.points:
-            results = read_results(Path(point.folder))
-            for metric, x, (mean, low, high) in _values(sheet, point, results):
-                yield {
-                    "panel": sheet.name,
-                    "group": point.group,
-                    "curve": point.curve,
-                    "x": x,
-                    "metric": metric,
-                    "mean": mean,
-                    "low": low,
-                    "high": high,
-                    "realizations": len(results["realization"]),
-                    "not_ok": sum(shortfalls(results).values()),
-                    **({"y": point.y} if gridded else {}),
-                    **({} if means else {"statistic": statistic}),
-                }
+            for values in _point_rows(sheet, point):
+                row = dict(zip(COLUMNS, (sheet.name, point.group, point.curve, *values), strict=True))
+                yield {name: value for name, value in row.items() if name not in left_out}
+
+
+def _point_rows(sheet: Sheet, point: Point) -> Iterator[tuple[Any, ...]]:
+    """The COLUMNS from x on."""
+    results = _with_user_rate(sheet, read_results(Path(point.folder)))
+    if sheet.map:
+        for metric, x, y, value, short in map_values(Path(point.folder), sheet.metrics, results):
+            yield x, metric, value, np.nan, np.nan, 1, int(short), y, "link"
+        return
+    statistic = "cdf" if sheet.cdf else f"percentile {sheet.percentile:g}" if sheet.percentile else "mean"
+    counts = len(results["realization"]), sum(shortfalls(results).values())
+    for metric, place, estimate in _values(sheet, point, results):
+        yield place, metric, *estimate, *counts, point.y, statistic
+
+
+def _with_user_rate(sheet: Sheet, results: Results) -> Results:
+    """Of all users together."""
+    if "user_rate" not in sheet.metrics:
+        return results
+    own = [results[name] for name in results if name.startswith("rate_") and name[5:].isdigit()] or [
+        results["sum_rate"]
+    ]
+    return results | {"user_rate": np.ravel(own) if sheet.cdf or sheet.percentile else np.mean(own, axis=0)}
 
 
 def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str, Any, Interval]]:
-    if "user_rate" in sheet.metrics:  # of all users together
-        own = [results[name] for name in results if name.startswith("rate_")] or [results["sum_rate"]]
-        results = results | {
-            "user_rate": np.ravel(own) if sheet.cdf or sheet.percentile else np.mean(own, axis=0)
-        }
     summary = summarize(results)
     extra = ["dof_theory"] * sheet.theory + ["channel_dof_theory", "channel_dof"] * (
         "channel_eigenvalues" in sheet.metrics

@@ -1,11 +1,13 @@
 """What a figure concludes from its table: the cheapest design, and where two curves break even."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from darisa.figures.layout import Layout, Sheet
+from darisa.figures.places import unreached_share
 from darisa.results.pareto import LESS_IS_BETTER, edge_warning, first_to_meet, judge
 
 DESIGN = ["group", "curve", "x"]
@@ -32,6 +34,8 @@ def conclude(layout: Layout, rows: list[dict[str, Any]]) -> tuple[list[str], lis
         lead = f"({sheet.name}) " if sheet.name else ""
         if sheet.break_even:
             answers += [lead + _break_even_answer(sheet, metric, table) for metric in sheet.metrics]
+        if sheet.map:
+            answers += [unreached_share(Path(point.folder)) for point in sheet.points]
         if sheet.cost:
             designs = judged(sheet, table)
             marks |= {(sheet.name, each.group, each.curve, each.x): each for each in designs.itertuples()}
@@ -40,7 +44,7 @@ def conclude(layout: Layout, rows: list[dict[str, Any]]) -> tuple[list[str], lis
     for row in rows if marks else ():
         found = marks.get((row["panel"], row["group"], row["curve"], row["x"]))
         row |= {name: getattr(found, name, "") for name in ("front", "cheapest")}
-    return answers, warnings
+    return list(dict.fromkeys(answers)), warnings
 
 
 def _cheapest_answer(sheet: Sheet, designs: pd.DataFrame, require: float) -> str:

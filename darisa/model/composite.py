@@ -1,5 +1,6 @@
 """The composite space-time channel H_C, from H_w and the phases."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce
 from math import prod
@@ -17,7 +18,8 @@ class Channel:
     With F > 1 subcarriers, it and all that follows from it have one more axis in front. `dof` is Lemma 1's
     prediction of its rank, min(d_r, d_t). `links` are its users' places in the user's file. `interferers`,
     (N·N_r, I), is what each element hears of each interferer at unit power. `coupled_interferers` is the
-    same from transmitters whose elements couple, if they do.
+    same from transmitters whose elements couple, if they do. `position` is a single link's x and y in metres,
+    and `user_powers`, (U,), each user's mean power per entry under a link budget.
     """
 
     factors: tuple[np.ndarray, ...]
@@ -25,6 +27,8 @@ class Channel:
     links: tuple[int, ...] = ()
     interferers: np.ndarray | None = None
     coupled_interferers: np.ndarray | None = None
+    position: np.ndarray | None = None
+    user_powers: np.ndarray | None = None
 
     def matrix(self) -> np.ndarray:
         """H_w itself."""
@@ -36,8 +40,15 @@ class Channel:
 
     def centre(self) -> "Channel":
         """On subcarrier F // 2."""
-        further: Any = {name: middle(values, 2) for name, values in self.further_arrays().items()}
-        return replace(self, factors=tuple(middle(factor, 2) for factor in self.factors), **further)
+        return self._mapped(lambda values: middle(values, 2))
+
+    def part(self, layers: slice) -> "Channel":
+        """On some of the subcarriers or instants along its first axis, if it has one."""
+        return self._mapped(lambda values: values[layers] if values.ndim > 2 else values)
+
+    def _mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "Channel":
+        further: Any = {name: change(values) for name, values in self.further_arrays().items()}
+        return replace(self, factors=tuple(map(change, self.factors)), **further)
 
     def further_arrays(self) -> dict[str, Any]:
         """Those beside the factors, by their field."""

@@ -7,6 +7,7 @@ import numpy as np
 from darisa.model.band import Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
+from darisa.model.motion import Movement
 from darisa.model.sampling import complex_normal
 
 # Power per element that a factor may leave out.
@@ -36,26 +37,36 @@ def correlation_factor(array: Array, correlation: np.ndarray) -> np.ndarray:
     return columns[:rank].T.copy()
 
 
-def fading(band: Band, spread_ns: float) -> Callable[[np.random.Generator, tuple[int, int]], np.ndarray]:
+class Fading:
     """Draws W, independent CN(0, 1), under an exponential delay profile of this rms spread.
 
     That profile correlates two subcarriers by 1 / (1 + j2π·Δf·spread).
     """
-    if band.subcarriers == 1:
-        return complex_normal
-    line = Array(count=1, elements=(band.subcarriers, 1), size=(1, 1))
-    apart = np.arange(1 - band.subcarriers, band.subcarriers) * band.width_mhz / band.subcarriers
-    across = correlation_factor(line, 1 / (1 + 2e-3j * np.pi * spread_ns * apart[:, None]))
-    return lambda rng, shape: np.tensordot(across, complex_normal(rng, (across.shape[1], *shape)), 1)
+
+    def __init__(self, band: Band, spread_ns: float) -> None:
+        self.across = None
+        if band.subcarriers > 1:
+            line = Array(count=1, elements=(band.subcarriers, 1), size=(1, 1))
+            apart = np.arange(1 - band.subcarriers, band.subcarriers) * band.width_mhz / band.subcarriers
+            self.across = correlation_factor(line, 1 / (1 + 2e-3j * np.pi * spread_ns * apart[:, None]))
+
+    def __call__(
+        self, rng: np.random.Generator, shape: tuple[int, int], movement: Movement | None = None
+    ) -> np.ndarray:
+        if movement:
+            return movement.faded(self(rng, shape), lambda other: self(other, shape))
+        if self.across is None:
+            return complex_normal(rng, shape)
+        return np.tensordot(self.across, complex_normal(rng, (self.across.shape[1], *shape)), 1)
 
 
 def separable_draw(
     rx_factor: np.ndarray, tx_factor: np.ndarray, dof: int, band: Band, spread_ns: float
-) -> Callable[[int, np.random.Generator], Channel]:
+) -> Callable[..., Channel]:
     """H_w = F_r W F_tᴴ."""
-    right, fade = tx_factor.conj().T.copy(), fading(band, spread_ns)
+    right, fade = tx_factor.conj().T.copy(), Fading(band, spread_ns)
 
-    def draw(index: int, rng: np.random.Generator) -> Channel:
-        return Channel((rx_factor, fade(rng, (rx_factor.shape[1], len(right))), right), dof)
+    def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:
+        return Channel((rx_factor, fade(rng, (rx_factor.shape[1], len(right)), movement), right), dof)
 
     return draw

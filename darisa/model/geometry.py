@@ -8,7 +8,7 @@ from pydantic import Field
 from darisa.model.element import Pattern
 from darisa.support.validation import Count, Positive, Settings
 
-Order = Literal["darisa", "rows", "columns"]
+Order = Literal["darisa", "rows", "columns", "sionna"]
 Length = Annotated[float, Field(strict=True, ge=1e-3, le=1e4)]
 
 
@@ -67,7 +67,12 @@ class Array(Settings):
         return min(self.total, float((2 * self.aperture + 10).prod()))
 
     def numbering(self, order: Order) -> np.ndarray:
-        """Each element's index, (total,), counted by `darisa` or by the surface's `rows` or `columns`."""
+        """Each element's index, (total,), counted by `darisa` or by the surface's `rows` or `columns`.
+
+        `sionna` counts down each column from the top.
+        """
+        if order == "sionna":
+            return self.grid @ (self.shape[1], -1) + self.shape[1] - 1
         if order == "darisa":
             return np.arange(self.total)
         return self.grid @ ((1, self.shape[0]) if order == "rows" else (self.shape[1], 1))

@@ -3,6 +3,8 @@
 Unturned, a surface stands upright and faces +x: its x is global y, and its y is global z.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from darisa.model.band import Band
@@ -63,21 +65,32 @@ def ray_channel(
     arrivals: np.ndarray,
     departures: np.ndarray,
     dof: int,
+    turns: np.ndarray | None = None,
 ) -> Channel:
-    """H_w = Σ gain · exp(−j2π f·delay) · a_rx a_txᵀ, as two factors or, if smaller, their product."""
+    """H_w = Σ gain · exp(−j2π f·delay) · a_rx a_txᵀ, as two factors or, if smaller, their product.
+
+    With `turns`, (T, rays), each ray is multiplied by its entry at each of T instants.
+    """
     gains = gains * np.sqrt(power_gain(rx.pattern, arrivals) * power_gain(tx.pattern, departures))
     left, right = steering(rx, arrivals) * gains, steering(tx, departures).T
     factored = left.size + right.size < rx.total * tx.total
 
-    def at(frequency: float) -> tuple[np.ndarray, ...]:
+    def at(frequency: float) -> tuple[np.ndarray, np.ndarray]:
         ends = left, right
         if band.squint and band.carrier_ghz:
             stretch = 1 + frequency / (1e9 * band.carrier_ghz)
             ends = steering(rx, stretch * arrivals) * gains, steering(tx, stretch * departures).T
         if frequency:
             ends = ends[0] * np.exp(-2j * np.pi * frequency * delays), ends[1]
-        return ends if factored else (ends[0] @ ends[1],)
+        return ends
 
-    if band.subcarriers == 1:
-        return Channel(at(0), dof)
-    return Channel(tuple(map(np.array, zip(*map(at, band.frequencies), strict=True))), dof)
+    layers: Iterable[tuple[np.ndarray, np.ndarray]] = map(at, band.frequencies)
+    if turns is not None:
+        still = list(layers)
+        layers = ((left * turn, right) for turn in turns for left, right in still)
+    held = [ends if factored else (ends[0] @ ends[1],) for ends in layers]
+    if band.subcarriers == 1 and turns is None:
+        return Channel(held[0], dof)
+    if factored and not band.squint:  # then all layers share the second factor
+        return Channel((np.array([ends[0] for ends in held]), right), dof)
+    return Channel(tuple(map(np.array, zip(*held, strict=True))), dof)

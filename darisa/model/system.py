@@ -53,6 +53,16 @@ class Sizes(NamedTuple):
     interference: Interference
     chains: int
     inputs: int
+    instants: int  # at which a channel is held at once
+
+    @property
+    def layers(self) -> int:
+        """Subcarriers, at every instant."""
+        return self.instants * self.band.subcarriers
+
+    @property
+    def layers_key(self) -> str:
+        return "motion.instants" if self.instants > self.band.subcarriers else "band.subcarriers"
 
     @property
     def weights(self) -> int:

@@ -7,7 +7,7 @@ from darisa.config.schema import Config
 from darisa.pipeline.sources import source_digest
 from darisa.schemes import Scheme
 from darisa.simulation.briefing import Briefing
-from darisa.simulation.draw import Drawing
+from darisa.simulation.drawing import Drawing
 from darisa.simulation.ranks import Checking
 from darisa.support.choices import Choice
 from darisa.support.digests import digest, input_digests
@@ -64,4 +64,4 @@ def run_task(config: Config) -> Task:
         return Task("designs", briefing, config, needs, seconds, setup)
 
     needs = {"channels": drawn, "dof": verified, "design": design_task(config.scheme)}
-    return Task("runs", config.scenario, config, needs, handling + config.link.seconds())
+    return Task("runs", config.scenario, config, needs, handling * sizes.instants + config.link.seconds())

@@ -41,5 +41,5 @@ class Receiver(Choice):
     def memory(self, sizes: Sizes) -> Memory:
         """G, and what the solvers hold of it."""
         slots = sizes.weights * (6 * sizes.columns + 60) + 4 * sizes.agility * sizes.tx.total
-        further = (sizes.band.subcarriers - 1) * (8 * sizes.weights + 40 * sizes.columns) * sizes.columns
-        return {"system.agility": COMPLEX * slots, "band.subcarriers": COMPLEX * further}
+        further = (sizes.layers - 1) * (8 * sizes.weights + 40 * sizes.columns) * sizes.columns
+        return {"system.agility": COMPLEX * slots, sizes.layers_key: COMPLEX * further}

@@ -1,6 +1,6 @@
 """A run as the Python API returns it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,11 +11,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from darisa.config.schema import Config
-from darisa.model.composite import Channel
 from darisa.receivers.darisa import Darisa
 from darisa.results import run_folder
 from darisa.schemes import Design
-from darisa.simulation.draw import Drawing, Source
+from darisa.simulation.draw import Source
+from darisa.simulation.drawing import Drawing
 from darisa.simulation.measure import Measured, measure
 from darisa.simulation.realization import Simulation, one_thread
 from darisa.simulation.scenario import Scenario
@@ -38,7 +38,7 @@ class Run:
     config: dict[str, Any]
     folder: Path | None = None
     # None for a loaded run, which may not run the code that its config names.
-    _draw: Callable[[int], Channel] | None = None
+    _draw: Source | None = None
     selected: np.ndarray | None = None
 
     def __repr__(self) -> str:
@@ -46,7 +46,7 @@ class Run:
         return f"<darisa run of {len(self.table)} realizations: {means}>"
 
     def channel(self, realization: int) -> np.ndarray:
-        """H_w, (N·N_r, M·N_t), after any coupling: what `save_channel` stores."""
+        """H_w, (N·N_r, M·N_t), after any coupling and delay: what `save_channel` stores."""
         index = realization_index(realization, len(self.table))
         if beyond := _beyond_the_channel(self._scenario):
             warn_once(
@@ -96,7 +96,7 @@ class Run:
         chosen = Design(rx_settings(self)[index] if rx_phases is None else rx_phases, self.tx_phases[index])
         with one_thread():
             draw = self._draw or Source(Drawing.of(scenario))
-            return measure(scenario, index, draw(index), chosen)
+            return measure(scenario, index, draw(index), chosen, draw)
 
 
 def rx_settings(run: Run) -> np.ndarray:
@@ -113,6 +113,8 @@ def _beyond_the_channel(scenario: Scenario) -> list[str]:
         "receiver": scenario.receiver != Darisa(),
         "element.response": not scenario.element.is_ideal,
         "interference": scenario.interference.count,
+        "motion.hold_ms": scenario.motion.is_on and scenario.motion.hold_ms,
+        "budget": scenario.budget.is_on,
         "band.subcarriers": scenario.band.subcarriers > 1,
         "impairments": faults.insertion_loss_db
         or faults.phase_error_deg
@@ -154,7 +156,7 @@ def _run(
     rx: np.ndarray,
     tx: np.ndarray,
     folder: Path | None,
-    draw: Callable[[int], Channel] | None,
+    draw: Source | None,
 ) -> Run:
     phases, selected = (None, rx) if config.wiring.selects else (rx, None)
     return Run(table, phases, tx, config.model_dump(mode="json"), folder, draw, selected)

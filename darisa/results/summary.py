@@ -38,7 +38,9 @@ def limits(column: str, results: Results) -> tuple[float, float]:
 
 def summarize(results: Results) -> dict[str, Interval]:
     """Every numeric column, over the realizations."""
-    numeric = (column for column in results if not re.fullmatch(r"realization|status|link(_\d+)?", column))
+    numeric = (
+        column for column in results if not re.fullmatch(r"realization|status|link(_\d+)?|[xy]_m", column)
+    )
     summary = {column: interval(results[column], limits(column, results)) for column in numeric}
     for column in summary.keys() & {"ber_zf", "ber_lmmse"}:
         summary[column] = _error_rate(summary[column], int(results["link_bits"].sum()))

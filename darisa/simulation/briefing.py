@@ -13,9 +13,11 @@ from darisa.model.wiring import Wiring
 from darisa.optimizers import Optimizer
 from darisa.receivers import Receiver
 from darisa.schemes import Scheme
-from darisa.simulation.draw import Drawing
+from darisa.simulation.drawing import Drawing
 from darisa.simulation.scenario import Scenario
 from darisa.support.validation import Settings
+
+USUAL_SNR_DB = 10.0  # of a user under a link budget without power control
 
 
 class Briefing(Settings):
@@ -32,6 +34,7 @@ class Briefing(Settings):
     snr_db: float = 0.0
     element: Element = IDEAL
     pilot_bits: int | None = None
+    usual_gain: float = 1.0  # of a user's channel, which the pilot patterns are designed for
     training: Drawing | None = None  # of a learned prior
     interference: Interference = Interference()
     interferer_amplitude: float = 0.0
@@ -68,9 +71,19 @@ def _for_pilots(scenario: Scenario) -> dict[str, Any]:
         "impairments": scenario.impairments,
         "snr_db": scenario.designer_snr_db,
         "element": scenario.element,
+        "usual_gain": _usual_gain(scenario),
         "pilot_bits": scenario.scheme.grid_bits,
         "training": Drawing.of(scenario) if scenario.estimation.learns else None,
     }
+
+
+def _usual_gain(scenario: Scenario) -> float:
+    budget = scenario.budget
+    if not budget.is_on:
+        return 1.0
+    return budget.gain_at(
+        USUAL_SNR_DB if budget.target_snr_db is None else budget.target_snr_db, scenario.band.width_mhz
+    )
 
 
 def _for_interferers(scenario: Scenario) -> dict[str, Any]:

@@ -8,8 +8,9 @@ import numpy as np
 from darisa.model import dof, metrics, rates
 from darisa.model.composite import Channel, middle
 from darisa.schemes import Design
-from darisa.simulation.bit_check import bit_check
+from darisa.simulation.bit_check import bit_errors
 from darisa.simulation.coupling import couple
+from darisa.simulation.draw import Source
 from darisa.simulation.reception import Reception
 from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import preset_phases, stream
@@ -41,16 +42,20 @@ def user_scores(whitened: np.ndarray, stream_snr: float, users: int) -> dict[str
     return {"sum_rate": sum(each), "min_rate": min(each), **own}
 
 
-def measure(scenario: Scenario, index: int, propagation: Channel, chosen: Design) -> Measured:
-    system, channel = scenario.system, couple(propagation, scenario.impairments, scenario.system)
+def measure(
+    scenario: Scenario, index: int, propagation: Channel, chosen: Design, source: Source | None
+) -> Measured:
+    """`propagation` is the channel at time 0. With motion, its `source` gives the later ones."""
+    system, saved = scenario.system, propagation
+    if scenario.motion.is_on:
+        assert source
+        saved, propagation = source.in_motion(index, scenario.motion)
+    channel = couple(propagation, scenario.impairments, system)
     got = Reception(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
     scores = score(got.blocks, got.composite, system.agility, scenario.settled_snr_db, got.whitened)
     blocks, users = middle(got.blocks, 3), user_scores(got.whitened, got.stream_snr, system.tx.users)
     costs = _costs(scenario, (scores | users)[scenario.detected_rate])
     powers = metrics.eigenvalues(got.composite).mean(axis=0).tolist()
-    links = {
-        "link" if len(channel.links) == 1 else f"link_{n}": link for n, link in enumerate(channel.links, 1)
-    }
     row = {
         "realization": index,
         **{name: scores.pop(name) for name in ("edof", "gain_db", "capacity")},
@@ -62,24 +67,35 @@ def measure(scenario: Scenario, index: int, propagation: Channel, chosen: Design
         **scores,
         "capacity_random": _random_capacity(scenario, index, channel),
         **chosen.details,
-        **(bit_check(got, stream(scenario.seed, index, "link")) if scenario.link.modulation else {}),
+        **(bit_errors(scenario, index, channel, chosen) if scenario.link.modulation else {}),
         **{f"eigenvalue_{n}": power for n, power in enumerate(powers, 1)},
         **users,
         **costs,
-        **links,
+        **_whereabouts(channel),
     }
     arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
     if scenario.save_channel:
-        arrays["channel"] = channel.matrix()
+        arrays["channel"] = couple(saved, scenario.impairments, system).matrix()
     return Measured(row, arrays)
+
+
+def _whereabouts(channel: Channel) -> dict[str, float]:
+    """The users' places in the user's file, and a single one's position."""
+    if len(channel.links) != 1:
+        return {f"link_{user}": link for user, link in enumerate(channel.links, 1)}
+    position = (
+        {} if channel.position is None else dict(zip(("x_m", "y_m"), channel.position.tolist(), strict=True))
+    )
+    return {"link": channel.links[0], **position}
 
 
 def _costs(scenario: Scenario, rate: float) -> dict[str, float]:
     """What is left of the detector's `rate` after the pilots, and the watts. `efficiency` is in Mbit/J."""
     watts = scenario.receiver.watts(scenario.power, scenario.sizes, scenario.scheme.grid_bits)
-    if scenario.coherence_symbols:
-        rate *= 1 - scenario.pilot_symbols / scenario.coherence_symbols
-    return {"net_rate": rate, "power_w": watts, "efficiency": rate * scenario.band.width_mhz / watts}
+    if scenario.block_symbols:
+        rate *= 1 - scenario.pilot_symbols / scenario.block_symbols
+    megabits = rate * scenario.band.width_mhz
+    return {"net_rate": rate, "power_w": watts, "efficiency": megabits / watts, "rate_mbps": megabits}
 
 
 def _random_capacity(scenario: Scenario, index: int, channel: Channel) -> float:

@@ -5,6 +5,7 @@ import numpy as np
 from darisa.channels import isotropic
 from darisa.estimations.pilots import TRAINING
 from darisa.model.composite import Channel, combine_transmit, middle
+from darisa.model.system import Transmitter
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.coupling import couple
 from darisa.simulation.draw import Source
@@ -23,6 +24,13 @@ def _orthogonal(factor: np.ndarray) -> np.ndarray:
     return (modes * amplitudes)[:, amplitudes**2 > NEGLIGIBLE * amplitudes[0] ** 2]
 
 
+def stream_powers(channel: Channel, tx: Transmitter) -> np.ndarray:
+    """(M,): the received power of each stream, which the estimator knows."""
+    return (
+        tx.stream_powers if channel.user_powers is None else channel.user_powers.repeat(tx.count // tx.users)
+    )
+
+
 def isotropic_prior(briefing: Briefing) -> np.ndarray:
     """From the geometry, and any coupling that is known."""
     rx, tx = briefing.system.rx, briefing.system.tx
@@ -39,7 +47,7 @@ def learned_prior(briefing: Briefing, parity: int) -> np.ndarray:
     """For the realizations of this parity, from those of the other: never from the one that is measured."""
     assert briefing.training
     system, draw, known = briefing.system, Source(briefing.training), briefing.impairments.known()
-    held = None if briefing.training.picks_links else draw.held
+    held = draw.available
     others = range(1 - parity, min(2 * TRAINING, held or 2 * TRAINING), 2)
     if not others:
         raise InputError("estimation.prior: learned needs a file with at least two realizations")
@@ -48,7 +56,7 @@ def learned_prior(briefing: Briefing, parity: int) -> np.ndarray:
         channel = couple(draw(index), known, system)
         columns.append(
             combine_transmit(channel.centre(), preset_phases(briefing.seed, system, index))[0]
-            / np.sqrt(system.tx.stream_powers)
+            / np.sqrt(stream_powers(channel, system.tx))
         )
     samples, fallback = np.hstack(columns), isotropic_prior(briefing)
     # The isotropic prior counts as one more realization, so that no direction is ruled out.

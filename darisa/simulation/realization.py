@@ -1,14 +1,13 @@
 """The path that every realization takes."""
 
-from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import Any
 
-from darisa.model.composite import Channel
 from darisa.schemes import Design
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.design import solve
-from darisa.simulation.draw import Drawing, Source
+from darisa.simulation.draw import Source
+from darisa.simulation.drawing import Drawing
 from darisa.simulation.measure import Measured, measure
 from darisa.simulation.observe import Observer
 from darisa.simulation.scenario import Scenario
@@ -17,7 +16,7 @@ from darisa.simulation.scenario import Scenario
 class Simulation:
     """The realizations of one run."""
 
-    def __init__(self, scenario: Scenario, draw: Callable[[int], Channel] | None = None) -> None:
+    def __init__(self, scenario: Scenario, draw: Source | None = None) -> None:
         self.scenario, self.observe = scenario, Observer(Briefing.of(scenario))
         self.draw = draw or Source(Drawing.of(scenario))
 
@@ -25,7 +24,7 @@ class Simulation:
         """`chosen` is this realization's design, if an earlier attempt kept it."""
         channel = self.draw(index)
         chosen = chosen or solve(self.observe, index, channel)
-        return chosen, measure(self.scenario, index, channel, chosen)
+        return chosen, measure(self.scenario, index, channel, chosen, self.draw)
 
 
 def one_thread() -> AbstractContextManager[Any]:

@@ -10,8 +10,10 @@ from darisa.estimations import Estimation
 from darisa.estimations.perfect import Perfect
 from darisa.model.band import Band, Interference
 from darisa.model.bit_errors import BitCheck
+from darisa.model.budget import Budget
 from darisa.model.element import IDEAL, Element
 from darisa.model.impairments import Impairments
+from darisa.model.motion import Motion
 from darisa.model.power import Power
 from darisa.model.system import Sizes, System
 from darisa.model.wiring import Wiring
@@ -45,6 +47,8 @@ class Scenario(Settings):
     detector: Literal["joint", "lmmse"] = "joint"
     coherence_symbols: Count | None = None
     band: Band = Band()
+    budget: Budget = Budget()
+    motion: Motion = Motion()
     interference: Interference = Interference()
     element: Element = IDEAL
     power: Power = Power()
@@ -70,8 +74,10 @@ class Scenario(Settings):
 
     @property
     def sizes(self) -> Sizes:
-        system = self.system
-        return Sizes(system.agility, system.rx, system.tx, self.band, self.interference, *self.wiring.shape)
+        system, instants = self.system, len(self.motion.times) if self.motion.is_on else 1
+        return Sizes(
+            system.agility, system.rx, system.tx, self.band, self.interference, *self.wiring.shape, instants
+        )
 
     @property
     def settled_share(self) -> float:
@@ -102,3 +108,19 @@ class Scenario(Settings):
     def pilot_symbols(self) -> int:
         """Those that estimate X, and M more that measure H_C under the chosen phases."""
         return self.estimation.pilot_symbols + self.system.tx.count
+
+    @property
+    def block_symbols(self) -> float | None:
+        """Between two updates of the phases, if the pilots are to be paid for."""
+        held = 1000 * self.motion.hold_ms * self.band.width_mhz / self.band.subcarriers
+        return self.coherence_symbols or held or None
+
+    @property
+    def needs_carrier(self) -> bool:
+        in_millimetres = self.system.rx.size_mm or self.system.tx.size_mm
+        return bool(
+            in_millimetres
+            or self.band.squint
+            or self.motion.speed_mps
+            or self.channel.needs_carrier(self.band)
+        )

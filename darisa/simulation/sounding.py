@@ -13,7 +13,7 @@ from darisa.model.rates import whitening
 from darisa.model.sampling import complex_normal
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.hardware import actuate
-from darisa.simulation.priors import isotropic_prior, learned_prior, misfit
+from darisa.simulation.priors import isotropic_prior, learned_prior, misfit, stream_powers
 from darisa.simulation.streams import stream
 from darisa.solvers import pilot_patterns
 from darisa.support.messages import preparing, warn
@@ -67,7 +67,7 @@ class Sounder:
         if self.designed:
             with preparing(f"designing {count} pilot patterns for {len(factor):,} elements"):
                 phases = pilot_patterns.design(
-                    factor, self.wiring, count, self.noise, bits, briefing.element, rng
+                    factor, self.wiring, count, self.noise / briefing.usual_gain, bits, briefing.element, rng
                 )
         else:
             phases = self.wiring.random_settings(rng, count)
@@ -82,7 +82,10 @@ class Sounder:
         briefing, plan = self.briefing, self.plan(index)
         rng = stream(briefing.seed, index, "pilots")
         weights, sent = actuate(briefing, index, plan.phases, tx_phases, rng)
-        truth, powers = combine_transmit(channel, sent)[..., 0, :, :], briefing.system.tx.stream_powers
+        truth, powers = (
+            combine_transmit(channel, sent)[..., 0, :, :],
+            stream_powers(channel, briefing.system.tx),
+        )
         if index < CHECKED and not self.doubt:
             self.doubt = misfit(plan.factor, truth / np.sqrt(powers), briefing.estimation.learns)
             if self.doubt:
@@ -92,12 +95,14 @@ class Sounder:
         if channel.interferers is None:
             guess = plan.estimator(heard, powers)
         else:
-            guess = self._among_interferers(plan, heard, self.wiring.looks(weights, channel.interferers), rng)
+            guess = self._among_interferers(
+                plan, heard, self.wiring.looks(weights, channel.interferers), powers, rng
+            )
         error = 20 * np.log10(np.linalg.norm(guess - truth) / np.linalg.norm(truth)) if truth.any() else 0.0
         return replace(channel, factors=(guess, _undoing(tx_phases[0]))), float(error)
 
     def _among_interferers(
-        self, plan: Plan, heard: np.ndarray, others: np.ndarray, rng: np.random.Generator
+        self, plan: Plan, heard: np.ndarray, others: np.ndarray, powers: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
         """Add their symbols to the looks, and estimate in that coloured noise, which the receiver knows."""
         briefing, system, chains = self.briefing, self.briefing.system, self.wiring.shape[0]
@@ -113,7 +118,7 @@ class Sounder:
         seen, guesses = self.wiring.looks(plan.weights, plan.factor).reshape(*rounds[1:], -1), []
         for white, each in zip(whitening(others, 1.0), noisy, strict=True):
             estimator = Estimator(plan.factor, np.vstack(white @ seen), self.noise)
-            guesses.append(estimator(np.vstack(white @ each), system.tx.stream_powers))
+            guesses.append(estimator(np.vstack(white @ each), powers))
         return np.reshape(guesses, (*heard.shape[:-2], system.rx.total, system.tx.count))
 
 

@@ -19,6 +19,8 @@ STREAMS = (
     "pilots",
     "digital",
     "interferers",
+    "links",
+    "motion",
 )
 
 

@@ -23,10 +23,14 @@ def angles(direction: np.ndarray) -> list[str]:
     ]
 
 
+def spot(position: np.ndarray) -> str:
+    return " ".join(f"{each:.2f}" for each in position)
+
+
 table = ["realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg,delay_ns"]
 paths = [
     "# <number of receiver points>",
-    "# Synthetic. Summaries and positions are not used, and are 0.",
+    "# Synthetic. Summaries and the points of reflection are not used, and are 0.",
     "10",
 ]
 for link, receiver in enumerate(np.random.default_rng(0).uniform([4, 1, 1], [8, 7, 1.5], (10, 3))):
@@ -42,6 +46,6 @@ for link, receiver in enumerate(np.random.default_rng(0).uniform([4, 1, 1], [8, 
         delay = f"{distance / 0.299792458:.2f}"
         table.append(f"{link},{power},{phase},{aod},{zod},{aoa},{zoa},{delay}")
         paths.append(f"{number} {bounces} {power} {phase} {delay}e-9 {zoa} {aoa} {zod} {aod}")
-        paths += [f"Tx-{'R-' * bounces}Rx", *["0 0 0"] * (bounces + 2)]
+        paths += [f"Tx-{'R-' * bounces}Rx", spot(TRANSMITTER), *["0 0 0"] * bounces, spot(receiver)]
 for name, lines in (("rays.csv", table), ("room.paths.p2m", paths)):
     Path(__file__).with_name(name).write_text("\n".join(lines) + "\n")

@@ -25,6 +25,7 @@ receiver: {name: darisa}
 optimizer: {name: direct, edof_fraction: 0.99, certificate: false}
 impairments:
   coupling_loss: null
+  coupling_ends: both
   rx_coupling: {path: null, variable: null, order: darisa}
   tx_coupling: {path: null, variable: null, order: darisa}
   coupling_known: true
@@ -32,14 +33,19 @@ impairments:
   phase_error_deg: 0.0
   stuck_fraction: 0.0
   settling_ns: 0.0
+  insertion_loss_db: 0.0
 link: {modulation: null, symbols: 2000, waveform: symbol}
 estimation: {name: perfect}
+detector: joint
 coherence_symbols: null
 band: {width_mhz: 10.0, subcarriers: 1, carrier_ghz: null, squint: false, design: band}
+budget: {tx_power_dbm: null, noise_figure_db: 7.0, target_snr_db: null, traced_dbm: 0.0}
+motion: {speed_mps: null, delay_ms: 0.0, hold_ms: 0.0, instants: 16}
 interference: {count: 0, inr_db: 10.0, offset: 0, known: true}
 element:
   response: ideal
   path: null
+  known: true
   states: []
 power: {chain_w: 0.354, adc_w_per_mhz: 0.01, switch_w: 0.001, shifter_w: 0.01}
 output_dir: format3

@@ -20,7 +20,9 @@ CHANNELS = [
     {"channel": "planewave"},
     {"channel": "cdl", "system.rx.pattern": "3gpp"},
     {"channel": "paths", "channel.path": str(EXAMPLE / "rays.csv")},
-    {"channel": "file", "channel.path": "h.npy"},
+    {"channel": "paths", "channel.path": str(EXAMPLE / "rays.csv"), "budget.tx_power_dbm": -10},
+    {"channel": "nearfield", "channel.rice_db": 10, "band.carrier_ghz": 3.5},
+    {"channel": "file", "channel.links": "sample", "channel.path": "h.npy"},
     {"channel": "custom", "channel.function": f"{EXAMPLE}/near_field.py:draw"},
 ]
 RECEIVERS = ["darisa", "darisa", "hybrid", "selection"]
@@ -49,6 +51,8 @@ FEATURES = [
     {"impairments.coupling_loss": 0.1, "impairments.coupling_ends": "rx"},
     {"impairments.insertion_loss_db": 3},
     {"detector": "lmmse"},
+    {"motion.speed_mps": 10, "motion.delay_ms": 2, "band.carrier_ghz": 3.5},
+    {"motion.speed_mps": 3, "motion.hold_ms": 5, "motion.instants": 2, "band.carrier_ghz": 3.5},
     {"element.response": "practical", "element.known": False},
     {"impairments.csi_nmse_db": -10},
     {"impairments.phase_error_deg": 10, "impairments.stuck_fraction": 0.1},
@@ -68,6 +72,7 @@ NEUTRAL = [
     {"band.carrier_ghz": 3.5},
     {"impairments.insertion_loss_db": 1e-12},
     {"element.known": False},
+    {"motion.speed_mps": 1e-9, "motion.delay_ms": 1e-3, "band.carrier_ghz": 3.5},
 ]
 RATES = ["capacity", "sum_rate", "min_rate", "net_rate"]
 examples = settings(max_examples=40, suppress_health_check=list(HealthCheck))
@@ -132,7 +137,7 @@ def test_interference_never_helps(chosen, offset):
 @examples
 @given(combinations(), st.sampled_from(["capacity", "sum_rate", "min_rate"]))
 def test_search_is_no_worse_than_rounding_when_the_designer_knows_all(chosen, rate):
-    unknown = ("estimation", "band.design", "interference.known", "system.tx.phases")
+    unknown = ("estimation", "band.design", "interference.known", "system.tx.phases", "motion")
     faults = tuple(f"impairments.{each}" for each in ("coupling_known", "csi", "phase_error", "stuck"))
     informed = without(chosen, "scheme", "optimizer", *unknown, *faults) | {
         "scheme": "quantized",
@@ -175,14 +180,19 @@ def literal_weights(found):
 @examples
 @given(combinations())
 def test_the_metrics_follow_from_the_stored_phases(chosen):
-    found = run(without(chosen, "interference", "impairments.phase_error", "impairments.stuck"))
+    found = run(
+        without(chosen, "interference", "motion.hold", "impairments.phase_error", "impairments.stuck")
+    )
     tx, agility = np.exp(1j * found.tx_phases[0]) / np.sqrt(2), chosen["system.agility"]
     weights = literal_weights(found) * 10 ** (-chosen.get("impairments.insertion_loss_db", 0) / 20)
     channel = found.channel(0).reshape(-1, weights.shape[2], 4, 2)
     composite = np.einsum("kne,femj,kmj->fknm", weights, channel, tx).reshape(len(channel), -1, 4)
     settled = 1 - agility * chosen.get("impairments.settling_ns", 0) / 100 if agility > 1 else 1
     grams = composite.conj().mT @ composite
-    seen = np.eye(4) + settled * 10 ** (chosen["snr_db"] / 10) / (4 * agility) * grams
+    snr = 10 ** (chosen["snr_db"] / 10)
+    if "budget.tx_power_dbm" in chosen:
+        snr = chosen.get("system.tx.users", 1) * 10 ** ((-10 + 174 - 70 - 7) / 10)
+    seen = np.eye(4) + settled * snr / (4 * agility) * grams
     expected = {
         "edof": (np.einsum("fmm->f", grams).real / np.linalg.norm(grams, axis=(1, 2))) ** 2,
         "capacity": np.log2(np.linalg.det(seen).real),

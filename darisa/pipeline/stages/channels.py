@@ -9,7 +9,8 @@ import numpy as np
 
 from darisa.model.composite import Channel
 from darisa.pipeline.stages import BATCH, Work
-from darisa.simulation.draw import Drawing, Source
+from darisa.simulation.draw import Source
+from darisa.simulation.drawing import Drawing
 from darisa.support.files import atomic
 
 Task = Drawing

@@ -6,6 +6,8 @@ from darisa.config.inputs import with_inputs
 from darisa.config.schema import Config
 from darisa.pipeline.stages import Work, channels, designs, dof
 from darisa.results import run_folder
+from darisa.simulation.draw import Source
+from darisa.simulation.drawing import Drawing
 from darisa.simulation.measure import Measured, measure
 from darisa.simulation.scenario import Scenario
 
@@ -13,12 +15,14 @@ Task = Scenario
 
 
 def execute(task: Scenario, work: Work) -> str:
+    source = Source(Drawing.of(task)) if task.motion.is_on else None  # later channels are too large to store
+
     def realizations() -> Iterator[Measured]:
         drawn, chosen = work.stored("channels", channels.read), work.stored("design", designs.read)
         for index, channel, design, ranks in zip(
             work.batch, drawn, chosen, work.stored("dof", dof.read), strict=True
         ):
-            row, arrays = measure(task, index, channel, design)
+            row, arrays = measure(task, index, channel, design, source)
             counts = {
                 name: int(ranks[name]) for name in ("channel_rank", "channel_dof", "channel_dof_theory")
             }

@@ -35,4 +35,4 @@ def _read_coupling(path: str, source: CouplingFile, array: Array, version: objec
     ):
         warn(f"{path}: {pair[0]} and {pair[1]} look like one complex matrix, of which only a half is read")
     places = array.numbering(source.order)
-    return channel_matrix(matrices[0][0], path)[np.ix_(places, places)]
+    return channel_matrix(matrices.at(0, np.zeros(1))[0], path)[np.ix_(places, places)]

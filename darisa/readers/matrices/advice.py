@@ -4,14 +4,64 @@ import re
 import shlex
 from itertools import permutations
 from math import isqrt, prod
+from typing import NamedTuple
 
 from darisa.model.geometry import Array
-from darisa.readers.matrices.axes import Axes, usual, written
+from darisa.readers.matrices.axes import SIONNA_DELAYS, Axes, dropped, usual, written
 from darisa.readers.variables import Leaf
 
 Variables = dict[str, list[Leaf]]
 MOST_SHOWN = 6
+DELAYS = re.compile(r"(?i)delay|(^|[^a-z])taus?([^a-z]|$)")
 HALVES = [("real", "imag"), ("real", "imaginary"), ("re", "im"), ("r", "i"), ("i", "q")]
+
+
+class Guess(NamedTuple):
+    """The `overrides` under which a variable runs, the tool whose `layout` it has, and what is unread."""
+
+    overrides: dict[str, object]
+    layout: str | None
+    dropped: list[str]
+
+
+class Paths(NamedTuple):
+    """A variable with an axis of paths: the tool that writes it, its axes, and any delays in seconds."""
+
+    layout: str
+    axes: Axes
+    delays: str | None
+
+
+def paths_of(name: str, variables: Variables, matlab: bool) -> Paths | None:
+    """Recognized by the delays that lie beside it."""
+    shape, cells, stem = variables[name][0].shape, len(variables[name]), _stem(name)
+    beside = [
+        each
+        for each in variables
+        if each != name and _stem(each) == stem and DELAYS.search(each[len(stem) :])
+    ]
+    for delays in beside:
+        sizes = variables[delays][0].shape
+        if len(shape) == 6 and sizes in (shape[:5], tuple(shape[place] for place in SIONNA_DELAYS)):
+            # Receivers, transmitters and times each give other links.
+            return Paths(
+                "Sionna's cir()", ("realization", "rx", "realization", "tx", "path", "realization"), delays
+            )
+        if "coeff" in name[len(stem) :].lower() and len(shape) in (3, 4):
+            axes: Axes = ("rx", "tx", "path", "realization")[: len(shape)]
+            return Paths("QuaDRiGa", axes if matlab else axes[::-1], delays)
+        if len(shape) == 2 and cells > 1 and len(variables[delays]) == 1 and prod(sizes) == cells:
+            return Paths(
+                "NYUSIM, with a cell for each path", ("path", "rx", "tx"), None
+            )  # its delays are in ns
+        if len(shape) == 3 and prod(sizes) == max(sizes, default=1) == shape[-1 if matlab else 0] > 1:
+            return Paths("an array of paths", ("rx", "tx", "path") if matlab else ("path", "rx", "tx"), None)
+    return None
+
+
+def _stem(name: str) -> str:
+    """The struct or the group that holds it."""
+    return name[: max(name.rfind("."), name.rfind("/")) + 1]
 
 
 def quoted(overrides: dict[str, object]) -> str:
@@ -21,12 +71,13 @@ def quoted(overrides: dict[str, object]) -> str:
 def likely(variables: Variables, shape: tuple[int, ...]) -> list[str]:
     """The names, those first that look most like a channel of this `shape`."""
 
-    def merit(name: str) -> tuple[int, bool, bool, bool, int]:
+    def merit(name: str) -> tuple[bool, int, bool, bool, bool, int]:
         leaf = variables[name][0]
         named = bool(re.search(r"(?i)(^|[^a-z])h([^a-z]|$)|chan|csi", name))
         wide = sum(size > 1 for size in leaf.shape) > 1
         size = prod(leaf.shape) * len(variables[name])
         return (
+            not DELAYS.search(name[len(_stem(name)) :]),
             sum(each in leaf.shape for each in shape) * wide,
             wide,
             named,
@@ -94,11 +145,11 @@ def resized(side: str, array: Array, total: int) -> dict[str, object]:
 
 def fitting(
     name: str, variables: Variables, matlab: bool, rx: Array, tx: Array, reverse: bool = False
-) -> dict[str, object] | None:
-    """The overrides under which this variable runs."""
-    leaf, pair = variables[name][0], halves(name, variables)
+) -> Guess | None:
+    leaf, pair, paths = variables[name][0], halves(name, variables), paths_of(name, variables, matlab)
     pair = pair if pair and leaf.is_real else None
-    axes = guess_axes(leaf, (tx.total, rx.total) if reverse else (rx.total, tx.total), matlab, bool(pair))
+    wanted = (tx.total, rx.total) if reverse else (rx.total, tx.total)
+    axes = paths.axes if paths else guess_axes(leaf, wanted, matlab, bool(pair))
     if axes is None:
         return None
     overrides: dict[str, object] = {"channel.variable": name} if name else {}
@@ -106,5 +157,11 @@ def fitting(
         overrides = {"channel.variable": pair[0], "channel.imaginary": pair[1]}
     if axes != usual(leaf.shape, matlab):
         overrides["channel.axes"] = written(axes)
-    sizes = [leaf.shape[axes.index(side)] for side in (("tx", "rx") if reverse else ("rx", "tx"))]
-    return overrides | resized("rx", rx, sizes[0]) | resized("tx", tx, sizes[1])
+    if paths and paths.delays:
+        overrides["channel.delays"] = paths.delays
+    if len(axes) == 6 and paths:
+        overrides["channel.order"] = "sionna"
+    own = axes[-len(leaf.shape) :]  # without the entry for its cells
+    sizes = [leaf.shape[own.index(side)] for side in (("tx", "rx") if reverse else ("rx", "tx"))]
+    overrides |= resized("rx", rx, sizes[0]) | resized("tx", tx, sizes[1])
+    return Guess(overrides, paths.layout if paths else None, dropped(own, leaf.shape))

@@ -1,5 +1,6 @@
-"""What each axis of a user's array means: rx, tx, realization, subcarrier, reim, or an index to slice at."""
+"""What each axis of a user's array means: rx, tx, realization, subcarrier, path, reim, or an index."""
 
+from itertools import combinations
 from math import prod
 from typing import Any
 
@@ -9,7 +10,8 @@ from darisa.readers.variables import Leaf
 from darisa.support.errors import InputError
 
 Axes = tuple[str | int, ...]
-NAMES = ("rx", "tx", "realization", "subcarrier", "reim")
+NAMES = ("rx", "tx", "realization", "subcarrier", "path", "reim")
+SIONNA_DELAYS = (0, 2, 4)  # the axes of its coefficients that its delays have
 
 
 def written(axes: Axes) -> str:
@@ -42,7 +44,7 @@ class Arrangement:
         return prod(self.shape[place] for place in self._places(name))
 
     def take(self, leaf: Leaf, realization: int, corner: bool = False) -> np.ndarray:
-        """(subcarriers, rx, tx). With `corner`, just the first entry."""
+        """(paths, subcarriers, rx, tx). With `corner`, just the first entry."""
         index: list[Any] = [slice(1) if corner else slice(None)] * len(self.axes)
         places = self._places("realization")
         fixed = dict(
@@ -56,7 +58,59 @@ class Arrangement:
         values = values.reshape(values.shape + (1,) * (len(self.axes) - self.dimensions))
         if corner:
             return values
-        kept = [place for name in ("reim", "subcarrier", "rx", "tx") for place in self._places(name)]
+        kept = [place for name in ("reim", "path", "subcarrier", "rx", "tx") for place in self._places(name)]
         values = np.moveaxis(values, kept, range(len(kept)))
-        values = values.reshape(-1, self.size("subcarrier"), self.size("rx"), self.size("tx"))
+        values = values.reshape(
+            -1, self.size("path"), self.size("subcarrier"), self.size("rx"), self.size("tx")
+        )
         return values[0] + 1j * values[1] if "reim" in self.axes else values[0]
+
+
+def dropped(axes: Axes, shape: tuple[int, ...]) -> list[str]:
+    """Words for each axis of which only one entry is read."""
+    cut = [
+        (place, at) for place, at in enumerate(axes[: len(shape)]) if isinstance(at, int) and shape[place] > 1
+    ]
+    return [
+        f"axis {place + 1} of {len(shape)} has {shape[place]} entries, and only number {at} is read"
+        for place, at in cut
+    ]
+
+
+def stacked(cells: list[Leaf]) -> Leaf:
+    """Cells of one shape as an array with one more axis in front."""
+    return Leaf((len(cells), *cells[0].shape), lambda: np.array([each.whole() for each in cells]))
+
+
+def spread(delays: Leaf, shape: tuple[int, ...], axes: Axes) -> Leaf:
+    """The delays as an array of the coefficients' `shape`, whose axes they have some of."""
+    fits = [
+        kept
+        for kept in combinations(range(len(shape)), len(delays.shape))
+        if _fits(delays.shape, kept, shape, axes)
+    ]
+    if len(shape) == 6 and SIONNA_DELAYS in fits:
+        fits = [SIONNA_DELAYS]
+    # Delays that all elements share are the likelier reading.
+    fits.sort(
+        key=lambda kept: sum(
+            axes[place] in ("rx", "tx") and size > 1 for place, size in zip(kept, delays.shape, strict=True)
+        )
+    )
+    if fits:
+        sizes = dict(zip(fits[0], delays.shape, strict=True))
+    elif prod(delays.shape) == max(delays.shape, default=1) == shape[axes.index("path")]:  # a MATLAB vector
+        sizes = {axes.index("path"): prod(delays.shape)}
+    else:
+        raise InputError(
+            f"channel.delays has shape {delays.shape}, which gives no delay to each path of {shape}"
+        )
+    padded = [sizes.get(place, 1) for place in range(len(shape))]
+    return Leaf(shape, lambda: np.broadcast_to(delays.whole().reshape(padded), shape))
+
+
+def _fits(sizes: tuple[int, ...], kept: tuple[int, ...], shape: tuple[int, ...], axes: Axes) -> bool:
+    """Whether an array of these `sizes` can lie along the `kept` axes, with all of the paths."""
+    own = dict(zip(kept, sizes, strict=True))
+    has_paths = all(own.get(place, 1) == size for place, size in enumerate(shape) if axes[place] == "path")
+    return has_paths and all(size in (1, shape[place]) for place, size in own.items())

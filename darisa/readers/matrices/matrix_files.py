@@ -16,6 +16,8 @@ from darisa.readers.variables import Leaf, leaves, refuse_objects, resolve
 from darisa.support.errors import InputError, brief
 from darisa.support.validation import Flag, Settings, Text
 
+LONGEST_DELAY = 0.5  # seconds; above it they are in some other unit
+
 
 def _known_axes(given: list[Any]) -> list[Any]:
     for axis in given:
@@ -30,12 +32,13 @@ class Source(Settings):
     path: Text
     variable: Text | None = None
     imaginary: Text | None = None
+    delays: Text | None = None
     axes: Annotated[tuple[Any, ...], AfterValidator(_known_axes)] | None = None
     reverse: Flag = False
 
 
 class Matrices:
-    """The matrices of `shape`, (rx, tx), that `source` holds, as `self[place]`, (subcarriers, rx, tx).
+    """The matrices of `shape`, (rx, tx), that `source` holds, each as (subcarriers, rx, tx).
 
     `why` explains that shape to the user, and `remedy` gives the overrides under which a variable would fit.
     """
@@ -45,7 +48,7 @@ class Matrices:
         source: Source,
         shape: tuple[int, int],
         why: str,
-        remedy: Callable[[str, advice.Variables, bool], dict[str, object] | None] | None = None,
+        remedy: Callable[[str, advice.Variables, bool], advice.Guess | None] | None = None,
     ) -> None:
         self.source, self.why, self.remedy = source, why, remedy
         self.shape = shape[::-1] if source.reverse else shape
@@ -57,6 +60,7 @@ class Matrices:
                 self._resolve(name) for name in (self.variable, source.imaginary) if name is not None
             ]
             self.arrangement = self._arrange()
+            self.delays = self._delays(source.delays) if source.delays else None
         self.count = len(self.parts[0]) * self.arrangement.size("realization")
 
     @cached_property
@@ -79,7 +83,11 @@ class Matrices:
 
     def _pick(self) -> str:
         """A plain variable comes before one that is sparse, or inside a struct or a cell."""
-        names = [name for name, found in self.variables.items() if self._fits(found[0])]
+        names = [
+            name
+            for name, found in self.variables.items()
+            if self._fits(self._with_cells_as_paths(found)[0]) and name != self.source.delays
+        ]
         plain = [name for name in names if name in self.root.fields and not self.variables[name][0].sparse]
         if len(names := plain or names) > 1:
             names = [name for name in advice.likely(self.variables, self.shape) if name in names]
@@ -108,7 +116,25 @@ class Matrices:
             raise InputError(
                 f"{name} has cells of different sizes, {shapes}; name one, as in {name.replace(':', '1')}"
             )
-        return found
+        return self._with_cells_as_paths(found)
+
+    def _with_cells_as_paths(self, cells: list[Leaf]) -> list[Leaf]:
+        """As NYUSIM holds them. The axes then have one more entry in front, which is `path`."""
+        given = self.source.axes or ()
+        are_paths = len(cells) > 1 and given[:1] == ("path",) and len(given) == len(cells[0].shape) + 1
+        return [axes.stacked(cells)] if are_paths else cells
+
+    def _delays(self, name: str) -> list[Leaf]:
+        """In the shape of each array of coefficients."""
+        arranged, found = self.arrangement.axes, self._resolve(name)
+        if "path" not in arranged or "subcarrier" in arranged:
+            raise InputError("channel.delays needs a path axis in channel.axes, and no subcarrier axis")
+        if len(found) not in (1, len(self.parts[0])) or not found[0].is_real:
+            raise InputError(
+                f"channel.delays should name real delays for each of the cells of {self.variable}"
+            )
+        shape = self.parts[0][0].shape
+        return [axes.spread(each, shape, arranged) for each in found] * (len(self.parts[0]) // len(found))
 
     def _arrange(self) -> axes.Arrangement:
         real, *imaginary = self.parts
@@ -134,8 +160,10 @@ class Matrices:
         )
 
     def _remedy(self, name: str, lead: str) -> str:
-        overrides = self.remedy(name, self.variables, self.matlab) if self.remedy else None
-        return f"; {lead} {advice.quoted(overrides)}" if overrides else ""
+        guess = self.remedy(name, self.variables, self.matlab) if self.remedy else None
+        if not guess or not guess.overrides:
+            return ""
+        return f"; {lead} {advice.quoted(guess.overrides)}" + "".join(f" ({each})" for each in guess.dropped)
 
     def _take(self, place: int, corner: bool = False) -> np.ndarray:
         cell, realization = divmod(place, self.arrangement.size("realization"))
@@ -143,8 +171,30 @@ class Matrices:
             real, *imaginary = (self.arrangement.take(part[cell], realization, corner) for part in self.parts)
         return real + 1j * imaginary[0] if imaginary else real
 
-    def __getitem__(self, place: int) -> np.ndarray:
-        return self._take(place).mT if self.source.reverse else self._take(place)
+    def at(self, place: int, frequencies: np.ndarray) -> np.ndarray:
+        """With its paths summed. Their delays, if it has any, put it on these `frequencies`, in Hz."""
+        paths = self._take(place)
+        if len(paths) > 1 or self.delays:
+            paths = np.where(np.isnan(paths).all(axis=(1, 2, 3), keepdims=True), 0, paths)  # padding
+        if self.delays:
+            delays = self._delays_at(place, paths != 0)
+            matrices = np.array(
+                [(paths * np.exp(-2j * np.pi * each * delays)).sum(axis=(0, 1)) for each in frequencies]
+            )
+        else:
+            matrices = paths.sum(axis=0) if len(paths) > 1 else paths[0]
+        return matrices.mT if self.source.reverse else matrices
+
+    def _delays_at(self, place: int, live: np.ndarray) -> np.ndarray:
+        assert self.delays
+        cell, realization = divmod(place, self.arrangement.size("realization"))
+        with reading(self.source.path):
+            delays = np.where(live, self.arrangement.take(self.delays[cell], realization).real, 0).astype(
+                float
+            )
+            if not (np.abs(delays) < LONGEST_DELAY).all():
+                raise InputError(f"channel.delays should be in seconds, and has {np.abs(delays).max():g}")
+        return delays
 
     def is_empty(self, place: int) -> bool:
         """All zeros, or all NaN. The first entry mostly says that it is not."""
@@ -153,11 +203,15 @@ class Matrices:
             for values in map(self._take, (place, place), (True, False))
         )
 
+    def _is_real(self) -> bool:
+        with reading(self.source.path):
+            stored_real = self.parts[0][0].is_real
+        return stored_real and not self.source.imaginary and "reim" not in self.arrangement.axes
+
     def description(self) -> str:
         source, arranged = self.source, self.arrangement.axes
         variable = self.variable + f" + j·{source.imaginary}" * bool(source.imaginary)
-        real = self.parts[0][0].is_real and not source.imaginary and "reim" not in arranged
-        shape = f"{'real ' * real}{self.parts[0][0].shape} as {axes.written(arranged)}"
+        shape = f"{'real ' * self._is_real()}{self.parts[0][0].shape} as {axes.written(arranged)}"
         return ", ".join(
             [MATRIX_FORMATS[self.kind], f"{variable} {shape}".strip(), *["reversed"] * source.reverse]
         )
@@ -165,7 +219,7 @@ class Matrices:
     def doubts(self) -> list[str]:
         """The other readings that the file suggests."""
         source, leaf, arranged, found = self.source, self.parts[0][0], self.arrangement.axes, []
-        if leaf.is_real and not source.imaginary and "reim" not in arranged:
+        if self._is_real():
             if pair := advice.halves(self.variable, self.variables | {self.variable: [leaf]}):
                 both = advice.quoted({"channel.variable": pair[0], "channel.imaginary": pair[1]})
                 found.append(f"{self.variable} looks like one half of a complex matrix; for both, use {both}")
@@ -174,6 +228,13 @@ class Matrices:
                 found.append(
                     f"if its two real matrices are real and imaginary part, use 'channel.axes={parts}'"
                 )
+        if not source.axes and advice.paths_of(
+            self.variable, self.variables | {self.variable: self.parts[0]}, self.matlab
+        ):
+            found.append(
+                f"the delays beside {self.variable} suggest that it holds paths, not realizations; "
+                "see darisa inspect"
+            )
         other = axes.usual(leaf.shape, not self.matlab)
         if (
             not source.axes

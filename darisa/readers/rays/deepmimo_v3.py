@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from darisa.readers.rays.links import Links, gather_tables
+from darisa.readers import containers
+from darisa.readers.formats import reading
+from darisa.readers.rays.links import Links, gather_tables, survey
 from darisa.readers.variables import Struct, resolve
 from darisa.support.errors import InputError
 
@@ -24,8 +28,16 @@ def holds(root: Struct) -> str | None:
     return None
 
 
-def read(root: Struct, variable: str) -> Links:
-    return gather_tables(VARIABLES[variable], enumerate(_tables(root, variable)))
+def read(path: Path, root: Struct, variable: str) -> Links:
+    links = gather_tables(VARIABLES[variable], enumerate(_tables(root, variable)))
+    with suppress(InputError):  # it may have no positions
+        users, station = (resolve(root, name)[0].whole() for name in ("rx_locs", "tx_loc"))
+        if users.ndim == 2 and len(users) == links.total and users.shape[1] > 1:
+            links = replace(links, survey=survey(np.arange(links.total), users, station.ravel()))
+    with suppress(InputError), reading("params.mat"):  # nor its scenario's parameters beside it
+        hertz = resolve(containers.open_file(path.with_name("params.mat"))[1], "carrier_freq")[0].whole()
+        links = replace(links, carrier_ghz=float(hertz.item()) / 1e9)
+    return links
 
 
 def _tables(root: Struct, variable: str) -> Iterator[np.ndarray]:

@@ -1,18 +1,20 @@
 """A DeepMIMO v4 scenario: a folder of receivers × paths matrices, padded with NaN."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from darisa.readers import containers
 from darisa.readers.formats import reading
-from darisa.readers.rays.links import Links, Rays, gather, polar
+from darisa.readers.rays.links import Links, Rays, gather, polar, survey
 from darisa.readers.variables import resolve
 from darisa.support.errors import InputError
 from darisa.support.files import read_json
 
 KEYS = ("power", "phase", "delay", "aod_az", "aod_el", "aoa_az", "aoa_el")
+POSITIONS = ("rx_pos", "tx_pos")
 FILE = re.compile(r"(?:power|phase)(_t(\d+)_tx(\d+)_r(\d+)\.(?:npz|mat))")
 
 
@@ -60,7 +62,15 @@ def read(folder: Path, transmitter: str | None, receiver: str | None) -> Links:
         raise InputError(f"its matrices *{ending} should all be receivers × paths, for single antennas")
     rays = Rays(polar(power, np.radians(phase)).ravel(), *(table.ravel() for table in rest))
     places = np.repeat(np.arange(len(power)), power.shape[1])
-    return gather(f"DeepMIMO v4, {sender} to {listener}", len(power), places, rays)
+    links = gather(f"DeepMIMO v4, {sender} to {listener}", len(power), places, rays)
+    if all((folder / f"{key}{ending}").exists() for key in POSITIONS):
+        users, station = (_table(folder / f"{key}{ending}", key) for key in POSITIONS)
+        if users.shape == (len(power), 3):
+            links = replace(links, survey=survey(np.arange(len(power)), users, station.ravel()))
+    hertz = (
+        read_json(next(filter(Path.exists, _parameter_files(folder)))).get("rt_params", {}).get("frequency")
+    )
+    return replace(links, carrier_ghz=hertz / 1e9 if isinstance(hertz, int | float) and hertz > 0 else None)
 
 
 def _table(path: Path, key: str) -> np.ndarray:

@@ -1,12 +1,13 @@
 """A `paths` file of Wireless InSite."""
 
 from array import array
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from darisa.readers.formats import CUT
-from darisa.readers.rays.links import Links, Rays, gather, polar
+from darisa.readers.rays.links import Links, Rays, gather, polar, survey
 from darisa.readers.text import numbered_lines
 from darisa.support.errors import InputError
 
@@ -18,6 +19,7 @@ OTHER_OUTPUT = (
 
 def read(path: Path) -> Links:
     lines, values, counts, number = numbered_lines(path), array("d"), [], 0
+    ends = array("d")  # of each receiver with paths: its place, its x and y, and the transmitter's
 
     def cells(width: int | None = None) -> list[str]:
         nonlocal number
@@ -43,8 +45,10 @@ def read(path: Path) -> Links:
                 if len(ray) != 9 or not cells(1)[0].startswith("Tx"):
                     raise ValueError
                 values.extend(map(float, ray[2:]))
-                for _ in range(int(ray[1]) + 2):
-                    cells(3)  # a position
+                positions = [cells(3) for _ in range(int(ray[1]) + 2)]
+            if counts[-1]:  # only a path says where its receiver is
+                ends.append(len(counts) - 1)
+                ends.extend(map(float, [*positions[-1][:2], *positions[0][:2]]))
     except StopIteration:
         raise InputError(f"ends at line {number}, within receiver {len(counts)}; {CUT}") from None
     except InputError:
@@ -57,4 +61,6 @@ def read(path: Path) -> Links:
         )
     power, phase, delay, zoa, aoa, zod, aod = np.frombuffer(values).reshape(-1, 7).T
     rays = Rays(polar(power, np.radians(phase)), delay, aod, zod, aoa, zoa)
-    return gather("Wireless InSite paths", len(counts), np.repeat(np.arange(len(counts)), counts), rays)
+    links = gather("Wireless InSite paths", len(counts), np.repeat(np.arange(len(counts)), counts), rays)
+    reached = np.frombuffer(ends).reshape(-1, 5)
+    return replace(links, survey=survey(reached[:, 0], reached[:, 1:3], reached[:, 3:]))

@@ -1,12 +1,13 @@
 """A ray list, from CSV as spreadsheets and people save it. docs/files.md gives the format."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
-from darisa.readers.rays.links import ELEVATIONS, Links, Rays, doubting, gather, polar
+from darisa.readers.rays.links import ELEVATIONS, Links, Rays, Survey, doubting, gather, polar, survey
 from darisa.support.errors import InputError
 
 ANGLES = ("aod_deg", "zod_deg", "aoa_deg", "zoa_deg")
@@ -18,7 +19,8 @@ SCHEMA = Schema(
         **dict(zip(ANGLES, (AZIMUTH, ZENITH) * 2, strict=True)),
         **dict.fromkeys(("gain_re", "gain_im", "phase_deg", "phase_rad"), Column()),
         "power_db": Column(-600, 600),
-        **dict.fromkeys(("delay_s", "delay_ns"), Column(optional=True)),
+        **dict.fromkeys(("delay_s", "delay_ns", "doppler_hz", "carrier_ghz"), Column(optional=True)),
+        **dict.fromkeys(("x_m", "y_m", "station_x_m", "station_y_m"), Column(optional=True)),
     },
     required=("realization", *ANGLES),
     forms=(("gain_re", "gain_im"), ("power_db", "phase_deg"), ("power_db", "phase_rad")),
@@ -55,7 +57,8 @@ def read(path: Path, unit: str | None) -> Links:
     )
     places = columns["realization"]
     rays = Rays(gains, delays, *(columns[name] for name in ANGLES))
-    links = gather("CSV ray list", len(np.unique(places)), places, rays)
+    links = gather("CSV ray list", len(np.unique(places)), places, rays, columns.get("doppler_hz"))
+    links = replace(links, survey=_survey(columns), carrier_ghz=_carrier(columns))
     if unit is None and small >= set(ANGLES):
         return doubting(links, "every angle is below 6.3°; if they are radians, set channel.angle_unit=rad")
     if unit is None and "phase_deg" in small and np.nanmax(np.abs(columns["phase_deg"])) > 0:
@@ -63,3 +66,21 @@ def read(path: Path, unit: str | None) -> Links:
             links, "every phase_deg is below 6.3°; if they are radians, name the column phase_rad"
         )
     return links
+
+
+def _survey(columns: dict[str, np.ndarray]) -> Survey | None:
+    if not {"x_m", "y_m"} <= columns.keys():
+        return None
+    stations = np.empty((0, 2))
+    if {"station_x_m", "station_y_m"} <= columns.keys():
+        stations = np.column_stack([columns["station_x_m"], columns["station_y_m"]])
+        stations = stations[np.r_[True, (stations[1:] != stations[:-1]).any(axis=1)]]  # most rows repeat
+    return survey(columns["realization"], np.column_stack([columns["x_m"], columns["y_m"]]), stations)
+
+
+def _carrier(columns: dict[str, np.ndarray]) -> float | None:
+    given = columns.get("carrier_ghz", np.empty(0))
+    given = np.unique(given[np.isfinite(given)])
+    if len(given) > 1 or not ((given > 1e-6) & (given < 1e6)).all():
+        raise InputError("carrier_ghz should be one frequency in GHz, the same in every row")
+    return float(given[0]) if len(given) else None

@@ -1,8 +1,9 @@
 """Any file of rays, recognized by its content, and parsed once."""
 
+import json
 from functools import lru_cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 from zipfile import BadZipFile
 
 import numpy as np
@@ -11,7 +12,7 @@ from pydantic import ConfigDict
 from darisa.readers import containers
 from darisa.readers.formats import MATRIX_FORMATS, identify, reading
 from darisa.readers.rays import deepmimo_v3, deepmimo_v4, insite, qd_json, qd_phases, qd_text, ray_csv
-from darisa.readers.rays.links import Links, Rays
+from darisa.readers.rays.links import Links, Rays, Survey
 from darisa.readers.variables import refuse_objects
 from darisa.support.digests import digest, file_digest
 from darisa.support.errors import InputError
@@ -79,9 +80,7 @@ def _links(source: Source, key: str) -> Links:
     kept = PARSED / f"{key}.npz"
     try:
         with kept.open("rb") as file, np.load(file) as archive:
-            read, *doubts = archive["words"].tolist()
-            rays = Rays(*(archive[name] for name in Rays._fields))
-            return Links(rays, archive["places"], archive["starts"], read, tuple(doubts))
+            return _unpacked(archive)
     except DAMAGED:
         warn(f"{kept}: damaged or cut off; reading {source.path} again")
     except OSError:
@@ -89,9 +88,39 @@ def _links(source: Source, key: str) -> Links:
     links = _parse(source)
     if _keeping:
         with atomic(kept) as temporary:
-            words = [links.read, *links.doubts]
-            np.savez(temporary, places=links.places, starts=links.starts, words=words, **links.rays._asdict())
+            np.savez(temporary, **_packed(links))
     return links
+
+
+def _packed(links: Links) -> dict[str, Any]:
+    facts = json.dumps([links.total, links.read, links.doubts, links.carrier_ghz])
+    arrays = {"facts": facts, "places": links.places, "starts": links.starts, **links.rays._asdict()}
+    if links.dopplers is not None:
+        arrays["dopplers"] = links.dopplers
+    return arrays | (
+        {f"survey_{name}": each for name, each in links.survey._asdict().items()} if links.survey else {}
+    )
+
+
+def _unpacked(archive: Any) -> Links:
+    total, read, doubts, carrier = json.loads(str(archive["facts"]))
+    rays = Rays(*(archive[name] for name in Rays._fields))
+    survey = (
+        Survey(*(archive[f"survey_{name}"] for name in Survey._fields))
+        if "survey_places" in archive
+        else None
+    )
+    return Links(
+        rays,
+        archive["places"],
+        archive["starts"],
+        total,
+        read,
+        tuple(doubts),
+        archive.get("dopplers"),
+        survey,
+        carrier,
+    )
 
 
 def _parse(source: Source) -> Links:
@@ -108,7 +137,7 @@ def _parse(source: Source) -> Links:
     if kind in MATRIX_FORMATS:
         root = containers.open_file(path)[1]
         if variable := deepmimo_v3.holds(root):
-            return deepmimo_v3.read(root, variable)
+            return deepmimo_v3.read(path, root, variable)
         refuse_objects(root)
         if path.with_name("params.json").exists() and "_tx" in path.name:
             raise InputError("is one file of a DeepMIMO scenario; give its folder as channel.path")

@@ -1,0 +1,78 @@
+"""From a trace of Sionna RT to a ray list. Sionna itself is the user's own install, and is never imported."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from darisa.support.errors import InputError
+from darisa.support.files import write_csv
+
+ANGLES = {"aod_deg": "phi_t", "zod_deg": "theta_t", "aoa_deg": "phi_r", "zoa_deg": "theta_r"}
+
+
+def save_rays(scene: Any, paths: Any, file: str | os.PathLike[str]) -> None:
+    """Write Sionna RT's `paths`, traced in `scene` with one isotropic element at each end, as a ray list.
+
+    Each pair of a receiver and a transmitter is a link, numbered receiver by receiver. The end with more
+    devices gives the links' positions, and the other is the base station.
+    """
+    if not isinstance(file, str | os.PathLike):
+        raise InputError(f"file: should be a path, got {type(file).__name__}")
+    if not (hasattr(scene, "receivers") and hasattr(paths, "cir")):
+        raise InputError(
+            "save_rays takes Sionna RT's scene, the paths that its PathSolver returns, and a file"
+        )
+    rays = _rays(paths)
+    receivers, transmitters = (
+        [np.asarray(device.position).ravel()[:2].tolist() for device in devices.values()]
+        for devices in (scene.receivers, scene.transmitters)
+    )
+    if rays["gain_re"].shape[:2] != (len(receivers), len(transmitters)):
+        raise InputError("scene: its receivers and transmitters are not those that the paths were traced for")
+    valid = np.asarray(paths.valid, bool).reshape(rays["gain_re"].shape)
+    carrier = np.asarray(scene.frequency).item() / 1e9
+    write_csv(Path(file).expanduser(), _rows(rays, valid, receivers, transmitters, carrier))
+
+
+def _rays(paths: Any) -> dict[str, np.ndarray]:
+    """Each column as (receivers, transmitters, paths)."""
+    # `paths.a` lacks the carrier's phase, which `cir` adds.
+    gains, delays = map(np.asarray, paths.cir(normalize_delays=False, out_type="numpy"))
+    if gains.shape[1] != 1 or gains.shape[3] != 1:
+        raise InputError(
+            f"paths: has {gains.shape[1]} by {gains.shape[3]} antennas; trace with one isotropic, "
+            "single-polarized element at each end, as darisa adds the surfaces itself"
+        )
+    gains = gains[:, 0, :, 0, :, 0]
+    columns = {
+        "gain_re": gains.real,
+        "gain_im": gains.imag,
+        "delay_s": delays,
+        "doppler_hz": np.asarray(paths.doppler),
+    }
+    columns |= {name: np.degrees(np.asarray(getattr(paths, field), float)) for name, field in ANGLES.items()}
+    return {name: values.reshape(gains.shape) for name, values in columns.items()}
+
+
+def _rows(
+    rays: dict[str, np.ndarray],
+    valid: np.ndarray,
+    receivers: list[Any],
+    transmitters: list[Any],
+    carrier: float,
+) -> Iterator[dict[str, Any]]:
+    for link, pair in enumerate(np.ndindex(valid.shape[:2])):
+        ends = receivers[pair[0]], transmitters[pair[1]]
+        user, station = ends if len(receivers) >= len(transmitters) else ends[::-1]
+        where = dict(zip(("x_m", "y_m", "station_x_m", "station_y_m"), (*user, *station), strict=True))
+        found = [
+            {name: values[pair][ray] for name, values in rays.items()} for ray in np.flatnonzero(valid[pair])
+        ]
+        for ray in found or [dict.fromkeys(rays, np.nan)]:  # an unreached link keeps its place on the map
+            numbers = ray | where | {"carrier_ghz": carrier}
+            yield {"realization": link} | {
+                name: "nan" if np.isnan(value) else float(f"{value:.7g}") for name, value in numbers.items()
+            }

@@ -1,0 +1,36 @@
+"""The link budget: transmit power and noise in dBm, for channels whose gains are real ones."""
+
+from math import log10
+from typing import Annotated
+
+from pydantic import Field
+
+from darisa.support.validation import Settings
+
+THERMAL_DBM_PER_HZ = -174.0
+Level = Annotated[float, Field(strict=True, ge=-60, le=100)]
+
+
+class Budget(Settings):
+    tx_power_dbm: Level | None = None  # of each user
+    noise_figure_db: Annotated[float, Field(strict=True, ge=0, le=60)] = 7.0
+    target_snr_db: Level | None = None
+    traced_dbm: Level = 0.0
+
+    @property
+    def is_on(self) -> bool:
+        return self.tx_power_dbm is not None
+
+    def user_snr_db(self, width_mhz: float) -> float:
+        """What one user at full power would give each receive element, over a channel of gain 1."""
+        assert self.tx_power_dbm is not None
+        noise_dbm = THERMAL_DBM_PER_HZ + 10 * log10(1e6 * width_mhz) + self.noise_figure_db
+        return self.tx_power_dbm - self.traced_dbm - noise_dbm
+
+    def snr_db(self, width_mhz: float, users: int) -> float:
+        """P/δ², where P is the power of all users together."""
+        return self.user_snr_db(width_mhz) + 10 * log10(users)
+
+    def gain_at(self, snr_db: float, width_mhz: float) -> float:
+        """The mean power per entry of H_w at which a user reaches this SNR."""
+        return 10 ** ((snr_db - self.user_snr_db(width_mhz)) / 10)

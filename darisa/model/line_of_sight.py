@@ -1,0 +1,59 @@
+"""The exact line of sight between two surfaces. Lengths are in wavelengths at the carrier."""
+
+import numpy as np
+
+from darisa.model.band import Band
+from darisa.model.element import power_gain
+from darisa.model.geometry import Array
+from darisa.model.motion import Movement
+from darisa.model.rays import ray_dof
+from darisa.support.errors import InputError
+
+CLOSEST = 1e-3  # between two elements
+
+
+def _frame(bearing_deg: float) -> np.ndarray:
+    """An upright surface's x, y and boresight, as rows in the global frame."""
+    cosine, sine = np.cos(np.radians(bearing_deg)), np.sin(np.radians(bearing_deg))
+    return np.array([[-sine, cosine, 0], [0, 0, 1], [cosine, sine, 0]])
+
+
+class LineOfSight:
+    """The receiver stands at the origin and faces +x. The transmitter faces it from this distance."""
+
+    def __init__(self, rx: Array, tx: Array, band: Band, distance: float, azimuth_deg: float) -> None:
+        self.rx, self.tx, self.frames = rx, tx, (_frame(0), _frame(azimuth_deg + 180))
+        self.stretches = 1 + band.frequencies / (1e9 * band.carrier_ghz) if band.carrier_ghz else np.ones(1)
+        centre = -distance * self.frames[1][2]
+        receivers, senders = rx.positions @ self.frames[0][:2], centre + tx.positions @ self.frames[1][:2]
+        self.offsets = senders - receivers[:, None]  # (N·N_r, M·N_t, 3)
+        self.scale = np.mean(_lengths(self.offsets) ** -2) ** -0.5
+        seen = (senders @ self.frames[0].T, (receivers - centre) @ self.frames[1].T)  # from each centre
+        self.dof = ray_dof(rx, tx, *(each / _lengths(each)[:, None] for each in seen))
+        waves = self._waves(self.offsets)
+        self.still = waves if band.subcarriers > 1 else waves[0]
+
+    def moved(self, movement: Movement) -> np.ndarray:
+        """H_w, (T·F, N·N_r, M·N_t), as the transmitter slides along a random level heading."""
+        velocity = np.append(movement.heading(), 0)
+        return np.concatenate([self._waves(self.offsets + time * velocity) for time in movement.times])
+
+    def _waves(self, offsets: np.ndarray) -> np.ndarray:
+        """exp(−j2π r) / r on each subcarrier. The patterns come after normalizing, as they do for rays."""
+        lengths = _lengths(offsets)
+        directions = offsets / lengths[..., None]
+        gains = power_gain(self.rx.pattern, directions @ self.frames[0].T)
+        gains *= power_gain(self.tx.pattern, -directions @ self.frames[1].T)
+        return (
+            self.scale
+            * np.sqrt(gains)
+            / lengths
+            * np.exp(-2j * np.pi * self.stretches[:, None, None] * lengths)
+        )
+
+
+def _lengths(offsets: np.ndarray) -> np.ndarray:
+    lengths = np.linalg.norm(offsets, axis=-1)
+    if lengths.min() < CLOSEST / 2:
+        raise InputError("channel.distance: the two surfaces touch")
+    return lengths

@@ -1,0 +1,14 @@
+caption: One user at a time sends 10 dBm over 10 MHz. Map data © OpenStreetMap contributors, ODbL.
+settings:
+  channel: paths
+  channel.path: munich.csv
+  channel.reverse: true # it was traced from the base station, and our surface receives
+  channel.rx_orientation_deg: [60, 0, 0] # towards the square
+  budget.tx_power_dbm: 10
+  system.tx: {count: 1, elements: [1, 1]}
+  system.rx: {count: 2, elements: [4, 4], size: [2, 2]}
+  optimizer: capacity
+curves:
+  Munich at 3.5 GHz (© OpenStreetMap contributors): {}
+metrics: [rate_mbps]
+map: true
