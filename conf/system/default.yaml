@@ -6,6 +6,7 @@ tx:
   size: [1.0, 2.0]
   size_mm: null
   pattern: isotropic
+  pattern_path: null
   phases: random
   users: 1
   power_db: null
@@ -15,3 +16,4 @@ rx:
   size: [1.0, 2.0]
   size_mm: null
   pattern: isotropic
+  pattern_path: null

@@ -7,7 +7,7 @@ import numpy as np
 
 from darisa.model.element import IDEAL, MOST_SEARCHED_BITS, Element
 from darisa.optimizers import Optimizer
-from darisa.readers.antennas.element_table import read_states
+from darisa.readers.antennas.unit_cells import with_states
 from darisa.schemes import Scheme
 from darisa.support.errors import InputError, brief
 from darisa.support.validation import as_array, plain
@@ -26,7 +26,7 @@ def as_element(given: Any) -> Element:
     if element.response != "table":
         return element
     if element.path and not element.states:
-        element = element.model_copy(update={"states": read_states(element.path)})
+        element = with_states(element, None)
     if len(element.states) < 2 or len(element.states).bit_count() != 1:
         raise InputError(f"element: a table needs 2^b states or a path, got {len(element.states)} states")
     return element

@@ -16,7 +16,8 @@ from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.model.motion import Movement
-from darisa.model.rays import Oriented, project, ray_channel, ray_dof
+from darisa.model.rays import Oriented, heard, project, ray_channel, ray_dof
+from darisa.readers.antennas.patterns import pattern_of
 from darisa.support.errors import InputError
 from darisa.support.validation import Angle, Settings
 
@@ -109,6 +110,7 @@ def _source(options: Cdl, rx: Array, tx: Array, band: Band, bearings: float) -> 
         for name, each in angles.items()
     }
     dof = ray_dof(rx, tx, *directions(every_pair))
+    patterns = pattern_of(rx, band), pattern_of(tx, band)
 
     def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:
         coupled = {name: rng.permuted(each, axis=1)[present] for name, each in angles.items()}
@@ -117,6 +119,7 @@ def _source(options: Cdl, rx: Array, tx: Array, band: Band, bearings: float) -> 
             coupled["aoa"] += rng.uniform(-bearings, bearings)
         turns = movement.turns(movement.dopplers(coupled["aod"], coupled["zod"])) if movement else None
         arrivals, departures = directions(coupled)
+        gains *= heard(patterns, arrivals, departures)
         return ray_channel(
             rx, tx, band, gains, delays * options.delay_spread_ns, arrivals, departures, dof, turns
         )

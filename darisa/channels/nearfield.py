@@ -1,5 +1,6 @@
 """A line of sight with spherical waves, between the receiver and a surface that faces it."""
 
+from functools import partial
 from typing import Annotated, Self
 
 import numpy as np
@@ -14,6 +15,7 @@ from darisa.model.geometry import Array
 from darisa.model.line_of_sight import LineOfSight
 from darisa.model.motion import Movement
 from darisa.model.system import COMPLEX, Memory, Sizes
+from darisa.readers.antennas.patterns import pattern_of
 from darisa.support.validation import Decibels
 
 DEFAULT_DISTANCE = 20.0  # wavelengths
@@ -54,12 +56,11 @@ class NearField(ChannelModel):
             if self.rice_db is not None
             else None
         )
-        fixed = None if sector_deg else LineOfSight(rx, tx, band, distance, self.azimuth_deg)
+        sight_at = partial(LineOfSight, rx, tx, band, (pattern_of(rx, band), pattern_of(tx, band)), distance)
+        fixed = None if sector_deg else sight_at(self.azimuth_deg)
 
         def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:
-            sight = fixed or LineOfSight(
-                rx, tx, band, distance, self.azimuth_deg + rng.uniform(-sector_deg, sector_deg)
-            )
+            sight = fixed or sight_at(self.azimuth_deg + rng.uniform(-sector_deg, sector_deg))
             matrix = sight.moved(movement) if movement else sight.still
             if scatter is None or self.rice_db is None:
                 return Channel((matrix,), sight.dof)

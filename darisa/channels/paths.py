@@ -10,8 +10,9 @@ from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.model.motion import Movement
-from darisa.model.rays import Oriented, project, ray_channel, ray_dof
+from darisa.model.rays import Oriented, heard, project, ray_channel, ray_dof
 from darisa.model.system import Memory, Sizes
+from darisa.readers.antennas.patterns import pattern_of
 from darisa.readers.rays.links import Survey
 from darisa.readers.rays.ray_files import Source, check_size, read_links, reading_bytes
 from darisa.support.errors import InputError
@@ -66,7 +67,7 @@ class Paths(ChannelModel, Oriented, Source):
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         links = read_links(self, band.carrier_ghz)
-        bare_rx, bare_tx = (end.model_copy(update={"pattern": "isotropic"}) for end in (rx, tx))
+        patterns = pattern_of(rx, band), pattern_of(tx, band)
 
         def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:
             if index >= len(links):
@@ -75,28 +76,27 @@ class Paths(ChannelModel, Oriented, Source):
             arrivals = project(rays.aoa, rays.zoa, self.rx_orientation_deg)
             departures = project(rays.aod, rays.zod, self.tx_orientation_deg)
             given = (
-                band,
-                rays.gains,
                 rays.delays,
                 arrivals,
                 departures,
                 ray_dof(rx, tx, arrivals, departures),
             )
             # Patterns and motion come after normalizing, so that a surface turned away hears less.
-            channel = ray_channel(bare_rx, bare_tx, *given)
+            channel = ray_channel(rx, tx, band, rays.gains, *given)
             if (power := channel.power()) < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):
                 raise InputError(
                     f"{self.path}: the rays of link {link} cancel or vanish, which leaves all zeros"
                 )
+            gains = rays.gains * heard(patterns, arrivals, departures)
             if movement:
                 shifts = (
                     links.dopplers_of(index)
                     if movement.speed is None
                     else movement.dopplers(rays.aod, rays.zod)
                 )
-                channel = ray_channel(rx, tx, *given, movement.turns(shifts))
-            elif (bare_rx, bare_tx) != (rx, tx):
-                channel = ray_channel(rx, tx, *given)
+                channel = ray_channel(rx, tx, band, gains, *given, movement.turns(shifts))
+            elif (gains != rays.gains).any():
+                channel = ray_channel(rx, tx, band, gains, *given)
             channel = channel.over(power) if self.normalize else channel
             return replace(channel, links=(link,), position=links.position_of(link))
 

@@ -12,7 +12,7 @@ from pathlib import Path
 COMMANDS = {
     "run": "optimize and measure one config, or a sweep with -m",
     "figure": "build reports/NAME.pdf in this folder",
-    "inspect": "list what a channel file holds, and how to run it",
+    "inspect": "say what a channel or antenna file holds, and how to run it",
     "show": "draw a run's phases, beams and eigenvalues",
     "export": "write a run's phase schedule as CSV and .mat",
     "ui": "browse the runs in MLflow",

@@ -1,10 +1,11 @@
-"""`darisa inspect`: what a channel file holds, and a command that runs it."""
+"""`darisa inspect`: what a file holds, and a command that runs it."""
 
 import argparse
 from pathlib import Path
 
 import numpy as np
 
+from darisa.commands import inspect_antennas
 from darisa.config.loading import load
 from darisa.model.geometry import Array
 from darisa.readers import containers
@@ -16,13 +17,31 @@ from darisa.readers.variables import Struct, leaves, refuse_objects
 from darisa.support.errors import InputError
 
 MOST_SHOWN = 30
+PICTURES = (".png", ".pdf")
 SAMPLE = 100  # links
 
 
 def main(arguments: list[str]) -> None:
-    parser = argparse.ArgumentParser(prog="darisa inspect", description="List what a channel file holds.")
-    parser.add_argument("file", metavar="FILE", help="matrices or rays, or a DeepMIMO v4 folder")
-    name = parser.parse_args(arguments).file
+    parser = argparse.ArgumentParser(prog="darisa inspect", description="Say what a file holds.")
+    parser.add_argument("file", metavar="FILE", help="matrices, rays, a network, a pattern or a unit cell")
+    parser.add_argument("-o", "--output", metavar="PICTURE", type=Path, help="draw an antenna's file there")
+    options = parser.parse_args(arguments)
+    if options.output and options.output.suffix not in PICTURES:
+        raise InputError(f"--output: should end in {' or '.join(PICTURES)}")
+    with reading(options.file):
+        antenna = inspect_antennas.describe(options.file)
+    if options.output and antenna is None:
+        raise InputError(f"--output: draws networks, patterns and unit cells, and {options.file} is none")
+    if options.output and antenna:
+        from darisa.figures.antennas import save  # slow to import
+
+        save(antenna.draw, options.output)
+        print(f"\nDrawn in {options.output}")
+    overrides = antenna.overrides if antenna else _channels(options.file)
+    print(f"\n  darisa run {advice.quoted(overrides)} optimizer=capacity")
+
+
+def _channels(name: str) -> dict[str, object]:
     path, overrides = Path(name).expanduser(), None
     with reading(name):
         kind = identify(path)
@@ -30,8 +49,7 @@ def main(arguments: list[str]) -> None:
             print(f"{name}: {MATRIX_FORMATS[kind]}")
             overrides = {"channel": "file", "channel.path": name} | _matrices(root, kind)
         pairs = list(deepmimo_v4.pairs(path)) if kind == "deepmimo_v4" else []
-    overrides = overrides or {"channel": "paths", "channel.path": name} | _rays(name, pairs)
-    print(f"\n  darisa run {advice.quoted(overrides)} optimizer=capacity")
+    return overrides or {"channel": "paths", "channel.path": name} | _rays(name, pairs)
 
 
 def _matrices(root: Struct, kind: str) -> dict[str, object]:

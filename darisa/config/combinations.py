@@ -34,6 +34,11 @@ def _of_side(side: str) -> list[Rule]:
             lambda run: end(run).pattern != "isotropic" and not run.channel.has_rays,
         ),
         Rule(
+            f"system.{side}.pattern_path",
+            "goes with pattern=table, and only with it",
+            lambda run: bool(end(run).pattern_path) != (end(run).pattern == "table"),
+        ),
+        Rule(
             f"system.{side}.size_mm",
             "needs band.carrier_ghz",
             lambda run: end(run).size_mm and not run.band.carrier_ghz,

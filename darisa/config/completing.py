@@ -15,7 +15,8 @@ from darisa.estimations.perfect import Perfect
 from darisa.model.element import IDEAL, Element
 from darisa.model.geometry import Array
 from darisa.readers.antennas.coupling import read_coupling
-from darisa.readers.antennas.element_table import read_states
+from darisa.readers.antennas.patterns import pattern_of
+from darisa.readers.antennas.unit_cells import with_states
 from darisa.schemes import Scheme
 from darisa.support.errors import InputError
 
@@ -40,7 +41,8 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
     for side in ("rx", "tx"):
         source = getattr(config.impairments, f"{side}_coupling")
         if source.path:
-            read_coupling(source.path, source, getattr(config.system, side))
+            read_coupling(source.path, source, getattr(config.system, side), config.band)
+        pattern_of(getattr(config.system, side), config.band)
     if config.optimizer:
         config.optimizer.check()
     check_limits(config)
@@ -94,11 +96,7 @@ def _sized(config: Config, side: str) -> Array:
 
 
 def _with_states(config: Config) -> Element:
-    element, bits = config.element, config.scheme.grid_bits
-    states = read_states(element.path) if element.path and element.response == "table" else ()
-    if states and bits and len(states) != 2**bits:
-        fitting = len(states).bit_length() - 1
-        raise InputError(
-            f"{element.path}: has {len(states)} states, not {2**bits}; set scheme.bits={fitting}"
-        )
-    return element.model_copy(update={"states": states})
+    element = config.element.model_copy(update={"states": (), "sources": ()})
+    if element.path and element.response == "table":
+        return with_states(element, config.scheme.grid_bits, config.band)
+    return element

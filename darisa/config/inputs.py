@@ -4,7 +4,7 @@ from pathlib import Path, PurePosixPath
 
 from darisa.config.schema import Config
 from darisa.support import user_code
-from darisa.support.digests import digest, input_digests
+from darisa.support.digests import digest, file_digest, input_digests
 from darisa.support.errors import InputError
 
 
@@ -16,7 +16,7 @@ def source_digests(function: str, sources: dict[str, bytes]) -> dict[str, str]:
 
 
 def state_digests(config: Config) -> dict[str, str]:
-    """An element table counts by its states, which every release has stored."""
+    """For a run that has no digest of its element table, whose states it stored instead."""
     return {config.element.path: digest(config.element.states)} if config.element.path else {}
 
 
@@ -30,15 +30,21 @@ def unrecorded_files(config: Config) -> list[str]:
     ]
 
 
+def is_unchanged(config: Config, name: str) -> bool:
+    """Whether this file of a run is still there, and as it was, so far as the run can tell."""
+    path, before = Path(name).expanduser(), dict(config.inputs).get(name)
+    return path.exists() and before in (None, file_digest(path))
+
+
 def with_inputs(config: Config) -> Config:
     """With the digests of its files as they are now. Refuses a file that differs from the digest it had."""
-    found = input_digests(config.scenario.model_dump(mode="json")) | state_digests(config)
+    found = input_digests(config.scenario.model_dump(mode="json"))
     for function in filter(None, (choice.own_function() for choice in config.choices)):
         found.pop(function, None)
         if not function.startswith(user_code.IN_MEMORY):
             found |= source_digests(function, user_code.find(function).sources)
     for name, before in config.inputs:
-        if found.get(name, before) != before:
+        if before not in (found.get(name, before), state_digests(config).get(name)):
             raise InputError(
                 f"{name}: has changed since the run that this config is from; restore it, or take it as is "
                 "with '++inputs=[]' (from Python, with \"inputs\": [])"

@@ -18,6 +18,8 @@ TEXT_KEYS = (
     "tracking.uri",
     "channel.path",
     "element.path",
+    "system.rx.pattern_path",
+    "system.tx.pattern_path",
     "channel.function",
     "optimizer.function",
     "channel.variable",

@@ -11,13 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
+from darisa.config.inputs import is_unchanged
 from darisa.config.schema import Config
 from darisa.figures.style import COLOURS, PAGE, STYLE
 from darisa.model.beams import beam_patterns
 from darisa.model.geometry import Array
+from darisa.model.impairments import Impairments
 from darisa.model.wiring import Wiring
+from darisa.readers.antennas.patterns import pattern_of
 from darisa.results.record import Run, realization_index, rx_settings
 from darisa.results.run_folder import require_switching
+from darisa.simulation.coupling import coupling
 from darisa.support.messages import warn
 
 COSINES = np.linspace(-1, 1, 201)
@@ -44,7 +48,7 @@ def design_figure(run: Run, realization: int) -> Figure:
     rx, wiring, settings = config.system.rx, config.wiring, rx_settings(run)[index][:MOST_SLOTS]
     if len(settings) < config.system.agility:
         warn(f"only the first {MOST_SLOTS} of {config.system.agility} slots are drawn")
-    levels, names = _beam_levels(config, settings)
+    levels, names = _beam_levels(_without_lost_files(config), settings)
     layers = _layers(wiring)
     top, columns, each = ceil(np.nanmax(levels)), min(len(settings), ACROSS), len(layers) + len(names)
     rows = each * ceil(len(settings) / columns)
@@ -83,11 +87,27 @@ def design_figure(run: Run, realization: int) -> Figure:
     return figure
 
 
+def _without_lost_files(config: Config) -> Config:
+    """A run opens without its files. Its beams then lack what they held."""
+    rx, impairments = config.system.rx, config.impairments
+    if impairments.rx_coupling.path and not is_unchanged(config, impairments.rx_coupling.path):
+        warn(f"{impairments.rx_coupling.path}: is gone or has changed, so the beams leave out the coupling")
+        impairments = Impairments()
+    if rx.pattern_path and not is_unchanged(config, rx.pattern_path):
+        warn(f"{rx.pattern_path}: is gone or has changed, so the beams leave out the elements' pattern")
+        rx = rx.model_copy(update={"pattern": "isotropic", "pattern_path": None})
+    system = config.system.model_copy(update={"rx": rx})
+    return config.model_copy(update={"system": system, "impairments": impairments})
+
+
 def _beam_levels(config: Config, settings: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """In dBi, (slots, beams, y, x), and each beam's name."""
     rx, wiring = config.system.rx, config.wiring
     slots = (wiring.on_surface(weights, rx.total) for weights in wiring.weights(settings, config.element))
-    gains = np.array([_few(beam_patterns(rx, rows, COSINES)) for rows in slots])
+    if (mixing := coupling(config.impairments, "rx", rx, rx, config.band.at_carrier())) is not None:
+        slots = (rows @ mixing for rows in slots)
+    pattern = pattern_of(rx, config.band)
+    gains = np.array([_few(beam_patterns(rx, pattern, rows, COSINES)) for rows in slots])
     names = (
         [f"Beam of chain {number}" for number in range(rx.count)]
         if rx.count <= MOST_BEAMS

@@ -12,6 +12,7 @@ from darisa.figures.places import map_values
 from darisa.results.run_folder import Results, read_results
 from darisa.results.summary import (
     Interval,
+    counted,
     interval,
     loses_to_random,
     percentile,
@@ -84,11 +85,11 @@ def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str,
                 if levels.max() > FLOOR_DB:
                     yield metric, index, interval(levels, (FLOOR_DB, 0))
         elif metric in summary and sheet.cdf:
-            ordered = np.sort(results[metric])
+            ordered = np.sort(counted(metric, results))
             for value in np.unique(ordered[np.linspace(0, len(ordered) - 1, CDF_STEPS).astype(int)]):
                 yield metric, float(value), share(int(np.searchsorted(ordered, value, "right")), len(ordered))
         elif metric in summary and sheet.percentile:
-            yield metric, point.x, percentile(results[metric], sheet.percentile)
+            yield metric, point.x, percentile(counted(metric, results), sheet.percentile)
         elif metric in summary:
             yield metric, point.x, summary[metric]
 

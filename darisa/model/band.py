@@ -19,6 +19,9 @@ class Band(Settings):
     def wavelength_mm(self) -> float | None:
         return 299.792458 / self.carrier_ghz if self.carrier_ghz else None
 
+    def at_carrier(self) -> "Band":
+        return Band(carrier_ghz=self.carrier_ghz)
+
     @property
     def frequencies(self) -> np.ndarray:
         """Of the subcarriers, (F,), in Hz from the carrier."""

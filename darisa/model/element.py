@@ -1,5 +1,6 @@
 """A built element: the weight that it gives a commanded phase, and what it hears from each direction."""
 
+from collections.abc import Callable
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ from pydantic import Field
 from darisa.model.phases import level_codes, quantize
 from darisa.support.validation import Flag, Number, Settings, Text
 
-Pattern = Literal["isotropic", "cosine", "3gpp"]
+Pattern = Literal["isotropic", "cosine", "3gpp", "table"]
+PowerGain = Callable[[np.ndarray], np.ndarray]  # towards unit vectors along x, y and the boresight
 MOST_SEARCHED_BITS = 12  # a finer grid has too many states to list
 
 
@@ -30,12 +32,16 @@ CURVES = {
 
 
 class Element(Settings):
-    """`states` are a table's amplitudes and phases in radians, by code. They are filled in from `path`."""
+    """`states` are a table's amplitudes and phases in radians, by code, and `sources` their rows or files.
+
+    Both are filled in from `path`.
+    """
 
     response: Literal["ideal", "practical", "lorentzian", "table"] = "ideal"
     path: Text | None = None
     known: Flag = True
     states: tuple[tuple[Annotated[float, Field(strict=True, ge=0, le=1)], Number], ...] = ()
+    sources: tuple[str, ...] = ()
 
     @property
     def is_ideal(self) -> bool:
@@ -93,7 +99,7 @@ IDEAL = Element()
 
 
 def power_gain(pattern: Pattern, directions: np.ndarray) -> np.ndarray:
-    """Over an isotropic element. `directions`, (..., 3), are unit vectors along x, y and the boresight."""
+    """Of a built-in pattern, over an isotropic element. `directions` are (..., 3)."""
     across, up, ahead = np.moveaxis(directions, -1, 0)
     if pattern == "cosine":
         return 4 * np.maximum(ahead, 0)

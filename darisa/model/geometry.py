@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from darisa.model.element import Pattern
-from darisa.support.validation import Count, Positive, Settings
+from darisa.support.validation import Count, Positive, Settings, Text
 
 Order = Literal["darisa", "rows", "columns", "sionna"]
 Length = Annotated[float, Field(strict=True, ge=1e-3, le=1e4)]
@@ -24,6 +24,7 @@ class Array(Settings):
     size: tuple[Length, Length]
     size_mm: tuple[Positive, Positive] | None = None  # if given, `size` follows from it and the carrier
     pattern: Pattern = "isotropic"
+    pattern_path: Text | None = None
 
     @property
     def per_darisa(self) -> int:

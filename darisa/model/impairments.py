@@ -1,5 +1,6 @@
 """What real hardware adds to the paper's model. docs/impairments.md gives the equations and their limits."""
 
+import re
 from collections import defaultdict
 from dataclasses import replace
 from functools import lru_cache
@@ -63,7 +64,8 @@ class Impairments(Settings):
         for side, array, source in (("rx", sizes.rx, self.rx_coupling), ("tx", sizes.tx, self.tx_coupling)):
             if self.couples(side):
                 key = f"impairments.{side}_coupling.path" if source.path else "impairments.coupling_loss"
-                parts[key] += COMPLEX * 4 * array.total**2
+                is_network = re.search(r"(?i)\.([syz]\d+p|ts)$", source.path or "")  # a C for each subcarrier
+                parts[key] += COMPLEX * 4 * array.total**2 * (sizes.layers if is_network else 1)
         if self.csi_nmse_db is not None:
             entries = sizes.band.subcarriers * sizes.rx.total * sizes.tx.total
             parts["impairments.csi_nmse_db"] = COMPLEX * 4 * entries

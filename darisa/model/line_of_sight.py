@@ -3,10 +3,10 @@
 import numpy as np
 
 from darisa.model.band import Band
-from darisa.model.element import power_gain
+from darisa.model.element import PowerGain
 from darisa.model.geometry import Array
 from darisa.model.motion import Movement
-from darisa.model.rays import ray_dof
+from darisa.model.rays import heard, ray_dof
 from darisa.support.errors import InputError
 
 CLOSEST = 1e-3  # between two elements
@@ -21,8 +21,16 @@ def _frame(bearing_deg: float) -> np.ndarray:
 class LineOfSight:
     """The receiver stands at the origin and faces +x. The transmitter faces it from this distance."""
 
-    def __init__(self, rx: Array, tx: Array, band: Band, distance: float, azimuth_deg: float) -> None:
-        self.rx, self.tx, self.frames = rx, tx, (_frame(0), _frame(azimuth_deg + 180))
+    def __init__(
+        self,
+        rx: Array,
+        tx: Array,
+        band: Band,
+        patterns: tuple[PowerGain, PowerGain],
+        distance: float,
+        azimuth_deg: float,
+    ) -> None:
+        self.patterns, self.frames = patterns, (_frame(0), _frame(azimuth_deg + 180))
         self.stretches = 1 + band.frequencies / (1e9 * band.carrier_ghz) if band.carrier_ghz else np.ones(1)
         centre = -distance * self.frames[1][2]
         receivers, senders = rx.positions @ self.frames[0][:2], centre + tx.positions @ self.frames[1][:2]
@@ -42,14 +50,8 @@ class LineOfSight:
         """exp(−j2π r) / r on each subcarrier. The patterns come after normalizing, as they do for rays."""
         lengths = _lengths(offsets)
         directions = offsets / lengths[..., None]
-        gains = power_gain(self.rx.pattern, directions @ self.frames[0].T)
-        gains *= power_gain(self.tx.pattern, -directions @ self.frames[1].T)
-        return (
-            self.scale
-            * np.sqrt(gains)
-            / lengths
-            * np.exp(-2j * np.pi * self.stretches[:, None, None] * lengths)
-        )
+        gains = heard(self.patterns, directions @ self.frames[0].T, -directions @ self.frames[1].T)
+        return self.scale * gains / lengths * np.exp(-2j * np.pi * self.stretches[:, None, None] * lengths)
 
 
 def _lengths(offsets: np.ndarray) -> np.ndarray:

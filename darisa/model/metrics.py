@@ -25,8 +25,9 @@ def edof(powers: np.ndarray) -> float:
 
 
 def gain_db(powers: np.ndarray, entries: int) -> float:
-    """tr(S) per entry of H_C, of which there are K·N·M."""
-    return float(10 * np.log10(max(powers.sum() / entries, np.finfo(float).tiny)))
+    """tr(S) per entry of H_C, of which there are K·N·M. NaN when nothing is received."""
+    power = powers.sum() / entries
+    return float(10 * np.log10(power)) if power > 0 else np.nan
 
 
 def capacity(powers: np.ndarray, stream_snr: float) -> float:

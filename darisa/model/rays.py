@@ -10,7 +10,7 @@ import numpy as np
 from darisa.model.band import Band
 from darisa.model.composite import Channel
 from darisa.model.dof import aperture_dof
-from darisa.model.element import power_gain
+from darisa.model.element import PowerGain
 from darisa.model.ellipse import semi_axes
 from darisa.model.geometry import Array
 from darisa.support.validation import Angle, Settings
@@ -56,6 +56,11 @@ def ray_dof(rx: Array, tx: Array, arrivals: np.ndarray, departures: np.ndarray) 
     return min(aperture_dof(rx, semi_axes(arrivals[:, :2])), aperture_dof(tx, semi_axes(departures[:, :2])))
 
 
+def heard(patterns: tuple[PowerGain, PowerGain], arrivals: np.ndarray, departures: np.ndarray) -> np.ndarray:
+    """What the receive and the transmit elements' patterns multiply each ray by."""
+    return np.sqrt(patterns[0](arrivals) * patterns[1](departures))
+
+
 def ray_channel(
     rx: Array,
     tx: Array,
@@ -71,7 +76,6 @@ def ray_channel(
 
     With `turns`, (T, rays), each ray is multiplied by its entry at each of T instants.
     """
-    gains = gains * np.sqrt(power_gain(rx.pattern, arrivals) * power_gain(tx.pattern, departures))
     left, right = steering(rx, arrivals) * gains, steering(tx, departures).T
     factored = left.size + right.size < rx.total * tx.total
 

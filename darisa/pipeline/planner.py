@@ -16,7 +16,7 @@ from darisa.config.overrides import parse_overrides, short_name, split_overrides
 from darisa.pipeline import publish, seals
 from darisa.pipeline.jobs import DATA
 from darisa.pipeline.reports import Report, report
-from darisa.readers.rays.ray_files import keep_parsed
+from darisa.readers.kept import keep_parsed
 from darisa.support.credentials import hide_override, scrub
 from darisa.support.errors import InputError
 from darisa.support.files import read_json, require_writable_folder, write_json, write_text

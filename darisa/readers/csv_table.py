@@ -18,23 +18,29 @@ NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand
 COMMENT = re.compile(r"\s*#(?!(DIV/0!|N/A|[A-Z]+[!?])\s*$)")  # but not a spreadsheet's error
 HEADER_SEARCH = 200  # lines
+SPELT = str.maketrans({"°": "deg", "θ": "theta", "φ": "phi", "ϕ": "phi"})
 FULL_TURN = 6.3  # radians, as people round it
 
 
 class Column(NamedTuple):
-    """`below` is a hint for a value under `low`. An `optional` column is NaN wherever it holds no number."""
+    """`below` is a hint for a value under `low`. An `optional` column is NaN wherever it holds no number.
+
+    One that counts `if_present` may be absent, but is checked like a required one.
+    """
 
     low: float = -1e30
     high: float = 1e30
     whole: bool = False
     optional: bool = False
     below: str = ""
+    if_present: bool = False
 
 
 class Schema(NamedTuple):
     """The header has the `required` columns, and gives its `subject` in exactly one of the `forms`.
 
-    A row with nothing but its `key` is padding, and is read as NaN.
+    A row with nothing but its `key` is padding, and is read as NaN. The `vaguer` forms are for a header that
+    has none of the others.
     """
 
     columns: dict[str, Column]
@@ -42,6 +48,7 @@ class Schema(NamedTuple):
     forms: tuple[tuple[str, ...], ...]
     subject: str
     key: str | None = None
+    vaguer: tuple[tuple[str, ...], ...] = ()
 
 
 class _Layout(NamedTuple):
@@ -103,7 +110,7 @@ def _whole_rows(source: Iterable[list[str]]) -> Iterator[list[str]]:
 
 def _name(cell: str, schema: Schema) -> str:
     """The column that a header cell means: AoD (deg) is aod_deg."""
-    letters = re.sub(r"[^a-z0-9]", "", cell.lower().replace("°", "deg").replace("realisation", "realization"))
+    letters = re.sub(r"[^a-z0-9]", "", cell.lower().translate(SPELT).replace("realisation", "realization"))
     return next((name for name in schema.columns if name.replace("_", "") == letters), cell.strip())
 
 
@@ -136,12 +143,14 @@ def _header(lines: list[str], schema: Schema) -> tuple[int, _Layout, dict[str, s
         names = [both if both in schema.columns else name for name, both in zip(names, joined, strict=True)]
         units = dict(zip(names, cells, strict=False))
     forms = [form for form in schema.forms if set(form) <= set(names)]
+    forms = forms or [form for form in schema.vaguer if set(form) <= set(names)]
     if len(forms) != 1:
         choices = "; or ".join(" and ".join(form) for form in schema.forms)
         raise InputError(
             f"line {line}: the header should give {schema.subject} in exactly one way: {choices}"
         )
-    for name in (wanted := [*schema.required, *forms[0]]):
+    present = [name for name, column in schema.columns.items() if column.if_present and name in names]
+    for name in (wanted := [*schema.required, *forms[0], *present]):
         if names.count(name) != 1:
             raise InputError(
                 f"line {line}: the header should have {name} once; it has {', '.join(names)[:300]}"

@@ -30,7 +30,22 @@ FOREIGN = {
     rb"Octave-1-|# Created by Octave": "in Octave's own format; use save -v7",
     rb"version \S+git-lfs": "a Git LFS pointer, not the data; run git lfs pull",
 }
-TOUCHSTONE = re.compile(r"^\s*(#\s*[kmg]?hz\s+[syzgh]\b|\[version\] 2)", re.IGNORECASE | re.MULTILINE)
+TOUCHSTONE_SUFFIX = re.compile(r"\.([syzgh]\d+p|ts)", re.IGNORECASE)
+# How each file of a field solver begins, what it is, and the key that takes it.
+ANTENNA_FORMATS = {
+    "touchstone": (
+        r"(?im)^[ \t]*(#\s*[kmg]?hz\s+[syzgh]\b|\[version\] 2)",
+        "a Touchstone file, which describes an antenna; give it as impairments.rx_coupling.path",
+    ),
+    "ffd": (
+        r"(?i)\A\s*(([-+.,\de]+[ \t]+){2}\d+[ \t]*\n\s*){2}(frequenc|([-+.,\de]+[ \t]+){3}[-+.\d])",
+        "a far field from HFSS; give it as system.rx.pattern_path",
+    ),
+    "cst": (
+        r"(?i)\A\s*theta\s*\[deg\.?\s*\]\s*phi\s*\[deg\.?\s*\]\s*abs\(",
+        "a far field from CST; give it as system.rx.pattern_path",
+    ),
+}
 CUT = "is the file cut off?"
 
 
@@ -83,7 +98,22 @@ def identify(path: Path) -> str:
     for start, name in FOREIGN.items():
         if re.match(start, head):
             raise InputError(f"is {name}")
-    return _text(head.decode(encoding_of(head), "replace").lstrip("\ufeff").replace("\r", "\n"), path)
+    return _text(_decoded(head), path)
+
+
+def _decoded(head: bytes) -> str:
+    return head.decode(encoding_of(head), "replace").lstrip("\ufeff").replace("\r", "\n")
+
+
+def antenna_format(path: Path) -> str | None:
+    """One of ANTENNA_FORMATS, if the file has one."""
+    if path.is_dir():
+        return None
+    with path.open("rb") as file:
+        text = _decoded(file.read(HEAD)) if path.stat().st_size else ""
+    if TOUCHSTONE_SUFFIX.fullmatch(path.suffix) and text.lstrip().startswith(("!", "#")):
+        return "touchstone"  # whose option line may be in any order
+    return next((kind for kind, (start, _) in ANTENNA_FORMATS.items() if re.search(start, text)), None)
 
 
 def _archive(path: Path) -> str:
@@ -98,11 +128,8 @@ def _archive(path: Path) -> str:
 
 
 def _text(text: str, path: Path) -> str:
-    if TOUCHSTONE.search(text):
-        raise InputError(
-            "is a Touchstone file of network parameters; save the block between the receive and the transmit "
-            "ports as a matrix, with numpy.save"
-        )
+    if kind := antenna_format(path):
+        raise InputError(f"is {ANTENNA_FORMATS[kind][1]}, or see darisa inspect")
     if len(re.findall(r"[\x00-\x08\x0e-\x1f\ufffd]", text)) > len(text) / 20:
         hint = " (in Octave or an old MATLAB, use save -v7)" * (path.suffix.lower() == ".mat")
         raise InputError(f"is cut off, or in a binary format that darisa does not know{hint}")

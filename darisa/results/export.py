@@ -52,6 +52,7 @@ def _rows(
     config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray]
 ) -> Iterator[dict[str, Any]]:
     wirings, millimetres = _wirings(config), config.band.wavelength_mm
+    sources = config.element.sources if codes else ()
     positions = {side: getattr(config.system, side).positions[wirings[side].taps].tolist() for side in phases}
     for realization in range(config.realizations):
         for side, values in phases.items():
@@ -59,6 +60,7 @@ def _rows(
             weights = wiring.weights(settings, config.element if side == "rx" else IDEAL)
             for slot, chain, element, phase in _entries(wiring, settings):
                 x, y = positions[side][chain][element]
+                code = codes[side][realization, slot, chain, element] if side in codes else ""
                 yield {
                     "realization": realization,
                     "side": side,
@@ -68,9 +70,10 @@ def _rows(
                     "x": x,
                     "y": y,
                     "phase_rad": phase,
-                    "code": codes[side][realization, slot, chain, element] if side in codes else "",
+                    "code": code,
                     **({} if config.element.is_ideal else _response(weights.item(slot, chain, element))),
                     **({"x_mm": x * millimetres, "y_mm": y * millimetres} if millimetres else {}),
+                    **({"state": sources[int(code)] if side == "rx" else ""} if sources else {}),
                 }
 
 
@@ -110,6 +113,8 @@ def _write_mat(
         content |= {"rx_amplitudes": np.abs(weights), "rx_true_phases": np.angle(weights) % (2 * np.pi)}
         if 0 < content["bits"] <= 12:
             content["rx_states"] = config.element.by_code(content["bits"])
+        if config.element.sources:
+            content["rx_state_sources"] = np.array(config.element.sources, object)
     savemat(path, content)
     with path.open("r+b") as file:  # the header's date would make equal exports differ
         file.write(b"MATLAB 5.0 MAT-file, written by darisa export".ljust(116))

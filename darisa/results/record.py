@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from darisa.config.schema import Config
 from darisa.receivers.darisa import Darisa
 from darisa.results import run_folder
+from darisa.results.summary import SILENT_DB
 from darisa.schemes import Design
 from darisa.simulation.draw import Source
 from darisa.simulation.drawing import Drawing
@@ -82,7 +83,8 @@ class Run:
         """The stored design on its channel, which is refused unless it is the one that the run had."""
         measured = self._measure(index, None, changes)
         before = self.table.set_index("realization")["gain_db"][index]
-        if not np.isclose(measured.row["gain_db"], before, atol=1e-6):
+        now, before = np.fmax([measured.row["gain_db"], before], SILENT_DB)
+        if not np.isclose(now, before, atol=1e-6):
             raise InputError("channel: its file or model has changed since this run")
         return measured
 

@@ -2,7 +2,7 @@
 
 from darisa.optimizers import Optimizer
 from darisa.results.run_folder import Results
-from darisa.results.summary import shortfalls
+from darisa.results.summary import SILENT_DB, shortfalls
 
 
 def remarks(results: Results, optimizer: Optimizer | None) -> list[str]:
@@ -11,6 +11,10 @@ def remarks(results: Results, optimizer: Optimizer | None) -> list[str]:
         f"{status} in {times} of {count} realizations (column status)"
         for status, times in shortfalls(results).items()
     ]
+    if silent := int((~(results["gain_db"] > SILENT_DB)).sum()):
+        found.append(
+            f"the mean gain_db leaves out {silent} of {count} realizations, in which nothing is heard"
+        )
     if optimizer:
         found += optimizer.below_random(results["capacity"].mean(), results["capacity_random"].mean())
     return found

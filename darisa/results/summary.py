@@ -10,6 +10,8 @@ from scipy.special import bdtr, betaincinv, stdtrit
 
 from darisa.results.run_folder import Results
 
+SILENT_DB = -3000.0  # the gain of no signal is NaN, and in formats 1 and 2 it lies below this
+
 
 class Interval(NamedTuple):
     mean: float
@@ -36,12 +38,20 @@ def limits(column: str, results: Results) -> tuple[float, float]:
     return (-np.inf if column.endswith("_db") or column == "relaxed_value" else 0.0), np.inf
 
 
+def counted(column: str, results: Results) -> np.ndarray:
+    """The values that enter a statistic. A realization without signal has no gain in dB."""
+    values = results[column]
+    if column != "gain_db":
+        return values
+    return values[values > SILENT_DB] if (values > SILENT_DB).any() else np.full(1, np.nan)
+
+
 def summarize(results: Results) -> dict[str, Interval]:
     """Every numeric column, over the realizations."""
     numeric = (
         column for column in results if not re.fullmatch(r"realization|status|link(_\d+)?|[xy]_m", column)
     )
-    summary = {column: interval(results[column], limits(column, results)) for column in numeric}
+    summary = {column: interval(counted(column, results), limits(column, results)) for column in numeric}
     for column in summary.keys() & {"ber_zf", "ber_lmmse"}:
         summary[column] = _error_rate(summary[column], int(results["link_bits"].sum()))
     return summary

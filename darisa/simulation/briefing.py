@@ -5,7 +5,7 @@ from typing import Any, Self
 from pydantic import SerializeAsAny
 
 from darisa.estimations import Estimation
-from darisa.model.band import Interference
+from darisa.model.band import NARROW, Band, Interference
 from darisa.model.element import IDEAL, Element
 from darisa.model.impairments import Impairments
 from darisa.model.system import System
@@ -31,6 +31,7 @@ class Briefing(Settings):
     estimation: SerializeAsAny[Estimation]
     centre_only: bool
     impairments: Impairments = Impairments()
+    band: Band = NARROW  # at whose frequencies a coupling file is read
     snr_db: float = 0.0
     element: Element = IDEAL
     pilot_bits: int | None = None
@@ -45,6 +46,8 @@ class Briefing(Settings):
         shared = ("seed", "system", "receiver", "scheme", "optimizer", "estimation")
         always = {key: getattr(scenario, key) for key in shared}
         always["centre_only"] = scenario.band.design == "centre"
+        if any(source.path for source in scenario.impairments.files.values()):
+            always["band"] = scenario.band
         return cls(**always | _for_optimizer(scenario) | _for_pilots(scenario) | _for_interferers(scenario))
 
     @property

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from darisa.model.band import Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.model.impairments import Impairments, radiator_coupling
@@ -11,30 +12,39 @@ from darisa.model.system import System, Transmitter
 from darisa.readers.antennas.coupling import read_coupling
 
 
-def coupling(impairments: Impairments, side: str, array: Array, part: Array) -> np.ndarray | None:
+def coupling(impairments: Impairments, side: str, array: Array, part: Array, band: Band) -> np.ndarray | None:
     """C of this end, if it couples. In the radiator model, only the elements of one `part` of it do."""
     source = impairments.files[side]
     if not impairments.couples(side):
         return None
     if source.path:
-        return read_coupling(source.path, source, array)
+        return read_coupling(source.path, source, array, band)
     return radiator_coupling(part, impairments.coupling_loss, array.count // part.count)
 
 
-def interferer_coupling(impairments: Impairments, tx: Transmitter) -> np.ndarray | None:
+def interferer_coupling(impairments: Impairments, tx: Transmitter, band: Band) -> np.ndarray | None:
     """That of one transmit DARISA. Of a file for the whole surface, it is the first DARISA's block."""
     lone = tx.part(1)
-    matrix = coupling(impairments, "tx", tx if impairments.tx_coupling.path else lone, lone)
+    matrix = coupling(impairments, "tx", tx if impairments.tx_coupling.path else lone, lone, band)
     return None if matrix is None else matrix[..., : lone.total, : lone.total]
 
 
-def couple(channel: Channel, impairments: Impairments, system: System) -> Channel:
+def at_each_instant(matrix: np.ndarray, channel: Channel) -> np.ndarray:
+    """A C for each subcarrier, repeated for a channel that holds them at several instants."""
+    if matrix.ndim == 2:
+        return matrix
+    layers = max(len(factor) for factor in channel.factors if factor.ndim > 2)
+    return matrix if layers == len(matrix) else np.tile(matrix, (layers // len(matrix), 1, 1))
+
+
+def couple(channel: Channel, impairments: Impairments, system: System, band: Band) -> Channel:
     """C_r H_w C_tᵀ, and the same for the interferers."""
     if not (impairments.couples("rx") or impairments.couples("tx")):
         return channel
     factors, interferers = channel.factors, channel.interferers
-    if (right := coupling(impairments, "tx", system.tx, system.tx.user)) is not None:
-        factors, interferers = (*factors, right.mT), channel.coupled_interferers
-    if (left := coupling(impairments, "rx", system.rx, system.rx)) is not None:
+    if (right := coupling(impairments, "tx", system.tx, system.tx.user, band)) is not None:
+        factors, interferers = (*factors, at_each_instant(right, channel).mT), channel.coupled_interferers
+    if (left := coupling(impairments, "rx", system.rx, system.rx, band)) is not None:
+        left = at_each_instant(left, channel)
         factors, interferers = (left, *factors), None if interferers is None else left @ interferers
     return replace(channel, factors=factors, interferers=interferers, coupled_interferers=None)

@@ -11,7 +11,7 @@ from darisa.model.dof import aperture_dof
 from darisa.model.geometry import Array
 from darisa.model.motion import Motion, Movement
 from darisa.model.phases import random_phases
-from darisa.simulation.coupling import interferer_coupling
+from darisa.simulation.coupling import at_each_instant, interferer_coupling
 from darisa.simulation.drawing import Drawing
 from darisa.simulation.streams import stream
 from darisa.support.messages import preparing
@@ -62,13 +62,15 @@ class Source:
         if self._interferer is None:
             return channel
         rng, tx = stream(self.drawing.seed, index, "interferers"), self.drawing.tx
-        coupling, plain, coupled = interferer_coupling(self.drawing.interferer_coupling, tx), [], []
+        coupling = interferer_coupling(self.drawing.interferer_coupling, tx, self.drawing.band)
+        plain, coupled = [], []
         for place in self._interferer_places(index, places, rng):
             other, phases = self._interferer(place, rng, *movement), random_phases(rng, (1, 1, tx.per_darisa))
             if self.drawing.budgeted:  # its level is interference.inr_db, whatever its own gain
                 other = other.over(self._at_start(other).power() or 1)
             plain.append(_one_stream(other, phases))
-            coupled += [] if coupling is None else [_one_stream(other, phases, coupling.mT)]
+            if coupling is not None:
+                coupled.append(_one_stream(other, phases, at_each_instant(coupling, other).mT))
         channel = replace(channel, interferers=np.concatenate(plain, axis=-1))
         return replace(channel, coupled_interferers=np.concatenate(coupled, axis=-1)) if coupled else channel
 

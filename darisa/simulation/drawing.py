@@ -44,7 +44,7 @@ class Drawing(Settings):
             rx=scenario.system.rx,
             tx=scenario.system.tx.model_copy(update={"phases": "random"}),
             channel=scenario.channel,
-            band=band if band.subcarriers > 1 else Band(carrier_ghz=band.carrier_ghz),
+            band=band if band.subcarriers > 1 else band.at_carrier(),
             interferers=scenario.interference.count,
             **further,
         )

@@ -33,6 +33,8 @@ def score(
             among = metrics.measure(matrix, agility, snr_db)
             scores |= {name: among[name] for name in ("capacity", "capacity_waterfilling")}
     means = {name: fmean(scores[name] for scores in each) for name in each[0]}
+    if gains := [scores["gain_db"] for scores in each if not np.isnan(scores["gain_db"])]:
+        means["gain_db"] = fmean(gains)
     return means | {"dof_ceiling": max(map(dof.dof_ceiling, blocks))}
 
 
@@ -50,7 +52,7 @@ def measure(
     if scenario.motion.is_on:
         assert source
         saved, propagation = source.in_motion(index, scenario.motion)
-    channel = couple(propagation, scenario.impairments, system)
+    channel = couple(propagation, scenario.impairments, system, scenario.band)
     got = Reception(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
     scores = score(got.blocks, got.composite, system.agility, scenario.settled_snr_db, got.whitened)
     blocks, users = middle(got.blocks, 3), user_scores(got.whitened, got.stream_snr, system.tx.users)
@@ -75,7 +77,7 @@ def measure(
     }
     arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
     if scenario.save_channel:
-        arrays["channel"] = couple(saved, scenario.impairments, system).matrix()
+        arrays["channel"] = couple(saved, scenario.impairments, system, scenario.band).matrix()
     return Measured(row, arrays)
 
 

@@ -34,7 +34,7 @@ class Observer:
         """The designer's view of realization `index`, and the columns that say how good it is."""
         briefing = self.briefing
         seed, system, impairments = briefing.seed, briefing.system, briefing.impairments
-        channel, columns = couple(channel, impairments, system), {}
+        channel, columns = couple(channel, impairments, system, briefing.band), {}
         tx_phases = preset_phases(seed, system, index)
         if self.sounder:
             channel, columns["nmse_db"] = self.sounder(index, channel, tx_phases)

@@ -35,7 +35,7 @@ def isotropic_prior(briefing: Briefing) -> np.ndarray:
     """From the geometry, and any coupling that is known."""
     rx, tx = briefing.system.rx, briefing.system.tx
     ends = Channel((isotropic.factor(rx), np.kron(np.eye(tx.users), isotropic.factor(tx.user).T)), 0)
-    factors = couple(ends, briefing.impairments.known(), briefing.system).factors
+    factors = couple(ends, briefing.impairments.known(), briefing.system, briefing.band.at_carrier()).factors
     split = next(place for place, factor in enumerate(factors) if factor is ends.factors[1])
     left, right = (Channel(each, 0).matrix() for each in (factors[:split], factors[split:]))
     if tx.phases == "zero":  # then a DARISA's elements add in amplitude, not in power
@@ -53,7 +53,7 @@ def learned_prior(briefing: Briefing, parity: int) -> np.ndarray:
         raise InputError("estimation.prior: learned needs a file with at least two realizations")
     columns = []
     for index in others:
-        channel = couple(draw(index), known, system)
+        channel = couple(draw(index), known, system, briefing.band)
         columns.append(
             combine_transmit(channel.centre(), preset_phases(briefing.seed, system, index))[0]
             / np.sqrt(stream_powers(channel, system.tx))

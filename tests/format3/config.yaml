@@ -10,6 +10,7 @@ system:
     size: [1.0, 2.0]
     size_mm: null
     pattern: isotropic
+    pattern_path: null
     phases: random
     users: 1
     power_db: null
@@ -19,6 +20,7 @@ system:
     size: [1.0, 2.0]
     size_mm: null
     pattern: isotropic
+    pattern_path: null
 channel: {name: isotropic, delay_spread_ns: 100.0}
 scheme: {name: quantized, bits: 2, method: nearest}
 receiver: {name: darisa}
@@ -47,6 +49,7 @@ element:
   path: null
   known: true
   states: []
+  sources: []
 power: {chain_w: 0.354, adc_w_per_mhz: 0.01, switch_w: 0.001, shifter_w: 0.01}
 output_dir: format3
 batch_size: 100

@@ -243,7 +243,7 @@ def test_a_file_past_the_limit_is_refused_without_reading_it():
 
 
 def test_what_a_build_has_parsed_is_not_parsed_again(monkeypatch, capsys):
-    monkeypatch.setattr(ray_files, "_keeping", True)
+    monkeypatch.setattr("darisa.readers.kept._keeping", True)
     Path("kept.csv").write_text(RAYS)
     first = links("kept.csv")
     ray_files._links.cache_clear()
@@ -251,7 +251,7 @@ def test_what_a_build_has_parsed_is_not_parsed_again(monkeypatch, capsys):
         patch.delattr(ray_files, "_parse")
         np.testing.assert_equal(links("kept.csv").rays, first.rays)
     ray_files._links.cache_clear()
-    os.truncate(next(ray_files.PARSED.iterdir()), 100)
+    os.truncate(next(Path(".darisa/rays").iterdir()), 100)
     np.testing.assert_equal(links("kept.csv").rays, first.rays)
     assert "damaged" in capsys.readouterr().err
 

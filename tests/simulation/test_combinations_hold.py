@@ -19,6 +19,7 @@ CHANNELS = [
     {"channel": "cluster", "channel.spread_deg": 60},
     {"channel": "planewave"},
     {"channel": "cdl", "system.rx.pattern": "3gpp"},
+    {"channel": "cdl", "system.tx.pattern": "table", "system.tx.pattern_path": str(EXAMPLE / "dipole.csv")},
     {"channel": "paths", "channel.path": str(EXAMPLE / "rays.csv")},
     {"channel": "paths", "channel.path": str(EXAMPLE / "rays.csv"), "budget.tx_power_dbm": -10},
     {"channel": "nearfield", "channel.rice_db": 10, "band.carrier_ghz": 3.5},
@@ -51,6 +52,7 @@ FEATURES = [
     {"impairments.coupling_loss": 0.1, "impairments.coupling_ends": "rx"},
     {"impairments.insertion_loss_db": 3},
     {"detector": "lmmse"},
+    {"impairments.rx_coupling.path": "array.s4p", "band.carrier_ghz": 3.5},
     {"motion.speed_mps": 10, "motion.delay_ms": 2, "band.carrier_ghz": 3.5},
     {"motion.speed_mps": 3, "motion.hold_ms": 5, "motion.instants": 2, "band.carrier_ghz": 3.5},
     {"element.response": "practical", "element.known": False},
@@ -98,6 +100,7 @@ def run(chosen):
     matrices = np.random.default_rng(0).normal(size=(4, 4 * chosen["system.rx.count"], 8, 2)) @ [1, 1j]
     np.save("h.npy", matrices)
     Path("states.csv").write_text("amplitude,phase_deg\n1,0\n0.8,-90\n0.5,-180\n0.9,-270\n")
+    Path("array.s4p").write_text("# GHz S RI R 50\n3" + " 0.1 0.1" * 16 + "\n4" + " 0 -0.2" * 16)
     try:
         return darisa.run(chosen)
     except ValueError as error:

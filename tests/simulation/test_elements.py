@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 import darisa
 from darisa.model.element import Element, power_gain
 from darisa.model.rays import project
-from darisa.readers.antennas.element_table import read_states
+from darisa.readers.antennas.unit_cells import read_cell
 from darisa.results.export import export
 from darisa.solvers.search import search
 
@@ -119,7 +119,7 @@ def test_pilots_pass_through_the_true_response():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("amplitude,phase_deg\n1,0\n1,90\n1,180\n", "has 3 states"),
+        ("amplitude,phase_deg\n1,0\n", "has 1 states"),
         ("amplitude,phase_deg\n1,0\n1,90\n", "has 2 states, not 4; set scheme.bits=1"),
         ("amplitude,phase_deg\n1,0\n1.2,90\n", "line 3: amplitude is 1.2, outside 0 to 1"),
         ("amplitude_db,phase_rad\n0.5,0\n0,1\n", "line 2: amplitude_db is 0.5"),
@@ -135,7 +135,7 @@ def test_a_bad_table_is_refused_by_its_name(text, message):
 
 def test_an_export_has_each_codes_amplitude_and_phase_and_millimetres():
     Path("states.csv").write_text(LOSSY, encoding="utf-16")
-    assert len(read_states("states.csv")) == 4
+    assert len(read_cell("states.csv")) == 4
     folder = run(
         "scheme=quantized",
         "element={response:table,path:states.csv}",
@@ -210,13 +210,13 @@ def test_rounding_goes_by_the_true_states_in_any_order(degrees):
 
 def test_radians_under_phase_deg_are_warned_of(capsys):
     Path("radians.csv").write_text("amplitude,phase_deg\n1,0\n1,1.57\n1,3.14\n1,4.71\n")
-    read_states("radians.csv")
+    read_cell("radians.csv")
     assert "radians.csv: every phase_deg is below 6.3°" in capsys.readouterr().err
 
 
 def test_a_first_row_of_ones_is_a_state_and_no_row_of_units():
     Path("states.csv").write_text("amplitude,phase_rad\n1,1\n1,4\n")
-    assert read_states("states.csv") == ((1, 1), (1, 4))
+    assert [state.at(None).tolist() for state in read_cell("states.csv")] == [[1, 1], [1, 4]]
 
 
 @pytest.mark.parametrize("response", ["practical", "lorentzian"])

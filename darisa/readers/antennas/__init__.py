@@ -1,1 +1,1 @@
-"""What describes a built surface: its coupling, and its elements' states."""
+"""What describes a built surface: its coupling, its elements' pattern, and their states."""

@@ -1,31 +1,75 @@
-"""The user's coupling matrix."""
+"""The user's coupling: a matrix as it is, or from a Touchstone file."""
 
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
+from darisa.model.band import Band
 from darisa.model.geometry import Array
 from darisa.model.impairments import CouplingFile
+from darisa.readers.antennas.frequencies import at_carrier
+from darisa.readers.antennas.touchstone import activity, read_network
+from darisa.readers.formats import antenna_format, reading
 from darisa.readers.matrices.advice import halves
 from darisa.readers.matrices.matrix_files import Matrices, Source
+from darisa.support.digests import file_digest
 from darisa.support.errors import InputError
-from darisa.support.messages import warn
+from darisa.support.messages import warn, warn_once
 from darisa.support.validation import channel_matrix
 
 
-def read_coupling(path: str, source: CouplingFile, array: Array) -> np.ndarray:
-    """The user's coupling matrix, (elements, elements). Read again only if the file has changed."""
-    file, version = Path(path).expanduser().absolute(), None
-    with suppress(OSError):  # the reader says what is wrong
-        status = file.stat()
-        version = (file, status.st_mtime_ns, status.st_size)
-    return _read_coupling(path, source, array, version)
+def read_coupling(path: str, source: CouplingFile, array: Array, band: Band) -> np.ndarray:
+    """C, (elements, elements), or one for each subcarrier. Read again only if the file has changed."""
+    with reading(path):
+        content = file_digest(Path(path).expanduser())
+    return _read_coupling(path, source, array, band, content)
 
 
-@lru_cache(maxsize=2)
-def _read_coupling(path: str, source: CouplingFile, array: Array, version: object) -> np.ndarray:
+@lru_cache(maxsize=6)  # both ends, each on the band and at the carrier
+def _read_coupling(path: str, source: CouplingFile, array: Array, band: Band, content: str) -> np.ndarray:
+    with reading(path):
+        if antenna_format(Path(path).expanduser()) == "touchstone":
+            return _of_network(path, source, array, band)
+    return _of_matrix(path, source, array)
+
+
+def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> np.ndarray:
+    if source.variable:
+        raise InputError("a Touchstone file has no variable to choose")
+    network = read_network(Path(path).expanduser())
+    if network.ports not in (array.total, array.per_darisa):
+        raise InputError(
+            f"has {network.ports} ports, but this end has {array.total} elements, "
+            f"and each of its DARISAs has {array.per_darisa}"
+        )
+    offsets = band.frequencies if band.subcarriers > 1 else None
+    scattering, references = (
+        at_carrier(network.frequencies_ghz, each, band.carrier_ghz, offsets)
+        for each in (network.scattering, network.references)
+    )
+    if doubt := activity(scattering):
+        warn_once(f"{path}: {doubt}")
+    copies = array.total // network.ports
+    places = array.model_copy(update={"count": array.count // copies}).numbering(source.order)
+    coupling = loaded_array(scattering, references)[..., places[:, None], places]
+    return np.kron(np.eye(copies), coupling)
+
+
+def loaded_array(scattering: np.ndarray, references: np.ndarray) -> np.ndarray:
+    """C = 2 · sqrt(z0) · (Z + z0·I)⁻¹ · diag(sqrt(Re Z_ii)), with each port loaded by its reference z0."""
+    identity, roots = np.eye(scattering.shape[-1]), np.sqrt(references.real)
+    # For power waves, (Z + z0·I)⁻¹ is this, which stays finite where Z itself is huge.
+    inverse = (identity - scattering) / (2 * roots[..., :, None] * roots[..., None, :])
+    if np.linalg.cond(inverse).max() > 1e12:
+        raise InputError("has a port that is an open circuit, and so no impedance matrix")
+    resistances = np.linalg.inv(inverse).diagonal(0, -2, -1).real - references.real
+    if (resistances < 0).any():
+        raise InputError("is not passive: a port has a negative resistance")
+    return 2 * roots[..., :, None] * inverse * np.sqrt(resistances)[..., None, :]
+
+
+def _of_matrix(path: str, source: CouplingFile, array: Array) -> np.ndarray:
     why = f"this end has {array.total} elements"
     matrices = Matrices(Source(path=path, variable=source.variable), (array.total, array.total), why)
     if matrices.count > 1:
@@ -35,4 +79,10 @@ def _read_coupling(path: str, source: CouplingFile, array: Array, version: objec
     ):
         warn(f"{path}: {pair[0]} and {pair[1]} look like one complex matrix, of which only a half is read")
     places = array.numbering(source.order)
-    return channel_matrix(matrices.at(0, np.zeros(1))[0], path)[np.ix_(places, places)]
+    matrix = channel_matrix(matrices.at(0, np.zeros(1))[0], path)[np.ix_(places, places)]
+    if np.median(np.abs(matrix.diagonal())) < 0.5 and not activity(matrix):
+        warn_once(
+            f"{path}: has a small diagonal and no gain, like an S matrix, but is taken for the coupling "
+            "matrix, which is near 1 there; give S parameters as a Touchstone file"
+        )
+    return matrix

@@ -6,25 +6,20 @@ from pathlib import Path
 from typing import Any, Literal
 from zipfile import BadZipFile
 
-import numpy as np
 from pydantic import ConfigDict
 
 from darisa.readers import containers
 from darisa.readers.formats import MATRIX_FORMATS, identify, reading
+from darisa.readers.kept import key_of, parsed_once
 from darisa.readers.rays import deepmimo_v3, deepmimo_v4, insite, qd_json, qd_phases, qd_text, ray_csv
 from darisa.readers.rays.links import Links, Rays, Survey
 from darisa.readers.variables import refuse_objects
-from darisa.support.digests import digest, file_digest
 from darisa.support.errors import InputError
-from darisa.support.files import DAMAGED, STATE, atomic
-from darisa.support.messages import warn
 from darisa.support.validation import Settings, Text
 
 MAX_BYTES = 2 * 10**9
 TEXT_GROWTH, PACKED_GROWTH = 3, 20  # bytes of memory for each byte of a text file, and of a compressed one
-PARSED = STATE / "rays"
 QD = ("qd_json", "qd_text")
-_keeping = False
 
 
 class Source(Settings):
@@ -34,12 +29,6 @@ class Source(Settings):
     transmitter: Text | None = None
     receiver: Text | None = None
     angle_unit: Literal["deg", "rad"] | None = None
-
-
-def keep_parsed() -> None:
-    """From now on, leave what is parsed in the working folder for other processes. The API writes nothing."""
-    global _keeping
-    _keeping = True
 
 
 def check_size(source: Source) -> None:
@@ -69,27 +58,14 @@ def read_links(source: Source, carrier_ghz: float | None = None) -> Links:
     check_size(source)
     own = Source(**{key: getattr(source, key) for key in Source.model_fields})
     path = Path(own.path).expanduser()
-    readers = [file_digest(each) for each in sorted(Path(__file__).parents[1].rglob("*.py"))]
     with reading(source.path):
-        links = _links(own, digest([file_digest(path), own.model_dump(), readers]))
+        links = _links(own, key_of(path, own.model_dump()))
         return qd_phases.with_path_length(links, carrier_ghz) if identify(path) in QD else links
 
 
 @lru_cache(maxsize=2)
 def _links(source: Source, key: str) -> Links:
-    kept = PARSED / f"{key}.npz"
-    try:
-        with kept.open("rb") as file, np.load(file) as archive:
-            return _unpacked(archive)
-    except DAMAGED:
-        warn(f"{kept}: damaged or cut off; reading {source.path} again")
-    except OSError:
-        pass
-    links = _parse(source)
-    if _keeping:
-        with atomic(kept) as temporary:
-            np.savez(temporary, **_packed(links))
-    return links
+    return _unpacked(parsed_once("rays", key, source.path, lambda: _packed(_parse(source))))
 
 
 def _packed(links: Links) -> dict[str, Any]:

@@ -1,0 +1,122 @@
+"""An element's pattern from the user's file. Its frame has boresight along z, and the surface's x and y."""
+
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from darisa.model.band import Band
+from darisa.model.element import PowerGain, power_gain
+from darisa.model.geometry import Array
+from darisa.readers.antennas import far_fields
+from darisa.readers.antennas.frequencies import at_carrier
+from darisa.readers.formats import CUT, antenna_format, identify, reading
+from darisa.support.digests import file_digest
+from darisa.support.errors import InputError
+from darisa.support.messages import warn_once
+
+MAX_BYTES = 200 * 10**6
+WIDEST_STEP_DEG = 60
+
+
+class Table(NamedTuple):
+    """The power `gain`, (θ, φ), on rising angles in degrees. `phi` closes its circle."""
+
+    theta: np.ndarray
+    phi: np.ndarray
+    gain: np.ndarray
+
+    def towards(self, directions: np.ndarray) -> np.ndarray:
+        """Interpolated, and 0 beyond the table's θ. `directions`, (..., 3), are along x, y and boresight."""
+        from scipy.interpolate import interpn  # slow to import
+
+        x, y, ahead = np.moveaxis(directions, -1, 0)
+        theta = np.degrees(np.arccos(ahead.clip(-1, 1))).round(9)
+        phi = self.phi[0] + (np.degrees(np.arctan2(y, x)) - self.phi[0]) % 360
+        points = np.stack([theta, phi], axis=-1)
+        return interpn((self.theta, self.phi), self.gain, points, bounds_error=False, fill_value=0)
+
+
+class Patterns(NamedTuple):
+    read: str
+    frequencies_ghz: np.ndarray
+    tables: list[Table]
+
+    def at(self, carrier_ghz: float | None) -> Table:
+        gains = np.array([each.gain for each in self.tables])
+        return self.tables[0]._replace(gain=at_carrier(self.frequencies_ghz, gains, carrier_ghz))
+
+
+def pattern_of(array: Array, band: Band) -> PowerGain:
+    """The power gain of this end's elements, at the carrier."""
+    if not array.pattern_path:
+        return partial(power_gain, array.pattern)
+    with reading(array.pattern_path):
+        return read_patterns(array.pattern_path).at(band.carrier_ghz).towards
+
+
+def read_patterns(name: str) -> Patterns:
+    path = Path(name).expanduser()
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError(f"is past the limit of {MAX_BYTES / 1e6:.0f} MB; export fewer frequencies or angles")
+    return _read(name, file_digest(path))
+
+
+@lru_cache(maxsize=2)
+def _read(name: str, content: str) -> Patterns:
+    path = Path(name).expanduser()
+    reader = {"ffd": far_fields.read_ffd, "cst": far_fields.read_cst}.get(antenna_format(path) or "")
+    if reader is None and identify(path) != "text":
+        raise InputError("should be a far field from HFSS (.ffd) or CST (text), or a CSV of θ, φ and gain")
+    found = (reader or far_fields.read_csv)(path)
+    for doubt in found.doubts:
+        warn_once(f"{name}: {doubt}")
+    tables = [_table(each) for each in found.samples.values()]
+    if any(each.gain.shape != tables[0].gain.shape for each in tables):
+        raise InputError(f"should have the same directions at every frequency; {CUT}")
+    if (last := tables[0].theta[-1]) != 90 and last < 175:
+        warn_once(f"{name}: ends at θ = {last:g}°, so nothing is heard from beyond that; {CUT}")
+    return Patterns(found.read, np.array(list(found.samples)), tables)
+
+
+def _table(samples: far_fields.Samples) -> Table:
+    theta, phi, power, absolute = samples
+    if not power.any() or power.min() < 0:
+        raise InputError("should have some gain, and no negative power")
+    if len(np.unique([theta, phi], axis=1).T) < len(theta):
+        raise InputError("has a direction twice; give several frequencies a column frequency_ghz")
+    # A θ below 0 or above 180° lies on the other side of the axis.
+    theta = (theta + 180) % 360 - 180
+    phi = np.where((theta < 0) & (theta > -180), phi + 180, phi).round(2) % 360
+    thetas, rows = np.unique(np.abs(theta).round(2), return_inverse=True)
+    phis, columns = np.unique(phi.round(2), return_inverse=True)
+    _check_coverage(thetas, phis)
+    gain = np.full((len(thetas), len(phis)), np.nan)
+    gain[rows, columns] = power
+    for pole in np.flatnonzero(thetas % 180 == 0):  # one direction, under any φ
+        gain[pole] = np.nanmean(gain[pole])
+    if np.isnan(gain).any():
+        raise InputError(f"its directions do not fill a grid of θ and φ; {CUT}")
+    table = Table(thetas, np.append(phis, phis[0] + 360), np.column_stack([gain, gain[:, 0]]))
+    return table if absolute else table._replace(gain=table.gain / _mean_over_sphere(table))
+
+
+def _check_coverage(thetas: np.ndarray, phis: np.ndarray) -> None:
+    planes = np.unique(phis % 180)
+    if len(planes) < 3 or len(thetas) < 3:
+        name, angles = ("φ", planes) if len(planes) < 3 else ("θ", thetas)
+        where = " and ".join(f"{each:g}°" for each in angles)
+        raise InputError(
+            f"holds only a cut, at {name} = {where}, and rays come from all sides; export it in 3D"
+        )
+    *_, second, widest = np.sort(np.diff(phis, append=phis[0] + 360))
+    if widest > min(WIDEST_STEP_DEG, 1.5 * second) or thetas[0] > WIDEST_STEP_DEG:
+        raise InputError("should cover every φ, and θ from the boresight along +z; or is the file cut off?")
+
+
+def _mean_over_sphere(table: Table) -> float:
+    theta = np.radians(table.theta)
+    rings = np.trapezoid(table.gain, table.phi) / 360
+    covered = (np.cos(theta[0]) - np.cos(theta[-1])) / 2
+    return float(covered * np.trapezoid(rings * np.sin(theta), theta) / np.trapezoid(np.sin(theta), theta))

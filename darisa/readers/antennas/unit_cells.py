@@ -1,0 +1,153 @@
+"""An element's measured states, from a CSV or from a folder with a Touchstone file for each."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from darisa.model.band import NARROW, Band
+from darisa.model.element import Element
+from darisa.model.hull import widest
+from darisa.readers.antennas.frequencies import at_carrier, of_rows
+from darisa.readers.antennas.touchstone import ACTIVE, read_network
+from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
+from darisa.readers.formats import TOUCHSTONE_SUFFIX, antenna_format, identify, reading
+from darisa.support.errors import InputError
+from darisa.support.messages import warn_once
+
+MOST_STATES = 4096
+MOST_DRIFT_DEG = 20
+SCHEMA = Schema(
+    {
+        "amplitude": Column(0, 1, if_present=True),
+        "amplitude_db": Column(-600, 0, if_present=True),
+        **dict.fromkeys(("phase_deg", "phase"), Column(-3600, 3600)),
+        "phase_rad": Column(-20, 20),
+        **dict.fromkeys(("frequency_ghz", "freq_ghz"), Column(1e-6, 1e6, if_present=True)),
+        "code": Column(optional=True),
+    },
+    required=(),
+    forms=(("phase_deg",), ("phase_rad",)),
+    subject="each state's phase",
+    vaguer=(("phase",),),
+)
+
+
+class State(NamedTuple):
+    """`values`, (frequencies, 2), are its amplitude and unwrapped phase. `source` is its row or file."""
+
+    source: str
+    frequencies_ghz: np.ndarray
+    values: np.ndarray
+
+    def at(self, carrier_ghz: float | None) -> np.ndarray:
+        return at_carrier(self.frequencies_ghz, self.values, carrier_ghz)
+
+
+def with_states(element: Element, bits: int | None, band: Band = NARROW) -> Element:
+    """The element with the 2^b states that its file gives at the carrier. Without `bits`, with all."""
+    assert element.path
+    with reading(element.path):
+        states = read_cell(element.path)
+        values = np.array([state.at(band.carrier_ghz) for state in states])
+        if not values[:, 0].any():
+            raise InputError("every amplitude is 0")
+        needed = (len(states) - 1).bit_length()
+        if bits and bits > needed:
+            raise InputError(f"has {len(states)} states, not {2**bits}; set scheme.bits={needed}")
+    count = 2 ** (bits or needed)
+    kept = widest(values[:, 0] * np.exp(1j * values[:, 1]), count)
+    if (drift := _drift_deg([states[each] for each in kept], band)) > MOST_DRIFT_DEG:
+        warn_once(
+            f"{element.path}: its states drift by {drift:.0f}° against each other over the band, "
+            "and only those at the carrier are used"
+        )
+    codes = np.resize(kept, count)  # spare codes repeat the first states
+    chosen = {"states": tuple(map(tuple, values[codes].tolist()))}
+    return element.model_copy(update=chosen | {"sources": tuple(states[each].source for each in codes)})
+
+
+def _drift_deg(states: list[State], band: Band) -> float:
+    """The most that the difference between two states' phases changes from one edge to the other."""
+    if not band.carrier_ghz:
+        return 0.0
+    edges = band.carrier_ghz + np.array([-1, 1]) * band.width_mhz / 2000
+    turns = [np.diff(np.interp(edges, each.frequencies_ghz, each.values[:, 1])) for each in states]
+    return float(np.degrees(np.ptp(turns)))
+
+
+def read_cell(name: str) -> list[State]:
+    path = Path(name).expanduser()
+    if antenna_format(path) == "touchstone":
+        raise InputError("is one state; give the folder that has a Touchstone file for each")
+    if not path.is_dir() and identify(path) != "text":
+        raise InputError("should be a CSV table with a row per state, or a folder of Touchstone files")
+    states = (
+        [_of_network(each) for each in touchstone_files(path)] if path.is_dir() else _of_table(name, path)
+    )
+    if not 2 <= len(states) <= MOST_STATES:
+        raise InputError(f"has {len(states)} states, and an element needs from 2 to {MOST_STATES:,}")
+    return states
+
+
+def touchstone_files(folder: Path) -> list[Path]:
+    """By name, with numbers in rising order: state2 before state10."""
+
+    def order(path: Path) -> list[str | float]:
+        parts = re.split(r"(\d+(?:\.\d+)?)", path.stem)
+        return [float(part) if place % 2 else part for place, part in enumerate(parts)]
+
+    files = (each for each in folder.iterdir() if TOUCHSTONE_SUFFIX.fullmatch(each.suffix))
+    return sorted((each for each in files if not each.name.startswith(".")), key=order)
+
+
+def _of_network(path: Path) -> State:
+    with reading(path.name):
+        network = read_network(path)
+        if network.ports > 2:
+            raise InputError(f"has {network.ports} ports; a state is S21 of a two-port, or S11 of a one-port")
+        weights = network.scattering[:, -1, 0]
+        if np.abs(weights).max() > ACTIVE:
+            raise InputError(f"is not passive: its amplitude reaches {np.abs(weights).max():.2f}")
+    values = np.column_stack([np.abs(weights).clip(max=1), np.unwrap(np.angle(weights))])
+    return State(path.name, network.frequencies_ghz, values)
+
+
+def _of_table(name: str, path: Path) -> list[State]:
+    columns, units = read_table(path, SCHEMA)
+    phases, by_frequency = _phases(name, columns, units), of_rows(columns)
+    if len({len(each) for each in by_frequency.values()}) > 1:
+        raise InputError("should list the same states, in the same order, at every frequency")
+    rows = np.array(list(by_frequency.values()))  # (frequencies, states)
+    if "code" in columns and (np.diff(columns["code"][rows]) <= 0).any():
+        raise InputError("its rows should be in the order of their codes")
+    values = np.stack([_amplitudes(name, columns, len(phases))[rows], np.unwrap(phases[rows], axis=0)], -1)
+    frequencies = np.array(list(by_frequency))
+    return [State(f"row {row + 1}", frequencies, values[:, state]) for state, row in enumerate(rows[0])]
+
+
+def _amplitudes(name: str, columns: dict[str, np.ndarray], count: int) -> np.ndarray:
+    if {"amplitude", "amplitude_db"} <= columns.keys():
+        raise InputError("the header should give the amplitude in one way: amplitude or amplitude_db")
+    if "amplitude_db" in columns:
+        return 10 ** (columns["amplitude_db"] / 20)
+    if "amplitude" not in columns:
+        warn_once(f"{name}: has no column amplitude or amplitude_db, so its states are taken to lose nothing")
+    return columns.get("amplitude", np.ones(count))
+
+
+def _phases(name: str, columns: dict[str, np.ndarray], units: dict[str, str]) -> np.ndarray:
+    """In radians."""
+    if "rad" in units.get("phase_deg", "").lower() or "deg" in units.get("phase_rad", "").lower():
+        raise InputError("its header and its units row disagree on the unit of the phase")
+    if "phase_rad" in columns:
+        return columns["phase_rad"]
+    (given,) = (columns[each] for each in ("phase_deg", "phase") if each in columns)
+    small = np.abs(given).max() < FULL_TURN
+    if small and "phase" in columns:
+        warn_once(f"{name}: no phase passes 2π, so they are read as radians; name it phase_rad or phase_deg")
+        return given
+    if small and given.any():
+        warn_once(f"{name}: every phase_deg is below 6.3°; if they are radians, name the column phase_rad")
+    return np.radians(given)

@@ -1,0 +1,42 @@
+"""Slow files are parsed once for a whole build, and kept in the working folder for its other processes."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from darisa.support.digests import digest, file_digest
+from darisa.support.files import DAMAGED, STATE, atomic
+from darisa.support.messages import warn
+
+_keeping = False
+
+
+def keep_parsed() -> None:
+    """From now on. The API never calls this, and so writes nothing."""
+    global _keeping
+    _keeping = True
+
+
+def key_of(path: Path, options: Any = None) -> str:
+    """It changes with the file, with how it is read, and with the readers' own code."""
+    readers = [file_digest(each) for each in sorted(Path(__file__).parent.rglob("*.py"))]
+    return digest([file_digest(path), options, readers])
+
+
+def parsed_once(kind: str, key: str, name: str, parse: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """The arrays that `parse` gives for the file `name`."""
+    kept = STATE / kind / f"{key}.npz"
+    try:
+        with kept.open("rb") as file, np.load(file) as archive:
+            return dict(archive)
+    except DAMAGED:
+        warn(f"{kept}: damaged or cut off; reading {name} again")
+    except OSError:
+        pass
+    arrays = parse()
+    if _keeping:
+        with atomic(kept) as temporary:
+            np.savez(temporary, **arrays)
+    return arrays
