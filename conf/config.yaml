@@ -37,6 +37,9 @@ interference:
   inr_db: 10.0
   offset: 0
   known: true
+eavesdropper:
+  antennas: 0
+  snr_db: null
 element:
   response: ideal
   path: null

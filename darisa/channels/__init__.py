@@ -53,6 +53,7 @@ class ChannelModel(Choice):
     users_are_links: ClassVar[bool] = False  # each user takes a link of the file, picked by the seed
     holds_all_users: ClassVar[bool] = False  # one draw has the columns of them all
     moves: ClassVar[bool] = False
+    is_gaussian: ClassVar[bool] = False
     has_gains: ClassVar[bool] = False  # that can be real ones, as a link budget needs
     widest: ClassVar[float] = np.inf  # surface, in wavelengths
 
@@ -106,6 +107,7 @@ class GaussianModel(ChannelModel):
     """H_w = F_r W F_tᴴ, whose factors follow the aperture rather than the number of elements."""
 
     moves = True
+    is_gaussian = True
 
     delay_spread_ns: DelaySpread = 100.0
 

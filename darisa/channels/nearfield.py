@@ -63,10 +63,11 @@ class NearField(ChannelModel):
             sight = fixed or sight_at(self.azimuth_deg + rng.uniform(-sector_deg, sector_deg))
             matrix = sight.moved(movement) if movement else sight.still
             if scatter is None or self.rice_db is None:
-                return Channel((matrix,), sight.dof)
+                return Channel((matrix,), sight.dof, ray_cosines=sight.cosines, ray_gains=sight.gains)
             share = 1 / (1 + 10 ** (self.rice_db / 10))
             mixed = np.sqrt(1 - share) * matrix + np.sqrt(share) * scatter(index, rng, movement).matrix()
-            return Channel((mixed,), min(aperture_dof(rx), aperture_dof(tx)))
+            dof, gains = min(aperture_dof(rx), aperture_dof(tx)), np.sqrt(1 - share) * sight.gains
+            return Channel((mixed,), dof, ray_cosines=sight.cosines, ray_gains=gains)
 
         return draw
 

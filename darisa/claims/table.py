@@ -9,6 +9,7 @@ from darisa.claims import findings, probes, receivers, simulated
 from darisa.claims.bandwidth import bandwidth
 from darisa.claims.rules import FAILS, HOLDS, IN_PART, OURS, Claim
 from darisa.claims.task import Task
+from darisa.claims.uses import uses
 from darisa.support.files import write_csv, write_text
 
 # Each takes the figure that it is named after.
@@ -30,7 +31,7 @@ JUDGES = {
 
 def write(task: Task, folder: Path) -> str:
     claims = [claim for name, layout in task.figures.items() for claim in JUDGES[name](layout)]
-    for position, probe in enumerate((*probes.PROBES, bandwidth)):
+    for position, probe in enumerate((*probes.PROBES, bandwidth, uses)):
         claims += probe(np.random.default_rng([task.seed, position]))
     claims = [claim if claim.verdict == FAILS else claim._replace(why="") for claim in claims]
     claims.sort(key=lambda claim: (claim.source == OURS, claim.source))

@@ -96,5 +96,7 @@ def _rays(name: str, pairs: list[tuple[str, str]]) -> dict[str, object]:
     print(
         "\nThis scales every link to snr_db. To keep the gains, add a power such as budget.tx_power_dbm=23."
     )
+    print("It learns the channel from pilots. To take it as known, leave out the two estimation keys.")
     overrides: dict[str, object] = {f"channel.{key}": value for key, value in chosen.items()}
+    overrides |= {"estimation": "pilots", "estimation.prior": "rays"}
     return overrides | ({"channel.links": "sample", "realizations": SAMPLE} if len(links) > SAMPLE else {})

@@ -18,7 +18,7 @@ class Rule(NamedTuple):
 
 
 def _tx_changes(scenario: Scenario) -> bool:
-    return scenario.system.tx.phases in ("agile", "optimized")
+    return scenario.system.tx.phases in ("agile", "optimized", "scrambled")
 
 
 def _certified(scenario: Scenario) -> bool:
@@ -207,6 +207,30 @@ RULES = [
         "band.carrier_ghz",
         "a value is required for a near field in metres, or over a band",
         lambda run: run.channel.needs_carrier(run.band) and not run.band.carrier_ghz,
+    ),
+    Rule(
+        "system.tx.phases",
+        "scrambled needs more elements on a transmit DARISA than its 2·K·N·F real equations",
+        lambda run: (
+            run.system.tx.scrambles
+            and run.system.tx.per_darisa
+            <= 2 * run.system.agility * run.system.rx.count * run.band.subcarriers
+        ),
+    ),
+    Rule(
+        "link.waveform",
+        "ofdm does not cover scrambled phases or an eavesdropper",
+        lambda run: run.link.waveform == "ofdm" and (run.system.tx.scrambles or run.eavesdropper.antennas),
+    ),
+    Rule(
+        "eavesdropper.antennas",
+        "needs a draw of its own, which channel=file and a link budget do not give",
+        lambda run: run.eavesdropper.antennas and (run.channel.holds_all_users or run.budget.is_on),
+    ),
+    Rule(
+        "eavesdropper.snr_db",
+        "needs eavesdropper.antennas",
+        lambda run: run.eavesdropper.snr_db is not None and not run.eavesdropper.antennas,
     ),
     *(rule for side in ("rx", "tx") for rule in _of_side(side)),
 ]

@@ -30,6 +30,7 @@ def memory_by_key(config: Config) -> Memory:
         config.estimation,
         config.impairments,
         config.link,
+        config.eavesdropper,
     ):
         parts.update(part.memory(sizes) if part else {})
     batch = min(config.batch_size, config.realizations)

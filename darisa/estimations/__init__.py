@@ -20,6 +20,10 @@ class Estimation(Choice):
         """From other realizations of the channel."""
         return False
 
+    @property
+    def finds_rays(self) -> bool:
+        return False
+
     def completed(self, streams: int) -> Self:
         """With the defaults that follow from M."""
         return self

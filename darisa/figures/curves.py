@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from darisa.figures.labels import LABELS, LOGARITHMIC, SPECTRA, metric_label
+from darisa.figures.labels import LABELS, LOGARITHMIC, SPECTRA, THEORIES, metric_label
 from darisa.figures.layout import Sheet
 from darisa.figures.text import drawable, tick
 from darisa.figures.verdicts import break_even
@@ -66,9 +66,10 @@ def draw(
             add_key(axes, curve, **style | {"color": "0.3", "marker": "o", "markerfacecolor": face})
         if metric == "channel_eigenvalues":
             _mark_counts(axes, line, rows, style["color"])
-        if sheet.theory and not sheet.cdf and metric in ("edof", "rank"):
-            theories.append((rows[rows["metric"] == "dof_theory"].sort_values("x"), style["color"]))
-    _theories(axes, theories, sheet.joined)
+        if sheet.theory and not sheet.cdf and metric in THEORIES:
+            theories.append((rows[rows["metric"] == THEORIES[metric][0]].sort_values("x"), style["color"]))
+    if theories:
+        _theories(axes, theories, sheet.joined, THEORIES[metric][1])
     if sheet.break_even and (found := break_even(sheet, metric, table)):
         axes.plot(*found, linestyle="", zorder=4, **EVEN)
         add_key(axes, "break-even", **EVEN)
@@ -115,7 +116,7 @@ def _upper_bounds(axes: Axes, line: pd.DataFrame, style: dict[str, Any], aside: 
     return seen
 
 
-def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool) -> None:
+def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool, name: str) -> None:
     """One black line if all curves share it. Otherwise each has its colour, in dots that take turns."""
     distinct = {(tuple(rows["x"]), tuple(rows["mean"]), colour) for rows, colour in theories}
     if len({each[:2] for each in distinct}) == 1:
@@ -129,8 +130,7 @@ def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool
         else:
             for x, dof in zip(rows["x"], rows["mean"], strict=True):
                 axes.plot([x - 0.4, x + 0.4], [dof, dof], zorder=1.5, **style)
-    if theories:
-        add_key(axes, "DoF, Theorem 1" if len(theories) == 1 else "Theorem 1, by colour", linestyle=":")
+    add_key(axes, name if len(theories) == 1 else f"{name.removeprefix('DoF, ')}, by colour", linestyle=":")
 
 
 def passes_theory(sheet: Sheet, table: pd.DataFrame) -> bool:
@@ -160,6 +160,8 @@ def _mark_counts(axes: Axes, line: pd.DataFrame, rows: pd.DataFrame, colour: Any
 
 def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
     axes.set(xlabel=drawable(sheet.x_label), ylabel=metric_label(metric, sheet.percentile))
+    if sheet.share_of:
+        axes.set_ylabel(f"{LABELS[metric].split(' (')[0]}, as a share")
     if metric in LOGARITHMIC and any(np.size(line.get_ydata()) for line in axes.lines):
         axes.set(**{"xscale" if sheet.cdf else "yscale": "log"})
     if sheet.cdf:

@@ -1,5 +1,7 @@
 """The metrics that a figure can show, with their axis labels."""
 
+from collections.abc import Sequence
+
 LABELS = {
     "edof": "EDoF",
     "gain_db": "Gain (dB)",
@@ -15,6 +17,11 @@ LABELS = {
     "net_rate": "Net rate (bit/symbol)",
     "rate_mbps": "Rate (Mbit/s)",
     "nmse_db": "Estimation error (dB)",
+    "angle_error_deg": "Angle error (°)",
+    "angle_bound_deg": "Cramér-Rao bound (°)",
+    "eavesdropper_rate": "Eavesdropper's rate (bit/symbol)",
+    "secrecy_rate": "Secrecy rate (bit/symbol)",
+    "ber_eavesdropper": "Eavesdropper's bit error rate",
     "power_w": "Receiver power (W)",
     "efficiency": "Efficiency (Mbit/J)",
     "ber_zf": "Bit error rate, zero forcing",
@@ -31,11 +38,23 @@ LABELS = {
 }
 # Drawn against their index rather than a swept key.
 SPECTRA = ("eigenvalues", "channel_eigenvalues")
-LOGARITHMIC = ("seconds", "ber_zf", "ber_lmmse")
+LOGARITHMIC = ("seconds", "ber_zf", "ber_lmmse", "ber_eavesdropper", "angle_error_deg", "angle_bound_deg")
+# What `theory: true` draws beside a metric: its column, and its name in the legend.
+THEORIES = {
+    "edof": ("dof_theory", "DoF, Theorem 1"),
+    "rank": ("dof_theory", "DoF, Theorem 1"),
+    "angle_error_deg": ("angle_bound_deg", "Cramér-Rao bound"),
+}
+LISTENING: dict[str, Sequence[object]] = {"eavesdropper.antennas": range(1, 1000)}
 # The settings without which a run has no such column.
-NEEDS: dict[str, dict[str, list[object]]] = {
+NEEDS: dict[str, dict[str, Sequence[object]]] = {
+    "eavesdropper_rate": LISTENING,
+    "secrecy_rate": LISTENING,
     "ber_zf": {"link.modulation": ["qpsk", "16qam"]},
     "ber_lmmse": {"link.modulation": ["qpsk", "16qam"]},
+    "ber_eavesdropper": LISTENING | {"link.modulation": ["qpsk", "16qam"]},
+    "angle_error_deg": {"estimation": ["pilots"], "estimation.prior": ["rays"]},
+    "angle_bound_deg": {"estimation": ["pilots"], "estimation.prior": ["rays"]},
     "nmse_db": {"estimation": ["pilots"]},
     "gain_bound_db": {"optimizer": ["direct"], "optimizer.certificate": [True]},
     "capacity_bound": {"optimizer": ["capacity"], "optimizer.certificate": [True]},

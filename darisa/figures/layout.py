@@ -31,6 +31,7 @@ class Sheet(Settings):
     cost: str | None  # of a grid of designs, whose points are named by their x
     require: list[float]
     break_even: tuple[str, str] | None
+    share_of: str | None
     cdf: bool
     map: bool
     percentile: float | None

@@ -71,6 +71,7 @@ def design_figure(run: Run, realization: int) -> Figure:
             for number, name in enumerate(names):
                 beams.append(left.add_subplot(grid[row + len(layers) + number, column]))
                 _beam(beams[-1], levels[slot, number], top)
+                _directions(beams[-1], run.table.iloc[index])
                 beams[-1].set(
                     xlabel="$x$ cosine" * (number == len(names) - 1),
                     ylabel=f"{name}\n$y$ cosine" * (column == 0),
@@ -81,6 +82,8 @@ def design_figure(run: Run, realization: int) -> Figure:
                 maps[0].images[0], ax=beside, label="Phase", aspect=12 * len(layers), pad=0.02
             )
             bar.set_ticks([0, np.pi, 2 * np.pi], labels=["0", "π", "2π"])
+        if beams[0].lines:
+            left.legend(handles=beams[0].lines, loc="outside lower center", ncols=2)
         first = beams[: columns * len(names)]
         left.colorbar(first[0].images[0], ax=first, label="Gain (dBi)", aspect=12 * len(names), pad=0.02)
         _eigenvalues(right.add_subplot(right.add_gridspec(rows // each, 1)[0]), run.table.iloc[index])
@@ -167,6 +170,16 @@ def _beam(axes: Axes, levels: np.ndarray, top: float) -> None:
     image.set_clip_path(Circle((0, 0), 1, transform=axes.transData))
     axes.set(xticks=[-1, 0, 1], yticks=[-1, 0, 1])
     axes.grid(False)
+
+
+def _directions(axes: Axes, row: Any) -> None:
+    """Each user's strongest ray, and the nearest one that was found, if the run looked for rays."""
+    for name, label, marker in (("true", "strongest ray", "o"), ("found", "found", "+")):
+        x, y = (row.filter(regex=f"^{name}_{axis}_").to_numpy(float) for axis in "xy")
+        if len(x):
+            axes.plot(
+                x, y, marker, color="red", fillstyle="none", markersize=6, markeredgewidth=0.8, label=label
+            )
 
 
 def _eigenvalues(axes: Axes, row: Any) -> None:

@@ -133,7 +133,8 @@ def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
         needed = NEEDS.get(metric, {})
         if not any(all(each.get(key) in values for key, values in needed.items()) for each in settings):
             wanted = " and ".join(
-                f"{key}={'|'.join(map(str, values)).lower()}" for key, values in needed.items()
+                key if isinstance(values, range) else f"{key}={'|'.join(map(str, values)).lower()}"
+                for key, values in needed.items()
             )
             raise InputError(f"metrics: {metric} needs {wanted}")
 
@@ -158,6 +159,7 @@ def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
         cost=panel.cost if panel.grid else None,
         require=panel.require,
         break_even=panel.break_even,
+        share_of=panel.share_of,
         cdf=panel.cdf,
         map=panel.map,
         percentile=panel.percentile,

@@ -61,6 +61,7 @@ class Panel(Settings):
     cost: str = "power_w"
     require: list[Number] = Field(default_factory=list)
     break_even: tuple[str, str] | None = None
+    share_of: str | None = None
     cdf: Flag = False
     map: Flag = False
     percentile: Annotated[float, Field(strict=True, gt=0, lt=100)] | None = None
@@ -88,6 +89,10 @@ class Panel(Settings):
         labels = {", ".join(filter(None, each)) for each in product(self.groups, self.curves)}
         if self.break_even and not (set(self.break_even) <= labels and self.x and not self.y):
             raise ValueError(f"break_even: needs an x, and two of the curves {'; '.join(sorted(labels))}")
+        if self.share_of and (self.share_of not in labels or not self.x or self.y or self.percentile):
+            raise ValueError(f"share_of: needs means along an x, and one of {'; '.join(sorted(labels))}")
+        if self.share_of and (self.theory or any(each.endswith("_db") for each in self.metrics)):
+            raise ValueError("share_of: takes no theory, and no metric in dB")
         return self
 
     @model_validator(mode="after")

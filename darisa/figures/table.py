@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from darisa.figures.labels import SPECTRA
+from darisa.figures.labels import SPECTRA, THEORIES
 from darisa.figures.layout import Layout, Point, Sheet
 from darisa.figures.places import map_values
 from darisa.results.run_folder import Results, read_results
@@ -54,6 +54,8 @@ def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
 def _point_rows(sheet: Sheet, point: Point) -> Iterator[tuple[Any, ...]]:
     """The COLUMNS from x on."""
     results = _with_user_rate(sheet, read_results(Path(point.folder)))
+    if sheet.share_of:
+        results = _as_shares(sheet, point, results)
     if sheet.map:
         for metric, x, y, value, short in map_values(Path(point.folder), sheet.metrics, results):
             yield x, metric, value, np.nan, np.nan, 1, int(short), y, "link"
@@ -62,6 +64,17 @@ def _point_rows(sheet: Sheet, point: Point) -> Iterator[tuple[Any, ...]]:
     counts = len(results["realization"]), sum(shortfalls(results).values())
     for metric, place, estimate in _values(sheet, point, results):
         yield place, metric, *estimate, *counts, point.y, statistic
+
+
+def _as_shares(sheet: Sheet, point: Point, results: Results) -> Results:
+    """Each metric over the mean of another curve's. On as many realizations, the two are paired."""
+    other = next(each for each in sheet.points if (each.label, each.x) == (sheet.share_of, point.x))
+    whole, shares = _with_user_rate(sheet, read_results(Path(other.folder))), {}
+    for metric in results.keys() & whole.keys() & set(sheet.metrics):
+        mean = whole[metric].mean()
+        paired = whole[metric] if len(whole[metric]) == len(results[metric]) else mean
+        shares[metric] = 1 + (results[metric] - paired) / mean
+    return results | shares
 
 
 def _with_user_rate(sheet: Sheet, results: Results) -> Results:
@@ -76,7 +89,8 @@ def _with_user_rate(sheet: Sheet, results: Results) -> Results:
 
 def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str, Any, Interval]]:
     summary = summarize(results)
-    extra = ["dof_theory"] * sheet.theory + ["channel_dof_theory", "channel_dof"] * (
+    theories = [THEORIES[each][0] for each in sheet.metrics if each in THEORIES] or ["dof_theory"]
+    extra = theories * sheet.theory + ["channel_dof_theory", "channel_dof"] * (
         "channel_eigenvalues" in sheet.metrics
     )
     for metric in dict.fromkeys(sheet.metrics + extra + ([sheet.cost] if sheet.cost else [])):

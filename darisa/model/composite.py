@@ -19,7 +19,9 @@ class Channel:
     prediction of its rank, min(d_r, d_t). `links` are its users' places in the user's file. `interferers`,
     (N·N_r, I), is what each element hears of each interferer at unit power. `coupled_interferers` is the
     same from transmitters whose elements couple, if they do. `position` is a single link's x and y in metres,
-    and `user_powers`, (U,), each user's mean power per entry under a link budget.
+    and `user_powers`, (U,), each user's mean power per entry under a link budget. A channel of rays has the
+    arrival of each user's strongest ray in `ray_cosines`, (U, 2), and in `ray_gains`, (1, M·N_t), what that
+    ray brings from each transmit element.
     """
 
     factors: tuple[np.ndarray, ...]
@@ -29,6 +31,8 @@ class Channel:
     coupled_interferers: np.ndarray | None = None
     position: np.ndarray | None = None
     user_powers: np.ndarray | None = None
+    ray_cosines: np.ndarray | None = None
+    ray_gains: np.ndarray | None = None
 
     def matrix(self) -> np.ndarray:
         """H_w itself."""
@@ -66,7 +70,8 @@ class Channel:
 
     def over(self, power: float) -> "Channel":
         """With its power divided by `power`."""
-        return replace(self, factors=(self.factors[0] / np.sqrt(power), *self.factors[1:]))
+        gains = None if self.ray_gains is None else self.ray_gains / np.sqrt(power)
+        return replace(self, factors=(self.factors[0] / np.sqrt(power), *self.factors[1:]), ray_gains=gains)
 
     def _core(self) -> np.ndarray:
         """A matrix no larger than the factors, with the singular values of H_w."""

@@ -40,6 +40,9 @@ class LineOfSight:
         self.dof = ray_dof(rx, tx, *(each / _lengths(each)[:, None] for each in seen))
         waves = self._waves(self.offsets)
         self.still = waves if band.subcarriers > 1 else waves[0]
+        # As one ray, which it is from afar: its direction, and what it brings to the surface's middle.
+        self.cosines = (centre @ self.frames[0][:2].T / distance)[None]
+        self.gains = waves[len(waves) // 2, [np.hypot(*rx.positions.T).argmin()]]
 
     def moved(self, movement: Movement) -> np.ndarray:
         """H_w, (T·F, N·N_r, M·N_t), as the transmitter slides along a random level heading."""

@@ -4,6 +4,7 @@ Unturned, a surface stands upright and faces +x: its x is global y, and its y is
 """
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -93,8 +94,12 @@ def ray_channel(
         still = list(layers)
         layers = ((left * turn, right) for turn in turns for left, right in still)
     held = [ends if factored else (ends[0] @ ends[1],) for ends in layers]
+    strongest = [np.abs(gains).argmax()]
+    channel = partial(
+        Channel, ray_cosines=arrivals[strongest, :2], ray_gains=gains[strongest] * right[strongest]
+    )
     if band.subcarriers == 1 and turns is None:
-        return Channel(held[0], dof)
+        return channel(held[0], dof)
     if factored and not band.squint:  # then all layers share the second factor
-        return Channel((np.array([ends[0] for ends in held]), right), dof)
-    return Channel(tuple(map(np.array, zip(*held, strict=True))), dof)
+        return channel((np.array([ends[0] for ends in held]), right), dof)
+    return channel(tuple(map(np.array, zip(*held, strict=True))), dof)

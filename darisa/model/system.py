@@ -14,13 +14,17 @@ Memory = dict[str, float]  # estimated peak bytes, by the key that drives each p
 
 
 class Transmitter(Array):
-    phases: Literal["random", "zero", "agile", "optimized"]
+    phases: Literal["random", "zero", "agile", "optimized", "scrambled"]
     users: Count = 1
     power_db: tuple[Annotated[float, Field(strict=True, ge=-100, le=100)], ...] | None = None  # of each user
 
     def part(self, count: int) -> Array:
         """An array of this many of its DARISAs."""
         return Array.parse({key: getattr(self, key) for key in Array.model_fields} | {"count": count})
+
+    @property
+    def scrambles(self) -> bool:
+        return self.phases == "scrambled"
 
     @property
     def user(self) -> Array:

@@ -14,6 +14,7 @@ from darisa.support.digests import digest, input_digests
 from darisa.support.files import FORMAT
 from darisa.support.validation import Settings
 
+SCRAMBLING = 0.2  # seconds for one realization
 SECONDS_PER_ELEMENT = 3e-6  # of drawing, checking or measuring one realization
 
 
@@ -64,4 +65,5 @@ def run_task(config: Config) -> Task:
         return Task("designs", briefing, config, needs, seconds, setup)
 
     needs = {"channels": drawn, "dof": verified, "design": design_task(config.scheme)}
-    return Task("runs", config.scenario, config, needs, handling * sizes.instants + config.link.seconds())
+    measuring = handling * sizes.instants + config.link.seconds()
+    return Task("runs", config.scenario, config, needs, measuring + SCRAMBLING * system.tx.scrambles)

@@ -125,7 +125,11 @@ def require_switching(name: object, config: Config) -> None:
 def read_config(folder: Path) -> Config:
     path = folder / "config.yaml"
     try:
-        return Config.parse(yaml.safe_load(read_yaml_text(path)))
+        values = yaml.safe_load(read_yaml_text(path))
+        # Every format has this key near its end. Without the check, what is lost would take its defaults.
+        if isinstance(values, dict) and "tracking" not in values:
+            raise InputError("is cut off, as it has no key tracking")
+        return Config.parse(values)
     except yaml.YAMLError as error:
         raise InputError(f"{path}: {yaml_fault(error)}") from None
     except ValueError as error:

@@ -49,10 +49,12 @@ def counted(column: str, results: Results) -> np.ndarray:
 def summarize(results: Results) -> dict[str, Interval]:
     """Every numeric column, over the realizations."""
     numeric = (
-        column for column in results if not re.fullmatch(r"realization|status|link(_\d+)?|[xy]_m", column)
+        column
+        for column in results
+        if not re.fullmatch(r"realization|status|link(_\d+)?|[xy]_m|(true|found)_[xy]_\d+", column)
     )
     summary = {column: interval(counted(column, results), limits(column, results)) for column in numeric}
-    for column in summary.keys() & {"ber_zf", "ber_lmmse"}:
+    for column in summary.keys() & {"ber_zf", "ber_lmmse", "ber_eavesdropper"}:
         summary[column] = _error_rate(summary[column], int(results["link_bits"].sum()))
     return summary
 

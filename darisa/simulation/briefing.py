@@ -31,7 +31,7 @@ class Briefing(Settings):
     estimation: SerializeAsAny[Estimation]
     centre_only: bool
     impairments: Impairments = Impairments()
-    band: Band = NARROW  # at whose frequencies a coupling file is read
+    band: Band = NARROW  # for a coupling file, and for the squint of rays
     snr_db: float = 0.0
     element: Element = IDEAL
     pilot_bits: int | None = None
@@ -46,7 +46,9 @@ class Briefing(Settings):
         shared = ("seed", "system", "receiver", "scheme", "optimizer", "estimation")
         always = {key: getattr(scenario, key) for key in shared}
         always["centre_only"] = scenario.band.design == "centre"
-        if any(source.path for source in scenario.impairments.files.values()):
+        if scenario.estimation.finds_rays or any(
+            source.path for source in scenario.impairments.files.values()
+        ):
             always["band"] = scenario.band
         return cls(**always | _for_optimizer(scenario) | _for_pilots(scenario) | _for_interferers(scenario))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -117,11 +118,12 @@ class Source:
             links = tuple(link for each in channels for link in each.links)
             matrix = np.concatenate([channel.matrix() for channel in channels], axis=-1)
             joined = Channel((matrix,), dof, links, position=joined.position if tx.users == 1 else None)
+            joined = replace(joined, **_strongest_rays(channels))
         powers, received = self._powers(joined)
         *others, last = joined.factors
-        return replace(
-            joined, factors=(*others, last * np.sqrt(powers).repeat(tx.user.total)), user_powers=received
-        )
+        amplitudes = np.sqrt(powers).repeat(tx.user.total)
+        gains = None if joined.ray_gains is None else joined.ray_gains * amplitudes
+        return replace(joined, factors=(*others, last * amplitudes), user_powers=received, ray_gains=gains)
 
     def _powers(self, channel: Channel) -> tuple[np.ndarray, np.ndarray | None]:
         """What each user's power is multiplied by, and under a budget the mean power that then arrives."""
@@ -136,6 +138,15 @@ class Source:
             return powers / gains, None
         powers = np.minimum(powers, (drawing.most_gain or np.inf) / gains)
         return powers, powers * gains
+
+
+def _strongest_rays(users: list[Channel]) -> dict[str, Any]:
+    """Those of all users, if they have rays."""
+    return {
+        name: np.concatenate([getattr(each, name) for each in users], axis)
+        for name, axis in (("ray_cosines", 0), ("ray_gains", 1))
+        if users[0].ray_gains is not None
+    }
 
 
 def _one_stream(channel: Channel, phases: np.ndarray, *after: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from darisa.model import dof, metrics, rates
 from darisa.model.composite import Channel, middle
 from darisa.schemes import Design
+from darisa.simulation import secrecy
 from darisa.simulation.bit_check import bit_errors
 from darisa.simulation.coupling import couple
 from darisa.simulation.draw import Source
@@ -49,32 +50,42 @@ def measure(
 ) -> Measured:
     """`propagation` is the channel at time 0. With motion, its `source` gives the later ones."""
     system, saved = scenario.system, propagation
+    scrambler = secrecy.Scrambler(scenario, index, propagation, chosen) if system.tx.scrambles else None
     if scenario.motion.is_on:
         assert source
         saved, propagation = source.in_motion(index, scenario.motion)
     channel = couple(propagation, scenario.impairments, system, scenario.band)
     got = Reception(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
+    if scrambler:
+        errors = secrecy.scramble(got, channel, scrambler)
+    else:
+        errors = bit_errors(scenario, index, channel, chosen) if scenario.link.modulation else {}
     scores = score(got.blocks, got.composite, system.agility, scenario.settled_snr_db, got.whitened)
     blocks, users = middle(got.blocks, 3), user_scores(got.whitened, got.stream_snr, system.tx.users)
     costs = _costs(scenario, (scores | users)[scenario.detected_rate])
     powers = metrics.eigenvalues(got.composite).mean(axis=0).tolist()
-    row = {
+    row: dict[str, Any] = {
         "realization": index,
         **{name: scores.pop(name) for name in ("edof", "gain_db", "capacity")},
         "dof_theory": dof.dof_theory(blocks, channel.dof),
         "dof_ceiling": scores.pop("dof_ceiling"),
         "seconds": chosen.seconds,
-        "status": chosen.status,
+        "status": scrambler.status if scrambler else chosen.status,
         "rank": dof.composite_rank(middle(got.composite, 2), blocks),
         **scores,
         "capacity_random": _random_capacity(scenario, index, channel),
         **chosen.details,
-        **(bit_errors(scenario, index, channel, chosen) if scenario.link.modulation else {}),
+        **errors,
         **{f"eigenvalue_{n}": power for n, power in enumerate(powers, 1)},
         **users,
         **costs,
         **_whereabouts(channel),
     }
+    if scenario.eavesdropper.antennas:
+        row |= secrecy.overhear(
+            scenario, index, secrecy.eavesdroppers_channel(scenario, index), chosen, scrambler
+        )
+        row["secrecy_rate"] = max(row["capacity"] - row["eavesdropper_rate"], 0.0)
     arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
     if scenario.save_channel:
         arrays["channel"] = couple(saved, scenario.impairments, system, scenario.band).matrix()

@@ -34,10 +34,10 @@ class Observer:
         """The designer's view of realization `index`, and the columns that say how good it is."""
         briefing = self.briefing
         seed, system, impairments = briefing.seed, briefing.system, briefing.impairments
-        channel, columns = couple(channel, impairments, system, briefing.band), {}
+        channel, columns = couple(channel, impairments, system, briefing.band), dict[str, float]()
         tx_phases = preset_phases(seed, system, index)
         if self.sounder:
-            channel, columns["nmse_db"] = self.sounder(index, channel, tx_phases)
+            channel, columns = self.sounder(index, channel, tx_phases)
         elif impairments.csi_nmse_db is not None:
             channel = estimate(channel, impairments.csi_nmse_db, stream(seed, index, "estimate"))
         if briefing.centre_only:

@@ -16,6 +16,7 @@ NEGLIGIBLE = 1e-10  # of the strongest mode's power
 # A prior does not fit if over this share of the power lies in modes that it takes to be this weak. Any plane
 # wave stays well below it.
 MOST_OUTSIDE, RULED_OUT = 0.01, 1e-4
+CLEARLY_DB = 0.5
 MOST_DB = 30  # between the powers of the channel and of the prior; fading alone gives less
 
 
@@ -82,3 +83,11 @@ def misfit(factor: np.ndarray, truth: np.ndarray, learned: bool) -> str | None:
         cause = f"the channel's power is over {MOST_DB} dB from the prior's, which spoils the estimate"
         return f"{cause}; normalize the channel" + ("" if learned else f", or {learning}")
     return None
+
+
+def too_rich(rays_db: float, isotropic_db: float) -> str | None:
+    """A warning if the isotropic prior makes clearly less of an error than rays do, from the same pilots."""
+    if rays_db < isotropic_db + CLEARLY_DB:
+        return None
+    errors = f"rays leave an error of {rays_db:.1f} dB, and estimation.prior=isotropic {isotropic_db:.1f} dB"
+    return f"{errors}; the channel is too rich for a few rays, or too weak for them to be found"

@@ -32,10 +32,16 @@ class Reception:
             self.interferers = scenario.interferer_amplitude * each
 
     @cached_property
+    def interference(self) -> np.ndarray | None:
+        """The interferers' columns beside those of H_C."""
+        if self.interferers is None:
+            return None
+        folding = self.scenario.interference.folding(len(self.weights), self.scenario.settled_share)
+        return weighted(folded(self.interferers, folding, self.wiring), self.weights)
+
+    @cached_property
     def whitened(self) -> np.ndarray:
         """H_C as it would be in white noise alone. The receiver always knows the interference."""
-        if self.interferers is None:
+        if self.interference is None:
             return self.composite
-        folding = self.scenario.interference.folding(len(self.weights), self.scenario.settled_share)
-        blocks = folded(self.interferers, folding, self.wiring)
-        return whitening(weighted(blocks, self.weights), self.stream_snr) @ self.composite
+        return whitening(self.interference, self.stream_snr) @ self.composite

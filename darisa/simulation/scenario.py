@@ -15,6 +15,7 @@ from darisa.model.element import IDEAL, Element
 from darisa.model.impairments import Impairments
 from darisa.model.motion import Motion
 from darisa.model.power import Power
+from darisa.model.secrecy import Eavesdropper
 from darisa.model.system import Sizes, System
 from darisa.model.wiring import Wiring
 from darisa.optimizers import Optimizer
@@ -50,6 +51,7 @@ class Scenario(Settings):
     budget: Budget = Budget()
     motion: Motion = Motion()
     interference: Interference = Interference()
+    eavesdropper: Eavesdropper = Eavesdropper()
     element: Element = IDEAL
     power: Power = Power()
 

@@ -13,7 +13,8 @@ from darisa.model.rates import whitening
 from darisa.model.sampling import complex_normal
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.hardware import actuate
-from darisa.simulation.priors import isotropic_prior, learned_prior, misfit, stream_powers
+from darisa.simulation.priors import isotropic_prior, learned_prior, misfit, stream_powers, too_rich
+from darisa.simulation.sensing import sense
 from darisa.simulation.streams import stream
 from darisa.solvers import pilot_patterns
 from darisa.support.messages import preparing, warn
@@ -77,8 +78,10 @@ class Sounder:
             factor, phases, weights, Estimator(factor, self.wiring.looks(weights, factor), self.noise)
         )
 
-    def __call__(self, index: int, channel: Channel, tx_phases: np.ndarray) -> tuple[Channel, float]:
-        """A channel that holds the estimate of X and nothing else, and that estimate's error in dB."""
+    def __call__(
+        self, index: int, channel: Channel, tx_phases: np.ndarray
+    ) -> tuple[Channel, dict[str, float]]:
+        """A channel that holds the estimate of X and nothing else, and columns that say how good it is."""
         briefing, plan = self.briefing, self.plan(index)
         rng = stream(briefing.seed, index, "pilots")
         weights, sent = actuate(briefing, index, plan.phases, tx_phases, rng)
@@ -86,40 +89,66 @@ class Sounder:
             combine_transmit(channel, sent)[..., 0, :, :],
             stream_powers(channel, briefing.system.tx),
         )
+        heard, white = self.wiring.looks(weights, truth), None
+        heard += np.sqrt(self.noise) * complex_normal(rng, heard.shape)
+        if channel.interferers is not None:
+            heard, white = self._among_interferers(
+                heard, self.wiring.looks(weights, channel.interferers), rng
+            )
+        linear = self._linear(plan, heard, white, powers).reshape(truth.shape)
+        guess, columns = linear, dict[str, float]()
+        if briefing.estimation.finds_rays:
+            rows = np.vstack([self.wiring.on_surface(each, len(plan.factor)) for each in plan.weights])
+            looks = heard.reshape(-1, *heard.shape[-2:])
+            guess, columns = sense(briefing, channel, sent, _whitened(white, rows), looks, self.noise)
+            guess = guess.reshape(truth.shape)
         if index < CHECKED and not self.doubt:
-            self.doubt = misfit(plan.factor, truth / np.sqrt(powers), briefing.estimation.learns)
+            if briefing.estimation.finds_rays:
+                self.doubt = too_rich(_error_db(guess, truth), _error_db(linear, truth))
+            else:
+                self.doubt = misfit(plan.factor, truth / np.sqrt(powers), briefing.estimation.learns)
             if self.doubt:
                 warn(f"estimation.prior: {self.doubt}")
-        heard = self.wiring.looks(weights, truth)
-        heard += np.sqrt(self.noise) * complex_normal(rng, heard.shape)
-        if channel.interferers is None:
-            guess = plan.estimator(heard, powers)
-        else:
-            guess = self._among_interferers(
-                plan, heard, self.wiring.looks(weights, channel.interferers), powers, rng
-            )
-        error = 20 * np.log10(np.linalg.norm(guess - truth) / np.linalg.norm(truth)) if truth.any() else 0.0
-        return replace(channel, factors=(guess, _undoing(tx_phases[0]))), float(error)
+        estimated = replace(channel, factors=(guess, _undoing(tx_phases[0])))
+        return estimated, {"nmse_db": _error_db(guess, truth), **columns}
 
     def _among_interferers(
-        self, plan: Plan, heard: np.ndarray, others: np.ndarray, powers: np.ndarray, rng: np.random.Generator
-    ) -> np.ndarray:
-        """Add their symbols to the looks, and estimate in that coloured noise, which the receiver knows."""
+        self, heard: np.ndarray, others: np.ndarray, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Add their symbols to the looks, and whiten them, as the receiver knows that coloured noise.
+
+        Returns the looks, (F, L, M), and each round's whitening, (F, rounds, K·N, K·N).
+        """
         briefing, system, chains = self.briefing, self.briefing.system, self.wiring.shape[0]
         rounds = (-1, self.rounds, system.agility * chains)
-        folding = briefing.interference.folding(system.agility, briefing.settled_share).repeat(chains)[
-            :, None
-        ]
+        folding = briefing.interference.folding(system.agility, briefing.settled_share).repeat(chains)
         # In units of the noise: P_I/K against 1.
         amplitude = briefing.interferer_amplitude / np.sqrt(self.noise * system.tx.count)
-        others = others.reshape(*rounds, others.shape[-1]) * folding * amplitude
+        others = others.reshape(*rounds, others.shape[-1]) * folding[:, None] * amplitude
         symbols = complex_normal(rng, (*others.shape[:2], others.shape[3], system.tx.count))
         noisy = heard.reshape(*rounds, system.tx.count) + np.sqrt(self.noise) * others @ symbols
-        seen, guesses = self.wiring.looks(plan.weights, plan.factor).reshape(*rounds[1:], -1), []
-        for white, each in zip(whitening(others, 1.0), noisy, strict=True):
-            estimator = Estimator(plan.factor, np.vstack(white @ seen), self.noise)
-            guesses.append(estimator(np.vstack(white @ each), powers))
-        return np.reshape(guesses, (*heard.shape[:-2], system.rx.total, system.tx.count))
+        white = whitening(others, 1.0)
+        return (white @ noisy).reshape(len(white), -1, system.tx.count), white
+
+    def _linear(
+        self, plan: Plan, heard: np.ndarray, white: np.ndarray | None, powers: np.ndarray
+    ) -> np.ndarray:
+        """The LMMSE estimate under the plan's prior."""
+        if white is None:
+            return plan.estimator(heard, powers)
+        layers = zip(_whitened(white, self.wiring.looks(plan.weights, plan.factor)), heard, strict=True)
+        return np.array([Estimator(plan.factor, seen, self.noise)(each, powers) for seen, each in layers])
+
+
+def _whitened(white: np.ndarray | None, looks: np.ndarray) -> np.ndarray:
+    """(L, C) on each subcarrier, (F, L, C). Without interferers, one layer serves them all."""
+    if white is None:
+        return looks[None]
+    return (white @ looks.reshape(*white.shape[1:3], -1)).reshape(len(white), *looks.shape)
+
+
+def _error_db(guess: np.ndarray, truth: np.ndarray) -> float:
+    return float(20 * np.log10(np.linalg.norm(guess - truth) / np.linalg.norm(truth))) if truth.any() else 0.0
 
 
 def _undoing(tx_phases: np.ndarray) -> np.ndarray:

@@ -21,6 +21,9 @@ STREAMS = (
     "interferers",
     "links",
     "motion",
+    "scrambling",
+    "eavesdropper",
+    "overheard",
 )
 
 

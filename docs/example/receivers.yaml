@@ -9,7 +9,7 @@ settings:
   system.tx: {count: 6, users: 6, elements: [1, 1]}
   budget: {tx_power_dbm: 10, target_snr_db: 10}
   motion: {speed_mps: 1.4, hold_ms: 20, instants: 4}
-  estimation: {name: pilots, symbols: 1536, patterns: random} # under 1% of the time, and enough for 128 elements
+  estimation: {name: pilots, symbols: 192, prior: rays}
   impairments.insertion_loss_db: 3
   scheme: {name: quantized, bits: 2, method: search}
   optimizer: capacity

@@ -44,6 +44,7 @@ band: {width_mhz: 10.0, subcarriers: 1, carrier_ghz: null, squint: false, design
 budget: {tx_power_dbm: null, noise_figure_db: 7.0, target_snr_db: null, traced_dbm: 0.0}
 motion: {speed_mps: null, delay_ms: 0.0, hold_ms: 0.0, instants: 16}
 interference: {count: 0, inr_db: 10.0, offset: 0, known: true}
+eavesdropper: {antennas: 0, snr_db: null}
 element:
   response: ideal
   path: null

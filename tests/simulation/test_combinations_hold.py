@@ -52,6 +52,8 @@ FEATURES = [
     {"impairments.coupling_loss": 0.1, "impairments.coupling_ends": "rx"},
     {"impairments.insertion_loss_db": 3},
     {"detector": "lmmse"},
+    {"estimation": "pilots", "estimation.prior": "rays"},
+    {"eavesdropper.antennas": 3},
     {"impairments.rx_coupling.path": "array.s4p", "band.carrier_ghz": 3.5},
     {"motion.speed_mps": 10, "motion.delay_ms": 2, "band.carrier_ghz": 3.5},
     {"motion.speed_mps": 3, "motion.hold_ms": 5, "motion.instants": 2, "band.carrier_ghz": 3.5},
@@ -74,6 +76,7 @@ NEUTRAL = [
     {"band.carrier_ghz": 3.5},
     {"impairments.insertion_loss_db": 1e-12},
     {"element.known": False},
+    {"eavesdropper.antennas": 2},
     {"motion.speed_mps": 1e-9, "motion.delay_ms": 1e-3, "band.carrier_ghz": 3.5},
 ]
 RATES = ["capacity", "sum_rate", "min_rate", "net_rate"]

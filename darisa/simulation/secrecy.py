@@ -1,0 +1,145 @@
+"""Scrambled transmit phases at the receiver, and what an eavesdropper gets under any transmit phases."""
+
+import json
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from darisa.model import metrics
+from darisa.model.bit_errors import bit_error_rates
+from darisa.model.composite import Channel
+from darisa.model.geometry import Array
+from darisa.model.impairments import estimate
+from darisa.model.rates import capacities, whitening
+from darisa.model.sampling import complex_normal
+from darisa.model.secrecy import DRAWS, mean_and_rest, scrambled, under
+from darisa.schemes import Design
+from darisa.simulation.coupling import couple
+from darisa.simulation.draw import Source
+from darisa.simulation.drawing import Drawing
+from darisa.simulation.hardware import actuate
+from darisa.simulation.reception import Reception
+from darisa.simulation.scenario import Scenario
+from darisa.simulation.streams import stream
+from darisa.support.digests import input_digests
+
+MOST_HELD = 0.01  # of the symbols may keep the held phases before the status says so
+
+
+def _layers(channel: Channel) -> np.ndarray:
+    matrix = channel.matrix()
+    return matrix.reshape(-1, *matrix.shape[-2:])
+
+
+class Scrambler:
+    """It works from what the designer knows of `propagation`, the channel at time 0."""
+
+    def __init__(self, scenario: Scenario, index: int, propagation: Channel, chosen: Design) -> None:
+        self.scenario, self.index, self.chosen = scenario, index, chosen
+        system, impairments, wiring = scenario.system, scenario.impairments.known(), scenario.wiring
+        known = couple(propagation, impairments, system, scenario.band)
+        if impairments.csi_nmse_db is not None:
+            known = estimate(known, impairments.csi_nmse_db, stream(scenario.seed, index, "estimate"))
+        weights = wiring.weights(chosen.rx_phases, scenario.element).reshape(system.agility, *wiring.shape)
+        heard = wiring.looks(weights, _layers(known))
+        self.equations = heard.reshape(-1, system.tx.count, system.tx.per_darisa).swapaxes(0, 1)
+
+    def commands(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """For this many symbols, (count, M, N_t)."""
+        pairs = zip(self.equations, self.chosen.tx_phases[0], strict=True)
+        return np.stack([scrambled(equations, held, count, rng) for equations, held in pairs], axis=1)
+
+    def sent(self, commands: np.ndarray) -> np.ndarray:
+        return actuate(self.scenario, self.index, self.chosen.rx_phases, commands)[1]
+
+    @cached_property
+    def sample(self) -> np.ndarray:
+        return self.commands(DRAWS, stream(self.scenario.seed, self.index, "scrambling"))
+
+    @property
+    def status(self) -> str:
+        held = (self.sample == self.chosen.tx_phases[0]).all(axis=-1).mean()
+        return "not scrambled" if self.chosen.status == "ok" and held > MOST_HELD else self.chosen.status
+
+
+class Listener:
+    """One who hears the rows of `matrix`, (F, rows, M·N_t), beside the columns of any `others`."""
+
+    def __init__(
+        self, matrix: np.ndarray, snr: float, scrambler: Scrambler, others: np.ndarray | None = None
+    ) -> None:
+        self.matrix, self.snr, self.scrambler, self.others = matrix, snr, scrambler, others
+        self.mean, rest = mean_and_rest(under(matrix, scrambler.sent(scrambler.sample)))
+        self.white = whitening(rest if others is None else np.concatenate([rest, others], axis=-1), snr)
+        self.whitened = self.white @ self.mean
+
+    def send(self, rng: np.random.Generator) -> Callable[[np.ndarray], np.ndarray]:
+        """From symbols, (F, M, count), to whitened samples. Each symbol has phases of its own."""
+
+        def samples(symbols: np.ndarray) -> np.ndarray:
+            phases = self.scrambler.sent(self.scrambler.commands(symbols.shape[-1], rng))
+            signal = (under(self.matrix, phases) * symbols[:, None]).sum(axis=2)
+            if self.others is not None:
+                signal += self.others @ complex_normal(rng, (*self.others.mT.shape[:2], symbols.shape[-1]))
+            return self.white @ (np.sqrt(self.snr) * signal + complex_normal(rng, signal.shape))
+
+        def in_parts(symbols: np.ndarray) -> np.ndarray:
+            parts = np.split(symbols, range(DRAWS, symbols.shape[-1], DRAWS), axis=-1)
+            return np.concatenate([samples(part) for part in parts], axis=-1)
+
+        return in_parts
+
+
+def scramble(got: Reception, channel: Channel, scrambler: Scrambler) -> dict[str, float]:
+    """Make `got` what the receiver has over the symbols, with their spread as noise. Returns bit errors."""
+    matrix, link = got.wiring.looks(got.weights, _layers(channel)), got.scenario.link
+    receiver = Listener(matrix, got.stream_snr, scrambler, got.interference)
+    got.composite, got.whitened = receiver.mean, receiver.whitened
+    if not link.modulation:
+        return {}
+    rng = stream(got.scenario.seed, scrambler.index, "link")
+    return bit_error_rates(
+        got.whitened, got.stream_snr, link.modulation, link.symbols, rng, receiver.send(rng)
+    )
+
+
+@lru_cache(maxsize=1)
+def _source(drawing: str, files: str) -> Source:
+    """Keyed by text, as a model's options need not be hashable."""
+    return Source(Drawing.parse(json.loads(drawing)))
+
+
+def eavesdroppers_channel(scenario: Scenario, index: int) -> np.ndarray:
+    """Its own draw of the model, (F, antennas, M·N_t). Under rays, its antennas lie λ/2 apart along x."""
+    antennas, rng = scenario.eavesdropper.antennas, stream(scenario.seed, index, "eavesdropper")
+    together = 1 if scenario.channel.is_gaussian else antennas
+    changes = {"rx": Array(count=1, elements=(together, 1), size=(together / 2, 0.5)), "interferers": 0}
+    drawing = Drawing.of(scenario).model_copy(update=changes)
+    source = _source(drawing.model_dump_json(), str(input_digests(drawing.model_dump(mode="json"))))
+    places = rng.integers(2**40, 2**41, antennas // together)  # far from the receiver's realizations
+    if available := source.available:
+        places = (index + 1 + places % max(available - 1, 1)) % available
+    matrix = np.concatenate([_layers(source(int(place))) for place in places], axis=1)
+    sending = scenario.impairments.transmit_coupling()
+    return couple(Channel((matrix,), 0), sending, scenario.system, scenario.band).matrix()
+
+
+def overhear(
+    scenario: Scenario, index: int, matrix: np.ndarray, chosen: Design, scrambler: Scrambler | None
+) -> dict[str, float]:
+    """The eavesdropper's rate and bit errors on its channel `matrix`. It samples every slot."""
+    snr_db, link, streams = scenario.eavesdropper.snr_db, scenario.link, scenario.system.tx.count
+    snr = metrics.per_stream(scenario.snr_db if snr_db is None else snr_db, 1, streams)
+    rng, send = stream(scenario.seed, index, "overheard"), None
+    if scrambler:
+        listener = Listener(matrix, snr, scrambler)
+        whitened, send = listener.whitened, listener.send(rng)
+    else:
+        slots = under(matrix, actuate(scenario, index, chosen.rx_phases, chosen.tx_phases)[1])
+        whitened = slots.swapaxes(2, 3).reshape(len(matrix), -1, streams) / np.sqrt(slots.shape[-1])
+    columns = {"eavesdropper_rate": float(np.mean(capacities(whitened, snr)))}
+    if link.modulation:
+        errors = bit_error_rates(whitened, snr, link.modulation, link.symbols, rng, send)
+        columns["ber_eavesdropper"] = errors["ber_lmmse"]
+    return columns
