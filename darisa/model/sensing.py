@@ -124,8 +124,6 @@ class Sensor:
 
     def variance_bound(self, cosines: np.ndarray, power: float) -> float:
         """Cramér-Rao's, of one ray's two cosines together. Its gains have this `power` in a layer."""
-        if not len(self.axes):
-            return 0.0
         seen, slopes = self.rows @ self.steering(cosines[None]), self._slopes(cosines[None])
         across = slopes - seen @ np.linalg.pinv(seen) @ slopes
         information = 2 * power / self.noise * (slopes.conj().mT @ across).real.sum(axis=0)

@@ -52,12 +52,12 @@ def _ray_powers(briefing: Briefing, channel: Channel, tx_phases: np.ndarray) -> 
 def _angles(
     sensor: Sensor, channel: Channel, found: list[np.ndarray], powers: np.ndarray
 ) -> dict[str, float]:
-    if channel.ray_cosines is None:
+    if channel.ray_cosines is None or not len(sensor.axes):  # one element tells no direction
         return {}
     errors, bounds, marks = [], [], dict[str, float]()
     for user, (true, cosines, power) in enumerate(zip(channel.ray_cosines, found, powers, strict=True), 1):
         distances = np.linalg.norm((cosines - true)[:, sensor.axes], axis=1)
-        errors.append(distances.min() ** 2)
+        errors.append((distances.min() if power else WIDEST) ** 2)
         bounds.append(min(sensor.variance_bound(true, power), WIDEST**2))
         for name, (x, y) in (("true", true), ("found", cosines[distances.argmin()])):
             marks |= {f"{name}_x_{user}": float(x), f"{name}_y_{user}": float(y)}

@@ -95,3 +95,10 @@ def test_show_marks_the_true_and_the_found_directions():
     true, estimated = next(axes.lines for axes in darisa.show(found).axes if len(axes.lines) == 2)
     assert true.get_xdata().tolist() == found.table.filter(regex="^true_x").iloc[0].tolist()
     assert len(estimated.get_xdata()) == 6
+
+
+def test_no_angle_is_claimed_from_one_element_or_for_a_user_who_is_not_heard():
+    behind = RAYS | {"channel": {"name": "nearfield", "azimuth_deg": 180}, "realizations": 1}
+    assert "angle_error_deg" not in darisa.run(behind | {"system.rx": {"count": 1, "elements": [1, 1]}}).table
+    row = darisa.run(behind | {"system.rx.pattern": "cosine"}).table.iloc[0]
+    assert row["angle_error_deg"] == row["angle_bound_deg"] == pytest.approx(np.degrees(2))
