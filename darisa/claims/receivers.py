@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from darisa.claims.rules import OURS, Claim, shown, verdict
+from darisa.claims.runs import column
 from darisa.claims.simulated import series
-from darisa.config.loading import load
 from darisa.config.schema import flatten
 from darisa.figures.layout import Layout, Sheet
 from darisa.figures.table import figure_rows
@@ -18,7 +18,6 @@ from darisa.optimizers import capacity, sum_rate  # noqa: F401 (chosen by name; 
 from darisa.results.pareto import first_to_meet
 from darisa.results.run_folder import read_config
 from darisa.results.summary import interval
-from darisa.simulation.realization import Simulation
 
 SILENT = "not studied"  # by the paper
 EQUAL_WATTS = 2  # the panel of `architectures` whose receivers all draw about the same
@@ -33,7 +32,7 @@ CHALLENGES: dict[str, dict[str, Any]] = {
 
 
 def architectures(layout: Layout) -> Iterator[Claim]:
-    efficiency, watts = (series(layout, column, EQUAL_WATTS) for column in ("efficiency", "power_w"))
+    efficiency, watts = (series(layout, name, EQUAL_WATTS) for name in ("efficiency", "power_w"))
     lossless = {name: each[0] for name, each in efficiency.items()}
     yield Claim(
         OURS,
@@ -82,7 +81,9 @@ def _challenges(sheet: Sheet) -> Claim:
     leads = {}
     for challenge, changes in CHALLENGES.items():
         ours, theirs = (
-            _efficiency(flatten(config.scenario.model_dump(mode="json")) | changes)
+            column(
+                "efficiency", flatten(config.scenario.model_dump(mode="json")) | changes, config.realizations
+            )
             for config in stored.values()
         )
         leads[challenge] = 100 * (ours - theirs) / theirs.mean()
@@ -93,13 +94,6 @@ def _challenges(sheet: Sheet) -> Claim:
         "; ".join(f"{challenge}: {shown(lead, '+.0f')}%" for challenge, lead in leads.items()),
         verdict(interval(lead).low > 0 for lead in leads.values()),
         "Both lossless, with one assumption changed: it leads each time, sometimes or never.",
-    )
-
-
-def _efficiency(settings: dict[str, Any]) -> np.ndarray:
-    simulation = Simulation(load(settings)[0])
-    return np.array(
-        [simulation.realize(index)[1].row["efficiency"] for index in range(settings["realizations"])]
     )
 
 

@@ -7,10 +7,9 @@ import numpy as np
 
 from darisa.channels import cdl, isotropic  # noqa: F401 (chosen by name; this puts them in the digest)
 from darisa.claims.rules import Claim, shown, verdict
-from darisa.config.loading import load
+from darisa.claims.runs import column
 from darisa.optimizers import capacity, sum_rate  # noqa: F401
 from darisa.results.summary import interval
-from darisa.simulation.realization import Simulation
 
 SOURCE, PAPER = "Conclusion", "named, not studied"
 USERS = {"system.tx.users": 6, "system.tx.elements": [1, 1]}
@@ -25,8 +24,7 @@ def uses(rng: np.random.Generator) -> Iterator[Claim]:
 
 
 def _column(name: str, settings: dict[str, Any], count: int = 20) -> np.ndarray:
-    simulation = Simulation(load({"optimizer": "capacity"} | settings)[0])
-    return np.array([simulation.realize(index)[1].row[name] for index in range(count)])
+    return column(name, {"optimizer": "capacity"} | settings, count)
 
 
 def _sensing(seed: dict[str, Any]) -> Claim:

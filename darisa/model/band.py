@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field
 
 from darisa.support.validation import Count, Decibels, Flag, Settings
@@ -31,6 +32,11 @@ class Band(Settings):
             * 1e6
             / self.subcarriers
         )
+
+    def stretch(self, frequencies: ArrayLike) -> np.ndarray:
+        """Each frequency, given in Hz from the carrier, over the carrier's."""
+        assert self.carrier_ghz
+        return 1 + np.asarray(frequencies) / (1e9 * self.carrier_ghz)
 
 
 NARROW = Band()

@@ -31,7 +31,7 @@ class LineOfSight:
         azimuth_deg: float,
     ) -> None:
         self.patterns, self.frames = patterns, (_frame(0), _frame(azimuth_deg + 180))
-        self.stretches = 1 + band.frequencies / (1e9 * band.carrier_ghz) if band.carrier_ghz else np.ones(1)
+        self.stretches = band.stretch(band.frequencies) if band.carrier_ghz else np.ones(1)
         centre = -distance * self.frames[1][2]
         receivers, senders = rx.positions @ self.frames[0][:2], centre + tx.positions @ self.frames[1][:2]
         self.offsets = senders - receivers[:, None]  # (N·N_r, M·N_t, 3)

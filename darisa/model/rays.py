@@ -83,7 +83,7 @@ def ray_channel(
     def at(frequency: float) -> tuple[np.ndarray, np.ndarray]:
         ends = left, right
         if band.squint and band.carrier_ghz:
-            stretch = 1 + frequency / (1e9 * band.carrier_ghz)
+            stretch = band.stretch(frequency)
             ends = steering(rx, stretch * arrivals) * gains, steering(tx, stretch * departures).T
         if frequency:
             ends = ends[0] * np.exp(-2j * np.pi * frequency * delays), ends[1]

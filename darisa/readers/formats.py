@@ -98,10 +98,10 @@ def identify(path: Path) -> str:
     for start, name in FOREIGN.items():
         if re.match(start, head):
             raise InputError(f"is {name}")
-    return _text(_decoded(head), path)
+    return _text(decoded(head), path)
 
 
-def _decoded(head: bytes) -> str:
+def decoded(head: bytes) -> str:
     return head.decode(encoding_of(head), "replace").lstrip("\ufeff").replace("\r", "\n")
 
 
@@ -110,7 +110,7 @@ def antenna_format(path: Path) -> str | None:
     if path.is_dir():
         return None
     with path.open("rb") as file:
-        text = _decoded(file.read(HEAD)) if path.stat().st_size else ""
+        text = decoded(file.read(HEAD)) if path.stat().st_size else ""
     if TOUCHSTONE_SUFFIX.fullmatch(path.suffix) and text.lstrip().startswith(("!", "#")):
         return "touchstone"  # whose option line may be in any order
     return next((kind for kind, (start, _) in ANTENNA_FORMATS.items() if re.search(start, text)), None)

@@ -1,6 +1,7 @@
 """Slow files are parsed once for a whole build, and kept in the working folder for its other processes."""
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,12 @@ def keep_parsed() -> None:
 
 def key_of(path: Path, options: Any = None) -> str:
     """It changes with the file, with how it is read, and with the readers' own code."""
-    readers = [file_digest(each) for each in sorted(Path(__file__).parent.rglob("*.py"))]
-    return digest([file_digest(path), options, readers])
+    return digest([file_digest(path), options, _readers_code()])
+
+
+@cache
+def _readers_code() -> list[str]:
+    return [file_digest(each) for each in sorted(Path(__file__).parent.rglob("*.py"))]
 
 
 def parsed_once(kind: str, key: str, name: str, parse: Callable[[], dict[str, Any]]) -> dict[str, Any]:

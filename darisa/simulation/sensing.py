@@ -24,7 +24,7 @@ def sense(
     rows = rows if mixing is None else rows @ mixing
     stretches = np.ones(len(rows))
     if band.squint and band.carrier_ghz:
-        stretches = 1 + band.frequencies / (1e9 * band.carrier_ghz)
+        stretches = band.stretch(band.frequencies)
     layers, count = len(stretches), len(heard)
     sensor = Sensor(rx, np.broadcast_to(rows, (layers, *rows.shape[1:])), noise, stretches)
     guesses, found = [], []

@@ -95,15 +95,16 @@ class Sounder:
             heard, white = self._among_interferers(
                 heard, self.wiring.looks(weights, channel.interferers), rng
             )
-        linear = self._linear(plan, heard, white, powers).reshape(truth.shape)
-        guess, columns = linear, dict[str, float]()
         if briefing.estimation.finds_rays:
             rows = np.vstack([self.wiring.on_surface(each, len(plan.factor)) for each in plan.weights])
             looks = heard.reshape(-1, *heard.shape[-2:])
             guess, columns = sense(briefing, channel, sent, _whitened(white, rows), looks, self.noise)
-            guess = guess.reshape(truth.shape)
+        else:
+            guess, columns = self._linear(plan, heard, white, powers), {}
+        guess = guess.reshape(truth.shape)
         if index < CHECKED and not self.doubt:
             if briefing.estimation.finds_rays:
+                linear = self._linear(plan, heard, white, powers).reshape(truth.shape)
                 self.doubt = too_rich(_error_db(guess, truth), _error_db(linear, truth))
             else:
                 self.doubt = misfit(plan.factor, truth / np.sqrt(powers), briefing.estimation.learns)

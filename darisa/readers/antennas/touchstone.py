@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from darisa.readers.formats import CUT, HEAD, TOUCHSTONE_SUFFIX, encoding_of
+from darisa.readers.formats import CUT, HEAD, TOUCHSTONE_SUFFIX, decoded, encoding_of
 from darisa.readers.kept import key_of, parsed_once
 from darisa.support.errors import InputError
 from darisa.support.messages import preparing
@@ -69,7 +69,7 @@ def _touchstone(path: Path) -> Any:
 
     with path.open("rb") as raw:
         encoding = encoding_of(head := raw.read(HEAD))
-    second_version = re.search(r"(?im)^\s*\[version\]", head.decode(encoding, "replace").replace("\r", "\n"))
+    second_version = re.search(r"(?im)^\s*\[version\]", decoded(head))
     if not (TOUCHSTONE_SUFFIX.fullmatch(path.suffix) or second_version):
         raise InputError("a file of Touchstone 1 states its number of ports only in its suffix, such as .s8p")
     with path.open(encoding=encoding, errors="replace") as file, warnings.catch_warnings(action="ignore"):
