@@ -14,6 +14,7 @@ snr_db: 10.0
 output_dir: null
 save_channel: false
 batch_size: 100
+workers: null
 detector: joint
 coherence_symbols: null
 band:

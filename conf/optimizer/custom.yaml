@@ -2,3 +2,4 @@ name: custom
 function: ??? # file.py:name or package.module:name
 options: {}
 objective: capacity
+keep_going: false

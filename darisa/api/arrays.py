@@ -25,6 +25,7 @@ from darisa.solvers.problem import Start
 from darisa.support import user_code
 from darisa.support.errors import InputError, brief
 from darisa.support.messages import progress, warn
+from darisa.support.threads import one_thread
 from darisa.support.validation import (
     Count,
     Decibels,
@@ -137,6 +138,7 @@ def optimize(
             users or 1,
             element=built,
             start=starts[index],
+            bits=scheme.grid_bits,
         )
         chosen = design(known, scheme, solver, lambda purpose: rng)
         (scores,) = _scores(matrix, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users, built)
@@ -145,7 +147,8 @@ def optimize(
             [chosen.resume]
         )
 
-    results = list(map(solve, progress("optimize", len(stack), range(len(stack))) if stacked else [0]))
+    with one_thread():
+        results = list(map(solve, progress("optimize", len(stack), range(len(stack))) if stacked else [0]))
     for warning in solver.below_random(fmean(each.metrics["capacity"] for each in results), fmean(baselines)):
         warn(warning)
     if not stacked:

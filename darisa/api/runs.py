@@ -12,16 +12,17 @@ from darisa.config import loading
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config, flatten
 from darisa.figures.sweeps import extent
+from darisa.pipeline.crew import Crew
 from darisa.pipeline.sweep import Member, check_swept, prepare, run_all, tabulate
 from darisa.results.pareto import DESIGN_ID, design_means, edge_warning, is_edge, judge
 from darisa.results.record import Run, gathered, stored
 from darisa.results.remarks import remarks
 from darisa.simulation.measure import Measured
-from darisa.simulation.realization import Simulation, one_thread
 from darisa.support import user_code
 from darisa.support.digests import digest
 from darisa.support.errors import InputError, brief
 from darisa.support.messages import progress, warn, warn_of_some
+from darisa.support.threads import one_thread
 from darisa.support.validation import plain
 
 if TYPE_CHECKING:
@@ -182,15 +183,15 @@ def _compute(members: list[Member]) -> Iterator[Run]:
             prepare(members)
             yield from (stored(folder, trusted=True) for folder in run_all(members))
             return
-        with progress("darisa", sum(member.config.realizations for member in members)) as bar:
-            for member in members:
-                simulation = Simulation(member.config.scenario.model_copy(update={"save_channel": False}))
-                yield gathered(member.config, simulation, _counted(simulation, bar))
+        configs = [member.config.model_copy(update={"save_channel": False}) for member in members]
+        with Crew(configs) as crew, progress("darisa", sum(each.realizations for each in configs)) as bar:
+            for number, member in enumerate(members):
+                yield gathered(member.config, crew.simulation(number), _counted(crew, number, bar))
 
 
-def _counted(simulation: Simulation, bar: Any) -> Iterator[Measured]:
-    for index in range(simulation.scenario.realizations):
-        yield simulation.realize(index)[1]
+def _counted(crew: Crew, number: int, bar: Any) -> Iterator[Measured]:
+    for index in range(crew.configs[number].realizations):
+        yield crew.realize(number, index)[1]
         bar.update()
 
 

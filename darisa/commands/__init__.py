@@ -9,20 +9,22 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+from darisa.support.threads import ONE_THREAD
+
 COMMANDS = {
     "run": "optimize and measure one config, or a sweep with -m",
     "figure": "build reports/NAME.pdf in this folder",
+    "compare": "rank your optimizers beside ours and the published ones",
     "inspect": "say what a channel or antenna file holds, and how to run it",
     "show": "draw a run's phases, beams and eigenvalues",
     "export": "write a run's phase schedule as CSV and .mat",
+    "example": "copy the tutorial's files into a folder",
     "ui": "browse the runs in MLflow",
 }
 
 
 def main() -> None:
-    # As in the workflow's jobs. The matrices are small, and a thread count can change the rounding.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ[name] = "1"
+    os.environ.update(ONE_THREAD)  # as in the workflow's jobs
     # Imports make objects by the hundred thousand, and searching them for garbage is a fifth of a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -92,7 +92,8 @@ def _overrides(state: Any) -> list[str]:
 
 
 def _work(composed: DictConfig) -> None:
-    single.run(_validated(*_resolved(composed)))
+    config = _validated(*_resolved(composed))
+    single.run(config.model_copy(update={"workers": config.workers or 1}))  # the launcher has the cores
 
 
 def complete(arguments: list[str]) -> None:

@@ -108,7 +108,7 @@ RULES = [
     ),
     Rule(
         "band.subcarriers",
-        "the relaxation of optimizer=sdr covers one; set band.design=centre or choose another optimizer",
+        "optimizer=sdr and elementwise cover one; set band.design=centre or choose another optimizer",
         lambda run: (
             run.optimizer
             and not run.optimizer.covers_band

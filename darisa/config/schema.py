@@ -3,11 +3,13 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from darisa.simulation.scenario import Scenario
 from darisa.support.credentials import hide
 from darisa.support.validation import Count, Flag, Settings, Text
+
+MOST_WORKERS = 1024
 
 
 class Tracking(Settings):
@@ -18,6 +20,7 @@ class Tracking(Settings):
 class Config(Scenario):
     output_dir: Text | None = None
     batch_size: Count = 100
+    workers: Annotated[Count, Field(le=MOST_WORKERS)] | None = None
     tracking: Tracking = Tracking()
     inputs: tuple[tuple[str, str], ...] = ()  # each file that a stored run read, and its digest
 

@@ -11,6 +11,7 @@ from darisa.support.validation import Flag, Number, Settings, Text
 
 Pattern = Literal["isotropic", "cosine", "3gpp", "table"]
 PowerGain = Callable[[np.ndarray], np.ndarray]  # towards unit vectors along x, y and the boresight
+LEVEL_MARK = 1e-10  # radians
 MOST_SEARCHED_BITS = 12  # a finer grid has too many states to list
 
 
@@ -76,13 +77,20 @@ class Element(Settings):
         """The commands on the grid whose true states are nearest to a continuous design's `phases`."""
         if self.is_ideal or not self.known or bits > MOST_SEARCHED_BITS:
             return quantize(phases, bits)
-        from scipy.spatial import KDTree  # slow to import
-
-        states, wanted = self.by_code(bits), self.designed_for.weights(phases)
-        codes = KDTree(np.stack([states.real, states.imag], -1)).query(
-            np.stack([wanted.real, wanted.imag], -1)
-        )[1]
+        codes = _nearest_of(self.by_code(bits), self.designed_for.weights(phases))[1]
+        if self.states:
+            distances, named = _nearest_of(np.exp(1j * self.levels(bits)), np.exp(1j * phases))
+            codes = np.where(distances < LEVEL_MARK / 10, named, codes)
         return codes * (2 * np.pi / 2**bits)
+
+    def levels(self, bits: int) -> np.ndarray:
+        """For each code, the phase that `nearest` turns into it.
+
+        A table's state may be nearest to no phase, or share its own with another, so each gets a slight mark.
+        """
+        if not (self.known and self.states):
+            return np.arange(2**bits) * (2 * np.pi / 2**bits)
+        return (np.angle(self.by_code(bits)) + LEVEL_MARK * np.arange(1, 2**bits + 1)) % (2 * np.pi)
 
     def expected_weights(self, phases: np.ndarray) -> np.ndarray:
         """Of a continuous design, as far as its designer knows. A table gives its nearest states."""
@@ -96,6 +104,13 @@ class Element(Settings):
 
 
 IDEAL = Element()
+
+
+def _nearest_of(states: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each `wanted` weight, how far the nearest state is, and its code."""
+    from scipy.spatial import KDTree  # slow to import
+
+    return KDTree(np.stack([states.real, states.imag], -1)).query(np.stack([wanted.real, wanted.imag], -1))
 
 
 def power_gain(pattern: Pattern, directions: np.ndarray) -> np.ndarray:

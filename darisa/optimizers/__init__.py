@@ -17,6 +17,7 @@ class Optimizer(Choice):
     group = "optimizer"
     resumes: ClassVar[bool] = True  # from a `start`
     covers_band: ClassVar[bool] = True
+    sees_grid: ClassVar[bool] = False  # if not, one design serves every number of bits
 
     @property
     def metric(self) -> Metric:

@@ -1,17 +1,23 @@
 """The user's own optimizer. It only proposes phases: the toolkit checks, rounds and scores them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from math import ceil
+from typing import Any
 
 import numpy as np
 
+from darisa.model.element import MOST_SEARCHED_BITS
 from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
-from darisa.solvers.clock import off_the_clock, with_work_elsewhere
+from darisa.solvers.clock import off_the_clock, solver_time, with_work_elsewhere
 from darisa.solvers.goal import Metric
-from darisa.solvers.problem import Problem, Solution, Start
+from darisa.solvers.problem import FAILED, Problem, Solution, Start
 from darisa.support import user_code
-from darisa.support.validation import element_numbers, real_phases
+from darisa.support.errors import InputError
+from darisa.support.validation import Flag, element_numbers, real_phases
+
+THINNING = 1.2  # each iteration that is scored is this much later than the last, so long runs stay cheap
 
 
 @dataclass(frozen=True)
@@ -26,12 +32,17 @@ class View:
     interferer_blocks: np.ndarray
     element: Callable[[np.ndarray], np.ndarray]
     picks: int
+    bits: int | None
+    states: np.ndarray | None
+    levels: np.ndarray | None
 
 
 class OwnOptimizer(user_code.Custom, Optimizer):
     resumes = False
+    sees_grid = True
 
     objective: Metric = "capacity"
+    keep_going: Flag = False
 
     @property
     def metric(self) -> Metric:
@@ -41,24 +52,54 @@ class OwnOptimizer(user_code.Custom, Optimizer):
         with off_the_clock():
             function = user_code.find(self.function)
             function.loaded  # noqa: B018 (imports it)
-        every = np.moveaxis(problem.blocks.reshape(*problem.blocks.shape[:2], problem.subcarriers, -1), 2, 0)
-        band, others = every[..., problem.interferers :], every[..., : problem.interferers]
-        view = View(
-            _frozen(band[len(band) // 2]),
-            problem.stream_snr,
-            problem.ceiling,
-            problem.users,
-            _frozen(band),
-            _frozen(others),
-            problem.element.expected_weights,
-            problem.picks,
-        )
+        try:
+            return self._ask(function, problem, rng)
+        except (InputError, MemoryError) as error:
+            if not self.keep_going:
+                raise
+            rows, inputs = problem.blocks.shape[:2]
+            blank = np.arange(rows) % problem.picks if problem.picks else np.zeros((rows, inputs))
+            return Solution(blank, FAILED + function.last_words(error))
+
+    def _ask(self, function: user_code.Function, problem: Problem, rng: np.random.Generator) -> Solution:
+        with off_the_clock():
+            view = _view(problem)
+        started = solver_time()
         with with_work_elsewhere():
             answer = function(view, rng, options=self.options)
-        name, (rows, inputs) = f"{function.name}: its result", problem.blocks.shape[:2]
-        if problem.picks:
-            return Solution(element_numbers(answer, name, (rows,), inputs, problem.picks))
-        return Solution(real_phases(answer, name, [(rows, inputs)]) % (2 * np.pi))
+        if isinstance(answer, Iterator):
+            return self._follow(function, answer, problem, started)
+        return Solution(_checked(answer, function, problem))
+
+    def _follow(
+        self, function: user_code.Function, answers: Iterator[Any], problem: Problem, started: float
+    ) -> Solution:
+        """Run a generator to its end. Only its own time counts."""
+        iterations, count, due, phases, seconds = [], 0, 1, None, 0.0
+        steps = function.steps(answers)
+        while True:
+            with with_work_elsewhere():
+                answer = next(steps, steps)
+            if answer is steps:
+                break
+            count, seconds = count + 1, solver_time() - started
+            phases = _checked(answer, function, problem)
+            if count == due:
+                iterations.append((count, seconds, self._value(problem, phases)))
+                due = ceil(THINNING * count)
+        if phases is None:
+            raise InputError(f"{function.name}: its result: the generator yielded no phases")
+        if iterations[-1][0] < count:
+            iterations.append((count, seconds, self._value(problem, phases)))
+        return Solution(phases, iterations=tuple(iterations))
+
+    def _value(self, problem: Problem, phases: np.ndarray) -> float:
+        """Of the objective, after any rounding."""
+        with off_the_clock():
+            if problem.bits:
+                phases = problem.element.nearest(phases, problem.bits)
+                problem = replace(problem, on_grid=True)
+            return self.goal(problem).measure(problem, phases)
 
     def check(self) -> None:
         user_code.find(self.function, fresh=True).check("optimizer.options", ("problem", "rng"), self.options)
@@ -69,6 +110,37 @@ class OwnOptimizer(user_code.Custom, Optimizer):
 
     def seconds(self, sizes: Sizes) -> float:
         return np.inf
+
+
+def _view(problem: Problem) -> View:
+    every = np.moveaxis(problem.blocks.reshape(*problem.blocks.shape[:2], problem.subcarriers, -1), 2, 0)
+    band, others = every[..., problem.interferers :], every[..., : problem.interferers]
+    levels = states = None
+    if problem.bits and problem.bits <= MOST_SEARCHED_BITS:
+        levels = _frozen(problem.element.levels(problem.bits))
+        states = _frozen(problem.element.expected_weights(levels))
+    return View(
+        _frozen(band[len(band) // 2]),
+        problem.stream_snr,
+        problem.ceiling,
+        problem.users,
+        _frozen(band),
+        _frozen(others),
+        problem.element.expected_weights,
+        problem.picks,
+        problem.bits,
+        states,
+        levels,
+    )
+
+
+def _checked(answer: Any, function: user_code.Function, problem: Problem) -> np.ndarray:
+    """A copy, as a generator may go on to change its array."""
+    name, (rows, inputs) = f"{function.name}: its result", problem.blocks.shape[:2]
+    with off_the_clock():
+        if problem.picks:
+            return element_numbers(answer, name, (rows,), inputs, problem.picks).copy()
+        return real_phases(answer, name, [(rows, inputs)]) % (2 * np.pi)
 
 
 def _frozen(values: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from darisa.config.schema import Config
 from darisa.config.sweeps import refuse_replaced_size, warn_of_idle_keys
 from darisa.pipeline import single
+from darisa.pipeline.crew import Crew
 from darisa.results.run_folder import describe, read_results
 from darisa.results.summary import flat_summary
 from darisa.support.digests import digest
@@ -39,11 +40,14 @@ def prepare(members: list[Member]) -> None:
 
 def run_all(members: list[Member]) -> Iterator[Path]:
     """Yields each run's folder, and tracks it once the caller has had it."""
-    for config, name, _ in members:
-        folder = single.run(config)
-        yield folder
-        entry = Entry(key=describe(folder)["digest"], name=name or config.scheme.name, folder=str(folder))
-        track(config.tracking, entry)
+    configs = [member.config for member in members]
+    finished = frozenset(number for number, config in enumerate(configs) if single.was_run(config))
+    with Crew(configs, finished) as crew:
+        for number, (config, name, _) in enumerate(members):
+            folder = single.run_with(crew, number)
+            yield folder
+            entry = Entry(key=describe(folder)["digest"], name=name or config.scheme.name, folder=str(folder))
+            track(config.tracking, entry)
 
 
 def tabulate(members: list[Member], folders: list[Path]) -> tuple[list[dict[str, Any]], Path]:

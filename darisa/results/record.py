@@ -18,10 +18,11 @@ from darisa.schemes import Design
 from darisa.simulation.draw import Source
 from darisa.simulation.drawing import Drawing
 from darisa.simulation.measure import Measured, measure
-from darisa.simulation.realization import Simulation, one_thread
+from darisa.simulation.realization import Simulation
 from darisa.simulation.scenario import Scenario
 from darisa.support.errors import InputError, brief
 from darisa.support.messages import warn_once
+from darisa.support.threads import one_thread
 from darisa.support.validation import element_numbers, plain, real_phases
 
 
@@ -30,7 +31,8 @@ class Run:
     """`table` has a row per realization. `rx_phases` is (R, K, N, N_r), `tx_phases` (R, K, M, N_t), radians.
 
     With `receiver=selection`, `rx_phases` is None, and `selected`, (R, K, N), has each chain's element.
-    `config` holds every key, nested. `folder` is where the run is stored, or None.
+    `config` holds every key, nested. `folder` is where the run is stored, or None. If the optimizer was a
+    generator, `iterations` has its value against time.
     """
 
     table: pd.DataFrame
@@ -41,6 +43,7 @@ class Run:
     # None for a loaded run, which may not run the code that its config names.
     _draw: Source | None = None
     selected: np.ndarray | None = None
+    iterations: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         means = ", ".join(f"{name} {self.table[name].mean():.4g}" for name in ("edof", "gain_db", "capacity"))
@@ -133,11 +136,14 @@ def realization_index(realization: Any, count: int) -> int:
 
 
 def gathered(config: Config, simulation: Simulation, realizations: Iterable[Measured]) -> Run:
-    rows, rx, tx = zip(
-        *((row, arrays[config.receiver.stored_as], arrays["tx"]) for row, arrays in realizations), strict=True
-    )
+    rows, rx, tx, steps = [], [], [], []
+    for row, arrays, iterations in realizations:
+        rows.append(row)
+        rx.append(arrays[config.receiver.stored_as])
+        tx.append(arrays["tx"])
+        steps += run_folder.iteration_rows(row, iterations)
     draw = simulation.draw if config.channel.own_function() else None  # any other would hold files open
-    return _run(config, pd.DataFrame(rows), np.array(rx), np.array(tx), None, draw)
+    return _run(config, pd.DataFrame(rows), np.array(rx), np.array(tx), steps, None, draw)
 
 
 def stored(folder: Path, trusted: bool = False) -> Run:
@@ -146,10 +152,11 @@ def stored(folder: Path, trusted: bool = False) -> Run:
         config = run_folder.read_finished(folder)
         phases = run_folder.read_phases(folder, config)
         table = pd.DataFrame(run_folder.read_results(folder))
+        steps = run_folder.read_iterations(folder)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
     draw = Simulation(config).draw if trusted and config.channel.own_function() else None
-    return _run(config, table, phases["rx"], phases["tx"], folder.absolute(), draw)
+    return _run(config, table, phases["rx"], phases["tx"], steps, folder.absolute(), draw)
 
 
 def _run(
@@ -157,8 +164,10 @@ def _run(
     table: pd.DataFrame,
     rx: np.ndarray,
     tx: np.ndarray,
+    steps: list[Any],
     folder: Path | None,
     draw: Source | None,
 ) -> Run:
     phases, selected = (None, rx) if config.wiring.selects else (rx, None)
-    return Run(table, phases, tx, config.model_dump(mode="json"), folder, draw, selected)
+    iterations = pd.DataFrame(steps, columns=list(run_folder.ITERATIONS)) if steps else None
+    return Run(table, phases, tx, config.model_dump(mode="json"), folder, draw, selected, iterations)

@@ -1,4 +1,4 @@
-"""A run's folder: config.yaml, results.csv, phases.npz, run.json and, on request, channel.npy."""
+"""A run's folder: its config, its results, its phases and its record. docs/results.md describes each."""
 
 import csv
 import shutil
@@ -23,7 +23,8 @@ from darisa.support import user_code
 from darisa.support.errors import InputError
 from darisa.support.files import DAMAGED, FORMAT, atomic, read_json, write_csv, write_json, write_text
 
-FILES = ("run.json", "config.yaml", "phases.npz", "channel.npy", "results.csv")
+FILES = ("run.json", "config.yaml", "phases.npz", "channel.npy", "iterations.csv", "results.csv")
+ITERATIONS = ("realization", "iteration", "seconds", "value")
 SOURCE = "source"  # the folder with a copy of the user's own code
 SETTINGS = {"rx", "selected", "tx"}  # the arrays that go into phases.npz
 Results = dict[str, np.ndarray]
@@ -34,7 +35,11 @@ def write(folder: Path, config: Config, digest: str, realizations: Iterable[Meas
     write_json(folder / "run.json", {"format": FORMAT, "digest": digest, "code_version": code_version()})
     write_config(folder, config)
     _copy_sources(folder, config)
-    for leftover in (folder / "channel.npy", *folder.glob(".partial-*")):  # of an interrupted attempt
+    for leftover in (
+        folder / "channel.npy",
+        folder / "iterations.csv",
+        *folder.glob(".partial-*"),
+    ):  # of an earlier attempt
         leftover.unlink(missing_ok=True)
     write_csv(folder / "results.csv", _store_arrays(folder, config.realizations, realizations))
 
@@ -57,7 +62,9 @@ def _store_arrays(folder: Path, count: int, realizations: Iterable[Measured]) ->
     """Pass the rows on, and write the array files once the last has gone by."""
     with ExitStack() as stack:
         spools: dict[str, IO[bytes]] = {}
-        for row, arrays in realizations:
+        steps = []
+        for row, arrays, iterations in realizations:
+            steps += iteration_rows(row, iterations)
             for name, values in arrays.items():
                 if name not in spools:
                     spools[name] = stack.enter_context(TemporaryFile(dir=folder))
@@ -69,6 +76,8 @@ def _store_arrays(folder: Path, count: int, realizations: Iterable[Measured]) ->
                     np.lib.format.write_array_header_1_0(spools[name], header)
                 spools[name].write(values.tobytes())
             yield row
+        if steps:
+            write_csv(folder / "iterations.csv", (dict(zip(ITERATIONS, each, strict=True)) for each in steps))
         for spool in spools.values():
             spool.seek(0)
         with atomic(folder / "phases.npz") as temporary, zipfile.ZipFile(temporary, "w") as archive:
@@ -78,6 +87,10 @@ def _store_arrays(folder: Path, count: int, realizations: Iterable[Measured]) ->
         for name in spools.keys() - SETTINGS:
             with atomic(folder / f"{name}.npy") as temporary, temporary.open("wb") as file:
                 shutil.copyfileobj(spools[name], file)
+
+
+def iteration_rows(row: dict[str, Any], iterations: Iterable[Any]) -> list[tuple[Any, ...]]:
+    return [(row["realization"], *each) for each in iterations]
 
 
 def describe(folder: Path) -> dict[str, Any]:
@@ -160,6 +173,24 @@ def read_results(folder: Path) -> Results:
     return table | {name: table[name].astype(int) for name in counts if not (table[name] % 1).any()}
 
 
+def read_iterations(folder: Path) -> list[tuple[int, int, float, float]]:
+    """The rows of iterations.csv, or none if the optimizer was no generator."""
+    path = folder / "iterations.csv"
+    if not path.exists():
+        return []
+    try:
+        *lines, unfinished = path.read_text(encoding="utf-8-sig").split("\n")
+        rows = [
+            (int(index), int(count), float(seconds), float(value))
+            for index, count, seconds, value in csv.reader(lines[1:])
+        ]
+    except (ValueError, csv.Error):
+        rows = []
+    if not rows or unfinished:
+        raise InputError(f"{path}: damaged or cut off")
+    return rows
+
+
 def read_phases(folder: Path, config: Config) -> dict[str, np.ndarray]:
     """`rx` (R, K, N, N_r) and `tx` (R, K, M, N_t), radians. A receiver that selects has (R, K, N)."""
     path = folder / "phases.npz"
@@ -193,5 +224,6 @@ def check(folder: Path) -> None:
     config = read_config(folder)
     read_results(folder)
     read_phases(folder, config)
+    read_iterations(folder)
     if config.save_channel:
         read_channels(folder)

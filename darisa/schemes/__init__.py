@@ -24,6 +24,7 @@ class Design:
     status: str = "ok"
     seconds: float = 0.0
     details: dict[str, float] = field(default_factory=dict)
+    iterations: tuple[tuple[int, float, float], ...] = ()
     resume: Start | None = None
 
 

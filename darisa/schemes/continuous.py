@@ -30,9 +30,8 @@ class Continuous(Scheme):
         seconds = solver_time() - started
         details = solution.details | certificate(known, tx_phases, optimizer, rng)
         resume = Start(solution.phases, solution.multiplier)
-        return Design(
-            solution.phases.reshape(known.rx_shape), tx_phases, solution.status, seconds, details, resume
-        )
+        rx_phases = solution.phases.reshape(known.rx_shape)
+        return Design(rx_phases, tx_phases, solution.status, seconds, details, solution.iterations, resume)
 
     def seconds(self, sizes: Sizes, optimizer: Optimizer | None) -> float:
         assert optimizer

@@ -35,7 +35,8 @@ class Quantized(Scheme):
         # A bound holds under the transmit phases it was computed for.
         renewed = certificate(known, tx_phases, optimizer, rng) if known.optimize_tx else {}
         rx_phases = solution.phases.reshape(known.rx_shape)
-        return Design(rx_phases, tx_phases, solution.status, seconds, base.details | renewed, base.resume)
+        details = base.details | renewed
+        return Design(rx_phases, tx_phases, solution.status, seconds, details, base.iterations, base.resume)
 
     def _search(
         self,

@@ -34,6 +34,7 @@ class Briefing(Settings):
     band: Band = NARROW  # for a coupling file, and for the squint of rays
     snr_db: float = 0.0
     element: Element = IDEAL
+    bits: int | None = None  # for an optimizer that sees the grid
     pilot_bits: int | None = None
     usual_gain: float = 1.0  # of a user's channel, which the pilot patterns are designed for
     training: Drawing | None = None  # of a learned prior
@@ -63,6 +64,8 @@ def _for_optimizer(scenario: Scenario) -> dict[str, Any]:
     told: dict[str, Any] = {"impairments": scenario.impairments.known()}
     if scenario.optimizer.uses_snr:
         told["snr_db"] = scenario.designer_snr_db
+    if scenario.optimizer.sees_grid:
+        told["bits"] = scenario.scheme.grid_bits
     if scenario.element.known or scenario.scheme.searches:
         told["element"] = scenario.element
     return told

@@ -22,6 +22,7 @@ class Measured(NamedTuple):
 
     row: dict[str, Any]
     arrays: dict[str, np.ndarray]
+    iterations: tuple[tuple[int, float, float], ...] = ()  # as in a `Solution`
 
 
 def score(
@@ -89,7 +90,7 @@ def measure(
     arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
     if scenario.save_channel:
         arrays["channel"] = couple(saved, scenario.impairments, system, scenario.band).matrix()
-    return Measured(row, arrays)
+    return Measured(row, arrays, chosen.iterations)
 
 
 def _whereabouts(channel: Channel) -> dict[str, float]:

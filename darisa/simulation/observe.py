@@ -51,6 +51,7 @@ class Observer:
             users=system.tx.users,
             interference=self._interference(channel),
             element=briefing.element,
+            bits=briefing.bits,
         )
         return known, columns
 

@@ -1,8 +1,5 @@
 """The path that every realization takes."""
 
-from contextlib import AbstractContextManager
-from typing import Any
-
 from darisa.schemes import Design
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.design import solve
@@ -25,11 +22,3 @@ class Simulation:
         channel = self.draw(index)
         chosen = chosen or solve(self.observe, index, channel)
         return chosen, measure(self.scenario, index, channel, chosen, self.draw)
-
-
-def one_thread() -> AbstractContextManager[Any]:
-    """As in the command line's processes: a thread count can change the rounding, and with it a design."""
-    import scipy.linalg  # noqa: F401 (has a BLAS of its own, which must be loaded to be limited)
-    from threadpoolctl import threadpool_limits
-
-    return threadpool_limits(1)

@@ -1,14 +1,18 @@
 """The compiled inner loop of `search`: simulated annealing on the b-bit grid.
 
-A move changes one row h of H_C. With the other rows' Gram matrix R fixed, every objective follows from Q hᴴ:
-Q = R gives ‖S‖_F, and Q = (I + snr·R)⁻¹ gives log det and the LMMSE errors. So a trial costs O(M²) on each
-subcarrier, whatever the number of elements. The columns are laid out as in `kernel`.
+A move changes one row h of H_C. With the other rows' Gram matrix R fixed, every objective follows from h Q:
+Q = R gives ‖S‖_F, and Q = (I + snr·R)⁻¹ gives log det and the LMMSE errors. So a visit to a row begins with
+a table of G and G Q, and a trial then adds two of its lines to h and h Q: O(M) on each subcarrier.
+
+The table's columns are those of G, laid out as in `kernel`, then as many for G Q, and then the interferers'
+under their own Q. A trial reads its lines as real numbers, two to a column, which vectorizes.
 """
 
 import numpy as np
 
+from darisa.solvers import dense
 from darisa.solvers.compiling import allocating, compiled, inner
-from darisa.solvers.gram_objectives import eliminate
+from darisa.solvers.gram_objectives import moments
 from darisa.solvers.objectives import CAPACITY, GAIN, MIN_RATE
 
 SOFTNESS = 24.0  # the exponent of the soft minimum that is climbed
@@ -18,40 +22,34 @@ ELEMENT, DIRECTION, PAIRED, NEAR, DISTANCE, CHANCE = (0, 20), (20, 1), (21, 1), 
 
 
 @inner
-def _quadratic(row: np.ndarray, start: int, forms: np.ndarray, f: int) -> tuple[float, float]:
-    """h hᴴ and h Q hᴴ, for the h that begins at `start`."""
-    power = quadratic = 0.0
-    for m in range(forms.shape[1]):
-        entry = row[start + m]
-        magnitude = entry.real**2 + entry.imag**2
-        cross = 0j
-        for k in range(m):
-            cross += row[start + k] * forms[f, k, m]
-        power += magnitude
-        quadratic += magnitude * forms[f, m, m].real + 2 * (cross * entry.conjugate()).real
-    return power, quadratic
+def _overlap(line: np.ndarray, first: int, second: int, size: int) -> float:
+    """The real inner product of the `size` columns from `first` on and those from `second` on."""
+    one, other, total = np.uint64(2 * first), np.uint64(2 * second), 0.0  # unsigned: cannot wrap around
+    for m in range(np.uint64(2 * size)):
+        total += line[one + m] * line[other + m]
+    return total
 
 
 @inner
-def _judge(row: np.ndarray, rest: tuple, goal: tuple, rates: np.ndarray) -> tuple[float, float]:
-    """What the annealing climbs, and the goal's own score."""
-    (forms, interferer_forms, moments), (kind, target, penalty, snr) = rest, goal
-    count, size, others = len(forms), forms.shape[1], interferer_forms.shape[1]
+def _judge(line: np.ndarray, rest: tuple, goal: tuple, rates: np.ndarray) -> tuple[float, float]:
+    """What the annealing climbs, and the goal's own score, from h and h Q."""
+    (forms, corner, fixed), (kind, target, penalty, snr) = rest, goal
+    count, size, others = len(forms), forms.shape[1], len(corner)
     if kind > CAPACITY:
-        return _judge_users(row, forms, others, kind, snr, rates)
+        return _judge_users(line, forms, others, kind, snr, rates)
     total = edofs = 0.0
     for f in range(count):
-        power, quadratic = _quadratic(row, f * size, forms, f)
+        quadratic = _overlap(line, f * size, (count + f) * size, size)
         if kind == CAPACITY:
-            total += moments[f, 0] + np.log1p(snr * quadratic)
+            growth = 1 + snr * quadratic
             if others:
-                total -= np.log1p(snr * _quadratic(row, f * size, interferer_forms, f)[1])
+                growth /= 1 + snr * _overlap(line, f * size, 2 * count * size + f * others, others)
+            total += fixed[f, 0] + np.log(growth)
         else:
-            trace = moments[f, 0] + power + 1e-100
-            total, edofs = (
-                total + trace,
-                edofs + trace**2 / (moments[f, 1] + 2 * quadratic + power**2 + 1e-150),
-            )
+            power = _overlap(line, f * size, f * size, size)
+            trace = fixed[f, 0] + power + 1e-100
+            total += trace
+            edofs += trace**2 / (fixed[f, 1] + 2 * quadratic + power**2 + 1e-150)
     if kind == CAPACITY:
         return total, total
     edof = edofs / count
@@ -60,18 +58,16 @@ def _judge(row: np.ndarray, rest: tuple, goal: tuple, rates: np.ndarray) -> tupl
 
 @inner
 def _judge_users(
-    row: np.ndarray, forms: np.ndarray, others: int, kind: int, snr: float, rates: np.ndarray
+    line: np.ndarray, forms: np.ndarray, others: int, kind: int, snr: float, rates: np.ndarray
 ) -> tuple[float, float]:
-    size = forms.shape[1]
+    count, size = len(forms), forms.shape[1]
     each = (size - others) // len(rates)
     rates[:] = 1e-100
-    for f in range(len(forms)):
-        shrink = snr / (1 + snr * _quadratic(row, f * size, forms, f)[1])
+    for f in range(count):
+        shrink = snr / (1 + snr * _overlap(line, f * size, (count + f) * size, size))
         for m in range(others, size):
-            pulled = 0j
-            for k in range(size):
-                pulled += row[f * size + k] * forms[f, k, m]
-            error = forms[f, m, m].real - shrink * (pulled.real**2 + pulled.imag**2)
+            place = 2 * ((count + f) * size + m)
+            error = forms[f, m, m].real - shrink * (line[place] ** 2 + line[place + 1] ** 2)
             rates[(m - others) // each] -= np.log(min(max(error, 1e-100), 1.0))
     least, total, soft = np.inf, 0.0, 0.0
     for rate in rates:
@@ -84,25 +80,50 @@ def _judge_users(
 
 
 @inner
-def _without(rows: np.ndarray, b: int, rest: tuple, kind: int, snr: float) -> None:
-    """Fill `rest` from all rows but b: each Q, that of the interferers alone, and what the row adds to."""
-    forms, interferer_forms, moments = rest
-    size, others = forms.shape[1], interferer_forms.shape[1]
-    for f in range(len(forms)):
-        moments[f, 0] = moments[f, 1] = 0.0
-        for m in range(size):
-            for k in range(size):
-                entry = 0j
-                for other in range(len(rows)):
-                    if other != b:
-                        entry += rows[other, f * size + m].conjugate() * rows[other, f * size + k]
-                moments[f, 0] += entry.real * (m == k)
-                moments[f, 1] += entry.real**2 + entry.imag**2
-                forms[f, m, k] = entry if kind == GAIN else snr * entry + (m == k)
-                if max(m, k) < others:
-                    interferer_forms[f, m, k] = forms[f, m, k]
-        if kind != GAIN:
-            moments[f, 0] = eliminate(forms[f], 0, size) - eliminate(interferer_forms[f], 0, others)
+def _tabulate(rows: np.ndarray, table: np.ndarray, rest: tuple, kind: int, snr: float) -> None:
+    """Complete a `table` that has G. `rest` gets each Q of these `rows`, and what a further row adds to."""
+    forms, corner, fixed = rest
+    count, size, others = len(forms), forms.shape[1], len(corner)
+    for f in range(count):
+        own, pulled, beyond = f * size, (count + f) * size, 2 * count * size + f * others
+        dense.gram(rows[:, own : own + size], forms[f])
+        if kind == GAIN:
+            fixed[f, 0], fixed[f, 1] = moments(forms[f])
+        else:
+            dense.affine(forms[f], 1.0, snr)
+            dense.copy_corner(forms[f], corner)
+            fixed[f, 0] = dense.invert(forms[f]) - dense.invert(corner)
+            dense.multiply(table[:, own : own + others], corner, table[:, beyond : beyond + others])
+        dense.multiply(table[:, own : own + size], forms[f], table[:, pulled : pulled + size])
+
+
+@inner
+def _add_lines(trial: np.ndarray, line: np.ndarray, first: tuple, second: tuple) -> None:
+    """trial = line + factor · entries, for two pairs of a factor and its entries."""
+    (one, ones), (other, others) = first, second
+    for m in range(len(line) // 2):
+        w, x, y, z = ones[2 * m], ones[2 * m + 1], others[2 * m], others[2 * m + 1]
+        trial[2 * m] = line[2 * m] + one.real * w - one.imag * x + other.real * y - other.imag * z
+        trial[2 * m + 1] = line[2 * m + 1] + one.real * x + one.imag * w + other.real * z + other.imag * y
+
+
+@inner
+def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
+    for m in range(count):
+        target[m] = source[m]
+
+
+@inner
+def _begin_visit(
+    block: np.ndarray, rows: np.ndarray, b: int, table: np.ndarray, rest: tuple, goal: tuple
+) -> None:
+    """Take row b out of `rows`. Its h and h Q become the last line of the table."""
+    width = rows.shape[1]
+    for i in range(len(block)):
+        _copy(block[i], table[i], width)
+    _copy(rows[b], table[len(block)], width)
+    rows[b] = 0
+    _tabulate(rows, table, rest, goal[0], goal[3])
 
 
 @inner
@@ -193,16 +214,18 @@ def anneal(
     codes, best_codes = start.copy(), start.copy()
     weights, rows = _weights_and_rows(blocks, codes, levels, states)
     turn, jumps = np.exp(2j * np.pi / levels), max(len(states) - 1, 0)
-    trial, rates, size = np.empty(streams, np.complex128), np.empty(users), streams // subcarriers
+    size, rates = streams // subcarriers, np.empty(users)
+    table = np.zeros((elements + 1, 2 * streams + subcarriers * others), np.complex128)
+    lines = table.view(np.float64)
+    line, trial = lines[elements], np.empty(lines.shape[1])
     forms = np.empty((subcarriers, size, size), np.complex128)
-    rest = forms, np.empty((subcarriers, others, others), np.complex128), np.empty((subcarriers, 2))
+    rest = forms, np.empty((others, others), np.complex128), np.empty((subcarriers, 2))
     best, typical, state = -np.inf, 0.0, np.uint64(seed)
     for heat in heats:
         temperature, losses = heat * typical, 0.0
         for b in range(count):
-            _without(rows, b, rest, goal[0], goal[3])
-            row = rows[b]
-            height, score = _judge(row, rest, goal, rates)
+            _begin_visit(blocks[b], rows, b, table, rest, goal)
+            height, score = _judge(line, rest, goal, rates)
             best = score if best == -np.inf else best
             for _ in range(trials):
                 state, draw = _next_draw(state)
@@ -210,19 +233,19 @@ def anneal(
                 change, counter = _change(weights[b, first], codes[b, first], step, states, turn), 0j
                 if second != first:
                     counter = _change(weights[b, second], codes[b, second], -step, states, turn)
-                for m in range(streams):
-                    trial[m] = row[m] + change * blocks[b, first, m] + counter * blocks[b, second, m]
+                _add_lines(trial, line, (change, lines[first]), (counter, lines[second]))
                 reached, score = _judge(trial, rest, goal, rates)
                 losses += abs(height - reached)
                 if score > best or _tolerated(height - reached, temperature, draw):
                     height = reached
-                    row[:] = trial
+                    _copy(trial, line, len(line))
                     weights[b, first] += change
                     weights[b, second] += counter
                     codes[b, first] += step
                     codes[b, second] -= step if second != first else 0
                     if score > best:
                         best = score
-                        best_codes[:] = codes
+                        _copy(codes.reshape(-1), best_codes.reshape(-1), codes.size)
+            _copy(table[elements], rows[b], streams)
         typical = losses / (count * trials)
     return best_codes % levels

@@ -18,17 +18,21 @@ def solver_time() -> float:
 def off_the_clock() -> Iterator[None]:
     global _adjustment
     started = process_time()
-    yield
-    _adjustment -= process_time() - started
+    try:
+        yield
+    finally:
+        _adjustment -= process_time() - started
 
 
 @contextmanager
 def with_work_elsewhere() -> Iterator[None]:
     """Also count what a subprocess, a server or a GPU does: children's time, or the wait for an answer."""
     global _adjustment
-    children, waited = _children_time(), _time_blocked()
+    with off_the_clock():
+        children, waited = _children_time(), _time_blocked()
     yield
-    _adjustment += max(_children_time() - children, _time_blocked() - waited, 0.0)
+    with off_the_clock():
+        _adjustment += max(_children_time() - children, _time_blocked() - waited, 0.0)
 
 
 def _children_time() -> float:

@@ -55,6 +55,13 @@ def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
     return decorate
 
 
+def compiled_ascent(ascend: Callable[..., Any], precision: str) -> Any:
+    """A function with the arguments of `kernel.ascend`, for f4 or f8."""
+    arrays = f"c16[:, :, :], f8, c16[:, :, :], {precision}[::1]"
+    curve, limits = "Tuple((c16, f8, f8, f8, f8))", "Tuple((i8, f8, f8, i8))"
+    return compiled(f"({arrays}, UniTuple(i8, 3), {curve}, i8, f8[::1], {limits})")(ascend)
+
+
 def _call(kernel: Callable[..., Any], *arguments: Any) -> Any:
     """A Ctrl-C strikes when numba hands the results back, and numba buries it under SystemErrors."""
     try:

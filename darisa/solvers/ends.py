@@ -35,6 +35,7 @@ class Knowledge:
     interference: np.ndarray | None = None
     element: Element = IDEAL
     start: Start | None = None
+    bits: int | None = None
 
     @property
     def rx_shape(self) -> tuple[int, ...]:
@@ -51,8 +52,9 @@ class Knowledge:
         if self.interference is not None:
             blocks, others = np.concatenate([self.interference, blocks], axis=-1), self.interference.shape[-1]
         picks = self.wiring.shape[0] if self.wiring.selects else 0
+        layout = subcarriers, others, self.users
         return Problem(
-            _side_by_side(blocks), max(ceiling, 1), snr, subcarriers, others, self.users, self.element, picks
+            _side_by_side(blocks), max(ceiling, 1), snr, *layout, self.element, picks, bits=self.bits
         )
 
     def transmit_blocks(self, rx_weights: np.ndarray) -> np.ndarray:
@@ -101,7 +103,7 @@ def alternate(
         problem = replace(first, blocks=known.problem(tx_phases).blocks)
         candidate = improve(problem, receive.phases)
         if (score := aim.score(problem, candidate.phases)) > best:
-            best, receive = score, candidate
+            best, receive = score, replace(candidate, iterations=receive.iterations)
         if best - before <= LEAST_RISE * abs(best):
             return receive, tx_phases
     unsettled = "alternation did not converge" if receive.status == "ok" else receive.status

@@ -59,6 +59,11 @@ class Goal:
         grams = split.conj().mT @ split
         return float(self._evenness(np.einsum("fmm->f", grams).real, (np.abs(grams) ** 2).sum(axis=(1, 2))))
 
+    def measure(self, problem: Problem, phases: np.ndarray) -> float:
+        """The rate in bits; or with a target, which should be out of reach, the EDoF."""
+        score = self.score(problem, phases)
+        return score if self.edof_target is None else self.edof_target + min(score, 0)
+
     def status(self, problem: Problem, phases: np.ndarray) -> str:
         return "ok" if self.score(problem, phases) >= 0 else "EDoF target not reached"
 

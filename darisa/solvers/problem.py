@@ -14,16 +14,20 @@ from darisa.solvers.clock import off_the_clock
 
 # Columns per block in a relaxation. With fewer, the dual gap closes more slowly; more only cost time.
 RELAXED_COLUMNS = 4
+FAILED = "failed: "  # how the status begins where a user's function gave no phases
 
 
 @cache
-def _kernel(single: bool) -> tuple[Callable[..., Any], np.ndarray]:
+def _kernel(single: bool, projected: bool) -> tuple[Callable[..., Any], np.ndarray]:
     """numba takes a second to load, which a process that only rounds or measures should not pay."""
     with off_the_clock():
-        from darisa.solvers.kernel import specialized
+        from darisa.solvers import kernel, projected_gradient
+        from darisa.solvers.compiling import compiled_ascent
 
         precision = "f4" if single else "f8"
-        return specialized(precision), np.empty(0, precision)
+        return compiled_ascent(
+            projected_gradient.ascend if projected else kernel.ascend, precision
+        ), np.empty(0, precision)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Problem:
     element: Element = IDEAL
     picks: int = 0  # if not 0, each row takes one element in place of phases, and this many rows share a slot
     on_grid: bool = False  # the phases are codes of the element's true states
+    bits: int | None = None  # of the grid that its phases will be rounded to, for an optimizer that asks
 
     def weights(self, phases: np.ndarray) -> np.ndarray:
         """What the designer expects of these phases, or of these selected elements."""
@@ -110,9 +115,10 @@ class Problem:
         enough: float = np.inf,
         single: bool = False,
         patience: int = 10,
+        projected: bool = False,
     ) -> "Ascent":
-        """Run `kernel.ascend` from weights (B, elements, columns), in `single` precision or double."""
-        (climb, precision), limits = _kernel(single), (steps, tolerance, enough, patience)
+        """Climb from weights (B, elements, columns) by L-BFGS, or else by `projected` gradient."""
+        (climb, precision), limits = _kernel(single, projected), (steps, tolerance, enough, patience)
         given, curve = np.array(parameters, float), tuple(self.element.designed_for.curve)
         return Ascent(
             *climb(self.blocks, self.power**-0.5, weights, precision, self.layout, curve, kind, given, limits)
@@ -154,13 +160,15 @@ class Start(NamedTuple):
 class Solution:
     """`phases` is (B, elements), radians. `status` is "ok", or says why the solver fell short.
 
-    `details` become further columns of the results.
+    `details` become further columns of the results. `iterations` has, for some of a generator's answers,
+    their number, the seconds so far, and the optimizer's metric.
     """
 
     phases: np.ndarray
     status: str = "ok"
     details: dict[str, float] = field(default_factory=dict)
     multiplier: float | None = None
+    iterations: tuple[tuple[int, float, float], ...] = ()
 
 
 def phases_of(weights: np.ndarray) -> np.ndarray:

@@ -18,12 +18,17 @@ MOST_EASING_STEPS = 5  # of 10 dB each, or more if that is not enough
 SHARPENING = ((2.0, 1e-2), (8.0, 2e-3), (32.0, 3e-4), (256.0, 1e-4))
 
 
-def climb(problem: Problem, rate: int, weights: np.ndarray) -> Ascent:
+def least_rise(problem: Problem) -> float:
+    """In nats, below which a climb ends. At low SNR the whole objective is as small as the SNR."""
+    return TOLERANCE * min(1, problem.unit_snr / problem.subcarriers)
+
+
+def climb(problem: Problem, rate: int, weights: np.ndarray, projected: bool = False) -> Ascent:
     snr = problem.unit_snr
     single = snr < SINGLE_SNR * problem.subcarriers
-    if rate != objectives.MIN_RATE:  # at low SNR the whole objective is as small as the SNR
+    if rate != objectives.MIN_RATE:
         return problem.ascend(
-            weights, rate, (snr,), STEPS, TOLERANCE * min(1, snr / problem.subcarriers), single=single
+            weights, rate, (snr,), STEPS, least_rise(problem), single=single, projected=projected
         )
     for exponent, tolerance in SHARPENING:
         ascent = problem.ascend(weights, rate, (snr, exponent), STEPS, tolerance, single=single)
@@ -44,6 +49,10 @@ def best(
             for step in easier if len(ascents) % 2 == 0 else ():
                 weights = climb(step, rate, weights).weights
             ascents.append(climb(problem, rate, weights))
+    return highest(ascents, name)
+
+
+def highest(ascents: list[Ascent], name: str) -> Solution:
     found = max(ascents, key=lambda ascent: ascent.value)
     return Solution(
         phases_of(found.weights), "ok" if found.reason == objectives.STALLED else f"{name} did not converge"
@@ -53,10 +62,8 @@ def best(
 def _confirmed(ascents: list[Ascent], rate: int) -> bool:
     """Whether a second start has come close to the best one."""
     *_, second, first = sorted(ascent.value for ascent in ascents)
-    gap = (
-        first - second if rate == objectives.MIN_RATE else (first - second) / max(first, 1e-300)
-    )  # one is a log
-    return gap <= AGREEMENT
+    whole = 1.0 if rate == objectives.MIN_RATE else first  # the least rate is climbed as its log
+    return first - second <= AGREEMENT * whole
 
 
 def _with_quieter_interferers(problem: Problem) -> list[Problem]:

@@ -12,8 +12,9 @@ from darisa.solvers.problem import Problem
 
 OFFSETS = 16
 CYCLES = 6
-HEATS = np.geomspace(0.2, 0.02, 60)
+SWEEPS, HEATS = 60, (0.2, 0.02)  # of one cycle, and its first and last heat
 LEAST_TRIALS = 64  # per row and sweep
+LONGEST_STAY = 4
 PENALTY = 8.0  # log gain given up per relative shortfall in EDoF, at first
 
 
@@ -42,15 +43,20 @@ def search(
 
     codes = rounded[np.arange(len(phases)), goal.select(problem, element.weights(commanded(rounded)))]
     found = [codes]
-    blocks, trials = np.ascontiguousarray(problem.unit_blocks), max(2 * phases.shape[1], LEAST_TRIALS)
-    penalty, heats, target = PENALTY, HEATS, float(goal.edof_target or 0)
-    for _ in range(CYCLES):
+    blocks, target = np.ascontiguousarray(problem.unit_blocks), float(goal.edof_target or 0)
+    # A visit to a row costs M times as much as a trial, so many streams get fewer and longer ones. Their
+    # rates have few traps, and gain little from further cycles.
+    stay = int(np.clip(blocks.shape[2] // problem.subcarriers // 8, 1, LONGEST_STAY))
+    trials = int(stay**0.5 * max(2 * phases.shape[1], LEAST_TRIALS))
+    cooling = np.geomspace(*HEATS, SWEEPS // stay)
+    penalty, heats = PENALTY, cooling
+    for _ in range(CYCLES if target else max(2, CYCLES // stay)):
         aim = (objectives.GAIN if target else goal.rate, target, penalty, problem.unit_snr)
         codes = anneal(
             blocks, codes, 2**bits, states, problem.layout, aim, heats, trials, int(rng.integers(2**62))
         )
         # A cycle that finds nothing better may be trapped, as happens with few elements: run hotter.
-        heats = 5 * HEATS if (codes == found[-1]).all() else HEATS
+        heats = 5 * cooling if (codes == found[-1]).all() else cooling
         found.append(codes)
         # Too low a price on EDoF never meets the target; too high a one gives gain away.
         penalty *= 0.75 if goal.score(problem, commanded(codes)) >= 0 else 2

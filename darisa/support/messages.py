@@ -16,6 +16,7 @@ MOST_WARNINGS = 10
 PATIENCE = 3.0  # seconds of silence
 LOG_SECONDS = 30  # between two lines of progress in a pipe or a file
 WATCHED = "DARISA_WATCHED"  # set for a child process whose output is relayed to a terminal
+_warned: set[str] = set()
 
 
 def note(message: str) -> None:
@@ -23,7 +24,18 @@ def note(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    print(WARNING + scrub(message), file=sys.stderr)
+    _warned.add(line := WARNING + scrub(message))
+    print(line, file=sys.stderr)
+
+
+def relay(output: str, errors: str) -> None:
+    """Print what another process has, less its notes and the warnings that this one has given too."""
+    print(output, end="")
+    for line in errors.splitlines():
+        if line.startswith(WARNING) and line not in _warned:
+            warn(line.removeprefix(WARNING))
+        elif not line.startswith(NOTE):
+            print(line, file=sys.stderr)
 
 
 warn_once = cache(warn)  # for what each run of a sweep would repeat

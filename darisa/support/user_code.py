@@ -16,11 +16,13 @@ from uuid import uuid4
 
 from pydantic import Field
 
+from darisa.support.credentials import scrub
 from darisa.support.errors import InputError, brief
 from darisa.support.python_imports import find_source, imported_sources
 from darisa.support.validation import Settings, Text
 
 IN_MEMORY = "<callable "
+LONGEST = 160  # characters of a failure's message in a table
 
 
 class Custom(Settings):
@@ -95,6 +97,35 @@ class Function:
         with _running(self.name, self.root):
             return function(*arguments, **deepcopy(options))
 
+    def steps(self, generator: Iterator[Any]) -> Iterator[Any]:
+        """What its `generator` yields, and then anything that it returns."""
+        while True:
+            with _running(self.name, self.root):
+                try:
+                    answer = next(generator)
+                except StopIteration as end:
+                    returned = end.value
+                    break
+            yield answer
+        if returned is not None:
+            yield returned
+
+    def last_words(self, error: Exception) -> str:
+        """Its failure in one line, with the last place in its own files."""
+        cause = error.__cause__ if isinstance(error, InputError) else error
+        if cause is None:
+            return scrub(str(error).removeprefix(f"{self.name}: "))
+        own = {str(self.root / file) for file in self.sources}
+        frames = [frame for frame in traceback.extract_tb(cause.__traceback__) if frame.filename in own]
+        place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+        words = scrub(" ".join(f"{type(cause).__name__}: {cause}".split())).removesuffix(":")
+        printable = "".join(each if each.isprintable() else "?" for each in words)
+        return (printable if len(printable) <= LONGEST else printable[: LONGEST - 3] + "...") + place
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process loads it again, from the same sources."""
+        return {name: value for name, value in vars(self).items() if name != "loaded"}
+
 
 class _InMemory(Function):
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -103,6 +134,9 @@ class _InMemory(Function):
         with suppress(OSError, TypeError):
             source = inspect.getsource(getattr(function, "func", function))
             self.sources = {f"{self.name.strip('<>')}.py": source.encode()}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
 
 
 _known: dict[str, Function] = {}
@@ -144,6 +178,11 @@ def find(name: str, fresh: bool = False) -> Function:
         if known is None or (known.root, known.sources) != (found.root, found.sources):
             _known[name] = found
     return _known[name]
+
+
+def adopt(functions: dict[str, Function]) -> None:
+    """What `find` gave in another process, by name."""
+    _known.update(functions)
 
 
 def _is_library(file: str | Path | None) -> bool:

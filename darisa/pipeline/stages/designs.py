@@ -18,7 +18,7 @@ Task = Briefing
 
 
 def write(path: Path, designs: list[Design]) -> None:
-    reports = [[design.status, design.seconds, design.details] for design in designs]
+    reports = [[design.status, design.seconds, design.details, design.iterations] for design in designs]
     with atomic(path) as temporary:
         np.savez(
             temporary,

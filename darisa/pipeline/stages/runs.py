@@ -22,11 +22,13 @@ def execute(task: Scenario, work: Work) -> str:
         for index, channel, design, ranks in zip(
             work.batch, drawn, chosen, work.stored("dof", dof.read), strict=True
         ):
-            row, arrays = measure(task, index, channel, design, source)
+            row, arrays, iterations = measure(task, index, channel, design, source)
             counts = {
                 name: int(ranks[name]) for name in ("channel_rank", "channel_dof", "channel_dof_theory")
             }
-            yield Measured(row | counts, arrays | {"channel_eigenvalues": ranks["channel_eigenvalues"]})
+            yield Measured(
+                row | counts, arrays | {"channel_eigenvalues": ranks["channel_eigenvalues"]}, iterations
+            )
 
     run_folder.write(work.folder, with_inputs(Config(**dict(task))), work.folder.name, realizations())
     return f"measured {task.realizations} realizations"

@@ -1,0 +1,2 @@
+name: elementwise
+starts: 4

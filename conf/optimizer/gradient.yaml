@@ -1,0 +1,2 @@
+name: gradient
+starts: 4

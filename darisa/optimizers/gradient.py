@@ -1,0 +1,28 @@
+"""Capacity by projected gradient: Perović, Tran, Di Renzo and Flanagan, arXiv:2008.09563."""
+
+import numpy as np
+
+from darisa.model.system import Sizes
+from darisa.optimizers import Optimizer
+from darisa.solvers.goal import Metric
+from darisa.solvers.objectives import CAPACITY
+from darisa.solvers.problem import Problem, Solution, Start
+from darisa.solvers.rate_ascent import climb, highest
+from darisa.support.validation import Count
+
+
+class Gradient(Optimizer):
+    starts: Count = 4
+
+    @property
+    def metric(self) -> Metric:
+        return "capacity"
+
+    def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+        starts = (
+            problem.start_weights(rng, start and start.phases) for _ in range(1 if start else self.starts)
+        )
+        return highest([climb(problem, CAPACITY, weights, projected=True) for weights in starts], "capacity")
+
+    def seconds(self, sizes: Sizes) -> float:
+        return self.starts * super().seconds(sizes)
