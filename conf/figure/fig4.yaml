@@ -6,6 +6,7 @@ settings:
   channel: cluster
   scheme: random # the phases play no part
   system: {agility: 1, rx.count: 1, tx.count: 1}
+legend: Angular spread
 curves:
   30°: {channel.spread_deg: 30}
   90°: {channel.spread_deg: 90}

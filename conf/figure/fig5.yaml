@@ -9,6 +9,7 @@ settings:
     agility: 4
     rx: {count: 2, size: [2, 2], elements: [16, 16]}
     tx: {count: 8, size: [2, 2], elements: [16, 16]}
+legend: Angular spread, and phases
 groups:
   30°: {channel.spread_deg: 30}
   90°: {channel.spread_deg: 90}

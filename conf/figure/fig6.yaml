@@ -13,6 +13,7 @@ x:
   values: [[2, 2], [3, 3], [4, 4], [6, 6], [8, 8]]
   ticks: [λ/2, λ/3, λ/4, λ/6, λ/8]
   label: Element spacing
+legend: Angular spread
 curves:
   30°: {channel.spread_deg: 30}
   90°: {channel.spread_deg: 90}

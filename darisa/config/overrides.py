@@ -71,7 +71,7 @@ def short_name(overrides: list[str]) -> str:
     kept = (
         each
         for each in overrides
-        if not re.match(r"[+~]*(output_dir|tracking|batch_size|hydra|inputs)\b", each)
+        if not re.match(r"[+~]*(output_dir|tracking|batch_size|workers|hydra|inputs)\b", each)
     )
     return " ".join(
         re.sub(r"^\+*((system|scheme|optimizer|channel|impairments|link)\.)?(options\.)?", "", each)

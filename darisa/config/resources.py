@@ -1,4 +1,4 @@
-"""Where the Snakefile, `conf/` and `workflow/` are: inside an installed package, or beside a checkout's."""
+"""Where the Snakefile, `conf/`, `workflow/` and the examples are, in a package or in a checkout."""
 
 import subprocess
 from functools import cache
@@ -7,7 +7,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE if (PACKAGE / "Snakefile").exists() else PACKAGE.parent
-CONF = ROOT / "conf"
+CONF, EXAMPLE = ROOT / "conf", ROOT / "docs/example"
 
 
 @cache

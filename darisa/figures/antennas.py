@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from darisa.figures.style import COLOURS, PAGE, STYLE
+from darisa.figures.layout import PAGE
+from darisa.figures.style import COLOURS, STYLE
 from darisa.readers.antennas.patterns import Table
 from darisa.readers.antennas.touchstone import Network
 from darisa.readers.antennas.unit_cells import State

@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from darisa.figures.curves import SHORT, add_key, set_limits
 from darisa.figures.labels import metric_label
-from darisa.figures.layout import Sheet
+from darisa.figures.layout import Sheet, joined
 from darisa.figures.text import drawable
 from darisa.figures.verdicts import judged
 from darisa.results.pareto import LESS_IS_BETTER
@@ -33,7 +33,7 @@ def draw(
     for key, style in styles.items():
         own = designs[(designs["group"] == key[0]) & (designs["curve"] == key[1])]
         dots: Any = style | {"linestyle": "", "alpha": 0.75, "markersize": 3}
-        axes.plot(own[cost], own[metric], gid=", ".join(filter(None, key)) if len(own) else "", **dots)
+        axes.plot(own[cost], own[metric], gid=joined(key) if len(own) else "", **dots)
     front = designs[designs["front"]]
     stairs: Any = {"drawstyle": "steps-post", "color": "black", "linewidth": 0.7, "zorder": 1.8}
     axes.plot(front[cost], front[metric], **stairs)
@@ -56,7 +56,7 @@ def draw(
             minor_formatter=NullFormatter(),
         )
     axes.margins(x=0.06, y=0.15)
-    axes.set(xlabel=metric_label(cost, sheet.percentile), ylabel=metric_label(metric, sheet.percentile))
+    axes.set(xlabel=metric_label(cost, sheet), ylabel=metric_label(metric, sheet))
     set_limits(axes, sheet, cost, metric)
     axes.autoscale_view()
     across = (axes.transScale + axes.transLimits).transform(front[[cost, metric]].to_numpy(float))[:, 0]

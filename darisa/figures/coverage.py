@@ -9,9 +9,10 @@ from matplotlib.collections import EllipseCollection
 from scipy.spatial import KDTree
 
 from darisa.figures.curves import SHORT, add_key, set_limits
-from darisa.figures.labels import LABELS, LOGARITHMIC
+from darisa.figures.labels import is_logarithmic, metric_label
 from darisa.figures.layout import Sheet
 from darisa.figures.places import STATION, UNREACHED
+from darisa.figures.text import drawable
 
 GREY = "0.85"
 RING: dict[str, Any] = SHORT | {"markersize": 3, "markeredgewidth": 0.4}
@@ -30,11 +31,13 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame) -> None:
     width = _spacing(pd.concat([links, unreached])[["x", "y"]].to_numpy())
     _discs(axes, unreached, width).set_facecolor(GREY)
     discs, values = _discs(axes, links, width), table.loc[table["metric"] == metric, "mean"]
-    logarithmic = metric in LOGARITHMIC and (values > 0).all()
+    logarithmic = is_logarithmic(metric, sheet) and (values > 0).all()
     low, high = sheet.limits.get(metric, (None, None))
     discs.set(array=links["mean"].to_numpy(), cmap="viridis", norm="log" if logarithmic else "linear")
     discs.set_clim(values.min() if low is None else low, values.max() if high is None else high)
-    axes.figure.colorbar(discs, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=LABELS[metric])
+    axes.figure.colorbar(
+        discs, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=drawable(metric_label(metric, sheet))
+    )
     if len(stations):
         axes.plot(stations["x"], stations["y"], linestyle="", **TOWER)
         add_key(axes, "base station", **TOWER)

@@ -7,9 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from darisa.figures.labels import LABELS, LOGARITHMIC, SPECTRA, THEORIES, metric_label
+from darisa.figures.labels import SPECTRA, THEORIES, is_logarithmic, metric_label
 from darisa.figures.layout import Sheet
 from darisa.figures.text import drawable, tick
+from darisa.figures.ticks import log_with_zero
 from darisa.figures.verdicts import break_even
 
 KEY = "_key"
@@ -48,13 +49,14 @@ def draw(
         runs = {point.folder for point in sheet.points if (point.group, point.curve) == (group, curve)}
         if sheet.cdf:
             start = line.iloc[:1].assign(mean=0.0, low=0.0, high=0.0)
-            line, style = pd.concat([start, line]), style | {"marker": "", "drawstyle": "steps-post"}
+            marker = style["marker"] if len(line) == 1 else ""  # one value is an upright line, easily hidden
+            line, style = pd.concat([start, line]), style | {"marker": marker, "drawstyle": "steps-post"}
             line["not_ok"] = line["not_ok"] * (np.arange(len(line)) == len(line) // 2)  # one ring will do
         elif not sheet.joined:
             line, style["linestyle"] = line.assign(x=line["x"] + CATEGORY_WIDTH * aside), ""
         elif len(line) >= 30 or len(runs) == 1 < len(places):  # or the swept key does not reach this curve
             style["marker"] = ""
-        logarithmic = metric in LOGARITHMIC and not sheet.cdf
+        logarithmic = is_logarithmic(metric, sheet) and not sheet.cdf
         if logarithmic:
             line = _upper_bounds(axes, line, style, 0.06 * np.ptp(line["x"]) * aside * (not sheet.x_log))
         crossed = bool(group and curve)  # then the legend names colours and dashes apart
@@ -64,7 +66,7 @@ def draw(
             axes.plot([], [], gid=group, **plain)
             face = "white" if style["markerfacecolor"] == "white" else "0.3"
             add_key(axes, curve, **style | {"color": "0.3", "marker": "o", "markerfacecolor": face})
-        if metric == "channel_eigenvalues":
+        if metric == "channel_eigenvalues" and not sheet.baseline:
             _mark_counts(axes, line, rows, style["color"])
         if sheet.theory and not sheet.cdf and metric in THEORIES:
             theories.append((rows[rows["metric"] == THEORIES[metric][0]].sort_values("x"), style["color"]))
@@ -104,14 +106,10 @@ def _curve(axes: Axes, line: pd.DataFrame, style: dict[str, Any], label: str, ba
 
 
 def _upper_bounds(axes: Axes, line: pd.DataFrame, style: dict[str, Any], aside: float) -> pd.DataFrame:
-    """A log axis has no 0, so draw the top of its interval there. Returns the other points."""
+    """A log axis has no 0, so draw the top of its interval, joined to nothing. Returns the other points."""
     seen, unseen = line[line["mean"] > 0], line[(line["mean"] <= 0) & (line["high"] > 0)]
     if len(unseen):
-        colour, x = style["color"], unseen["x"] + aside
-        axes.plot(x, unseen["high"], linestyle="", color=colour, zorder=3, **BOUND)
-        if style["linestyle"] and len(before := seen[seen["x"] < unseen["x"].iloc[0]]):
-            ends = (before["x"].iloc[-1], x.iloc[0]), (before["mean"].iloc[-1], unseen["high"].iloc[0])
-            axes.plot(*ends, color=colour, linewidth=0.5, alpha=0.6)
+        axes.plot(unseen["x"] + aside, unseen["high"], linestyle="", color=style["color"], zorder=3, **BOUND)
         add_key(axes, "no error seen: upper bound", **BOUND)
     return seen
 
@@ -135,14 +133,10 @@ def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool
 
 def passes_theory(sheet: Sheet, table: pd.DataFrame) -> bool:
     """Whether a drawn EDoF lies above the drawn Theorem 1."""
-    if (
-        sheet.cdf
-        or sheet.map
-        or sheet.y_label
-        or sheet.cost
-        or not (sheet.theory and "edof" in sheet.metrics)
-    ):
+    has_curves = not (sheet.cdf or sheet.map or sheet.y_label or sheet.cost)
+    if not (has_curves and sheet.theory and "edof" in sheet.metrics):
         return False
+    table = table[table["panel"] == sheet.name]
     edof, theory = (table.loc[table["metric"] == name, "mean"].to_numpy() for name in ("edof", "dof_theory"))
     return bool((edof > theory + 1e-6).any())
 
@@ -159,15 +153,16 @@ def _mark_counts(axes: Axes, line: pd.DataFrame, rows: pd.DataFrame, colour: Any
 
 
 def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
-    axes.set(xlabel=drawable(sheet.x_label), ylabel=metric_label(metric, sheet.percentile))
-    if sheet.share_of:
-        axes.set_ylabel(f"{LABELS[metric].split(' (')[0]}, as a share")
-    if metric in LOGARITHMIC and any(np.size(line.get_ydata()) for line in axes.lines):
-        axes.set(**{"xscale" if sheet.cdf else "yscale": "log"})
+    label = drawable(metric_label(metric, sheet))
+    axes.set(xlabel=drawable(sheet.x_label), ylabel=label)
+    if is_logarithmic(metric, sheet) and sheet.cdf:
+        log_with_zero(axes, np.array([x for line in axes.lines for x in np.ravel(line.get_xdata())]))
+    elif is_logarithmic(metric, sheet) and any(np.size(line.get_ydata()) for line in axes.lines):
+        axes.set(yscale="log")
     if sheet.cdf:
-        axes.set(xlabel=LABELS[metric], ylabel="Share at or below", ylim=(0, 1))
+        axes.set(xlabel=label, ylabel="Share at or below", ylim=(0, 1))
     elif metric == "channel_eigenvalues":
-        axes.set(xscale="log", ylim=(-50, 2))
+        axes.set(xscale="log", ylim=None if sheet.baseline else (-50, 2))
     elif metric in SPECTRA:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     elif isinstance(places[0], str):

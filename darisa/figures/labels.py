@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from darisa.figures.layout import Sheet
+
 LABELS = {
     "edof": "EDoF",
     "gain_db": "Gain (dB)",
@@ -59,7 +61,16 @@ NEEDS: dict[str, dict[str, Sequence[object]]] = {
     "gain_bound_db": {"optimizer": ["direct"], "optimizer.certificate": [True]},
     "capacity_bound": {"optimizer": ["capacity"], "optimizer.certificate": [True]},
 }
+CERTIFICATE = "certified bound"  # the point of a suite's case that is no contestant
 
 
-def metric_label(metric: str, percentile: float | None) -> str:
-    return f"{LABELS[metric]}, percentile {percentile:g}" if percentile else LABELS[metric]
+def metric_label(metric: str, sheet: Sheet) -> str:
+    """What is drawn of the metric, in one line or two."""
+    if sheet.share_of:
+        return f"{LABELS[metric].split(' (')[0]}, as a share"
+    label = f"{LABELS[metric]}\nminus that of {sheet.baseline}" if sheet.baseline else LABELS[metric]
+    return f"{label}, percentile {sheet.percentile:g}" if sheet.percentile else label
+
+
+def is_logarithmic(metric: str, sheet: Sheet) -> bool:
+    return metric in LOGARITHMIC and not sheet.baseline

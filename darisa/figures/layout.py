@@ -1,6 +1,15 @@
 """A planned figure: what to draw, and which run folder holds each point."""
 
+from collections.abc import Iterable
+
 from darisa.support.validation import Settings
+
+COLUMN, PAGE = 3.5, 7.16  # inches: one and two columns of an IEEE journal
+
+
+def joined(parts: Iterable[str]) -> str:
+    """A group and a curve as one label."""
+    return ", ".join(filter(None, parts))
 
 
 class Point(Settings):
@@ -13,7 +22,7 @@ class Point(Settings):
 
     @property
     def label(self) -> str:
-        return ", ".join(filter(None, (self.group, self.curve)))
+        return joined((self.group, self.curve))
 
 
 class Sheet(Settings):
@@ -32,17 +41,30 @@ class Sheet(Settings):
     require: list[float]
     break_even: tuple[str, str] | None
     share_of: str | None
+    baseline: str | None
+    refused: dict[str, str]  # why a curve of a suite has no point
     cdf: bool
     map: bool
     percentile: float | None
     limits: dict[str, tuple[float | None, float | None]]
     points: list[Point]
 
+    def partner(self, point: Point) -> Point:
+        """The point that `share_of` or `baseline` sets this one against, in its own group if it can."""
+        name = self.share_of or self.baseline
+        wanted = ((point.group, name), (name, point.curve))
+        beside = (each for each in self.points if (each.x, each.y) == (point.x, point.y))
+        return next(each for each in beside if each.label == name or (each.group, each.curve) in wanted)
+
 
 class Layout(Settings):
     name: str
     sheets: list[Sheet]
     scs_pairs: list[tuple[Point, Point]]  # the same point on `lowrank` and on SCS
+    legend: str
+    width: float | None
+    for_print: bool
+    suite: str | None  # its name, with any changes that the user has made to it
 
     @property
     def labels(self) -> set[str]:
@@ -58,7 +80,7 @@ class Layout(Settings):
             for point in sheet.points
             for text in (point.label, point.x, point.y)
         )
-        return {text for text in (*own, *named) if isinstance(text, str)}
+        return {text for text in (*own, *named, self.legend) if isinstance(text, str)}
 
     def placed(self, folders: dict[str, str]) -> "Layout":
         """With each point's `folder` replaced by its entry in `folders`."""
@@ -69,6 +91,5 @@ class Layout(Settings):
         sheets = [
             sheet.model_copy(update={"points": list(map(place, sheet.points))}) for sheet in self.sheets
         ]
-        return Layout(
-            name=self.name, sheets=sheets, scs_pairs=[(place(a), place(b)) for a, b in self.scs_pairs]
-        )
+        pairs = [(place(fast), place(reference)) for fast, reference in self.scs_pairs]
+        return self.model_copy(update={"sheets": sheets, "scs_pairs": pairs})

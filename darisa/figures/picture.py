@@ -13,7 +13,8 @@ from matplotlib.ticker import MaxNLocator
 
 from darisa.config.inputs import is_unchanged
 from darisa.config.schema import Config
-from darisa.figures.style import COLOURS, PAGE, STYLE
+from darisa.figures.layout import PAGE
+from darisa.figures.style import COLOURS, STYLE
 from darisa.model.beams import beam_patterns
 from darisa.model.geometry import Array
 from darisa.model.impairments import Impairments

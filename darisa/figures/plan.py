@@ -1,5 +1,6 @@
 """Expand a figure's file and the user's overrides into validated runs."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from string import ascii_lowercase
@@ -8,8 +9,8 @@ from typing import Any
 from darisa.config.loading import load, unknown_key
 from darisa.config.schema import Config, flatten
 from darisa.config.sweeps import refuse_replaced_size, warn_of_idle_keys
-from darisa.figures import spec, sweeps
-from darisa.figures.labels import NEEDS
+from darisa.figures import spec, suite, sweeps
+from darisa.figures.labels import CERTIFICATE, NEEDS
 from darisa.figures.layout import Layout, Point, Sheet
 from darisa.support.digests import digest
 from darisa.support.errors import InputError
@@ -32,9 +33,8 @@ def plan(name: str, overrides: dict[str, Any], shipped: bool = False) -> Plan:
     own = {
         key.removeprefix("figure."): value for key, value in overrides.items() if key.startswith("figure.")
     }
-    others = {key: value for key, value in overrides.items() if not key.startswith("figure.")}
     try:
-        return _plan(name, spec.read(path, own), others)
+        return _plan(name, spec.read(path, own), overrides)
     except InputError as error:
         raise InputError(f"{error} (in {path.name})") from None
 
@@ -44,10 +44,17 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
         raise InputError("output_dir: is for `darisa run`; a figure's runs go to data/")
     if (count := sum(map(sweeps.count_points, figure.panels))) > MAX_RUNS:
         raise InputError(f"{count:,} points is past the limit of {MAX_RUNS:,}")
-    runs, sheets = _Runs(overrides), []
-    for number, panel in enumerate(figure.panels):
+    runs, sheets = (
+        _Runs({key: value for key, value in overrides.items() if not key.startswith("figure.")}),
+        [],
+    )
+    version = figure.panels[0].suite
+    for number, panel in enumerate(suite.cases(figure) if version else figure.panels):
         letter = ascii_lowercase[number % 26] * (1 + number // 26) if len(figure.panels) > 1 else ""
-        sheets.append(_sheet(letter, panel, runs.points(letter, panel)))
+        if version:
+            sheets.append(_sheet("", panel, *runs.contestants(panel, figure.functions)))
+        else:
+            sheets.append(_sheet(letter, panel, runs.points(letter, panel), {}))
     for key in sorted(runs.given - runs.used):
         raise InputError(unknown_key(key))
     pairs = []
@@ -56,7 +63,16 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
             if again := _on_scs(runs.configs[point.folder], check.realizations):
                 key = runs.add(again, _run_name("SCS", point.group, point.curve, point.x))
                 pairs.append((point, point.model_copy(update={"folder": key})))
-    return Plan(Layout(name=name, sheets=sheets, scs_pairs=pairs), figure.caption, runs.configs, runs.names)
+    layout = Layout(
+        name=name,
+        sheets=sheets,
+        scs_pairs=pairs,
+        legend=figure.legend,
+        width=figure.width,
+        for_print=figure.print,
+        suite=suite.title(name, version, overrides) if version else None,
+    )
+    return Plan(layout, figure.caption, runs.configs, runs.names)
 
 
 class _Runs:
@@ -101,13 +117,38 @@ class _Runs:
         warn_of_idle_keys(varied)
         return sweeps.distinct(points) if panel.grid else points
 
-    def _config(self, panel: spec.Panel, own: dict[str, Any]) -> Config:
-        """`own` are the settings of one point."""
-        base, overrides = flatten(panel.settings), self.overrides
-        for key in own.keys() & overrides.keys():
+    def contestants(self, case: spec.Panel, functions: list[str]) -> tuple[list[Point], dict[str, str]]:
+        """The points of a suite's case, and the reason for each of our optimizers that cannot take it."""
+        configs, refused = {}, {}
+        for curve, own in case.curves.items():
+            self._refuse_varied(case, flatten(own))
+            try:
+                configs[curve] = self._config(case, flatten(own))
+            except InputError as error:
+                if curve in functions:
+                    raise
+                refused[curve] = str(error)
+        if not configs:
+            raise InputError(next(iter(refused.values())))
+        _check_metrics(case, list(configs.values()))
+        if case.metrics == ["capacity"] and all(map(suite.is_bounded, configs.values())):
+            with suppress(InputError):  # there is none for lossy elements, a band or interferers
+                configs[CERTIFICATE] = self._config(case, suite.CERTIFIED)
+        folders = {
+            curve: self.add(config, _run_name(case.title, "", curve)) for curve, config in configs.items()
+        }
+        return [Point(group="", curve=curve, x=None, folder=key) for curve, key in folders.items()], refused
+
+    def _refuse_varied(self, panel: spec.Panel, own: dict[str, Any]) -> None:
+        for key in own.keys() & self.overrides.keys():
             axes = [side for side, axis in (("y", panel.y), ("x", panel.x)) if axis and key in axis.keys]
             hint = f"override figure.{axes[0]}.values" if axes else "copy the file and edit it"
             raise InputError(f"{key}: this figure varies it; {hint} instead")
+
+    def _config(self, panel: spec.Panel, own: dict[str, Any]) -> Config:
+        """`own` are the settings of one point."""
+        self._refuse_varied(panel, own)
+        base, overrides = flatten(panel.settings), self.overrides
         config, left_out = load(base | overrides | own)
         refuse_replaced_size(own, config)
         # A file's own options may lapse when the user picks another channel or optimizer.
@@ -147,7 +188,7 @@ def _run_name(panel: str, group: str, curve: str, *places: Any) -> str:
     )
 
 
-def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
+def _sheet(letter: str, panel: spec.Panel, points: list[Point], refused: dict[str, str]) -> Sheet:
     if panel.break_even and isinstance(points[0].x, str):
         raise InputError("break_even: needs numbers along x")
     return Sheet(
@@ -160,13 +201,15 @@ def _sheet(letter: str, panel: spec.Panel, points: list[Point]) -> Sheet:
         require=panel.require,
         break_even=panel.break_even,
         share_of=panel.share_of,
+        baseline=panel.baseline if panel.has_baseline else None,
+        refused=refused,
         cdf=panel.cdf,
         map=panel.map,
         percentile=panel.percentile,
         limits=panel.limits,
         x_log=bool(panel.x and panel.x.log),
         joined=not panel.x or any(sweeps.number(value) is not None for value in panel.x.values),
-        theory=panel.theory,
+        theory=panel.theory and not panel.has_baseline,
         marks=panel.marks,
         points=points,
     )

@@ -1,4 +1,4 @@
-"""Lay a figure's axes and legends out, at IEEE column width."""
+"""Lay a figure's axes and legends out, by default at the width of an IEEE journal's column or page."""
 
 import logging
 import warnings
@@ -14,11 +14,13 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from darisa.figures import cost_front, coverage, curves, heat_map
-from darisa.figures.layout import Layout, Sheet
-from darisa.figures.style import COLUMN, PAGE, STYLE, curve_styles
+from darisa.figures import cost_front, coverage, curves, heat_map, race
+from darisa.figures.layout import COLUMN, PAGE, Layout, Sheet
+from darisa.figures.style import STYLE, curve_styles
 from darisa.figures.text import drawable, fonts_for
+from darisa.figures.ticks import mend_log_ticks
 
+LETTER, SAMPLE = 0.05, 0.55  # inches in a legend, for a letter and for the sample of a line
 ABOVE_THEORY = (
     "EDoF passes Theorem 1, which counts only the strong modes of the aperture. "
     "The optimizer uses the weak ones too, at the cost of gain."
@@ -27,7 +29,10 @@ ABOVE_THEORY = (
 
 def save(layout: Layout, rows: list[dict[str, Any]], folder: Path, notes: list[str]) -> list[str]:
     """Write the PDF and the PNG, with `notes` below. Returns a warning for each undrawn label."""
-    table = pd.DataFrame(rows, dtype=object).astype(dict.fromkeys(("mean", "low", "high"), float))
+    table = pd.DataFrame(rows, dtype=object)
+    table = table.astype(dict.fromkeys(table.columns.intersection(["mean", "low", "high", "seconds"]), float))
+    if layout.for_print:
+        table["not_ok"] = 0
     families, undrawn = fonts_for(layout.labels, STYLE["font.family"])
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it would repeat those, glyph by glyph
     with rc_context(STYLE | {"font.family": families}), warnings.catch_warnings():
@@ -40,15 +45,8 @@ def save(layout: Layout, rows: list[dict[str, Any]], folder: Path, notes: list[s
 
 
 def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> Figure:
-    sheets = [part for sheet in layout.sheets for part in _parts(sheet)]
-    # Panels with the same metrics become the columns of a grid; otherwise the axes just wrap.
-    as_grid = 1 < len(sheets) <= 4 and all(sheet.metrics == sheets[0].metrics for sheet in sheets)
-    if as_grid:
-        cells, columns = [(sheet, metric) for metric in sheets[0].metrics for sheet in sheets], len(sheets)
-    else:
-        cells = [(sheet, metric) for sheet in sheets for metric in sheet.metrics]
-        columns = 2 if len(cells) == 4 else min(len(cells), 3)
-    rows, width = ceil(len(cells) / columns), COLUMN if columns == 1 and not sheets[0].cost else PAGE
+    cells, columns, as_grid, width = _arrange(layout)
+    rows, inches = ceil(len(cells) / columns), width / columns
     figure = Figure(layout="constrained")
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[1] * rows + [1e-3])  # the last row: legends
     teams = _legend_teams([[sheet for sheet, _ in cells[column::columns]] for column in range(columns)])
@@ -58,34 +56,61 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
         team = next(each for each in teams if place % columns in each)
         mates = (each for other, (each, _) in enumerate(cells) if other % columns in team)
         styles = curve_styles([point for each in mates for point in each.points])
-        if sheet.map:
-            coverage.draw(axes, sheet, metric, table[table["panel"] == sheet.name])
+        own = table[table["case"] == sheet.title] if layout.suite else table[table["panel"] == sheet.name]
+        if layout.suite:
+            race.draw(axes, sheet, own, styles)
+        elif sheet.map:
+            coverage.draw(axes, sheet, metric, own)
         elif sheet.y_label:
-            heat_map.draw(axes, sheet, metric, table[table["panel"] == sheet.name])
+            heat_map.draw(axes, sheet, metric, own)
         elif sheet.cost:
-            cost_front.draw(axes, sheet, table, styles, width / columns - 0.6)
+            cost_front.draw(axes, sheet, own, styles, inches - 0.6)
         else:
-            curves.draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles)
+            curves.draw(axes, sheet, metric, own, styles)
         if not as_grid or place < columns:
-            axes.set_title(drawable(_title(sheet, "" if as_grid else metric)))
+            axes.set_title(drawable(_wrapped(_title(sheet, "" if as_grid else metric), inches / 0.058)))
         drawn.append(axes)
-    for start in range(0, len(cells), columns):
+    for start in range(0, len(cells) * (not layout.suite), columns):
         _share_scales(cells[start : start + columns], drawn[start : start + columns])
+    for axes in drawn:
+        mend_log_ticks(axes)
     lines = 0
     for team in teams:
-        own = [axes for place, axes in enumerate(drawn) if place % columns in team]
+        sharing = [axes for place, axes in enumerate(drawn) if place % columns in team]
         holder = figure.add_subplot(grid[rows, team.start : team.stop])
-        lines = max(lines, _legend(holder, own, width * len(team) / columns))
-    if any(curves.passes_theory(sheet, table[table["panel"] == sheet.name]) for sheet in sheets):
+        lines = max(lines, _legend(holder, sharing, inches * len(team), layout.legend))
+    if any(curves.passes_theory(sheet, table) for sheet in layout.sheets):
         notes = [*notes, ABOVE_THEORY]
-    if notes:
+    if notes and not layout.for_print:
         note = "\n".join(drawable(fill(each, int(width * 22.5))) for each in notes)
         figure.supxlabel(note, fontsize=7, style="italic")
         lines += note.count("\n") + 1
-    figure.set_size_inches(
-        width, 0.25 + (3.0 if sheets[0].cost or sheets[0].map else 2.35) * rows + 0.15 * lines
-    )
+    height = 3.0 if cells[0][0].cost or cells[0][0].map else 2.35
+    if layout.width:  # the type keeps its size, and the axes about their shape
+        height = min(max(0.5 * inches, height - 0.35), 5.0)
+    figure.set_size_inches(width, 0.25 + height * rows + 0.15 * lines)
     return figure
+
+
+def _arrange(layout: Layout) -> tuple[list[tuple[Sheet, str]], int, bool, float]:
+    """The axes row by row, their columns, whether each panel is one column, and the width in inches."""
+    sheets = [part for sheet in layout.sheets for part in _parts(sheet)]
+    cells = [(sheet, metric) for sheet in sheets for metric in sheet.metrics]
+    roomy = any(sheet.cost or sheet.map or sheet.y_label for sheet in sheets)  # for names, or a colour bar
+    narrowest = 3.0 if roomy else 2.2 if len(cells) <= 3 else 1.75
+    most = max(1, int(layout.width / narrowest)) if layout.width else 4
+    # Panels with the same metrics become the columns of a grid; otherwise the axes just wrap.
+    as_grid = 1 < len(sheets) <= most and all(sheet.metrics == sheets[0].metrics for sheet in sheets)
+    if as_grid:
+        cells, columns = [(sheet, metric) for metric in sheets[0].metrics for sheet in sheets], len(sheets)
+    else:
+        columns = min(2 if len(cells) == 4 else 3, len(cells), most)
+    return cells, columns, as_grid, layout.width or (COLUMN if columns == 1 and not sheets[0].cost else PAGE)
+
+
+def _wrapped(text: str, letters: float) -> str:
+    """Math is left whole."""
+    return text if "$" in text or len(text) <= letters else fill(text, int(letters))
 
 
 def _legend_teams(columns: list[list[Sheet]]) -> list[range]:
@@ -130,7 +155,7 @@ def _labels(sheet: Sheet) -> set[str]:
     return {""} if sheet.map else {point.group or point.curve for point in sheet.points}
 
 
-def _legend(holder: Axes, drawn: list[Axes], inches: float) -> int:
+def _legend(holder: Axes, drawn: list[Axes], inches: float, title: str) -> int:
     """Of the lines that have a `gid`. Returns the number of its rows."""
     holder.set_axis_off()
     lines = [line for axes in drawn for line in axes.lines if line.get_gid()]
@@ -140,18 +165,17 @@ def _legend(holder: Axes, drawn: list[Axes], inches: float) -> int:
         entries.setdefault(str(line.get_gid()), line)
     if not entries:
         return 0
-    # About 0.05 inch a letter, and 0.55 for the sample of the line.
-    fit = max(1, int((inches - 0.3) / (0.55 + 0.05 * max(map(len, entries)))))
+    labels = [_wrapped(label, (inches - SAMPLE - 0.1) / LETTER) for label in entries]
+    fit = max(1, int((inches - 0.3) / (SAMPLE + LETTER * max(map(len, entries)))))
     rows = ceil(len(entries) / fit)
     legend = holder.legend(
         entries.values(),
-        [" "] * len(entries),
+        [" "] * len(entries),  # it would drop a label that starts with _
         loc="upper center",
         ncols=ceil(len(entries) / rows),
         borderaxespad=0,
+        title=drawable(title) or None,
     )
-    for text, label in zip(
-        legend.get_texts(), entries, strict=True
-    ):  # `legend` may drop one that starts with _
+    for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(drawable(label))
-    return rows
+    return rows + bool(title) + sum(label.count("\n") for label in labels)

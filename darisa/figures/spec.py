@@ -13,6 +13,7 @@ from darisa.config.resources import CONF
 from darisa.config.schema import flatten
 from darisa.config.yaml_limits import read_yaml_text, yaml_fault
 from darisa.figures.labels import LABELS, SPECTRA
+from darisa.figures.layout import COLUMN, PAGE, joined
 from darisa.support.errors import InputError
 from darisa.support.validation import Count, Flag, Number, Settings, Text
 
@@ -62,6 +63,8 @@ class Panel(Settings):
     require: list[Number] = Field(default_factory=list)
     break_even: tuple[str, str] | None = None
     share_of: str | None = None
+    baseline: str | None = None
+    suite: Count | None = None
     cdf: Flag = False
     map: Flag = False
     percentile: Annotated[float, Field(strict=True, gt=0, lt=100)] | None = None
@@ -86,7 +89,7 @@ class Panel(Settings):
             raise ValueError(
                 f"grid: should be a list of sweeps, or have one for each of {', '.join(self.curves)}"
             )
-        labels = {", ".join(filter(None, each)) for each in product(self.groups, self.curves)}
+        labels = set(map(joined, product(self.groups, self.curves)))
         if self.break_even and not (set(self.break_even) <= labels and self.x and not self.y):
             raise ValueError(f"break_even: needs an x, and two of the curves {'; '.join(sorted(labels))}")
         if self.share_of and (self.share_of not in labels or not self.x or self.y or self.percentile):
@@ -94,6 +97,22 @@ class Panel(Settings):
         if self.share_of and (self.theory or any(each.endswith("_db") for each in self.metrics)):
             raise ValueError("share_of: takes no theory, and no metric in dB")
         return self
+
+    @model_validator(mode="after")
+    def _is_a_case(self) -> Self:
+        """Of a suite, which has its own form."""
+        extra = self.model_fields_set - {"suite", "title", "settings", "curves", "metrics", "limits"}
+        if self.suite and extra:
+            raise ValueError(f"{min(extra)}: has no part in a suite")
+        if self.suite and (len(self.metrics) > 1 or self.metrics[0] in (*SPECTRA, "user_rate", "seconds")):
+            raise ValueError("metrics: a suite ranks by one column of the results, against time")
+        return self
+
+    @property
+    def has_baseline(self) -> bool:
+        """A figure's baseline reaches the panels that have that curve, or a group of that name."""
+        names = {*self.groups, *self.curves, *map(joined, product(self.groups, self.curves))}
+        return bool(self.baseline) and self.baseline in names and not (self.grid or self.share_of)
 
     @model_validator(mode="after")
     def _drawable(self) -> Self:
@@ -120,7 +139,7 @@ class Panel(Settings):
                 raise ValueError(
                     f"metrics: {metric} is drawn against its index, so it takes no x, cdf or percentile"
                 )
-            if metric not in SPECTRA and not (self.x or self.cdf or self.grid or self.map):
+            if metric not in SPECTRA and not (self.x or self.cdf or self.grid or self.map or self.suite):
                 raise ValueError(f"metrics: {metric} needs an x")
         for name, (low, high) in self.limits.items():
             if name not in ("x", "y", *LABELS):
@@ -138,9 +157,43 @@ class ScsCheck(Settings):
 
 
 class Figure(Settings):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
     caption: str = ""
     panels: Annotated[list[Panel], Field(min_length=1)]
     scs_check: ScsCheck | None = None
+    legend: str = ""
+    width: Annotated[float, Field(strict=True, ge=2.5, le=20)] | None = None  # inches
+    print: Flag = False
+    functions: list[Text] = Field(default_factory=list)
+    cases: list[Text] = Field(default_factory=list)
+
+    @field_validator("width", mode="before")
+    @classmethod
+    def _in_inches(cls, given: Any) -> Any:
+        if isinstance(given, str) and given not in ("one", "two"):
+            raise ValueError("should be one or two, for a journal's columns, or inches")
+        return (
+            {"one": COLUMN, "two": PAGE, 1: COLUMN, 2: PAGE}.get(given, given)
+            if type(given) in (str, int)
+            else given
+        )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len({panel.suite for panel in self.panels}) > 1:
+            raise ValueError("suite: should be the same for all panels")
+        if (self.functions or self.cases) and not self.panels[0].suite:
+            raise ValueError(f"{'functions' if self.functions else 'cases'}: needs a suite")
+        for baseline in dict.fromkeys(panel.baseline for panel in self.panels if panel.baseline):
+            if not any(panel.has_baseline for panel in self.panels if panel.baseline == baseline):
+                names = dict.fromkeys(
+                    name for panel in self.panels for name in (*panel.curves, *panel.groups) if name
+                )
+                raise ValueError(
+                    f"baseline: should be one of {'; '.join(names)}, in a panel without grid or share_of"
+                )
+        return self
 
 
 def find(name: str, shipped: bool = False) -> Path:

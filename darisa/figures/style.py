@@ -6,7 +6,6 @@ import seaborn as sns
 
 from darisa.figures.layout import Point
 
-COLUMN, PAGE = 3.5, 7.16  # inches
 MARKERS = "osD^hPX<>p"  # a triangle that points down is an upper bound
 DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (8, 2, 2, 2))]
 COLOURS = [sns.color_palette("colorblind")[index] for index in (0, 3, 2, 4, 1, 9, 5, 7)]
@@ -22,6 +21,8 @@ STYLE: Any = {
     "lines.linewidth": 1.1,
     "lines.markersize": 3.8,
     "lines.markeredgewidth": 0.5,
+    "figure.constrained_layout.wspace": 0.05,
+    "legend.title_fontsize": 7.5,
     "legend.frameon": False,
     "legend.handlelength": 3.0,
     "legend.columnspacing": 1.2,

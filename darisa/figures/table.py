@@ -20,6 +20,7 @@ from darisa.results.summary import (
     shortfalls,
     summarize,
 )
+from darisa.support.errors import InputError
 
 FLOOR_DB = -120.0
 CDF_STEPS = 1000
@@ -42,7 +43,7 @@ COLUMNS = (
 def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
     """The columns `y` and `statistic` are there only if some panel needs them."""
     gridded = any(sheet.y_label or sheet.map for sheet in layout.sheets)
-    means = not any(sheet.cdf or sheet.percentile or sheet.map for sheet in layout.sheets)
+    means = not any(sheet.cdf or sheet.percentile or sheet.map or sheet.baseline for sheet in layout.sheets)
     left_out = ["y"] * (not gridded) + ["statistic"] * means
     for sheet in layout.sheets:
         for point in sheet.points:
@@ -54,22 +55,23 @@ def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
 def _point_rows(sheet: Sheet, point: Point) -> Iterator[tuple[Any, ...]]:
     """The COLUMNS from x on."""
     results = _with_user_rate(sheet, read_results(Path(point.folder)))
-    if sheet.share_of:
-        results = _as_shares(sheet, point, results)
+    suffix = f", minus {sheet.partner(point).label}" if sheet.baseline else ""
+    if sheet.share_of or sheet.baseline:
+        other = _with_user_rate(sheet, read_results(Path(sheet.partner(point).folder)))
+        results = (_as_shares if sheet.share_of else _as_differences)(sheet, results, other)
     if sheet.map:
         for metric, x, y, value, short in map_values(Path(point.folder), sheet.metrics, results):
-            yield x, metric, value, np.nan, np.nan, 1, int(short), y, "link"
+            yield x, metric, value, np.nan, np.nan, 1, int(short), y, "link" + suffix
         return
     statistic = "cdf" if sheet.cdf else f"percentile {sheet.percentile:g}" if sheet.percentile else "mean"
     counts = len(results["realization"]), sum(shortfalls(results).values())
     for metric, place, estimate in _values(sheet, point, results):
-        yield place, metric, *estimate, *counts, point.y, statistic
+        yield place, metric, *estimate, *counts, point.y, statistic + suffix
 
 
-def _as_shares(sheet: Sheet, point: Point, results: Results) -> Results:
+def _as_shares(sheet: Sheet, results: Results, whole: Results) -> Results:
     """Each metric over the mean of another curve's. On as many realizations, the two are paired."""
-    other = next(each for each in sheet.points if (each.label, each.x) == (sheet.share_of, point.x))
-    whole, shares = _with_user_rate(sheet, read_results(Path(other.folder))), {}
+    shares = {}
     for metric in results.keys() & whole.keys() & set(sheet.metrics):
         mean = whole[metric].mean()
         paired = whole[metric] if len(whole[metric]) == len(results[metric]) else mean
@@ -77,27 +79,45 @@ def _as_shares(sheet: Sheet, point: Point, results: Results) -> Results:
     return results | shares
 
 
+def _as_differences(sheet: Sheet, results: Results, baseline: Results) -> Results:
+    """Realization by realization, over those that both have. A metric that either lacks is left out."""
+    count = min(len(each["realization"]) for each in (results, baseline))
+    own, other = ({name: values[:count] for name, values in each.items()} for each in (results, baseline))
+    if sheet.map and not np.array_equal(own["link"], other["link"]):
+        raise InputError("baseline: a map needs the same links in both curves")
+    for metric in own.keys() & set(sheet.metrics):
+        if metric in other and own[metric].shape == other[metric].shape:
+            own[metric] = own[metric] - other[metric]
+        else:
+            del own[metric]
+    return own | {"status": np.where(own["status"] == "ok", other["status"], own["status"])}
+
+
 def _with_user_rate(sheet: Sheet, results: Results) -> Results:
-    """Of all users together."""
+    """Of all users together: (realizations, users) for a distribution."""
     if "user_rate" not in sheet.metrics:
         return results
     own = [results[name] for name in results if name.startswith("rate_") and name[5:].isdigit()] or [
         results["sum_rate"]
     ]
-    return results | {"user_rate": np.ravel(own) if sheet.cdf or sheet.percentile else np.mean(own, axis=0)}
+    return results | {
+        "user_rate": np.transpose(own) if sheet.cdf or sheet.percentile else np.mean(own, axis=0)
+    }
 
 
 def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str, Any, Interval]]:
-    summary = summarize(results)
+    results = {name: values.ravel() for name, values in results.items()}
+    if sheet.baseline:  # a difference has none of its metric's limits
+        summary = {name: interval(counted(name, results)) for name in sheet.metrics if name in results}
+    else:
+        summary = summarize(results)
     theories = [THEORIES[each][0] for each in sheet.metrics if each in THEORIES] or ["dof_theory"]
     extra = theories * sheet.theory + ["channel_dof_theory", "channel_dof"] * (
         "channel_eigenvalues" in sheet.metrics
     )
     for metric in dict.fromkeys(sheet.metrics + extra + ([sheet.cost] if sheet.cost else [])):
         if metric in SPECTRA:
-            for index, levels in enumerate(_spectrum_db(metric, point, results).T, 1):
-                if levels.max() > FLOOR_DB:
-                    yield metric, index, interval(levels, (FLOOR_DB, 0))
+            yield from ((metric, *each) for each in _spectrum(sheet, metric, point))
         elif metric in summary and sheet.cdf:
             ordered = np.sort(counted(metric, results))
             for value in np.unique(ordered[np.linspace(0, len(ordered) - 1, CDF_STEPS).astype(int)]):
@@ -108,9 +128,20 @@ def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str,
             yield metric, point.x, summary[metric]
 
 
-def _spectrum_db(metric: str, point: Point, results: Results) -> np.ndarray:
+def _spectrum(sheet: Sheet, metric: str, point: Point) -> Iterator[tuple[int, Interval]]:
+    """Each eigenvalue above the floor, by its index."""
+    own = _spectrum_db(metric, point)
+    other = _spectrum_db(metric, sheet.partner(point)) if sheet.baseline else own
+    count = min(len(own), len(other))
+    for index, (levels, others) in enumerate(zip(own[:count].T, other[:count].T, strict=False), 1):
+        if min(levels.max(), others.max()) > FLOOR_DB:
+            yield index, interval(levels - others) if sheet.baseline else interval(levels, (FLOOR_DB, 0))
+
+
+def _spectrum_db(metric: str, point: Point) -> np.ndarray:
     """(realizations, eigenvalues), relative to each realization's largest."""
     if metric == "eigenvalues":
+        results = read_results(Path(point.folder))
         powers = np.column_stack([results[name] for name in results if name.startswith("eigenvalue_")])
     else:
         powers = np.load(Path(point.folder) / "channel_eigenvalues.npy")
@@ -119,7 +150,10 @@ def _spectrum_db(metric: str, point: Point, results: Results) -> np.ndarray:
 
 def shortfall_warnings(layout: Layout, rows: list[dict[str, Any]]) -> list[str]:
     short = sum(row["not_ok"] > 0 for row in rows)
-    where = f"ringed in the figure, and counted in the column not_ok of {layout.name}.csv"
+    where = (
+        "ringed in the figure, and " * (not layout.for_print)
+        + f"counted in the column not_ok of {layout.name}.csv"
+    )
     return [f"{layout.name}: a solver fell short behind {short} of {len(rows)} values; {where}"] * bool(short)
 
 

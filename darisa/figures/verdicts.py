@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from darisa.figures.layout import Layout, Sheet
+from darisa.figures.layout import Layout, Sheet, joined
 from darisa.figures.places import unreached_share
 from darisa.results.pareto import LESS_IS_BETTER, edge_warning, first_to_meet, judge
 
@@ -23,7 +23,7 @@ def judged(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
     designs = merits[["low", "high", "not_ok"]].assign(
         **{sheet.metrics[0]: merits["mean"], sheet.cost: costs["mean"]}
     )
-    designs["name"] = [", ".join(filter(None, each)) for each in designs.index]
+    designs["name"] = [joined(each) for each in designs.index]
     return judge(designs.reset_index(), sheet.metrics[0], sheet.cost, sheet.require)
 
 
@@ -88,9 +88,7 @@ def break_even(sheet: Sheet, metric: str, table: pd.DataFrame) -> tuple[float, f
     """The x at which the two curves cross as they are drawn, and the metric there."""
     assert sheet.break_even
     rows = table[(table["panel"] == sheet.name) & (table["metric"] == metric)].sort_values("x")
-    labels = np.array(
-        [", ".join(filter(None, each)) for each in zip(rows["group"], rows["curve"], strict=True)]
-    )
+    labels = np.array([joined(each) for each in zip(rows["group"], rows["curve"], strict=True)])
     first, second = (rows[labels == label] for label in sheet.break_even)
     if len(first) != len(second):  # one of them has no such column
         return None

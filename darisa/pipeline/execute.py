@@ -34,6 +34,8 @@ def execute(job: Path) -> None:
         for file, content in input_digests(piece["settings"]).items():
             if content != piece["files"][file]:  # the result would be kept under the old content's name
                 raise InputError(f"{file}: changed during the build; repeat the command")
+        if any((path / seals.PROVISIONAL).exists() for paths in needs.values() for path in paths):
+            (folder / seals.PROVISIONAL).touch()
         seals.seal(folder)
         print(f"{name}: {remark}", flush=True)
     draft.rename(job)

@@ -28,11 +28,15 @@ _warn_once = cache(warn_if_down)
 
 class Planner:
     def __init__(self, workflow: Any) -> None:
-        """The `overrides` of Snakemake's config are Hydra's, as one string or a list."""
+        """The `overrides` of Snakemake's config are Hydra's, as one string or a list.
+
+        With `shipped`, a figure is ours even if the user has a file of its name.
+        """
         self.workflow = workflow
+        self.shipped = bool(workflow.config.get("shipped"))
         self.plans: dict[str, tuple[Report, Path]] = {}
         with plain_errors():
-            for key in workflow.config.keys() - {"overrides"}:
+            for key in workflow.config.keys() - {"overrides", "shipped"}:
                 raise InputError(f'--config {key}: unknown key; quote the settings as overrides="a=1 b=2"')
             given = workflow.config.get("overrides") or []
             texts = list(map(str, given)) if isinstance(given, list) else split_overrides(str(given))
@@ -45,7 +49,7 @@ class Planner:
         """Snakemake logs its command line, puts its config in --report, and hands both to cluster jobs."""
         public = "overrides=" + json.dumps(self.texts, ensure_ascii=False)
         self.workflow.config["overrides"] = self.texts
-        self.workflow.config_settings.config_args = [public]
+        self.workflow.config_settings.config_args = [public, f"shipped={self.shipped}"]
         sys.argv[:] = [public if "overrides=" in each else scrub(each) for each in sys.argv]
 
     def _plan(self, name: str) -> tuple[Report, Path]:
@@ -54,7 +58,7 @@ class Planner:
             with plain_errors():
                 require_writable_folder()
                 keep_parsed()
-                planned = report(name, self.overrides)
+                planned = report(name, self.overrides, self.shipped)
                 _describe(planned)
                 _warn_once(planned.config.tracking)
                 self.plans[name] = planned, publish.order(planned, f"{name} {short_name(self.texts)}".strip())
@@ -71,10 +75,10 @@ class Planner:
         return self._plan(name)[0].caption
 
     def report_inputs(self, name: str) -> dict[str, Any]:
-        """The order that keeps `reports/` fresh, the jobs of the report and its runs, and its SCS table."""
+        """The order that keeps `reports/` fresh, the jobs of the report and its runs, and further tables."""
         planned, order = self._plan(name)
         jobs = dict.fromkeys(str(folder.parent) for folder in (planned.folder, *map(Path, planned.runs)))
-        tables = [str(publish.REPORTS / file) for file in planned.files if file.endswith(".backends.csv")]
+        tables = [str(publish.REPORTS / file) for file in planned.tables]
         return {"order": str(order), "jobs": list(jobs), "tables": tables}
 
     def always(self, wildcards: Any) -> str:
@@ -83,8 +87,11 @@ class Planner:
         write_text(path := publish.PUBLISHED / "always", uuid4().hex)
         return str(path)
 
-    def table_inputs(self, name: str) -> dict[str, str]:
+    def table_inputs(self, name: str, kind: str) -> dict[str, str]:
         planned, order = self._plan(name)
+        with plain_errors():
+            if kind != "tex" and f"{name}.{kind}" not in planned.tables:
+                raise InputError(f"reports/{name}.{kind}: this figure has no such table")
         return {"order": str(order), "job": str(planned.folder.parent)}
 
 
@@ -96,7 +103,7 @@ def _describe(planned: Report) -> None:
         if job.exists() and (
             found := [*filter(None, (seals.damage(job / name) for name in description["pieces"]))]
         ):
-            damaged += found
+            damaged += [path for path in found if path.name != seals.PROVISIONAL]
             seals.reopen(job)
     if damaged:
         others = f" and {len(damaged) - 1} more" * (len(damaged) > 1)

@@ -13,6 +13,7 @@ from uuid import uuid4
 
 from darisa.config.schema import Tracking
 from darisa.pipeline.jobs import DATA
+from darisa.pipeline.seals import PROVISIONAL
 from darisa.support.digests import digest
 from darisa.support.files import atomic, read_json, write_json
 from darisa.support.messages import note, plain_errors, warn
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 REPORTS = Path("reports")
 PUBLISHED = DATA / "published"
+TABLES = ("backends.csv", "times.csv", "md", "tex")
+MARK = b"Written by darisa."  # near the start of a Markdown or LaTeX table
 
 
 def order(report: "Report", title: str) -> Path:
@@ -63,18 +66,31 @@ def publish(path: Path) -> None:
     entry = Entry.parse(ordered["entry"])
     files = list(map(Path, entry.files))
     for file in files:
-        if file.suffixes != [".backends", ".csv"]:  # which has a rule of its own, as few figures have one
-            with atomic(REPORTS / file.name) as temporary:
-                shutil.copyfile(file, temporary)
-    if not any(file.name == f"{name}.backends.csv" for file in files):
-        (REPORTS / f"{name}.backends.csv").unlink(missing_ok=True)
+        if name == "claims" or file.name.partition(".")[2] not in TABLES:  # those have a rule of their own
+            _copy(file)
+    for kind in TABLES:  # what an earlier build has left must not pass for this one's
+        earlier, own = REPORTS / f"{name}.{kind}", files[0].with_name(f"{name}.{kind}")
+        if (
+            own not in files
+            and earlier.exists()
+            and (kind.endswith("csv") or MARK in earlier.read_bytes()[:50])
+        ):
+            earlier.unlink()
+            if own.exists():
+                _copy(own)
     if (remarks := files[0].with_name("remarks.json")).exists():
         for warning in read_json(remarks)["warnings"]:
             warn(warning)
         for answer in read_json(remarks)["answers"]:
             note(f"{name}: {answer}")
-    runs = track(Tracking.parse(ordered["tracking"]), entry)
+    sound = tuple(each for each in entry.children if not Path(each.folder or "", PROVISIONAL).exists())
+    runs = track(Tracking.parse(ordered["tracking"]), entry.model_copy(update={"children": sound}))
     write_json(PUBLISHED / f"{name}.json", {"order": path.name, "nonce": ordered["nonce"], "runs": runs})
+
+
+def _copy(file: Path) -> None:
+    with atomic(REPORTS / file.name) as temporary:
+        shutil.copyfile(file, temporary)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,10 @@ from darisa.support.errors import InputError
 
 @dataclass(frozen=True)
 class Report:
-    """`folder` will hold `files`. `runs` maps the folder of each of its own runs to that run's name."""
+    """`folder` will hold `files`, of which the `tables` are those that only some figures have.
+
+    `runs` maps the folder of each of its own runs to that run's name.
+    """
 
     name: str
     caption: str
@@ -24,17 +27,20 @@ class Report:
     folder: Path
     files: list[str]
     runs: dict[str, str]
+    tables: tuple[str, ...] = ()
 
 
-def report(name: str, overrides: dict[str, Any]) -> Report:
+def report(name: str, overrides: dict[str, Any], shipped: bool = False) -> Report:
     if name == "claims":
         return _claims(overrides)
-    planned, jobs = plan(name, overrides), Jobs()
+    planned, jobs = plan(name, overrides, shipped), Jobs()
     layout, runs = _place(planned, jobs)
     config = next(iter(planned.configs.values()))
     folder = jobs.add_report(Task("figures", layout, config), runs)
-    suffixes = ["pdf", "png", "csv"] + ["backends.csv"] * bool(layout.scs_pairs)
-    return Report(name, planned.caption, config, jobs, folder, [f"{name}.{each}" for each in suffixes], runs)
+    kinds = ["backends.csv"] * bool(layout.scs_pairs) + ["md", "tex", "times.csv"] * bool(layout.suite)
+    tables = tuple(f"{name}.{kind}" for kind in kinds)
+    files = [*(f"{name}.{kind}" for kind in ("pdf", "png", "csv")), *tables]
+    return Report(name, planned.caption, config, jobs, folder, files, runs, tables)
 
 
 def _place(planned: Plan, jobs: Jobs) -> tuple[Layout, dict[str, str]]:

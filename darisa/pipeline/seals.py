@@ -8,6 +8,8 @@ from darisa.support.digests import file_digest
 from darisa.support.files import read_json, write_json
 
 SEAL = ".sums.json"
+# Marks what rests on a failure of the user's function. No digest need hold its cause, so it is never reused.
+PROVISIONAL = "provisional"
 
 
 def _state(path: Path) -> list[int]:
@@ -25,6 +27,8 @@ def seal(folder: Path) -> None:
 
 def damage(folder: Path) -> Path | None:
     """The first file that is not as it was written. Only one whose size or time has changed is read."""
+    if (path := folder / PROVISIONAL).exists():
+        return path
     path = folder / SEAL
     try:
         for name, (state, content) in read_json(path).items():

@@ -8,7 +8,16 @@ import pandas as pd
 from darisa.support.errors import InputError
 
 DESIGN_ID = "design_id"  # the last column of a sweep's table
-LESS_IS_BETTER = ("power_w", "seconds", "nmse_db", "ber_zf", "ber_lmmse")
+LESS_IS_BETTER = (
+    "power_w",
+    "seconds",
+    "nmse_db",
+    "ber_zf",
+    "ber_lmmse",
+    "angle_error_deg",
+    "angle_bound_deg",
+    "eavesdropper_rate",
+)
 
 
 def design_means(table: pd.DataFrame, keys: list[str], columns: list[str]) -> pd.DataFrame:

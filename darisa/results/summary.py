@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtr, betaincinv, stdtrit
 
 from darisa.results.run_folder import Results
+from darisa.solvers.problem import FAILED
 
 SILENT_DB = -3000.0  # the gain of no signal is NaN, and in formats 1 and 2 it lies below this
 
@@ -70,6 +71,11 @@ def _error_rate(spread: Interval, bits: int) -> Interval:
 def shortfalls(results: Results) -> dict[str, int]:
     """How many realizations have each status other than "ok"."""
     return Counter(status for status in results["status"].tolist() if status != "ok")
+
+
+def failures(results: Results) -> list[str]:
+    """The message of each realization in which the user's function gave no phases."""
+    return [status.removeprefix(FAILED) for status in results["status"].tolist() if status.startswith(FAILED)]
 
 
 def flat_summary(results: Results) -> dict[str, float]:

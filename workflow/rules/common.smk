@@ -1,7 +1,9 @@
+import re
 import sys
 
 from darisa.figures import NAME
 from darisa.pipeline.planner import Planner, described
+from darisa.pipeline.publish import TABLES
 
 planner = Planner(workflow)
 
@@ -15,3 +17,4 @@ PUBLISH = "{PYTHON:q} -m darisa.pipeline.publish {input.order:q}" + LOGGED
 wildcard_constraints:
     job="[0-9a-f]{16}",
     figure=r"(?!claims\.)" + NAME,
+    kind="|".join(map(re.escape, TABLES)),

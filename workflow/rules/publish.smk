@@ -36,19 +36,19 @@ use rule publish as publish_claims with:
         "data/logs/publish/claims.tsv"
 
 
-rule publish_backends:
-    """The table of a figure that is checked against SCS."""
+rule publish_table:
+    """A further table of a figure: LaTeX, that of a check against SCS, or a suite's."""
     input:
-        unpack(lambda wildcards: planner.table_inputs(wildcards.figure)),
+        unpack(lambda wildcards: planner.table_inputs(wildcards.figure, wildcards.kind)),
     output:
-        "reports/{figure}.backends.csv",
+        "reports/{figure}.{kind}",
     log:
-        "data/logs/publish/{figure}.backends.log",
+        "data/logs/publish/{figure}.{kind}.log",
     benchmark:
-        "data/logs/publish/{figure}.backends.tsv"
+        "data/logs/publish/{figure}.{kind}.tsv"
     localrule: True
     threads: 1
     resources:
         mem_mb=100,
     shell:
-        "cp {input.job:q}/*/*.backends.csv {output:q} 2> {log:q}"
+        "cp {input.job:q}/*/{wildcards.figure:q}.{wildcards.kind:q} {output:q} 2> {log:q}"

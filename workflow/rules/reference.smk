@@ -2,6 +2,7 @@ REFERENCE = [
     *expand("{figure}.{suffix}", figure=FIGURES, suffix=["png", "csv"]),
     *multiext("claims", ".md", ".csv"),
     "fig8.backends.csv",
+    "compare.md",
 ]
 
 

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from darisa.pipeline.seals import PROVISIONAL
 from darisa.pipeline.stages import BATCH, Work, channels
 from darisa.schemes import Design
 from darisa.schemes.continuous import Continuous
 from darisa.simulation.briefing import Briefing
 from darisa.simulation.design import solve
 from darisa.simulation.observe import Observer
+from darisa.solvers.problem import FAILED
 from darisa.support.files import atomic
 
 Task = Briefing
@@ -48,5 +50,7 @@ def execute(task: Task, work: Work) -> str:
     )
     designs = [solve(observer, *each) for each in zip(work.batch, drawn, bases, strict=True)]
     write(work.folder / BATCH, designs)
+    if any(design.status.startswith(FAILED) for design in designs):
+        (work.folder / PROVISIONAL).touch()
     short = sum(design.status != "ok" for design in designs)
     return f"{len(designs)} {task.scheme.name} designs; the solver fell short in {short}"

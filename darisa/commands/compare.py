@@ -1,0 +1,33 @@
+"""`darisa compare`: the user's optimizers on the suite that ships."""
+
+import argparse
+import re
+from pathlib import Path
+
+from darisa.commands import building
+from darisa.config.overrides import quoted
+
+NAME = "compare"
+
+
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(
+        prog="darisa compare",
+        usage="%(prog)s [file.py:name ...] [key=value ...] [--case CASE] [--full-output]",
+        description="Run your functions beside our optimizers and the published ones on a fixed suite, "
+        "and write reports/compare.pdf, .csv, .md and .tex. Each key=value is a Hydra override.",
+        epilog=building.EPILOG,
+        allow_abbrev=False,
+    )
+    cases = "only this one of rich, narrow, city, one-bit, lossy and 32-users; it may be repeated"
+    parser.add_argument("--case", action="append", default=[], help=cases)
+    options, words, flags = building.parse(parser, arguments)
+    late = [each for each in flags if re.fullmatch(r"[^-].*\.py:\w+", each)]
+    overrides = [each for each in words if re.match(r"[+~]*[\w.]+=", each)]
+    functions = [each for each in words if each not in overrides] + late
+    for key, values in (("functions", functions), ("cases", options.case)):
+        overrides += [f"figure.{key}=[{','.join(map(quoted, values))}]"] * bool(values)
+    flags = [each for each in flags if each not in late]
+    if building.build(NAME, ["csv"], overrides, flags, options.full_output, shipped=True):
+        print(Path(f"reports/{NAME}.md").read_text(encoding="utf-8").partition("\n")[2])
+        building.list_files(NAME)

@@ -1,0 +1,106 @@
+"""A user's text and our tables in LaTeX and Markdown. The LaTeX needs no package."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from darisa.figures.text import MATH, drawable
+
+SIGNS = {
+    **{each: "\\" + each for each in "#$%&_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": "$<$",
+    ">": "$>$",
+    "|": "$|$",
+    '"': r"\texttt{\char34}",
+    "`": r"\`{}",
+    "-": "-{}",
+    "[": "{[}",  # after a row's end, these two would be its options
+    "*": "{*}",
+    "°": r"$^\circ$",
+    "×": r"$\times$",
+    "−": "$-$",
+    "±": r"$\pm$",
+    "·": r"$\cdot$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "²": "$^2$",
+    "µ": r"$\mu$",
+    "–": "--",
+    "—": "---",
+    "’": "'",
+    "…": r"\ldots{}",
+    "©": r"\copyright{}",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "ł": r"\l{}",
+}
+LETTERS = (
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
+)
+GREEK = dict(zip("αβγδεζηθκλμνξπρστφχψω", LETTERS.split(), strict=True))
+GREEK |= {letter.upper(): GREEK[letter].title() for letter in "γδθλξπσφψω"}
+ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+COMMANDS = "|".join(
+    [*GREEK.values(), "mathrm", "mathbf", "times", "cdot", "pm", "le", "ge", "log", "circ", "infty"]
+)
+PLAIN_MATH = re.compile(rf"\$(?:[A-Za-z0-9 _^{{}}()+\-=/.,<>|]|\\(?:{COMMANDS})(?![A-Za-z]))+\$")
+# Compiled alone the file is a document, and under \input it is only its tables.
+OPENING = r"""% Written by darisa. Use it with \input, or compile it alone for a preview.
+\expandafter\ifx\csname @nodocument\endcsname\relax\def\darisaend{}\else
+\documentclass{article}\oddsidemargin=-15mm\textwidth=19cm\topmargin=-25mm\textheight=25cm
+\def\darisaend{\end{document}}\begin{document}\fi
+"""
+
+
+def latex(label: str) -> str:
+    """Simple $math$ stays math. All else is text, and a letter that LaTeX lacks is given by its number."""
+    parts = MATH.split(" ".join(unicodedata.normalize("NFC", label).split()))
+    return "".join(
+        part if PLAIN_MATH.fullmatch(part) and drawable(part) == part else "".join(map(_letter, part))
+        for part in parts
+    )
+
+
+def _letter(letter: str) -> str:
+    base, *marks = list(unicodedata.normalize("NFD", letter))
+    if letter in SIGNS:
+        return SIGNS[letter]
+    if letter in GREEK:
+        return f"$\\{GREEK[letter]}$"
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in ACCENTS:
+        return f"\\{ACCENTS[marks[0]]}{{{base}}}"
+    return letter if " " <= letter <= "~" else f"{{[}}U+{ord(letter):04X}]"
+
+
+def tabular(columns: str, header: Sequence[str], groups: Iterable[Iterable[Sequence[str]]]) -> str:
+    """Of cells that are LaTeX already, with a rule under the header and under each group of rows."""
+    lines = [f"\\begin{{tabular}}{{{columns}}}", r"\hline"]
+    for rows in ([header], *groups):
+        lines += [*(" & ".join(row) + r" \\" for row in rows), r"\hline"]
+    return "\n".join([*lines, r"\end{tabular}"])
+
+
+def latex_file(blocks: Iterable[str]) -> str:
+    return OPENING + "\n\\par\\medskip\n".join(f"\\noindent {block}" for block in blocks) + "\n\\darisaend\n"
+
+
+def markdown(text: str) -> str:
+    """An underscore inside a word is no emphasis, so it stays readable in a terminal."""
+    return re.sub(r"([\\`*\[\]<>|$&~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))
+
+
+def pipe_table(rows: Sequence[Sequence[str]]) -> str:
+    """Of cells that are Markdown already, the header first. A long last cell widens no other."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths[-1] = len(rows[0][-1])
+    header, *body = ([cell.ljust(width) for cell, width in zip(row, widths, strict=True)] for row in rows)
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["-" * each for each in widths], *body))

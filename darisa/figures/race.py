@@ -1,0 +1,36 @@
+"""One case of a suite: each optimizer's quality against its time."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from darisa.figures.curves import SHORT, add_key, set_limits
+from darisa.figures.labels import CERTIFICATE, LABELS, is_logarithmic
+from darisa.figures.layout import Sheet
+
+BOUND: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 0.9}
+
+
+def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: dict[Any, dict[str, Any]]) -> None:
+    """`table` has this case's rows of `standings.time_rows`."""
+    for name, rows in table.groupby("optimizer", sort=False):
+        if name == CERTIFICATE:
+            axes.axhline(rows["mean"].iloc[0], **BOUND)
+            add_key(axes, CERTIFICATE, **BOUND)
+            continue
+        style = styles["", name] | {"markersize": 5, "markeredgecolor": "white", "markevery": [-1]}
+        style["linestyle"] = "-" if len(rows) > 1 else ""
+        axes.plot(rows["seconds"], rows["mean"], gid=name, **style)
+        if (last := rows.iloc[-1])["not_ok"]:
+            axes.plot(last["seconds"], last["mean"], linestyle="", **SHORT)
+            add_key(axes, "solver fell short", **SHORT)
+    (metric,) = sheet.metrics
+    axes.set(xlabel=LABELS["seconds"], ylabel=LABELS[metric])
+    if len(table):
+        axes.set(
+            xscale="log",
+            yscale="log" if is_logarithmic(metric, sheet) and table["mean"].min() > 0 else "linear",
+        )
+    axes.margins(0.08)
+    set_limits(axes, sheet, "seconds", metric)

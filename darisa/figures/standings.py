@@ -1,0 +1,123 @@
+"""A suite's numbers: how each optimizer stands against the best of the others, and its quality over time."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from darisa.figures.labels import CERTIFICATE
+from darisa.figures.layout import Layout, Sheet
+from darisa.results.pareto import LESS_IS_BETTER
+from darisa.results.run_folder import ITERATIONS, Results, read_config, read_iterations, read_results
+from darisa.results.summary import counted, failures, interval, shortfalls, summarize
+
+TIE = 1e-5  # a lead below this share of the value says only where a solver stopped
+TIMES = 40  # points along a generator's curve
+NAN = float("nan")
+
+
+class Standing(NamedTuple):
+    """A row of the table. docs/compare.md describes each column."""
+
+    suite: str
+    case: str
+    optimizer: str
+    metric: str
+    mean: float = NAN
+    low: float = NAN
+    high: float = NAN
+    best_other: str = ""
+    difference: float = NAN
+    difference_low: float = NAN
+    difference_high: float = NAN
+    wins: int | None = None
+    realizations: int | None = None
+    seconds: float = NAN
+    gap: float = NAN
+    not_ok: int | None = None
+    message: str = ""
+
+
+def standings(layout: Layout) -> list[Standing]:
+    """Case by case, the best first."""
+    return [each for sheet in layout.sheets for each in _case(layout.suite or "", sheet)]
+
+
+def _finishers(sheet: Sheet) -> tuple[dict[str, Results], dict[str, str]]:
+    """The results of those that have the case's metric in every realization, and why the others have not."""
+    finished, messages = {}, dict(sheet.refused)
+    for point in sheet.points:
+        results = read_results(Path(point.folder))
+        if failed := failures(results):
+            messages[point.curve] = f"failed in {len(failed)} of {len(results['status'])}: {failed[0]}"
+        elif sheet.metrics[0] not in results:
+            messages[point.curve] = f"has no {sheet.metrics[0]}"
+        else:
+            finished[point.curve] = results
+    return finished, messages
+
+
+def _case(suite: str, sheet: Sheet) -> Iterator[Standing]:
+    (metric,), (finished, messages) = sheet.metrics, _finishers(sheet)
+    certificate, sign = finished.pop(CERTIFICATE, None), -1 if metric in LESS_IS_BETTER else 1
+    means = {name: summarize(results)[metric] for name, results in finished.items()}
+    ranked = sorted(finished, key=lambda name: -sign * means[name].mean)
+    for name in ranked:
+        results = finished[name]
+        standing = Standing(suite, sheet.title, name, metric, *means[name])._replace(
+            realizations=len(results[metric]),
+            seconds=float(results["seconds"].mean()),
+            gap=float(_paired(certificate["capacity_bound"], results[metric]).mean()) if certificate else NAN,
+            not_ok=sum(shortfalls(results).values()),
+        )
+        if rival := next((other for other in ranked if other != name), None):
+            leads = counted(metric, {metric: _paired(results[metric], finished[rival][metric])})
+            mean, low, high = interval(leads)
+            wins = int((sign * leads > TIE * abs(standing.mean)).sum())
+            standing = standing._replace(
+                best_other=rival, difference=mean, difference_low=low, difference_high=high, wins=wins
+            )
+        yield standing
+    yield from (Standing(suite, sheet.title, name, metric, message=text) for name, text in messages.items())
+
+
+def _paired(values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """The differences, over the realizations that both have."""
+    return values[: len(others)] - others[: len(values)]
+
+
+def time_rows(layout: Layout) -> Iterator[dict[str, Any]]:
+    """What the figure shows: each optimizer's mean at its mean time, after any curve of a generator."""
+    for sheet in layout.sheets:
+        (metric,), finished = sheet.metrics, _finishers(sheet)[0]
+        for point in (each for each in sheet.points if each.curve in finished):
+            results, folder = finished[point.curve], Path(point.folder)
+            seconds, mean = results["seconds"].mean(), counted(metric, results).mean()
+            if point.curve == CERTIFICATE:
+                seconds, mean = NAN, results["capacity_bound"].mean()
+            optimizer = read_config(folder).optimizer
+            curve = _mean_curve(folder, seconds) if optimizer and optimizer.metric == metric else []
+            for time, value in (*curve, (seconds, mean)):
+                row = {
+                    "case": sheet.title,
+                    "optimizer": point.curve,
+                    "seconds": float(time),
+                    "mean": float(value),
+                }
+                yield row | {"not_ok": sum(shortfalls(results).values())}
+
+
+def _mean_curve(folder: Path, until: float) -> list[tuple[float, float]]:
+    """The mean of each realization's latest value, from when all have one."""
+    table = pd.DataFrame(read_iterations(folder), columns=list(ITERATIONS))
+    tracks = [track for _, track in table.groupby("realization")]
+    start = max((track["seconds"].iloc[0] for track in tracks), default=np.inf)
+    if not 0 < start < until:
+        return []
+    times = np.geomspace(start, until, TIMES, endpoint=False).clip(start)
+    latest = [
+        track["value"].to_numpy()[np.searchsorted(track["seconds"], times, "right") - 1] for track in tracks
+    ]
+    return list(zip(times, np.mean(latest, axis=0), strict=True))
