@@ -17,6 +17,7 @@ setup: .venv/installed
 	touch $@
 
 test: setup
+	$(BIN)/python -m compileall -q darisa # the tests start hundreds of processes
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: setup

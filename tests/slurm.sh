@@ -43,11 +43,11 @@ slurmctld
 slurmd
 srun --time 1 true
 
-for folder in cluster local; do cp "$example"/{ascent.py,compare.yaml} $folder; done
-small=(compare realizations=4 batch_size=2 "figure.panels.0.x.values=[3]")
+for folder in cluster local; do cp "$example"/{ascent.py,agility.yaml} $folder; done
+small=(agility realizations=4 batch_size=2 "figure.x.values=[3]")
 (cd cluster && darisa figure "${small[@]}" --profile slurm --slurm-init-seconds-before-status-checks 5)
 (cd local && darisa figure "${small[@]}")
-cmp cluster/reports/compare.csv local/reports/compare.csv
+cmp cluster/reports/agility.csv local/reports/agility.csv
 jobs=$(squeue --noheader --states completed --format %k | grep -c '^rule_')
 if squeue --noheader --states all --format %k | grep publish; then
     echo "tracking ran on a node" >&2

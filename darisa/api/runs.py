@@ -60,9 +60,8 @@ def sweep(grid: Mapping[str, Any], settings: Mapping[str, Any] | None = None) ->
 
 def _design_id(config: Config) -> str:
     """The same for runs that differ only in which realizations they drew."""
-    return digest(config.scenario.model_dump(mode="json", exclude={"seed", "realizations", "save_channel"}))[
-        :8
-    ]
+    design = config.scenario.model_dump(mode="json", exclude={"seed", "realizations", "save_channel"})
+    return digest(design)[:8]
 
 
 def pareto(

@@ -1,11 +1,13 @@
 """The user's own channel model."""
 
+from typing import Any
+
 import numpy as np
 
 from darisa.channels import ChannelModel, Draw
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
-from darisa.model.dof import aperture_dof
+from darisa.model.dof import isotropic_dof
 from darisa.model.geometry import Array
 from darisa.support import user_code
 from darisa.support.errors import InputError
@@ -18,20 +20,18 @@ class OwnChannel(user_code.Custom, ChannelModel):
     def check(self) -> None:
         arguments = ("rx_positions", "tx_positions", "rng")
         function = user_code.find(self.function, fresh=True)
-        function.check(
-            "channel.options",
-            arguments,
-            self.options | dict.fromkeys(["frequencies"] * function.takes("frequencies")),
-        )
+        function.check("channel.options", arguments, self._given(function, NARROW))
+
+    def _given(self, function: user_code.Function, band: Band) -> dict[str, Any]:
+        return self.options | ({"frequencies": band.frequencies} if function.takes("frequencies") else {})
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-        """H_w keeps its scale. It tells nothing of directions, so Lemma 1 takes its isotropic value."""
-        function, dof = user_code.find(self.function), min(aperture_dof(rx), aperture_dof(tx))
-
+        """H_w keeps its scale."""
+        function, dof = user_code.find(self.function), isotropic_dof(rx, tx)
         wide, shape = band.subcarriers > 1, (rx.total, tx.total)
         if wide and not function.takes("frequencies"):
             raise InputError(f"band.subcarriers: {function.name} needs a parameter named frequencies")
-        given = self.options | ({"frequencies": band.frequencies} if function.takes("frequencies") else {})
+        given = self._given(function, band)
         shapes = [(band.subcarriers, *shape)] + [shape] * (not wide)
 
         def draw(index: int, rng: np.random.Generator) -> Channel:

@@ -9,7 +9,7 @@ import numpy as np
 from darisa.channels import ChannelModel, Contents, Draw, LinkChoice
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel, middle
-from darisa.model.dof import aperture_dof
+from darisa.model.dof import isotropic_dof
 from darisa.model.geometry import Array, Order
 from darisa.readers.matrices import advice
 from darisa.readers.matrices.matrix_files import Matrices, Source
@@ -54,23 +54,17 @@ class MatrixFile(ChannelModel, Source):
         return Contents(np.array(places), matrices.count, read, doubts)
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-        """A matrix tells nothing of directions, so Lemma 1 takes its isotropic value."""
-        matrices, dof = _open(self, rx, tx), min(aperture_dof(rx), aperture_dof(tx))
-        numbering = np.ix_(rx.numbering(self.order), tx.numbering(self.order))
-        ahead, places = (
-            (place for place in range(matrices.count) if not matrices.is_empty(place)),
-            list[int](),
-        )
+        matrices, dof = _open(self, rx, tx), isotropic_dof(rx, tx)
+        rows, columns = np.ix_(rx.numbering(self.order), tx.numbering(self.order))
+        ahead = (place for place in range(matrices.count) if not matrices.is_empty(place))
+        places: list[int] = []
 
         def draw(index: int, rng: np.random.Generator) -> Channel:
             places.extend(islice(ahead, max(0, index + 1 - len(places))))
             if index >= len(places):
                 raise InputError(f"{self.path}: has only {len(places)} realizations")
-            channel = Channel(
-                (_matrix(matrices, places[index], band)[..., numbering[0], numbering[1]],),
-                dof,
-                (places[index],),
-            )
+            matrix = _matrix(matrices, places[index], band)[..., rows, columns]
+            channel = Channel((matrix,), dof, links=(places[index],))
             return channel.over(channel.power()) if self.normalize else channel
 
         return draw

@@ -4,7 +4,7 @@ import numpy as np
 
 from darisa.channels import Draw, GaussianModel
 from darisa.model.band import NARROW, Band
-from darisa.model.dof import aperture_dof
+from darisa.model.dof import isotropic_dof
 from darisa.model.gaussian import correlation_factor, separable_draw
 from darisa.model.geometry import Array
 
@@ -17,5 +17,5 @@ def factor(array: Array) -> np.ndarray:
 
 class Isotropic(GaussianModel):
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-        dof = min(aperture_dof(rx), aperture_dof(tx))
+        dof = isotropic_dof(rx, tx)
         return separable_draw(factor(rx), factor(tx), dof, band, self.delay_spread_ns)

@@ -10,7 +10,7 @@ from darisa.channels import SECTOR_DEG, ChannelModel, DelaySpread, Draw
 from darisa.channels.isotropic import Isotropic
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
-from darisa.model.dof import aperture_dof
+from darisa.model.dof import isotropic_dof
 from darisa.model.geometry import Array
 from darisa.model.line_of_sight import LineOfSight
 from darisa.model.motion import Movement
@@ -51,22 +51,20 @@ class NearField(ChannelModel):
         distance = self.distance or DEFAULT_DISTANCE
         if self.distance_m and band.wavelength_mm:
             distance = 1000 * self.distance_m / band.wavelength_mm
-        scatter = (
-            Isotropic(delay_spread_ns=self.delay_spread_ns).source(rx, tx, band)
-            if self.rice_db is not None
-            else None
-        )
+        scatter, share = None, 0.0  # of the power
+        if self.rice_db is not None:
+            scatter = Isotropic(delay_spread_ns=self.delay_spread_ns).source(rx, tx, band)
+            share = 1 / (1 + 10 ** (self.rice_db / 10))
         sight_at = partial(LineOfSight, rx, tx, band, (pattern_of(rx, band), pattern_of(tx, band)), distance)
         fixed = None if sector_deg else sight_at(self.azimuth_deg)
 
         def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:
             sight = fixed or sight_at(self.azimuth_deg + rng.uniform(-sector_deg, sector_deg))
             matrix = sight.moved(movement) if movement else sight.still
-            if scatter is None or self.rice_db is None:
+            if scatter is None:
                 return Channel((matrix,), sight.dof, ray_cosines=sight.cosines, ray_gains=sight.gains)
-            share = 1 / (1 + 10 ** (self.rice_db / 10))
             mixed = np.sqrt(1 - share) * matrix + np.sqrt(share) * scatter(index, rng, movement).matrix()
-            dof, gains = min(aperture_dof(rx), aperture_dof(tx)), np.sqrt(1 - share) * sight.gains
+            dof, gains = isotropic_dof(rx, tx), np.sqrt(1 - share) * sight.gains
             return Channel((mixed,), dof, ray_cosines=sight.cosines, ray_gains=gains)
 
         return draw

@@ -55,14 +55,9 @@ class Paths(ChannelModel, Oriented, Source):
         if band.subcarriers > 1 and not np.isfinite(links.rays.delays).all():
             raise InputError(f"{self.path}: band.subcarriers needs every ray's delay, as delay_s or delay_ns")
         doubts = list(links.doubts)
-        if (
-            band.carrier_ghz
-            and links.carrier_ghz
-            and not np.isclose(band.carrier_ghz, links.carrier_ghz, 0.01)
-        ):
-            doubts.append(
-                f"was traced at {links.carrier_ghz:g} GHz, and band.carrier_ghz is {band.carrier_ghz:g}"
-            )
+        asked, traced = band.carrier_ghz, links.carrier_ghz
+        if asked and traced and not np.isclose(asked, traced, 0.01):
+            doubts.append(f"was traced at {traced:g} GHz, and band.carrier_ghz is {asked:g}")
         return Contents(links.places, links.total, links.read, doubts, links.dopplers is not None)
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
@@ -75,12 +70,7 @@ class Paths(ChannelModel, Oriented, Source):
             rays, link = links[index].reversed() if self.reverse else links[index], int(links.places[index])
             arrivals = project(rays.aoa, rays.zoa, self.rx_orientation_deg)
             departures = project(rays.aod, rays.zod, self.tx_orientation_deg)
-            given = (
-                rays.delays,
-                arrivals,
-                departures,
-                ray_dof(rx, tx, arrivals, departures),
-            )
+            given = rays.delays, arrivals, departures, ray_dof(rx, tx, arrivals, departures)
             # Patterns and motion come after normalizing, so that a surface turned away hears less.
             channel = ray_channel(rx, tx, band, rays.gains, *given)
             if (power := channel.power()) < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):

@@ -50,6 +50,5 @@ def factor(array: Array, ellipse: PlaneWave) -> np.ndarray:
     # From a spacing of λ/2 up, the elements cannot tell some waves apart: those are one wave.
     _, first, wave = np.unique(pairs % array.shape, axis=0, return_index=True, return_inverse=True)
     powers = np.bincount(wave[nearest], solid_angle.ravel(), len(first))
-    return np.exp(2j * np.pi * array.positions @ (pairs[first] / array.aperture).T) * np.sqrt(
-        powers / powers.sum()
-    )
+    waves = np.exp(2j * np.pi * array.positions @ (pairs[first] / array.aperture).T)
+    return waves * np.sqrt(powers / powers.sum())

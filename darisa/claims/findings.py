@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from darisa.claims.rules import OURS, Claim, rises, shown, verdict
 from darisa.claims.simulated import series
 from darisa.figures.layout import Layout
@@ -33,10 +35,7 @@ def impairments(layout: Layout) -> Iterator[Claim]:
         worst = layout.sheets[panel].points[-1].x
         for column, what in (("edof", "EDoF"), ("capacity", "capacity")):
             values = series(layout, column, panel)
-            leads = {
-                name: [a - b for a, b in zip(values[name], values["Random"], strict=True)]
-                for name in OPTIMIZERS
-            }
+            leads = {name: np.subtract(values[name], values["Random"]) for name in OPTIMIZERS}
             yield Claim(
                 OURS,
                 f"Optimized phases keep more {what} than random ones, up to {worst}{unit} of {cause}",

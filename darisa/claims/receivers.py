@@ -56,12 +56,7 @@ def architectures(layout: Layout) -> Iterator[Claim]:
 
 def _insertion_loss(sheet: Sheet, efficiency: dict[str, list[np.ndarray]]) -> Claim:
     losses = np.array(list(dict.fromkeys(point.x for point in sheet.points)), float)
-    leads = np.array(
-        [
-            interval(ours - theirs)
-            for ours, theirs in zip(efficiency["DARISA"], efficiency["Digital"], strict=True)
-        ]
-    )
+    leads = np.array([interval(lead) for lead in np.subtract(efficiency["DARISA"], efficiency["Digital"])])
     mean, low, high = (
         "none" if (found := crossing(losses, each)) is None else f"{found:.1f}" for each in leads.T
     )

@@ -56,10 +56,8 @@ def number(
     miss, ours = abs(paper - mean), shown(samples, limits=(1, most))
     margin, test = CLOSE * mean, f"within {CLOSE:.0%} of our mean"
     if one_draw:
-        margin, test = (
-            (mean - low) * np.sqrt(np.size(samples) + 1),
-            "within our 95% range for one realization",
-        )
+        margin = (mean - low) * np.sqrt(np.size(samples) + 1)
+        test = "within our 95% range for one realization"
         ours += f"; one realization ±{margin:.2f}"
     outcome = HOLDS if miss <= margin else IN_PART if miss <= NEAR * mean else FAILS
     rule = f"Holds {test}; in part within {NEAR:.0%} of our mean."

@@ -37,6 +37,12 @@ def unswept(layout: Layout, column: str, panel: int = 0) -> dict[str, np.ndarray
     return {label: points[0] for label, points in series(layout, column, panel).items()}
 
 
+def _at_most(
+    values: dict[str, list[np.ndarray]], limits: dict[str, list[np.ndarray]]
+) -> dict[str, list[bool]]:
+    return {name: list(np.ravel(values[name]) <= np.ravel(limits[name]) + 1e-9) for name in values}
+
+
 def fig4(layout: Layout) -> Iterator[Claim]:
     coarse, dense, large = (unswept(layout, "channel_dof", n) for n in range(3))
     counted = "eigenvalues with 99% of the energy"
@@ -93,6 +99,9 @@ def fig5(layout: Layout) -> Iterator[Claim]:
     def both(values: dict[str, np.ndarray]) -> dict[str, list[np.ndarray]]:
         return {spread: [values[f"{spread}, random"], values[f"{spread}, optimized"]] for spread in SPREADS}
 
+    def rise(values: dict[str, np.ndarray], spread: str) -> np.ndarray:
+        return values[f"{spread}, optimized"] - values[f"{spread}, random"]
+
     yield rises("Fig. 5", "Optimized phases raise the EDoF", both(edof))
     by_spread = {scheme: [edof[f"{spread}, {scheme}"] for spread in SPREADS] for scheme in FIG5_EDOF}
     yield rises("Fig. 5", "EDoF rises with spread", by_spread)
@@ -104,10 +113,7 @@ def fig5(layout: Layout) -> Iterator[Claim]:
         ("The paper's approximation of capacity", approximate),
         ("True capacity, log det,", capacity),
     ):
-        agree = {
-            spread: list((second - first) * np.subtract(*both(edof)[spread][::-1]) > 0)
-            for spread, (first, second) in both(values).items()
-        }
+        agree = {spread: list(rise(values, spread) * rise(edof, spread) > 0) for spread in SPREADS}
         test = "Of Fig. 5's random and optimized phases, those with more EDoF have more capacity"
         why = "More EDoF can mean less capacity: on a narrow channel it is bought by giving gain away."
         yield cases("Lemma 2", f"{name} rises with EDoF", "always", test, agree, why)
@@ -132,9 +138,10 @@ def fig6(layout: Layout) -> Iterator[Claim]:
         equal,
         WEAK_MODES,
     )
-    below = {name: list(np.ravel(edof[name]) <= np.ravel(theory[name]) + 1e-9) for name in SPREADS}
     test = "In Fig. 6's realizations, the EDoF is at most Theorem 1's DoF"
-    yield cases("Remark 1", "min(d_t, d_r) cannot be exceeded", "never", test, below, WEAK_MODES)
+    yield cases(
+        "Remark 1", "min(d_t, d_r) cannot be exceeded", "never", test, _at_most(edof, theory), WEAK_MODES
+    )
 
 
 def fig7(layout: Layout) -> Iterator[Claim]:
@@ -150,9 +157,10 @@ def fig7(layout: Layout) -> Iterator[Claim]:
         verdict(each[-1].mean() >= 0.9 * theory[name][-1].mean() for name, each in edof.items()),
         "At least 90% of the DoF at the largest K: for every M, for some, or for none.",
     )
-    below = {name: list(np.ravel(edof[name]) <= np.ravel(theory[name]) + 1e-9) for name in edof}
     test = "In Fig. 7's realizations, the EDoF is at most Theorem 1's DoF"
-    yield cases("Fig. 7", "EDoF cannot pass Theorem 1's DoF", "never", test, below, WEAK_MODES)
+    yield cases(
+        "Fig. 7", "EDoF cannot pass Theorem 1's DoF", "never", test, _at_most(edof, theory), WEAK_MODES
+    )
 
 
 def fig8(layout: Layout) -> Iterator[Claim]:

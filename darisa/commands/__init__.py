@@ -56,11 +56,9 @@ def _complete(arguments: list[str]) -> None:
 
 def _find_cache() -> None:
     """Snakemake and Matplotlib keep caches in the home folder, which a container or a cluster may lack."""
-    from darisa.support.files import spare_cache
+    from darisa.support.files import nearest_existing, spare_cache
 
     cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111 (never raises)
-    if not os.access(
-        next(each for each in (cache, *cache.absolute().parents) if os.access(each, os.F_OK)), os.W_OK
-    ):
+    if not os.access(nearest_existing(cache), os.W_OK):
         os.environ["XDG_CACHE_HOME"] = str(spare_cache())
         os.environ.setdefault("MPLCONFIGDIR", str(spare_cache() / "matplotlib"))

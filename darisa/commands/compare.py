@@ -22,12 +22,13 @@ def main(arguments: list[str]) -> None:
     cases = "only this one of rich, narrow, city, one-bit, lossy and 32-users; it may be repeated"
     parser.add_argument("--case", action="append", default=[], help=cases)
     options, words, flags = building.parse(parser, arguments)
-    late = [each for each in flags if re.fullmatch(r"[^-].*\.py:\w+", each)]
+    late = [each for each in flags if re.fullmatch(r"[^-].*\.py:\w+", each)]  # a function after the flags
+    flags = [each for each in flags if each not in late]
     overrides = [each for each in words if re.match(r"[+~]*[\w.]+=", each)]
     functions = [each for each in words if each not in overrides] + late
     for key, values in (("functions", functions), ("cases", options.case)):
-        overrides += [f"figure.{key}=[{','.join(map(quoted, values))}]"] * bool(values)
-    flags = [each for each in flags if each not in late]
+        if values:
+            overrides.append(f"figure.{key}=[{','.join(map(quoted, values))}]")
     if building.build(NAME, ["csv"], overrides, flags, options.full_output, shipped=True):
         print(Path(f"reports/{NAME}.md").read_text(encoding="utf-8").partition("\n")[2])
         building.list_files(NAME)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from math import isqrt
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ from darisa.readers.antennas.patterns import read_patterns
 from darisa.readers.antennas.touchstone import activity, read_network
 from darisa.readers.antennas.unit_cells import read_cell, touchstone_files
 from darisa.readers.formats import antenna_format, identify
+from darisa.readers.matrices.advice import squarest
 from darisa.readers.text import blocks
 
 MOST_BITS = 4  # that are suggested
@@ -66,8 +66,7 @@ def _network(name: str) -> Inspected:
         print("\nIf this is one state of a unit cell, inspect the folder that has a file for each state.")
     print("\nIt does not say how the elements lie. Below is a guess: set their numbers and size, and")
     print("impairments.rx_coupling.order if the ports do not run along each row from the bottom.")
-    rows = max(each for each in range(1, isqrt(network.ports) + 1) if network.ports % each == 0)
-    columns = network.ports // rows
+    rows, columns = squarest(network.ports)
     array = {"system.rx.elements": f"[{columns},{rows}]", "system.rx.size": f"[{columns / 2:g},{rows / 2:g}]"}
     overrides = {"impairments.rx_coupling.path": name, **_carrier(carrier), **array}
     return Inspected(overrides, partial(network_figure, network=network, shown=shown))

@@ -38,11 +38,11 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
     config.channel.check()
     config = config.model_copy(update={"realizations": count_realizations(config, whole_file)})
     check_doppler(config)
-    for side in ("rx", "tx"):
-        source = getattr(config.impairments, f"{side}_coupling")
+    for side, source in config.impairments.files.items():  # reading a file checks it
+        array = getattr(config.system, side)
         if source.path:
-            read_coupling(source.path, source, getattr(config.system, side), config.band)
-        pattern_of(getattr(config.system, side), config.band)
+            read_coupling(source.path, source, array, config.band)
+        pattern_of(array, config.band)
     if config.optimizer:
         config.optimizer.check()
     check_limits(config)

@@ -8,6 +8,7 @@ from pathlib import Path
 from darisa.config.schema import Config
 from darisa.model.system import COMPLEX, Memory
 from darisa.support.errors import InputError
+from darisa.support.files import nearest_existing
 from darisa.support.memory import memory_limit
 
 MAX_ELEMENTS = 65_536  # per side
@@ -89,9 +90,7 @@ def check_disk(config: Config, folder: Path) -> None:
     """Refuse a run that cannot fit in `folder`. Its arrays are on disk twice while they are assembled."""
     saved = _channel_bytes(config)
     needed = config.realizations * (2 * saved + _phase_bytes(config))
-    free = shutil.disk_usage(
-        next(each for each in (folder, *folder.absolute().parents) if each.exists())
-    ).free
+    free = shutil.disk_usage(nearest_existing(folder)).free
     if needed > free:
         key = "save_channel" if saved else "realizations"
         raise InputError(f"{key}: needs about {size(needed)} of disk, and {size(free)} are free")

@@ -93,17 +93,20 @@ def load(settings: dict[str, Any]) -> tuple[Config, set[str]]:
     left_out = set()
     for key in (key for key in settings if key not in groups):
         check_override(key)
-        *parents, leaf = key.split(".")
-        chosen = parents and parents[0] in GROUPS
-        if chosen and not _takes(parents[0], values[parents[0]].get("name"), key):
+        group, dot, _ = key.partition(".")
+        if dot and group in GROUPS and not _takes(group, values[group].get("name"), key):
             left_out.add(key)
-            continue
-        node = values
-        for parent in parents:
-            if chosen and isinstance(node, dict):  # a user's own option may list only some of its keys
-                node.setdefault(parent, {})
-            node = node.get(parent) if isinstance(node, dict) else None
-        if not isinstance(node, dict):
-            raise InputError(f"{key}: unknown key")
-        node[leaf] = settings[key]
+        else:
+            _set(values, key, settings[key])
     return validate(values), left_out
+
+
+def _set(values: dict[str, Any], key: str, value: Any) -> None:
+    *parents, leaf = key.split(".")
+    node: Any = values
+    for parent in parents:
+        if parents[0] in GROUPS:  # a user's own option may list only some of its keys
+            node.setdefault(parent, {})
+        if not isinstance(node := node.get(parent), dict):
+            raise InputError(f"{key}: unknown key")
+    node[leaf] = value

@@ -7,9 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from darisa.figures.curves import SHORT, add_key, set_limits
+from darisa.figures.curves import SHORT, set_limits
 from darisa.figures.labels import metric_label
 from darisa.figures.layout import Sheet, joined
+from darisa.figures.legends import add_key
+from darisa.figures.style import Styles
 from darisa.figures.text import drawable
 from darisa.figures.verdicts import judged
 from darisa.results.pareto import LESS_IS_BETTER
@@ -25,9 +27,7 @@ STAR: dict[str, Any] = {
 }
 
 
-def draw(
-    axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: dict[Any, dict[str, Any]], inches: float
-) -> None:
+def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles, inches: float) -> None:
     """`inches` is about the width of the axes."""
     designs, cost, (metric,) = judged(sheet, table), sheet.cost or "", sheet.metrics
     for key, style in styles.items():

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from scipy.spatial import KDTree
 
-from darisa.figures.curves import SHORT, add_key, set_limits
+from darisa.figures.curves import SHORT, set_limits
 from darisa.figures.labels import is_logarithmic, metric_label
 from darisa.figures.layout import Sheet
+from darisa.figures.legends import add_key
 from darisa.figures.places import STATION, UNREACHED
 from darisa.figures.text import drawable
 

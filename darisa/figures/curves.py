@@ -9,11 +9,12 @@ from matplotlib.ticker import MaxNLocator
 
 from darisa.figures.labels import SPECTRA, THEORIES, is_logarithmic, metric_label
 from darisa.figures.layout import Sheet
+from darisa.figures.legends import add_key
+from darisa.figures.style import Styles
 from darisa.figures.text import drawable, tick
 from darisa.figures.ticks import log_with_zero
 from darisa.figures.verdicts import break_even
 
-KEY = "_key"
 SHORT: dict[str, Any] = {
     "marker": "o",
     "markersize": 8,
@@ -32,9 +33,7 @@ EVEN: dict[str, Any] = {
 CATEGORY_WIDTH = 0.6
 
 
-def draw(
-    axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: dict[Any, dict[str, Any]]
-) -> None:
+def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: Styles) -> None:
     places = list(dict.fromkeys(point.x for point in sheet.points))
     named = isinstance(places[0], str)
     table = table.assign(x=(table["x"].map(places.index) if named else table["x"]).astype(float))
@@ -48,10 +47,8 @@ def draw(
         aside = (number + 0.5) / len(curves) - 0.5
         runs = {point.folder for point in sheet.points if (point.group, point.curve) == (group, curve)}
         if sheet.cdf:
-            start = line.iloc[:1].assign(mean=0.0, low=0.0, high=0.0)
             marker = style["marker"] if len(line) == 1 else ""  # one value is an upright line, easily hidden
-            line, style = pd.concat([start, line]), style | {"marker": marker, "drawstyle": "steps-post"}
-            line["not_ok"] = line["not_ok"] * (np.arange(len(line)) == len(line) // 2)  # one ring will do
+            line, style = _from_zero(line), style | {"marker": marker, "drawstyle": "steps-post"}
         elif not sheet.joined:
             line, style["linestyle"] = line.assign(x=line["x"] + CATEGORY_WIDTH * aside), ""
         elif len(line) >= 30 or len(runs) == 1 < len(places):  # or the swept key does not reach this curve
@@ -59,13 +56,10 @@ def draw(
         logarithmic = is_logarithmic(metric, sheet) and not sheet.cdf
         if logarithmic:
             line = _upper_bounds(axes, line, style, 0.06 * np.ptp(line["x"]) * aside * (not sheet.x_log))
-        crossed = bool(group and curve)  # then the legend names colours and dashes apart
+        crossed = bool(group and curve)
         _curve(axes, line, style, "" if crossed else group or curve, logarithmic or not sheet.joined)
         if crossed:
-            plain: Any = style | {"linestyle": "-" * sheet.joined, "markerfacecolor": style["color"]}
-            axes.plot([], [], gid=group, **plain)
-            face = "white" if style["markerfacecolor"] == "white" else "0.3"
-            add_key(axes, curve, **style | {"color": "0.3", "marker": "o", "markerfacecolor": face})
+            _name_apart(axes, group, curve, style, sheet.joined)
         if metric == "channel_eigenvalues" and not sheet.baseline:
             _mark_counts(axes, line, rows, style["color"])
         if sheet.theory and not sheet.cdf and metric in THEORIES:
@@ -87,8 +81,18 @@ def set_limits(axes: Axes, sheet: Sheet, *metrics: str) -> None:
             axes.set(**{f"{side}lim": limits})
 
 
-def add_key(axes: Axes, text: str, **style: Any) -> None:
-    axes.plot([], [], gid=text, label=KEY, **{"color": "black", "linestyle": "", **style})
+def _from_zero(line: pd.DataFrame) -> pd.DataFrame:
+    """A distribution's steps from the ground up, of which only the middle one may get a ring."""
+    steps = pd.concat([line.iloc[:1].assign(mean=0.0, low=0.0, high=0.0), line])
+    return steps.assign(not_ok=steps["not_ok"] * (np.arange(len(steps)) == len(steps) // 2))
+
+
+def _name_apart(axes: Axes, group: str, curve: str, style: dict[str, Any], joined: bool) -> None:
+    """In the legend, the group by its colour and the curve by its dashes."""
+    plain: Any = style | {"linestyle": "-" if joined else "", "markerfacecolor": style["color"]}
+    axes.plot([], [], gid=group, **plain)
+    face = "white" if style["markerfacecolor"] == "white" else "0.3"
+    add_key(axes, curve, **style | {"color": "0.3", "marker": "o", "markerfacecolor": face})
 
 
 def _curve(axes: Axes, line: pd.DataFrame, style: dict[str, Any], label: str, bars: bool) -> None:

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from darisa.figures.curves import SHORT, add_key
+from darisa.figures.curves import SHORT
 from darisa.figures.labels import is_logarithmic, metric_label
 from darisa.figures.layout import Sheet
+from darisa.figures.legends import add_key
 from darisa.figures.text import drawable, tick
 
 MOST_NUMBERS = 8  # along either side; more would not fit in their cells

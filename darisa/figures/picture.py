@@ -50,45 +50,46 @@ def design_figure(run: Run, realization: int) -> Figure:
     if len(settings) < config.system.agility:
         warn(f"only the first {MOST_SLOTS} of {config.system.agility} slots are drawn")
     levels, names = _beam_levels(_without_lost_files(config), settings)
-    layers = _layers(wiring)
-    top, columns, each = ceil(np.nanmax(levels)), min(len(settings), ACROSS), len(layers) + len(names)
-    rows = each * ceil(len(settings) / columns)
+    layers, row = _layers(wiring), run.table.iloc[index]
+    top, columns = ceil(np.nanmax(levels)), min(len(settings), ACROSS)
+    tiers, each = ceil(len(settings) / columns), len(layers) + len(names)  # of slots, and of axes for a slot
     with rc_context(STYLE):
-        width = min(PAGE, 3.2 + 1.33 * columns)
-        figure = DesignFigure((width, 0.6 + (1.45 - 0.07 * columns) * rows), layout="constrained")
+        width, height = min(PAGE, 3.2 + 1.33 * columns), 0.6 + (1.45 - 0.07 * columns) * tiers * each
+        figure = DesignFigure((width, height), layout="constrained")
         left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[width - 1.9, 1.9])[0]
-        grid = left.add_gridspec(rows, columns)
-        maps, beams = [], []
+        grid = left.add_gridspec(tiers * each, columns)
+        maps, beams = list[Axes](), list[Axes]()
         for slot, setting in enumerate(settings):
-            row, column = each * (slot // columns), slot % columns
-            for number, (name, chains) in enumerate(layers.items()):
-                maps.append(
-                    left.add_subplot(grid[row + number, column], title=f"Slot {slot}" * (number == 0))
-                )
-                _surface_map(maps[-1], rx, wiring, setting, chains)
-                maps[-1].set(
-                    xlabel="$x$ (λ)" * (number == len(layers) - 1), ylabel=f"{name}\n$y$ (λ)" * (column == 0)
-                )
-            for number, name in enumerate(names):
-                beams.append(left.add_subplot(grid[row + len(layers) + number, column]))
-                _beam(beams[-1], levels[slot, number], top)
-                _directions(beams[-1], run.table.iloc[index])
-                beams[-1].set(
-                    xlabel="$x$ cosine" * (number == len(names) - 1),
-                    ylabel=f"{name}\n$y$ cosine" * (column == 0),
-                )
+            tier, column = divmod(slot, columns)
+            stack = [left.add_subplot(grid[tier * each + place, column]) for place in range(each)]
+            own_maps, own_beams = stack[: len(layers)], stack[len(layers) :]
+            for axes, chains in zip(own_maps, layers.values(), strict=True):
+                _surface_map(axes, rx, wiring, setting, chains)
+            for axes, level in zip(own_beams, levels[slot], strict=True):
+                _beam(axes, level, top)
+                _directions(axes, row)
+            stack[0].set_title(f"Slot {slot}")
+            _label(own_maps, list(layers), "(λ)", column == 0)
+            _label(own_beams, names, "cosine", column == 0)
+            maps, beams = maps + own_maps, beams + own_beams
         if not wiring.selects:
-            beside = maps[: columns * len(layers)]
-            bar = left.colorbar(
-                maps[0].images[0], ax=beside, label="Phase", aspect=12 * len(layers), pad=0.02
-            )
+            bar = _colour_bar(left, maps[: columns * len(layers)], "Phase", len(layers))
             bar.set_ticks([0, np.pi, 2 * np.pi], labels=["0", "π", "2π"])
+        _colour_bar(left, beams[: columns * len(names)], "Gain (dBi)", len(names))
         if beams[0].lines:
             left.legend(handles=beams[0].lines, loc="outside lower center", ncols=2)
-        first = beams[: columns * len(names)]
-        left.colorbar(first[0].images[0], ax=first, label="Gain (dBi)", aspect=12 * len(names), pad=0.02)
-        _eigenvalues(right.add_subplot(right.add_gridspec(rows // each, 1)[0]), run.table.iloc[index])
+        _eigenvalues(right.add_subplot(right.add_gridspec(tiers, 1)[0]), row)
     return figure
+
+
+def _label(stack: list[Axes], names: list[str], unit: str, is_leftmost: bool) -> None:
+    stack[-1].set_xlabel(f"$x$ {unit}")
+    for axes, name in zip(stack, names, strict=True) if is_leftmost else ():
+        axes.set_ylabel(f"{name}\n$y$ {unit}")
+
+
+def _colour_bar(figure: Any, beside: list[Axes], label: str, rows: int) -> Any:
+    return figure.colorbar(beside[0].images[0], ax=beside, label=label, aspect=12 * rows, pad=0.02)
 
 
 def _without_lost_files(config: Config) -> Config:

@@ -44,11 +44,8 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
         raise InputError("output_dir: is for `darisa run`; a figure's runs go to data/")
     if (count := sum(map(sweeps.count_points, figure.panels))) > MAX_RUNS:
         raise InputError(f"{count:,} points is past the limit of {MAX_RUNS:,}")
-    runs, sheets = (
-        _Runs({key: value for key, value in overrides.items() if not key.startswith("figure.")}),
-        [],
-    )
-    version = figure.panels[0].suite
+    runs = _Runs({key: value for key, value in overrides.items() if not key.startswith("figure.")})
+    sheets, version = [], figure.panels[0].suite
     for number, panel in enumerate(suite.cases(figure) if version else figure.panels):
         letter = ascii_lowercase[number % 26] * (1 + number // 26) if len(figure.panels) > 1 else ""
         if version:

@@ -1,9 +1,9 @@
-"""Lay a figure's axes and legends out, by default at the width of an IEEE journal's column or page."""
+"""Lay a figure's axes out, by default at the width of an IEEE journal's column or page."""
 
 import logging
 import warnings
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 from math import ceil
 from pathlib import Path
 from textwrap import fill
@@ -14,13 +14,13 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from darisa.figures import cost_front, coverage, curves, heat_map, race
+from darisa.figures import cost_front, coverage, curves, heat_map, legends, race
 from darisa.figures.layout import COLUMN, PAGE, Layout, Sheet
-from darisa.figures.style import STYLE, curve_styles
-from darisa.figures.text import drawable, fonts_for
+from darisa.figures.style import STYLE, Styles, curve_styles
+from darisa.figures.text import drawable, fonts_for, wrapped
 from darisa.figures.ticks import mend_log_ticks
 
-LETTER, SAMPLE = 0.05, 0.55  # inches in a legend, for a letter and for the sample of a line
+LETTER = 0.058  # inches, in a title
 ABOVE_THEORY = (
     "EDoF passes Theorem 1, which counts only the strong modes of the aperture. "
     "The optimizer uses the weak ones too, at the cost of gain."
@@ -31,8 +31,6 @@ def save(layout: Layout, rows: list[dict[str, Any]], folder: Path, notes: list[s
     """Write the PDF and the PNG, with `notes` below. Returns a warning for each undrawn label."""
     table = pd.DataFrame(rows, dtype=object)
     table = table.astype(dict.fromkeys(table.columns.intersection(["mean", "low", "high", "seconds"]), float))
-    if layout.for_print:
-        table["not_ok"] = 0
     families, undrawn = fonts_for(layout.labels, STYLE["font.family"])
     logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it would repeat those, glyph by glyph
     with rc_context(STYLE | {"font.family": families}), warnings.catch_warnings():
@@ -45,40 +43,34 @@ def save(layout: Layout, rows: list[dict[str, Any]], folder: Path, notes: list[s
 
 
 def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> Figure:
+    if layout.for_print:
+        table = table.assign(not_ok=0)
     cells, columns, as_grid, width = _arrange(layout)
     rows, inches = ceil(len(cells) / columns), width / columns
     figure = Figure(layout="constrained")
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[1] * rows + [1e-3])  # the last row: legends
-    teams = _legend_teams([[sheet for sheet, _ in cells[column::columns]] for column in range(columns)])
-    drawn = []
-    for place, (sheet, metric) in enumerate(cells):
-        axes = figure.add_subplot(grid[divmod(place, columns)])
-        team = next(each for each in teams if place % columns in each)
-        mates = (each for other, (each, _) in enumerate(cells) if other % columns in team)
-        styles = curve_styles([point for each in mates for point in each.points])
-        own = table[table["case"] == sheet.title] if layout.suite else table[table["panel"] == sheet.name]
-        if layout.suite:
-            race.draw(axes, sheet, own, styles)
-        elif sheet.map:
-            coverage.draw(axes, sheet, metric, own)
-        elif sheet.y_label:
-            heat_map.draw(axes, sheet, metric, own)
-        elif sheet.cost:
-            cost_front.draw(axes, sheet, own, styles, inches - 0.6)
-        else:
-            curves.draw(axes, sheet, metric, own, styles)
-        if not as_grid or place < columns:
-            axes.set_title(drawable(_wrapped(_title(sheet, "" if as_grid else metric), inches / 0.058)))
-        drawn.append(axes)
-    for start in range(0, len(cells) * (not layout.suite), columns):
+    teams = legends.teams([[sheet for sheet, _ in cells[column::columns]] for column in range(columns)])
+    drawn = [figure.add_subplot(grid[divmod(place, columns)]) for place in range(len(cells))]
+    members = [[place for place in range(len(cells)) if place % columns in team] for team in teams]
+    for places in members:
+        styles = curve_styles([point for place in places for point in cells[place][0].points])
+        for place in places:
+            (sheet, metric), axes = cells[place], drawn[place]
+            if layout.suite:
+                race.draw(axes, sheet, table[table["case"] == sheet.title], styles)
+            else:
+                _draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles, inches)
+            if not as_grid or place < columns:
+                axes.set_title(drawable(wrapped(_title(sheet, "" if as_grid else metric), inches / LETTER)))
+    for start in () if layout.suite else range(0, len(cells), columns):
         _share_scales(cells[start : start + columns], drawn[start : start + columns])
     for axes in drawn:
         mend_log_ticks(axes)
     lines = 0
-    for team in teams:
-        sharing = [axes for place, axes in enumerate(drawn) if place % columns in team]
+    for team, places in zip(teams, members, strict=True):
         holder = figure.add_subplot(grid[rows, team.start : team.stop])
-        lines = max(lines, _legend(holder, sharing, inches * len(team), layout.legend))
+        sharing = [drawn[place] for place in places]
+        lines = max(lines, legends.draw(holder, sharing, inches * len(team), layout.legend))
     if any(curves.passes_theory(sheet, table) for sheet in layout.sheets):
         notes = [*notes, ABOVE_THEORY]
     if notes and not layout.for_print:
@@ -90,6 +82,17 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
         height = min(max(0.5 * inches, height - 0.35), 5.0)
     figure.set_size_inches(width, 0.25 + height * rows + 0.15 * lines)
     return figure
+
+
+def _draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: Styles, inches: float) -> None:
+    if sheet.map:
+        coverage.draw(axes, sheet, metric, table)
+    elif sheet.y_label:
+        heat_map.draw(axes, sheet, metric, table)
+    elif sheet.cost:
+        cost_front.draw(axes, sheet, table, styles, inches - 0.6)
+    else:
+        curves.draw(axes, sheet, metric, table, styles)
 
 
 def _arrange(layout: Layout) -> tuple[list[tuple[Sheet, str]], int, bool, float]:
@@ -106,21 +109,6 @@ def _arrange(layout: Layout) -> tuple[list[tuple[Sheet, str]], int, bool, float]
     else:
         columns = min(2 if len(cells) == 4 else 3, len(cells), most)
     return cells, columns, as_grid, layout.width or (COLUMN if columns == 1 and not sheets[0].cost else PAGE)
-
-
-def _wrapped(text: str, letters: float) -> str:
-    """Math is left whole."""
-    return text if "$" in text or len(text) <= letters else fill(text, int(letters))
-
-
-def _legend_teams(columns: list[list[Sheet]]) -> list[range]:
-    """Neighbouring columns share a legend, and their colours, if they have a curve in common."""
-    labels = [set().union(*map(_labels, sheets)) for sheets in columns]
-    starts = [0]
-    for column in range(1, len(columns)):
-        if not set().union(*labels[:column]) & set().union(*labels[column:]):
-            starts.append(column)
-    return [range(*ends) for ends in pairwise([*starts, len(columns)])]
 
 
 def _share_scales(cells: list[tuple[Sheet, str]], row: list[Axes]) -> None:
@@ -148,34 +136,3 @@ def _title(sheet: Sheet, metric: str) -> str:
     """A panel that spreads over several axes numbers them."""
     part = sheet.metrics.index(metric) + 1 if metric and len(sheet.metrics) > 1 else ""
     return f"({sheet.name}{part}) {sheet.title}".strip() if sheet.name else sheet.title
-
-
-def _labels(sheet: Sheet) -> set[str]:
-    """Maps have only keys in their legend, which they can share."""
-    return {""} if sheet.map else {point.group or point.curve for point in sheet.points}
-
-
-def _legend(holder: Axes, drawn: list[Axes], inches: float, title: str) -> int:
-    """Of the lines that have a `gid`. Returns the number of its rows."""
-    holder.set_axis_off()
-    lines = [line for axes in drawn for line in axes.lines if line.get_gid()]
-    lines.sort(key=lambda line: line.get_label() == curves.KEY)  # curves first, then keys such as Lemma 1
-    entries: dict[str, Any] = {}
-    for line in lines:
-        entries.setdefault(str(line.get_gid()), line)
-    if not entries:
-        return 0
-    labels = [_wrapped(label, (inches - SAMPLE - 0.1) / LETTER) for label in entries]
-    fit = max(1, int((inches - 0.3) / (SAMPLE + LETTER * max(map(len, entries)))))
-    rows = ceil(len(entries) / fit)
-    legend = holder.legend(
-        entries.values(),
-        [" "] * len(entries),  # it would drop a label that starts with _
-        loc="upper center",
-        ncols=ceil(len(entries) / rows),
-        borderaxespad=0,
-        title=drawable(title) or None,
-    )
-    for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(drawable(label))
-    return rows + bool(title) + sum(label.count("\n") for label in labels)

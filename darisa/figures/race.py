@@ -5,21 +5,23 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from darisa.figures.curves import SHORT, add_key, set_limits
+from darisa.figures.curves import SHORT, set_limits
 from darisa.figures.labels import CERTIFICATE, LABELS, is_logarithmic
 from darisa.figures.layout import Sheet
+from darisa.figures.legends import add_key
+from darisa.figures.style import Styles
 
 BOUND: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 0.9}
 
 
-def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: dict[Any, dict[str, Any]]) -> None:
+def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles) -> None:
     """`table` has this case's rows of `standings.time_rows`."""
     for name, rows in table.groupby("optimizer", sort=False):
         if name == CERTIFICATE:
             axes.axhline(rows["mean"].iloc[0], **BOUND)
             add_key(axes, CERTIFICATE, **BOUND)
             continue
-        style = styles["", name] | {"markersize": 5, "markeredgecolor": "white", "markevery": [-1]}
+        style: Any = styles["", str(name)] | {"markersize": 5, "markeredgecolor": "white", "markevery": [-1]}
         style["linestyle"] = "-" if len(rows) > 1 else ""
         axes.plot(rows["seconds"], rows["mean"], gid=name, **style)
         if (last := rows.iloc[-1])["not_ok"]:

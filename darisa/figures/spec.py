@@ -173,11 +173,8 @@ class Figure(Settings):
     def _in_inches(cls, given: Any) -> Any:
         if isinstance(given, str) and given not in ("one", "two"):
             raise ValueError("should be one or two, for a journal's columns, or inches")
-        return (
-            {"one": COLUMN, "two": PAGE, 1: COLUMN, 2: PAGE}.get(given, given)
-            if type(given) in (str, int)
-            else given
-        )
+        columns = {"one": COLUMN, "two": PAGE, 1: COLUMN, 2: PAGE}
+        return columns.get(given, given) if type(given) in (str, int) else given
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -28,9 +28,11 @@ STYLE: Any = {
     "legend.columnspacing": 1.2,
 }
 
+Styles = dict[tuple[str, str], dict[str, Any]]  # by group and curve
 
-def curve_styles(points: list[Point]) -> dict[tuple[str, str], dict[str, Any]]:
-    """By group and curve, for the panels that share a legend: a colour or a dash means one thing in it."""
+
+def curve_styles(points: list[Point]) -> Styles:
+    """For the panels that share a legend: a colour or a dash means one thing in it."""
     crossed = any(point.group and point.curve for point in points)
     hues = list(dict.fromkeys(point.group or point.curve for point in points))
     kinds = list(dict.fromkeys(point.curve for point in points if point.group and point.curve))

@@ -1,5 +1,6 @@
 """The tidy table of a figure: one row per plotted number."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -97,12 +98,9 @@ def _with_user_rate(sheet: Sheet, results: Results) -> Results:
     """Of all users together: (realizations, users) for a distribution."""
     if "user_rate" not in sheet.metrics:
         return results
-    own = [results[name] for name in results if name.startswith("rate_") and name[5:].isdigit()] or [
-        results["sum_rate"]
-    ]
-    return results | {
-        "user_rate": np.transpose(own) if sheet.cdf or sheet.percentile else np.mean(own, axis=0)
-    }
+    names = [name for name in results if re.fullmatch(r"rate_\d+", name)] or ["sum_rate"]
+    rates = np.array([results[name] for name in names])
+    return results | {"user_rate": rates.T if sheet.cdf or sheet.percentile else rates.mean(axis=0)}
 
 
 def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str, Any, Interval]]:
@@ -112,9 +110,9 @@ def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str,
     else:
         summary = summarize(results)
     theories = [THEORIES[each][0] for each in sheet.metrics if each in THEORIES] or ["dof_theory"]
-    extra = theories * sheet.theory + ["channel_dof_theory", "channel_dof"] * (
-        "channel_eigenvalues" in sheet.metrics
-    )
+    extra = theories if sheet.theory else []
+    if "channel_eigenvalues" in sheet.metrics:
+        extra += ["channel_dof_theory", "channel_dof"]
     for metric in dict.fromkeys(sheet.metrics + extra + ([sheet.cost] if sheet.cost else [])):
         if metric in SPECTRA:
             yield from ((metric, *each) for each in _spectrum(sheet, metric, point))

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from textwrap import fill
 
 from matplotlib.font_manager import findfont, fontManager, get_font
 from matplotlib.mathtext import MathTextParser
@@ -20,6 +21,11 @@ def drawable(label: str) -> str:
     except ValueError:
         return _literal(label)
     return kept
+
+
+def wrapped(text: str, letters: float) -> str:
+    """Math is left whole."""
+    return text if "$" in text or len(text) <= letters else fill(text, int(letters))
 
 
 def tick(place: float | str) -> str:

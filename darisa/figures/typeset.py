@@ -34,33 +34,35 @@ def figure_latex(layout: Layout, rows: list[dict[str, Any]]) -> str:
 def _tabulars(sheet: Sheet, metric: str, table: pd.DataFrame) -> Iterator[str]:
     cells = {joined(key): _cells(sheet, rows) for key, rows in table.groupby(["group", "curve"], sort=False)}
     places, curves = list(dict.fromkeys(place for each in cells.values() for place in each)), list(cells)
-    corner = (
-        "Share at or below" if sheet.cdf else "Design" if sheet.cost else "x, y (m)" if sheet.map else None
-    )
-    corner = corner or joined((sheet.x_label, sheet.y_label or ""))
-    title = ": ".join(
-        filter(None, (sheet.name and f"({sheet.name})", sheet.title, metric_label(metric, sheet)))
-    )
+    title = ": ".join(filter(None, (sheet.title, metric_label(metric, sheet))))
+    title = latex(f"({sheet.name}) {title}" if sheet.name else title)
     for left in range(0, len(curves), MOST_COLUMNS):
         shown = curves[left : left + MOST_COLUMNS]
         body = [[latex(place), *(cells[curve].get(place, "--") for curve in shown)] for place in places]
+        header = [latex(each) for each in (_corner(sheet), *shown)]
         for top in range(0, len(body), MOST_ROWS):
-            block = tabular(
-                "l" + "r" * len(shown), [*map(latex, (corner, *shown))], [body[top : top + MOST_ROWS]]
-            )
-            yield f"{latex(title.replace('):', ')', 1))}\\par\\nopagebreak\\noindent\n{block}"
+            block = tabular("l" + "r" * len(shown), header, [body[top : top + MOST_ROWS]])
+            yield f"{title}\\par\\nopagebreak\\noindent\n{block}"
+
+
+def _corner(sheet: Sheet) -> str:
+    """The title of the first column."""
+    if sheet.cdf:
+        return "Share at or below"
+    if sheet.cost:
+        return "Design"
+    return "x, y (m)" if sheet.map else joined((sheet.x_label, sheet.y_label or ""))
 
 
 def _cells(sheet: Sheet, rows: pd.DataFrame) -> dict[str, str]:
     """One curve's, by the text of their place."""
     if sheet.cdf:
         return {f"{share:.0%}": f"${_number(rows['x'][rows['mean'] >= share].iloc[0])}$" for share in SHARES}
-    return {
-        ", ".join(_place(row[side]) for side in "xy" if row.get(side) is not None): _estimate(
-            row["mean"], row["low"], row["high"]
-        )
-        for row in rows.to_dict("records")
-    }
+    cells = {}
+    for row in rows.to_dict("records"):
+        place = ", ".join(_place(row[side]) for side in "xy" if row.get(side) is not None)
+        cells[place] = _estimate(row["mean"], row["low"], row["high"])
+    return cells
 
 
 def _place(value: Any) -> str:
@@ -127,17 +129,8 @@ def standings_markdown(rows: list[Standing]) -> str:
     body = []
     for row in rows:
         mean, difference, other, *rest = [""] * 6 if row.message else _standing_cells(row)
-        body.append(
-            [
-                markdown(row.case),
-                markdown(row.optimizer),
-                mean,
-                difference,
-                markdown(other),
-                *rest,
-                markdown(_note(row)),
-            ]
-        )
+        case, optimizer, other, note = map(markdown, (row.case, row.optimizer, other, _note(row)))
+        body.append([case, optimizer, mean, difference, other, *rest, note])
     return f"{MARKDOWN_MARK}\n{markdown(_caption(rows))}\n\n{pipe_table([(*HEADER, 'note'), *body])}\n"
 
 
@@ -146,9 +139,9 @@ def standings_latex(rows: list[Standing]) -> str:
     for case in cases:
         for cells in case[1:]:
             cells[0] = ""
-    caption = _caption(rows) + " A star marks a solver that fell short in some realization." * any(
-        row.not_ok for row in rows
-    )
+    caption = _caption(rows)
+    if any(row.not_ok for row in rows):
+        caption += " A star marks a solver that fell short in some realization."
     table = tabular("llrrlrrr", list(map(latex, HEADER)), cases)
     return latex_file([f"{{\\footnotesize\n{table}\\par}}", f"{{\\footnotesize {latex(caption)}\\par}}"])
 

@@ -15,6 +15,11 @@ def aperture_dof(array: Array, semi_axes: tuple[float, float] = (1.0, 1.0)) -> i
     return int(np.clip(round(area), 1, array.total))
 
 
+def isotropic_dof(rx: Array, tx: Array) -> int:
+    """Lemma 1 for scattering from all sides, which also stands in where a channel tells no directions."""
+    return min(aperture_dof(rx), aperture_dof(tx))
+
+
 def dof_theory(blocks: np.ndarray, channel_dof: int) -> int:
     """Theorem 1: min(K·N, M, d_r, d_t), from G, (K·N, N_r, M), and Lemma 1's min(d_r, d_t)."""
     return min(blocks.shape[0], blocks.shape[2], channel_dof)

@@ -1,9 +1,9 @@
 """What real hardware adds to the paper's model. docs/impairments.md gives the equations and their limits."""
 
-import re
 from collections import defaultdict
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
@@ -14,6 +14,7 @@ from darisa.model.geometry import Array, Order
 from darisa.model.phases import random_phases
 from darisa.model.sampling import complex_normal
 from darisa.model.system import COMPLEX, Memory, Sizes
+from darisa.support.files import is_named_touchstone
 from darisa.support.messages import preparing
 from darisa.support.validation import Flag, Settings, Text
 
@@ -64,7 +65,7 @@ class Impairments(Settings):
         for side, array, source in (("rx", sizes.rx, self.rx_coupling), ("tx", sizes.tx, self.tx_coupling)):
             if self.couples(side):
                 key = f"impairments.{side}_coupling.path" if source.path else "impairments.coupling_loss"
-                is_network = re.search(r"(?i)\.([syz]\d+p|ts)$", source.path or "")  # a C for each subcarrier
+                is_network = is_named_touchstone(Path(source.path or ""))  # a C for each subcarrier
                 parts[key] += COMPLEX * 4 * array.total**2 * (sizes.layers if is_network else 1)
         if self.csi_nmse_db is not None:
             entries = sizes.band.subcarriers * sizes.rx.total * sizes.tx.total

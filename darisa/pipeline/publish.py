@@ -70,11 +70,7 @@ def publish(path: Path) -> None:
             _copy(file)
     for kind in TABLES:  # what an earlier build has left must not pass for this one's
         earlier, own = REPORTS / f"{name}.{kind}", files[0].with_name(f"{name}.{kind}")
-        if (
-            own not in files
-            and earlier.exists()
-            and (kind.endswith("csv") or MARK in earlier.read_bytes()[:50])
-        ):
+        if own not in files and _is_ours(earlier):
             earlier.unlink()
             if own.exists():
                 _copy(own)
@@ -86,6 +82,11 @@ def publish(path: Path) -> None:
     sound = tuple(each for each in entry.children if not Path(each.folder or "", PROVISIONAL).exists())
     runs = track(Tracking.parse(ordered["tracking"]), entry.model_copy(update={"children": sound}))
     write_json(PUBLISHED / f"{name}.json", {"order": path.name, "nonce": ordered["nonce"], "runs": runs})
+
+
+def _is_ours(table: Path) -> bool:
+    """A user may keep notes of their own under a figure's name."""
+    return table.exists() and (table.suffix == ".csv" or MARK in table.read_bytes()[:50])
 
 
 def _copy(file: Path) -> None:

@@ -4,7 +4,7 @@ import csv
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -115,48 +115,56 @@ def _name(cell: str, schema: Schema) -> str:
 
 
 def _header(lines: list[str], schema: Schema) -> tuple[int, _Layout, dict[str, str]]:
-    """The row with the most known names. Returns the number of its line, or of the units row below it."""
-    options = [
-        (
-            number,
-            delimiter,
-            [_name(cell, schema) for _, cells in _rows([line.lstrip("# ")], delimiter) for cell in cells],
-        )
-        for number, line in enumerate(lines[:HEADER_SEARCH], 1)
-        for delimiter in ",;\t| "
-        if len(line) < csv.field_size_limit()
-    ]
-    best = max(options, key=lambda option: len(set(option[2]) & set(schema.columns)), default=None)
-    if best is None or not set(best[2]) & set(schema.columns):
-        raise InputError(
-            f"has no header row with the columns {', '.join((*schema.required, *schema.forms[0]))}"
-        )
-    (line, delimiter, names), last = best, best[0]
-    below, cells = next(
-        ((n, row) for n, row in _rows(lines[line:], delimiter) if "".join(row).strip()), (0, [])
-    )
-    others = [cell.strip() for cell in cells if cell.strip() not in ("", "1")]  # 1 may stand for no unit
+    """Returns the number of its line, or of the units row below it, with the layout and the units."""
+    line, delimiter, names = _likeliest_header(lines, schema)
+    below, cells = _units_row(lines[line:], delimiter)
     units = {}
-    if others and not any(map(NUMBER.fullmatch, others)) and not cells[0].startswith("# "):
-        cells, last = cells + [""] * len(names), line + below
+    if cells:
+        cells += [""] * len(names)
         joined = (_name(name + unit, schema) for name, unit in zip(names, cells, strict=False))
         names = [both if both in schema.columns else name for name, both in zip(names, joined, strict=True)]
         units = dict(zip(names, cells, strict=False))
+    places = {name: names.index(name) for name in _wanted(names, schema, f"line {line}")}
+    return line + below, _Layout(delimiter, names, places, schema), units
+
+
+def _likeliest_header(lines: list[str], schema: Schema) -> tuple[int, str, list[str]]:
+    """The line and the delimiter that give the most known names, and all the names that they give."""
+    most, best = 0, None
+    for (number, line), delimiter in product(enumerate(lines[:HEADER_SEARCH], 1), ",;\t| "):
+        rows = _rows([line.lstrip("# ")], delimiter) if len(line) < csv.field_size_limit() else ()
+        names = [_name(cell, schema) for _, cells in rows for cell in cells]
+        if (known := len(schema.columns.keys() & names)) > most:
+            most, best = known, (number, delimiter, names)
+    if best is None:
+        expected = ", ".join((*schema.required, *schema.forms[0]))
+        raise InputError(f"has no header row with the columns {expected}")
+    return best
+
+
+def _units_row(lines: list[str], delimiter: str) -> tuple[int, list[str]]:
+    """The number and the cells of the first row with content, if it holds units. Else 0 and none."""
+    filled = ((number, cells) for number, cells in _rows(lines, delimiter) if "".join(cells).strip())
+    number, cells = next(filled, (0, []))
+    words = [cell.strip() for cell in cells if cell.strip() not in ("", "1")]  # 1 may stand for no unit
+    if words and not any(map(NUMBER.fullmatch, words)) and not cells[0].startswith("# "):
+        return number, cells
+    return 0, []
+
+
+def _wanted(names: list[str], schema: Schema, where: str) -> list[str]:
+    """Those of the header's `names` that are read."""
     forms = [form for form in schema.forms if set(form) <= set(names)]
     forms = forms or [form for form in schema.vaguer if set(form) <= set(names)]
     if len(forms) != 1:
         choices = "; or ".join(" and ".join(form) for form in schema.forms)
-        raise InputError(
-            f"line {line}: the header should give {schema.subject} in exactly one way: {choices}"
-        )
+        raise InputError(f"{where}: the header should give {schema.subject} in exactly one way: {choices}")
     present = [name for name, column in schema.columns.items() if column.if_present and name in names]
-    for name in (wanted := [*schema.required, *forms[0], *present]):
+    for name in (needed := [*schema.required, *forms[0], *present]):
         if names.count(name) != 1:
-            raise InputError(
-                f"line {line}: the header should have {name} once; it has {', '.join(names)[:300]}"
-            )
-    wanted += [name for name, column in schema.columns.items() if column.optional and names.count(name) == 1]
-    return last, _Layout(delimiter, names, {name: names.index(name) for name in wanted}, schema), units
+            raise InputError(f"{where}: the header should have {name} once; it has {', '.join(names)[:300]}")
+    optional = [name for name, column in schema.columns.items() if column.optional and names.count(name) == 1]
+    return needed + optional
 
 
 def _plain_block(lines: list[str], layout: _Layout, marks: set[str]) -> dict[str, np.ndarray] | None:

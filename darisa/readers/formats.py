@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from darisa.support.errors import InputError
+from darisa.support.files import is_named_touchstone
 
 MATRIX_FORMATS = {
     "npy": "NumPy",
@@ -30,7 +31,6 @@ FOREIGN = {
     rb"Octave-1-|# Created by Octave": "in Octave's own format; use save -v7",
     rb"version \S+git-lfs": "a Git LFS pointer, not the data; run git lfs pull",
 }
-TOUCHSTONE_SUFFIX = re.compile(r"\.([syzgh]\d+p|ts)", re.IGNORECASE)
 # How each file of a field solver begins, what it is, and the key that takes it.
 ANTENNA_FORMATS = {
     "touchstone": (
@@ -47,6 +47,7 @@ ANTENNA_FORMATS = {
     ),
 }
 CUT = "is the file cut off?"
+PART_OF_SCENARIO = "is one file of a DeepMIMO scenario; give its folder as channel.path"
 
 
 @contextmanager
@@ -63,6 +64,11 @@ def reading(name: str) -> Iterator[None]:
         raise InputError(f"{name}: {cause}") from None
 
 
+def head_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(HEAD)
+
+
 def encoding_of(head: bytes) -> str:
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
@@ -72,10 +78,8 @@ def encoding_of(head: bytes) -> str:
         return "utf-16-be" if head[0] == 0 else "utf-16-le"
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
-    except (
-        UnicodeDecodeError
-    ):  # numbers are ASCII, so the wrong code page can only spoil text that is ignored
-        return "latin-1"
+    except UnicodeDecodeError:
+        return "latin-1"  # numbers are ASCII, so the wrong code page can only spoil text that is ignored
     return "utf-8-sig"
 
 
@@ -83,9 +87,7 @@ def identify(path: Path) -> str:
     """One of MATRIX_FORMATS, deepmimo_v4, insite, qd_json, qd_text or text. Refuses any other by name."""
     if path.is_dir():
         return "deepmimo_v4"
-    with path.open("rb") as file:
-        head = file.read(HEAD)
-    if not head:
+    if not (head := head_of(path)):
         raise InputError("is empty or cut off, with no header")
     if head.startswith(b"\x93NUMPY"):
         return "npy"
@@ -107,11 +109,11 @@ def decoded(head: bytes) -> str:
 
 def antenna_format(path: Path) -> str | None:
     """One of ANTENNA_FORMATS, if the file has one."""
-    if path.is_dir():
-        return None
-    with path.open("rb") as file:
-        text = decoded(file.read(HEAD)) if path.stat().st_size else ""
-    if TOUCHSTONE_SUFFIX.fullmatch(path.suffix) and text.lstrip().startswith(("!", "#")):
+    return None if path.is_dir() else _antenna(decoded(head_of(path)), path)
+
+
+def _antenna(text: str, path: Path) -> str | None:
+    if is_named_touchstone(path) and text.lstrip().startswith(("!", "#")):
         return "touchstone"  # whose option line may be in any order
     return next((kind for kind, (start, _) in ANTENNA_FORMATS.items() if re.search(start, text)), None)
 
@@ -128,18 +130,17 @@ def _archive(path: Path) -> str:
 
 
 def _text(text: str, path: Path) -> str:
-    if kind := antenna_format(path):
+    if kind := _antenna(text, path):
         raise InputError(f"is {ANTENNA_FORMATS[kind][1]}, or see darisa inspect")
     if len(re.findall(r"[\x00-\x08\x0e-\x1f\ufffd]", text)) > len(text) / 20:
         hint = " (in Octave or an old MATLAB, use save -v7)" * (path.suffix.lower() == ".mat")
         raise InputError(f"is cut off, or in a binary format that darisa does not know{hint}")
     if text.lstrip().startswith(("{", "[")) and re.search(r'"\s*:', text):
         if '"rt_params"' in text:
-            raise InputError("is one file of a DeepMIMO scenario; give its folder as channel.path")
+            raise InputError(PART_OF_SCENARIO)
         return "qd_json"
-    if path.suffix.lower() == ".p2m" or re.search(
-        r"^\s*#.*<(Transmitter Set|number of receiver points)", text, re.MULTILINE
-    ):
+    has_insite_header = re.search(r"(?m)^\s*#.*<(Transmitter Set|number of receiver points)", text)
+    if has_insite_header or path.suffix.lower() == ".p2m":
         return "insite"
     if re.fullmatch(r"\s*\d+[ \t]*\n[-+.,;\deE\s]*", re.sub("(?i)nan?|inf?", "", text)):
         return "qd_text"

@@ -28,7 +28,6 @@ class _Sliced:
 
 def open_file(path: Path, matlab: bool) -> Struct:
     file = h5py.File(path, "r")  # stays open for as long as its datasets are in use
-
     return _group(file, matlab)
 
 

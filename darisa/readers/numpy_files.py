@@ -11,10 +11,9 @@ from darisa.readers.variables import Leaf, Struct
 
 
 def _leaf(file: IO[bytes], load: Any) -> Leaf | None:
-    old = np.lib.format.read_magic(file) == (1, 0)
-    shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
-        file
-    )
+    is_old = np.lib.format.read_magic(file) == (1, 0)
+    read_header = np.lib.format.read_array_header_1_0 if is_old else np.lib.format.read_array_header_2_0
+    shape, _, dtype = read_header(file)
     return Leaf(shape, load) if dtype.kind in "iufc" else None
 
 

@@ -5,7 +5,7 @@ from io import TextIOWrapper
 from itertools import chain
 from pathlib import Path
 
-from darisa.readers.formats import CUT, HEAD, encoding_of
+from darisa.readers.formats import CUT, encoding_of, head_of
 from darisa.support.errors import InputError
 from darisa.support.messages import progress
 
@@ -14,8 +14,7 @@ BLOCK = 2**20  # characters
 
 def blocks(path: Path) -> Iterator[list[str]]:
     """Each line keeps its line end, as a line feed."""
-    with path.open("rb") as raw:
-        encoding = encoding_of(raw.read(HEAD))
+    encoding = encoding_of(head_of(path))
     errors = "replace" if encoding.startswith("utf-8") else "strict"
     shown = progress(path.name, path.stat().st_size, unit="B", unit_scale=True)
     with path.open("rb") as raw, TextIOWrapper(raw, encoding, errors) as file, shown as bar:

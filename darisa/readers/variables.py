@@ -119,18 +119,19 @@ def leaves(node: Any, path: str = "", depth: int = 0) -> Iterator[tuple[str, lis
             with suppress(Exception):  # what cannot be read is no reason to refuse the variables beside it
                 yield from leaves(field(), f"{path}{node.separator}{name}" if path else name, depth + 1)
     elif isinstance(node, Cells) and depth < MOST_DEPTH:
-        items = [dict(leaves(node.item(place), "?", depth + 1)) for place in range(node.size)]
-        start, end = node.brackets[0], node.brackets[1]
-        for rest in dict.fromkeys(rest for item in items for rest in item):
-            found = [leaf for item in items for leaf in item.get(rest, [])]
-            if (
-                len(items) > 1
-                and all(rest in item for item in items)
-                and len({each.shape for each in found}) == 1
-            ):
-                yield f"{path}{start}:{end}{rest[1:]}", found
-            else:
-                numbered = (
-                    (number, item[rest]) for number, item in enumerate(items[:MOST_LISTED], 1) if rest in item
-                )
-                yield from ((f"{path}{start}{number}{end}{rest[1:]}", each) for number, each in numbered)
+        yield from _cell_leaves(node, path, depth)
+
+
+def _cell_leaves(node: Cells, path: str, depth: int) -> Iterator[tuple[str, list[Leaf]]]:
+    # What each cell holds, by the rest of its path. The ? stands for the path so far.
+    items = [dict(leaves(node.item(place), "?", depth + 1)) for place in range(node.size)]
+    start, end = node.brackets[0], node.brackets[1]
+    for rest in dict.fromkeys(rest for item in items for rest in item):
+        found = [leaf for item in items for leaf in item.get(rest, [])]
+        in_all = len(items) > 1 and all(rest in item for item in items)
+        if in_all and len({each.shape for each in found}) == 1:
+            yield f"{path}{start}:{end}{rest[1:]}", found
+            continue
+        for number, item in enumerate(items[:MOST_LISTED], 1):
+            if rest in item:
+                yield f"{path}{start}{number}{end}{rest[1:]}", item[rest]

@@ -180,13 +180,14 @@ def _tolerated(loss: float, temperature: float, draw: int) -> bool:
 def _weights_and_rows(
     blocks: np.ndarray, codes: np.ndarray, levels: int, states: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    weights = np.exp(2j * np.pi / levels * codes)
-    if len(states):
-        weights = states[codes.ravel()].reshape(codes.shape)
-    rows = np.zeros((len(blocks), blocks.shape[2]), np.complex128)
-    for b in range(len(blocks)):
-        for i in range(blocks.shape[1]):
-            rows[b] += weights[b, i] * blocks[b, i]
+    """In loops, as numba takes seconds to compile an expression of arrays."""
+    count, elements, width = blocks.shape
+    weights, rows = np.empty((count, elements), np.complex128), np.zeros((count, width), np.complex128)
+    for b in range(count):
+        for i in range(elements):
+            weights[b, i] = states[codes[b, i]] if len(states) else np.exp(2j * np.pi / levels * codes[b, i])
+            for m in range(width):
+                rows[b, m] += weights[b, i] * blocks[b, i, m]
     return weights, rows
 
 
@@ -204,7 +205,7 @@ def anneal(
     trials: int,
     seed: int,
 ) -> np.ndarray:
-    """The best level codes, (B, elements), met on the way from `start`.
+    """The best level codes, (B, elements), met on the way from `start`, still to be taken modulo `levels`.
 
     `states` are the codes' weights, and empty for an ideal element, which may have billions.
     `goal` is the objective, its EDoF target and the penalty for missing it, and the SNR. There is one sweep
@@ -248,4 +249,4 @@ def anneal(
                         _copy(codes.reshape(-1), best_codes.reshape(-1), codes.size)
             _copy(table[elements], rows[b], streams)
         typical = losses / (count * trials)
-    return best_codes % levels
+    return best_codes

@@ -18,29 +18,29 @@ LOOSE: dict[str, Any] = {"fastmath": {"reassoc", "contract", "arcp", "nsz"}, "er
 # A call that is left standing runs another copy of the callee in the process that compiled it than in one
 # that loads the cache, and the two copies round differently.
 OPTIONS: dict[str, Any] = LOOSE | {"forceinline": True}
+# Only kernels call these functions, and each wrapper for Python would be one more copy to compile.
+OPTIONS |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 allocating = numba.njit(**OPTIONS)
 inner = numba.njit(**OPTIONS, _nrt=False)  # type: ignore[call-overload]  # no reference counting
+KERNEL: dict[str, Any] = LOOSE | {"cache": True, "no_cfunc_wrapper": True}
 ROOT = Path(__file__).parents[2]
 
 
 def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
     def decorate(function: Callable[..., Any]) -> Any:
         try:
-            kernel = numba.njit(cache=True, **LOOSE)(function)
+            kernel = numba.njit(**KERNEL)(function)
         except RuntimeError:  # neither the install nor the home folder can be written
             vars(numba.config)["CACHE_DIR"] = str(spare_cache() / "numba")
-            kernel = numba.njit(cache=True, **LOOSE)(function)
+            kernel = numba.njit(**KERNEL)(function)
         folder = Path(kernel.stats.cache_path)
         source = Path(function.__code__.co_filename)
-        stem, called = (
-            f"{source.stem}.{function.__name__}",
-            imported_sources(ROOT, [source], lambda path: path.parent == source.parent),
-        )
+        stem = f"{source.stem}.{function.__name__}"
+        called = imported_sources(ROOT, [source], lambda path: path.parent == source.parent)
         stamp, version = folder / f"{stem}.sources", digest(list(map(file_digest, called))).encode()
         with FileLock(folder / f"{stem}.lock"):  # the others wait, and then load what this one compiled
-            if (
-                not stamp.exists() or stamp.read_bytes() != version
-            ):  # numba watches the kernel's own file alone
+            # numba watches the kernel's own file alone.
+            if not stamp.exists() or stamp.read_bytes() != version:
                 _forget(folder, stem)
                 stamp.write_bytes(version)
             try:

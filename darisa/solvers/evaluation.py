@@ -57,10 +57,8 @@ def workspace(
     rows, pulls = both[0].reshape(-1, width), both[1].reshape(-1, width)
     grams = np.empty((subcarriers, size, size), np.complex128)
     scratch = products.aligned(1, count * elements, precision)[0]
-    corner, streams = (
-        np.empty((others, others), np.complex128),
-        np.empty((size - others, size), np.complex128),
-    )
+    corner = np.empty((others, others), np.complex128)
+    streams = np.empty((size - others, size), np.complex128)
     spare = np.empty(users), corner, streams
     return Workspace(
         point, gradient, packed, curve, applied, turning, lanes, rows, pulls, grams, scratch, spare

@@ -33,11 +33,8 @@ def ascend(
     here, slope_here, direction, scales = work[0], work[1], work[2], work[3]
     moves, changes, curvatures = work[4 : 4 + HISTORY], work[4 + HISTORY :], np.empty(HISTORY)
     memory = moves, changes, curvatures, np.empty(HISTORY), scales
-    shape, scales_by_part, is_rate = (
-        (2, columns, count, elements),
-        scales.reshape(2 * columns, -1),
-        kind >= CAPACITY,
-    )
+    shape, scales_by_part = (2, columns, count, elements), scales.reshape(2 * columns, -1)
+    is_rate = kind >= CAPACITY
 
     products.pack(weights, here.reshape(shape))
     direction[:] = slope_here[:] = 0.0

@@ -24,10 +24,9 @@ def _kernel(single: bool, projected: bool) -> tuple[Callable[..., Any], np.ndarr
         from darisa.solvers import kernel, projected_gradient
         from darisa.solvers.compiling import compiled_ascent
 
+        ascend = projected_gradient.ascend if projected else kernel.ascend
         precision = "f4" if single else "f8"
-        return compiled_ascent(
-            projected_gradient.ascend if projected else kernel.ascend, precision
-        ), np.empty(0, precision)
+        return compiled_ascent(ascend, precision), np.empty(0, precision)
 
 
 @dataclass(frozen=True)

@@ -52,9 +52,8 @@ def search(
     penalty, heats = PENALTY, cooling
     for _ in range(CYCLES if target else max(2, CYCLES // stay)):
         aim = (objectives.GAIN if target else goal.rate, target, penalty, problem.unit_snr)
-        codes = anneal(
-            blocks, codes, 2**bits, states, problem.layout, aim, heats, trials, int(rng.integers(2**62))
-        )
+        seed = int(rng.integers(2**62))
+        codes = anneal(blocks, codes, 2**bits, states, problem.layout, aim, heats, trials, seed) % 2**bits
         # A cycle that finds nothing better may be trapped, as happens with few elements: run hotter.
         heats = 5 * cooling if (codes == found[-1]).all() else cooling
         found.append(codes)

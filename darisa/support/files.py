@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -93,3 +94,12 @@ def spare_cache() -> Path:
         if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
             return path
     return Path(mkdtemp(prefix="darisa-cache-"))
+
+
+def is_named_touchstone(path: Path) -> bool:
+    return bool(re.fullmatch(r"\.([syzgh]\d+p|ts)", path.suffix, re.IGNORECASE))
+
+
+def nearest_existing(path: Path) -> Path:
+    """The path itself, or the folder in which it would be made. One that may not be seen counts as absent."""
+    return next(each for each in (path, *path.absolute().parents) if os.access(each, os.F_OK))

@@ -15,4 +15,4 @@ def solve(problem, rng, passes=5):
             np.fill_diagonal(form, 0)
             for element in range(len(block)):
                 weights[row, element] = np.exp(-1j * np.angle(form[element] @ weights[row].conj()))
-    return np.angle(weights)
+        yield np.angle(weights)  # after each pass, for a curve over time; the last is the design

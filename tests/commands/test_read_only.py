@@ -2,13 +2,14 @@ import os
 import shutil
 from pathlib import Path
 
-from helpers import DARISA, ROOT, TINY, command
+import pandas as pd
+from helpers import DARISA, ROOT, TINY, command, results, run
 
 # Root may write anywhere, unless it gives that right up.
 BOUND = ["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0)
 
 
-def test_a_read_only_install_with_no_home_builds_a_figure():
+def test_a_read_only_install_with_no_home_builds_a_figure_with_the_same_numbers():
     for name in ("darisa", "conf", "workflow"):
         shutil.copytree(ROOT / name, Path("site", name), ignore=shutil.ignore_patterns("*.nb?", "*.lock"))
     shutil.copy(ROOT / "Snakefile", "site")
@@ -20,6 +21,11 @@ def test_a_read_only_install_with_no_home_builds_a_figure():
     done = command([*BOUND, *DARISA, "figure", "tiny"], env=environment | {"PATH": os.environ["PATH"]})
     assert "warning" not in done.stderr and Path("reports/tiny.pdf").exists()
     assert list(Path("tmp").rglob("*.nbi")) and not list(Path("site").rglob("*.nbi"))
+    # That process compiled its kernel, and this one may have loaded it.
+    small = ("system.rx.elements=[3,4]", "system.tx.elements=[2,2]")
+    alone = results(run("realizations=4", "optimizer=sdr", *small))
+    built = results(next(Path().glob("data/runs/*/*/results.csv")).parent)
+    pd.testing.assert_series_equal(built["edof"], alone["edof"], check_exact=True)
 
 
 def test_a_read_only_working_folder_gets_one_line():

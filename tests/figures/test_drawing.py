@@ -2,15 +2,18 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
-from darisa.figures import plot, text
+from darisa.figures import plot, text, ticks
 from darisa.figures.plan import plan
 
 
-def drawn(name, change=lambda row: None):
+def drawn(name, change=lambda row: None, **keys):
     """The figure's axes, from made-up numbers that `change` may edit row by row."""
-    layout, rows = plan(name, {}).layout, []
+    layout, rows = plan(name, {f"figure.{key}": value for key, value in keys.items()}).layout, []
     for sheet in layout.sheets:
         for point in sheet.points:
             for metric in sheet.metrics + ["dof_theory"] * sheet.theory:
@@ -34,6 +37,7 @@ def test_a_point_where_the_solver_fell_short_is_ringed():
 def test_no_error_is_drawn_as_its_upper_bound():
     axes = drawn("ber", lambda row: row["x"] == 20 and row.update(mean=0.0, low=0.0, high=1e-6))
     assert [y for line in axes[0].lines if line.get_marker() == "v" for y in line.get_ydata()] == [1e-6] * 4
+    assert all(line.get_linestyle() == "None" for line in axes[0].lines if 1e-6 in line.get_ydata())
 
 
 def test_categories_are_joined_only_if_they_have_an_order():
@@ -87,3 +91,36 @@ def test_a_label_gets_a_font_that_has_its_letters_or_a_warning(monkeypatch):
     monkeypatch.setattr(fontManager, "ttflist", shipped)
     families, (warning,) = text.fonts_for({"天线", "ა", "30°"}, ["STIXGeneral"])
     assert len(families) == 2 and families[1].startswith("DejaVu") and "label '天线'" in warning
+
+
+@given(st.floats(-9, 3), st.floats(0.001, 12))
+def test_a_log_axis_has_some_ticks_over_any_range_and_never_a_crowd(start, decades):
+    axes = Figure().add_subplot(xscale="log", xlabel="time", xlim=(10**start, 10 ** (start + decades)))
+    ticks.mend_log_ticks(axes)
+    labels = {each.get_text() for each in axes.get_xticklabels()}
+    assert 2 <= len(labels) == len(axes.get_xticks()) <= 5
+
+
+def test_a_distribution_of_zeros_stays_in_view():
+    Path("mine.yaml").write_text(
+        "{cdf: true, metrics: [ber_lmmse], settings: {link.modulation: qpsk}, curves: {A: {}, B: {seed: 1}}}"
+    )
+    axes = drawn("mine", lambda row: row.update(x=1e-5 * (row["curve"] == "B"), mean=1.0))[0]
+    assert [line.get_xdata()[-1] for line in axes.lines] == [0, 1e-5]
+    assert axes.get_xlim()[0] < 0 and axes.get_xticklabels()[0].get_text() == "0"
+
+
+@pytest.mark.parametrize(("width", "inches", "columns"), [("one", 3.5, 1), (2, 7.16, 3), (5.0, 5, 2)])
+def test_a_narrower_figure_has_fewer_columns(width, inches, columns):
+    Path("mine.yaml").write_text("{x: {key: seed, values: [1]}, metrics: [edof, gain_db, capacity]}")
+    axes = drawn("mine", width=width)[0]
+    assert (axes.figure.get_figwidth(), axes.get_gridspec().ncols) == (inches, columns)
+
+
+def test_print_leaves_out_rings_and_notes():
+    def marked(row):
+        row.update(not_ok=1, mean=0.1 if row["metric"] == "dof_theory" else 0.5)
+
+    for for_print in (False, True):
+        axes = drawn("fig7", marked, print=for_print)
+        assert ("solver fell short" in legend(axes)) == bool(axes[0].figure.get_supxlabel()) != for_print

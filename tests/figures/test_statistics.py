@@ -1,11 +1,14 @@
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import results
+from scipy import stats
 
 import darisa
-from darisa.figures import plot
+from darisa.figures import plot, typeset
 from darisa.figures.plan import plan
 from darisa.figures.table import figure_rows
 from darisa.pipeline import single
@@ -54,3 +57,22 @@ def test_a_meaningless_plot_is_refused(text, message):
     Path("mine.yaml").write_text(text)
     with pytest.raises(ValueError, match=message):
         plan("mine", {})
+
+
+def test_a_baseline_gives_paired_differences_and_the_table_is_typeset():
+    Path("mine.yaml").write_text(
+        "settings: {realizations: 8, scheme: random}\nmetrics: [capacity]\nx: {key: seed, values: [1]}\n"
+        "curves: {low: {snr_db: 10}, high_1: {snr_db: 10.01}}\nbaseline: low"
+    )
+    planned = plan("mine", {})
+    layout = planned.layout.placed({key: str(single.run(config)) for key, config in planned.configs.items()})
+    low, high = (results(point.folder)["capacity"] for point in layout.sheets[0].points)
+    itself, lead = rows = list(figure_rows(layout))
+    assert (lead["low"], lead["high"]) == pytest.approx(stats.ttest_rel(high, low).confidence_interval())
+    assert itself["mean"] == 0 < lead["low"] and lead["statistic"] == "mean, minus low"
+    tex = typeset.figure_latex(layout, rows)
+    printed = re.search(r"\$([\d.]+) \\pm ([\d.]+)\$", tex).groups()
+    assert list(map(float, printed)) == pytest.approx([lead["mean"], lead["high"] - lead["mean"]], rel=0.06)
+    assert r"seed & low & high\_1" in tex
+    with pytest.raises(ValueError, match="baseline: should be one of low; high_1"):
+        plan("mine", {"figure.baseline": "middle"})

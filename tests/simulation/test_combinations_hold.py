@@ -35,6 +35,7 @@ SCHEMES = [
 ]
 OPTIMIZERS = [
     *({"optimizer": name} for name in ("direct", "sdr", "capacity", "sum_rate", "min_rate")),
+    *({"optimizer": name, "optimizer.starts": 2} for name in ("elementwise", "gradient")),
     {"optimizer": "custom", "optimizer.function": f"{EXAMPLE}/ascent.py:solve"},
 ]
 FEATURES = [

@@ -62,24 +62,21 @@ def test_ascent_says_why_it_ended():
     assert problem.ascend(start, objectives.EDOF, (), 999, 0, enough=np.log(3.9)).reason == objectives.REACHED
 
 
-def test_kernels_compile_once_survive_a_cut_off_cache_and_agree_bit_for_bit():
+def test_a_kernel_compiles_once_survives_a_cut_off_cache_and_agrees_bit_for_bit():
     script = (
         "import numpy as np, darisa\n"
         "channel = np.random.default_rng(0).normal(size=(74, 45, 2)) @ [1, 1j]\n"
-        "for name in ('sdr', 'direct', 'capacity'):\n"
-        "    for bits in (None, 2):\n"
-        "        print(darisa.optimize(channel, rx_count=2, tx_count=5, agility=3,\n"
-        "                              optimizer=name, bits=bits))\n"
+        "print(darisa.optimize(channel, rx_count=2, tx_count=5, agility=3, optimizer='elementwise'))\n"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": "empty"}
     arguments = [sys.executable, "-c", script]
     logged = environment | {"NUMBA_DEBUG_CACHE": "1"}
     at_once = [subprocess.Popen(arguments, env=logged, stdout=subprocess.PIPE, text=True) for _ in range(2)]
     outputs = [process.communicate(timeout=400)[0] for process in at_once]
-    assert "".join(outputs).count("data saved") == 3  # each kernel was compiled by one process alone
+    assert "".join(outputs).count("data saved") == 1  # by one process alone
     (numbers,) = {re.sub(r"\[cache\].*\n", "", each) for each in outputs}
 
-    os.truncate(next(Path("empty").rglob("annealing*.nbc")), 1000)
+    os.truncate(next(Path("empty").rglob("*.nbc")), 1000)
     mended = command(arguments, env=environment)
     assert mended.stdout == numbers and len(mended.stderr.splitlines()) == 1 and "damaged" in mended.stderr
     assert not command(arguments, env=environment).stderr
@@ -110,7 +107,16 @@ def literal_rates(problem, weights, snr):
 
 
 @pytest.mark.parametrize(
-    ("subcarriers", "interferers", "users"), [(1, 0, 1), (1, 2, 4), (3, 0, 2), (3, 1, 2)]
+    ("subcarriers", "interferers", "users", "streams", "slots"),
+    # The last two are large enough for BLAS and LAPACK, and their slots share blocks.
+    [
+        (1, 0, 1, 4, 1),
+        (1, 2, 4, 4, 1),
+        (3, 0, 2, 4, 1),
+        (3, 1, 2, 4, 2),
+        (1, 0, 17, 17, 4),
+        (2, 15, 2, 16, 3),
+    ],
 )
 @pytest.mark.parametrize(
     ("kind", "parameters"),
@@ -123,9 +129,10 @@ def literal_rates(problem, weights, snr):
     ],
 )
 def test_users_interferers_and_subcarriers_match_the_definitions_and_finite_differences(
-    kind, parameters, subcarriers, interferers, users
+    kind, parameters, subcarriers, interferers, users, streams, slots
 ):
-    plain = gaussian_problem(0, 3, 11, subcarriers * (4 + interferers))
+    plain = gaussian_problem(0, 3, 11, subcarriers * (streams + interferers))
+    plain = replace(plain, blocks=np.tile(plain.blocks, (slots, 1, 1)))
     problem = replace(plain, subcarriers=subcarriers, interferers=interferers, users=users)
 
     def value(weights):

@@ -48,6 +48,5 @@ def _suite(task: Layout, folder: Path) -> tuple[list[str], list[str]]:
         for row in rows
         if row.message
     ]
-    return [], missing + plot.save(
-        task, times, folder, [f"{task.suite}. The table has the paired differences."]
-    )
+    undrawn = plot.save(task, times, folder, [f"{task.suite}. The table has the paired differences."])
+    return [], missing + undrawn

@@ -11,7 +11,6 @@ from darisa.model.impairments import CouplingFile
 from darisa.readers.antennas.frequencies import at_carrier
 from darisa.readers.antennas.touchstone import activity, read_network
 from darisa.readers.formats import antenna_format, reading
-from darisa.readers.matrices.advice import halves
 from darisa.readers.matrices.matrix_files import Matrices, Source
 from darisa.support.digests import file_digest
 from darisa.support.errors import InputError
@@ -74,9 +73,7 @@ def _of_matrix(path: str, source: CouplingFile, array: Array) -> np.ndarray:
     matrices = Matrices(Source(path=path, variable=source.variable), (array.total, array.total), why)
     if matrices.count > 1:
         raise InputError(f"{path}: holds {matrices.count} matrices, and an array has one coupling matrix")
-    if matrices.parts[0][0].is_real and (
-        pair := halves(matrices.variable, matrices.variables | {matrices.variable: matrices.parts[0]})
-    ):
+    if pair := matrices.halves():
         warn(f"{path}: {pair[0]} and {pair[1]} look like one complex matrix, of which only a half is read")
     places = array.numbering(source.order)
     matrix = channel_matrix(matrices.at(0, np.zeros(1))[0], path)[np.ix_(places, places)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from darisa.readers.antennas.frequencies import of_rows
+from darisa.readers.antennas.frequencies import FREQUENCY_COLUMNS, of_rows
 from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
 from darisa.readers.formats import CUT
 from darisa.readers.text import numbered_lines
@@ -19,7 +19,7 @@ SCHEMA = Schema(
         **dict.fromkeys(("theta_deg", "phi_deg", "theta", "phi"), Column(-360, 360)),
         **dict.fromkeys(LEVELS, Column(-1000, 100)),
         "gain": Column(-1000, 1e10),
-        **dict.fromkeys(("frequency_ghz", "freq_ghz"), Column(1e-6, 1e6, if_present=True)),
+        **FREQUENCY_COLUMNS,
     },
     required=(),
     forms=tuple(("theta_deg", "phi_deg", level) for level in LEVELS),

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from darisa.readers.formats import CUT, HEAD, TOUCHSTONE_SUFFIX, decoded, encoding_of
+from darisa.readers.formats import CUT, decoded, encoding_of, head_of
 from darisa.readers.kept import key_of, parsed_once
 from darisa.support.errors import InputError
+from darisa.support.files import is_named_touchstone
 from darisa.support.messages import preparing
 
 MAX_BYTES = 250 * 10**6
@@ -67,10 +68,9 @@ def _parse(path: Path) -> Network:
 def _touchstone(path: Path) -> Any:
     from skrf.io.touchstone import Touchstone  # never skrf.Network, which tries to unpickle a file first
 
-    with path.open("rb") as raw:
-        encoding = encoding_of(head := raw.read(HEAD))
+    encoding = encoding_of(head := head_of(path))
     second_version = re.search(r"(?im)^\s*\[version\]", decoded(head))
-    if not (TOUCHSTONE_SUFFIX.fullmatch(path.suffix) or second_version):
+    if not (is_named_touchstone(path) or second_version):
         raise InputError("a file of Touchstone 1 states its number of ports only in its suffix, such as .s8p")
     with path.open(encoding=encoding, errors="replace") as file, warnings.catch_warnings(action="ignore"):
         try:

@@ -9,11 +9,12 @@ import numpy as np
 from darisa.model.band import NARROW, Band
 from darisa.model.element import Element
 from darisa.model.hull import widest
-from darisa.readers.antennas.frequencies import at_carrier, of_rows
+from darisa.readers.antennas.frequencies import FREQUENCY_COLUMNS, at_carrier, of_rows
 from darisa.readers.antennas.touchstone import ACTIVE, read_network
 from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
-from darisa.readers.formats import TOUCHSTONE_SUFFIX, antenna_format, identify, reading
+from darisa.readers.formats import antenna_format, identify, reading
 from darisa.support.errors import InputError
+from darisa.support.files import is_named_touchstone
 from darisa.support.messages import warn_once
 
 MOST_STATES = 4096
@@ -24,7 +25,7 @@ SCHEMA = Schema(
         "amplitude_db": Column(-600, 0, if_present=True),
         **dict.fromkeys(("phase_deg", "phase"), Column(-3600, 3600)),
         "phase_rad": Column(-20, 20),
-        **dict.fromkeys(("frequency_ghz", "freq_ghz"), Column(1e-6, 1e6, if_present=True)),
+        **FREQUENCY_COLUMNS,
         "code": Column(optional=True),
     },
     required=(),
@@ -98,7 +99,7 @@ def touchstone_files(folder: Path) -> list[Path]:
         parts = re.split(r"(\d+(?:\.\d+)?)", path.stem)
         return [float(part) if place % 2 else part for place, part in enumerate(parts)]
 
-    files = (each for each in folder.iterdir() if TOUCHSTONE_SUFFIX.fullmatch(each.suffix))
+    files = filter(is_named_touchstone, folder.iterdir())
     return sorted((each for each in files if not each.name.startswith(".")), key=order)
 
 

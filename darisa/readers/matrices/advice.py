@@ -51,9 +51,8 @@ def paths_of(name: str, variables: Variables, matlab: bool) -> Paths | None:
             axes: Axes = ("rx", "tx", "path", "realization")[: len(shape)]
             return Paths("QuaDRiGa", axes if matlab else axes[::-1], delays)
         if len(shape) == 2 and cells > 1 and len(variables[delays]) == 1 and prod(sizes) == cells:
-            return Paths(
-                "NYUSIM, with a cell for each path", ("path", "rx", "tx"), None
-            )  # its delays are in ns
+            # Its delays are in ns, so they are left out.
+            return Paths("NYUSIM, with a cell for each path", ("path", "rx", "tx"), None)
         if len(shape) == 3 and prod(sizes) == max(sizes, default=1) == shape[-1 if matlab else 0] > 1:
             return Paths("an array of paths", ("rx", "tx", "path") if matlab else ("path", "rx", "tx"), None)
     return None
@@ -90,9 +89,8 @@ def likely(variables: Variables, shape: tuple[int, ...]) -> list[str]:
 
 def listed(variables: Variables, names: list[str]) -> str:
     shown = [f"{name} {variables[name][0].shape}".strip() for name in names[:MOST_SHOWN]]
-    return (", ".join(shown) or "no numeric array") + f" and {len(names) - MOST_SHOWN} more" * (
-        len(names) > MOST_SHOWN
-    )
+    more = f" and {len(names) - MOST_SHOWN} more" if len(names) > MOST_SHOWN else ""
+    return (", ".join(shown) or "no numeric array") + more
 
 
 def halves(name: str, variables: Variables) -> tuple[str, str] | None:
@@ -133,14 +131,19 @@ def guess_axes(leaf: Leaf, shape: tuple[int, ...], matlab: bool, paired: bool) -
     return tuple(axes.get(each, 0) for each in places)
 
 
+def squarest(total: int) -> tuple[int, int]:
+    """The sides of a grid of `total` elements, the shorter first."""
+    short = max(each for each in range(1, isqrt(total) + 1) if total % each == 0)
+    return short, total // short
+
+
 def resized(side: str, array: Array, total: int) -> dict[str, object]:
     """The keys that give this end `total` elements, on as many of its DARISAs as can share them."""
     if total == array.total:
         return {}
     count = max(each for each in range(1, array.count + 1) if total % each == 0)
-    across = max(each for each in range(1, isqrt(total // count) + 1) if total // count % each == 0)
     changed: dict[str, object] = {f"system.{side}.count": count} if count != array.count else {}
-    return changed | {f"system.{side}.elements": written((across, total // count // across))}
+    return changed | {f"system.{side}.elements": written(squarest(total // count))}
 
 
 def fitting(

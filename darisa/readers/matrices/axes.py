@@ -47,12 +47,10 @@ class Arrangement:
         """(paths, subcarriers, rx, tx). With `corner`, just the first entry."""
         index: list[Any] = [slice(1) if corner else slice(None)] * len(self.axes)
         places = self._places("realization")
-        fixed = dict(
-            zip(places, np.unravel_index(realization, [self.shape[each] for each in places]), strict=True)
-        )
-        for place, at in (
-            fixed | {n: axis for n, axis in enumerate(self.axes) if isinstance(axis, int)}
-        ).items():
+        fixed: dict[int, Any] = {place: at for place, at in enumerate(self.axes) if isinstance(at, int)}
+        sizes = [self.shape[place] for place in places]
+        fixed.update(zip(places, np.unravel_index(realization, sizes), strict=True))
+        for place, at in fixed.items():
             index[place] = slice(int(at), int(at) + 1)
         values = leaf.take(tuple(index[: self.dimensions]))
         values = values.reshape(values.shape + (1,) * (len(self.axes) - self.dimensions))

@@ -28,6 +28,10 @@ def _known_axes(given: list[Any]) -> list[Any]:
     return given
 
 
+def _is_blank(values: np.ndarray) -> bool:
+    return not ((np.isfinite(values) & (values != 0)) | np.isinf(values)).any()
+
+
 class Source(Settings):
     path: Text
     variable: Text | None = None
@@ -189,19 +193,15 @@ class Matrices:
         assert self.delays
         cell, realization = divmod(place, self.arrangement.size("realization"))
         with reading(self.source.path):
-            delays = np.where(live, self.arrangement.take(self.delays[cell], realization).real, 0).astype(
-                float
-            )
+            stored = self.arrangement.take(self.delays[cell], realization).real
+            delays = np.where(live, stored, 0).astype(float)
             if not (np.abs(delays) < LONGEST_DELAY).all():
                 raise InputError(f"channel.delays should be in seconds, and has {np.abs(delays).max():g}")
         return delays
 
     def is_empty(self, place: int) -> bool:
         """All zeros, or all NaN. The first entry mostly says that it is not."""
-        return not any(
-            (np.isfinite(values) & (values != 0)).any() or np.isinf(values).any()
-            for values in map(self._take, (place, place), (True, False))
-        )
+        return _is_blank(self._take(place, corner=True)) and _is_blank(self._take(place))
 
     def _is_real(self) -> bool:
         with reading(self.source.path):
@@ -216,33 +216,30 @@ class Matrices:
             [MATRIX_FORMATS[self.kind], f"{variable} {shape}".strip(), *["reversed"] * source.reverse]
         )
 
+    def halves(self) -> tuple[str, str] | None:
+        """The real and the imaginary variable, if what is read seems to be one of such a pair."""
+        return advice.halves(self.variable, self._with_own()) if self._is_real() else None
+
+    def _with_own(self) -> advice.Variables:
+        """The user's path to the variable need not be one that the file lists."""
+        return self.variables | {self.variable: self.parts[0]}
+
     def doubts(self) -> list[str]:
         """The other readings that the file suggests."""
-        source, leaf, arranged, found = self.source, self.parts[0][0], self.arrangement.axes, []
-        if self._is_real():
-            if pair := advice.halves(self.variable, self.variables | {self.variable: [leaf]}):
-                both = advice.quoted({"channel.variable": pair[0], "channel.imaginary": pair[1]})
-                found.append(f"{self.variable} looks like one half of a complex matrix; for both, use {both}")
-            elif not source.axes and self.arrangement.size("realization") == 2:
-                parts = axes.written(tuple("reim" if each == "realization" else each for each in arranged))
-                found.append(
-                    f"if its two real matrices are real and imaginary part, use 'channel.axes={parts}'"
-                )
-        if not source.axes and advice.paths_of(
-            self.variable, self.variables | {self.variable: self.parts[0]}, self.matlab
-        ):
-            found.append(
-                f"the delays beside {self.variable} suggest that it holds paths, not realizations; "
-                "see darisa inspect"
-            )
-        other = axes.usual(leaf.shape, not self.matlab)
-        if (
-            not source.axes
-            and len(leaf.shape) == 3
-            and other
-            and self.shape == (leaf.shape[1:] if self.matlab else leaf.shape[:2])
-        ):
-            found.append(
-                f"its shape fits 'channel.axes={axes.written(other)}' as well; set channel.axes to be sure"
-            )
+        found = []
+        if pair := self.halves():
+            both = advice.quoted({"channel.variable": pair[0], "channel.imaginary": pair[1]})
+            found.append(f"{self.variable} looks like one half of a complex matrix; for both, use {both}")
+        if self.source.axes:
+            return found
+        if not pair and self._is_real() and self.arrangement.size("realization") == 2:
+            parts = axes.written(self.arrangement.axes).replace("realization", "reim")
+            found.append(f"if its two real matrices are real and imaginary part, use 'channel.axes={parts}'")
+        if advice.paths_of(self.variable, self._with_own(), self.matlab):
+            suspicion = f"the delays beside {self.variable} suggest that it holds paths, not realizations"
+            found.append(f"{suspicion}; see darisa inspect")
+        shape = self.parts[0][0].shape
+        if len(shape) == 3 and self.shape == (shape[1:] if self.matlab else shape[:2]):
+            other = axes.written(axes.usual(shape, not self.matlab) or ())
+            found.append(f"its shape fits 'channel.axes={other}' as well; set channel.axes to be sure")
         return found

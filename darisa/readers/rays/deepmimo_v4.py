@@ -25,9 +25,7 @@ def pairs(folder: Path) -> dict[tuple[str, str], tuple[str, str, str]]:
         raise InputError(
             f"is a dynamic DeepMIMO scenario; give one of its scenes as the path, such as {scenes[0]}"
         )
-    # A scene may leave params.json to its scenario.
-    parameters = next(filter(Path.exists, _parameter_files(folder)), None)
-    if not found or parameters is None:
+    if not found or not (parameters := _parameter_file(folder)).exists():
         raise InputError("is a folder, but not a DeepMIMO v4 scenario with params.json and power_t*.npz")
     with reading("params.json"):
         sets = {each["id"]: str(each["name"]) for each in read_json(parameters)["txrx_sets"].values()}
@@ -42,9 +40,12 @@ def pairs(folder: Path) -> dict[tuple[str, str], tuple[str, str, str]]:
     return offered
 
 
-def _parameter_files(folder: Path) -> list[Path]:
-    above = [folder.absolute().parent / "params.json"] if folder.name.startswith("scene_") else []
-    return [folder / "params.json", *above]
+def _parameter_file(folder: Path) -> Path:
+    """A scene may leave it to its scenario."""
+    own = folder / "params.json"
+    return (
+        own if own.exists() or not folder.name.startswith("scene_") else folder.absolute().parent / own.name
+    )
 
 
 def read(folder: Path, transmitter: str | None, receiver: str | None) -> Links:
@@ -67,9 +68,7 @@ def read(folder: Path, transmitter: str | None, receiver: str | None) -> Links:
         users, station = (_table(folder / f"{key}{ending}", key) for key in POSITIONS)
         if users.shape == (len(power), 3):
             links = replace(links, survey=survey(np.arange(len(power)), users, station.ravel()))
-    hertz = (
-        read_json(next(filter(Path.exists, _parameter_files(folder)))).get("rt_params", {}).get("frequency")
-    )
+    hertz = read_json(_parameter_file(folder)).get("rt_params", {}).get("frequency")
     return replace(links, carrier_ghz=hertz / 1e9 if isinstance(hertz, int | float) and hertz > 0 else None)
 
 

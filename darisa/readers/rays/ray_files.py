@@ -1,6 +1,7 @@
 """Any file of rays, recognized by its content, and parsed once."""
 
 import json
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -9,7 +10,7 @@ from zipfile import BadZipFile
 from pydantic import ConfigDict
 
 from darisa.readers import containers
-from darisa.readers.formats import MATRIX_FORMATS, identify, reading
+from darisa.readers.formats import MATRIX_FORMATS, PART_OF_SCENARIO, identify, reading
 from darisa.readers.kept import key_of, parsed_once
 from darisa.readers.rays import deepmimo_v3, deepmimo_v4, insite, qd_json, qd_phases, qd_text, ray_csv
 from darisa.readers.rays.links import Links, Rays, Survey
@@ -73,30 +74,18 @@ def _packed(links: Links) -> dict[str, Any]:
     arrays = {"facts": facts, "places": links.places, "starts": links.starts, **links.rays._asdict()}
     if links.dopplers is not None:
         arrays["dopplers"] = links.dopplers
-    return arrays | (
-        {f"survey_{name}": each for name, each in links.survey._asdict().items()} if links.survey else {}
-    )
+    if links.survey:
+        arrays |= {f"survey_{name}": each for name, each in links.survey._asdict().items()}
+    return arrays
 
 
 def _unpacked(archive: Any) -> Links:
     total, read, doubts, carrier = json.loads(str(archive["facts"]))
     rays = Rays(*(archive[name] for name in Rays._fields))
-    survey = (
-        Survey(*(archive[f"survey_{name}"] for name in Survey._fields))
-        if "survey_places" in archive
-        else None
-    )
-    return Links(
-        rays,
-        archive["places"],
-        archive["starts"],
-        total,
-        read,
-        tuple(doubts),
-        archive.get("dopplers"),
-        survey,
-        carrier,
-    )
+    links = Links(rays, archive["places"], archive["starts"], total, read, tuple(doubts))
+    if "survey_places" in archive:
+        links = replace(links, survey=Survey(*(archive[f"survey_{name}"] for name in Survey._fields)))
+    return replace(links, dopplers=archive.get("dopplers"), carrier_ghz=carrier)
 
 
 def _parse(source: Source) -> Links:
@@ -104,10 +93,8 @@ def _parse(source: Source) -> Links:
     kind = identify(path)
     if source.angle_unit and kind != "text":
         raise InputError("its format fixes the unit of angles, so leave channel.angle_unit out")
-    if kind in ("deepmimo_v4", "qd_json"):
-        return (qd_json.read if kind == "qd_json" else deepmimo_v4.read)(
-            path, source.transmitter, source.receiver
-        )
+    if reader := {"deepmimo_v4": deepmimo_v4, "qd_json": qd_json}.get(kind):
+        return reader.read(path, source.transmitter, source.receiver)
     if source.transmitter or source.receiver:
         raise InputError("has nothing for channel.transmitter or channel.receiver to choose from")
     if kind in MATRIX_FORMATS:
@@ -116,7 +103,7 @@ def _parse(source: Source) -> Links:
             return deepmimo_v3.read(path, root, variable)
         refuse_objects(root)
         if path.with_name("params.json").exists() and "_tx" in path.name:
-            raise InputError("is one file of a DeepMIMO scenario; give its folder as channel.path")
+            raise InputError(PART_OF_SCENARIO)
         raise InputError(
             f"is a {MATRIX_FORMATS[kind]} file with no rays that darisa knows; for matrices use channel=file"
         )
