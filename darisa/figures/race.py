@@ -11,6 +11,9 @@ from darisa.figures.layout import Sheet
 from darisa.figures.legends import add_key
 from darisa.figures.style import Styles
 
+# Open, as optimizers that tie would hide each other.
+END: dict[str, Any] = {"markersize": 5, "markerfacecolor": "none", "markeredgewidth": 1.1, "markevery": [-1]}
+RING: dict[str, Any] = SHORT | {"markersize": 10}
 BOUND: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 0.9}
 
 
@@ -21,11 +24,11 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles) -> None:
             axes.axhline(rows["mean"].iloc[0], **BOUND)
             add_key(axes, CERTIFICATE, **BOUND)
             continue
-        style: Any = styles["", str(name)] | {"markersize": 5, "markeredgecolor": "white", "markevery": [-1]}
+        style = styles["", str(name)] | END
         style["linestyle"] = "-" if len(rows) > 1 else ""
         axes.plot(rows["seconds"], rows["mean"], gid=name, **style)
         if (last := rows.iloc[-1])["not_ok"]:
-            axes.plot(last["seconds"], last["mean"], linestyle="", **SHORT)
+            axes.plot(last["seconds"], last["mean"], linestyle="", **RING)
             add_key(axes, "solver fell short", **SHORT)
     (metric,) = sheet.metrics
     axes.set(xlabel=LABELS["seconds"], ylabel=LABELS[metric])

@@ -37,6 +37,7 @@ class Standing(NamedTuple):
     seconds: float = NAN
     gap: float = NAN
     not_ok: int | None = None
+    objective: str = ""
     message: str = ""
 
 
@@ -64,6 +65,7 @@ def _case(suite: str, sheet: Sheet) -> Iterator[Standing]:
     certificate, sign = finished.pop(CERTIFICATE, None), -1 if metric in LESS_IS_BETTER else 1
     means = {name: summarize(results)[metric] for name, results in finished.items()}
     ranked = sorted(finished, key=lambda name: -sign * means[name].mean)
+    objectives = {point.curve: _objective(Path(point.folder)) for point in sheet.points}
     for name in ranked:
         results = finished[name]
         standing = Standing(suite, sheet.title, name, metric, *means[name])._replace(
@@ -71,6 +73,7 @@ def _case(suite: str, sheet: Sheet) -> Iterator[Standing]:
             seconds=float(results["seconds"].mean()),
             gap=float(_paired(certificate["capacity_bound"], results[metric]).mean()) if certificate else NAN,
             not_ok=sum(shortfalls(results).values()),
+            objective=objectives[name],
         )
         if rival := next((other for other in ranked if other != name), None):
             leads = counted(metric, {metric: _paired(results[metric], finished[rival][metric])})
@@ -81,6 +84,11 @@ def _case(suite: str, sheet: Sheet) -> Iterator[Standing]:
             )
         yield standing
     yield from (Standing(suite, sheet.title, name, metric, message=text) for name, text in messages.items())
+
+
+def _objective(folder: Path) -> str:
+    optimizer = read_config(folder).optimizer
+    return optimizer.metric if optimizer else ""
 
 
 def _paired(values: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -97,16 +105,10 @@ def time_rows(layout: Layout) -> Iterator[dict[str, Any]]:
             seconds, mean = results["seconds"].mean(), counted(metric, results).mean()
             if point.curve == CERTIFICATE:
                 seconds, mean = NAN, results["capacity_bound"].mean()
-            optimizer = read_config(folder).optimizer
-            curve = _mean_curve(folder, seconds) if optimizer and optimizer.metric == metric else []
+            curve = _mean_curve(folder, seconds) if _objective(folder) == metric else []
+            names, short = {"case": sheet.title, "optimizer": point.curve}, sum(shortfalls(results).values())
             for time, value in (*curve, (seconds, mean)):
-                row = {
-                    "case": sheet.title,
-                    "optimizer": point.curve,
-                    "seconds": float(time),
-                    "mean": float(value),
-                }
-                yield row | {"not_ok": sum(shortfalls(results).values())}
+                yield names | {"seconds": float(time), "mean": float(value), "not_ok": short}
 
 
 def _mean_curve(folder: Path, until: float) -> list[tuple[float, float]]:

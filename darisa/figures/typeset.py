@@ -122,7 +122,13 @@ def _caption(rows: list[Standing]) -> str:
 
 
 def _note(row: Standing) -> str:
-    return row.message or (f"fell short in {row.not_ok}" if row.not_ok else "")
+    remarks = [f"aims at {row.objective}"] if _aims_elsewhere(row) else []
+    remarks += [f"fell short in {row.not_ok}"] if row.not_ok else []
+    return row.message or "; ".join(remarks)
+
+
+def _aims_elsewhere(row: Standing) -> bool:
+    return row.objective not in ("", row.metric)
 
 
 def standings_markdown(rows: list[Standing]) -> str:
@@ -140,6 +146,8 @@ def standings_latex(rows: list[Standing]) -> str:
         for cells in case[1:]:
             cells[0] = ""
     caption = _caption(rows)
+    if any(map(_aims_elsewhere, rows)):
+        caption += " A dagger marks an optimizer with another objective."
     if any(row.not_ok for row in rows):
         caption += " A star marks a solver that fell short in some realization."
     table = tabular("llrrlrrr", list(map(latex, HEADER)), cases)
@@ -147,7 +155,8 @@ def standings_latex(rows: list[Standing]) -> str:
 
 
 def _latex_row(row: Standing) -> list[str]:
-    names = [latex(row.case), latex(row.optimizer) + "$^*$" * bool(row.not_ok)]
+    marks = "\\dagger" * _aims_elsewhere(row) + "*" * bool(row.not_ok)
+    names = [latex(row.case), latex(row.optimizer) + (f"$^{{{marks}}}$" if marks else "")]
     if row.message:
         return [*names, f"\\multicolumn{{6}}{{p{{10cm}}}}{{{latex(row.message)}}}"]
     return [*names, *map(latex, _standing_cells(row))]

@@ -51,6 +51,7 @@ def test_the_standings_are_those_of_a_paired_t_test_and_a_failure_keeps_its_mess
     assert (row.difference_low, row.difference_high) == pytest.approx(
         stats.ttest_rel(mine, ours).confidence_interval()
     )
+    assert (row.objective, rows["three", "R&D_1 | 50%"].objective) == ("capacity", "edof")
     assert row.gap == pytest.approx((runs["certified bound"]["capacity_bound"] - mine).mean())
     assert rows["three", "capacity"].best_other != "capacity" and rows["three", "capacity"].gap > 0
     failed = rows["two", "mine.py:solve"]
@@ -99,7 +100,7 @@ def test_the_shipped_suite_changes_only_with_its_version():
     content = digest(
         [[line.partition(" #")[0] for line in lines], file_digest(ROOT / "docs/example/munich.csv")]
     )
-    assert (planned.layout.suite, content) == ("Suite compare, version 1", "DIGEST")
+    assert (planned.layout.suite, content) == ("Suite compare, version 1", "2b9e222027ffd599")
 
 
 def test_an_override_is_named_and_one_of_ours_that_cannot_take_it_says_why():
