@@ -18,7 +18,9 @@ ROOT = Path(__file__).resolve().parents[1]
 def warm_up() -> None:
     """Compile the source and the kernels, as any earlier use would have."""
     subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "darisa"], check=True)
-    work = "import darisa; [darisa.run({'realizations': 1, 'optimizer': name}) for name in ('sdr', 'direct')]"
+    names = ["sdr", "direct", "gradient", "elementwise"]
+    searched = {"realizations": 1, "scheme": "quantized", "scheme.method": "search"}
+    work = f"import darisa; darisa.sweep({ {'optimizer': names} }, {searched})"
     subprocess.run([sys.executable, "-c", work], check=True)
 
 
@@ -35,6 +37,13 @@ def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Ite
     for index in range(count):
         known, _ = run.observe(index, run.draw(index))
         yield known.problem(known.tx_phases)
+
+
+def station_problems(streams: int, count: int) -> Iterator[Any]:
+    """A base station with K = 4, N_r = 128, and one CDL user for each stream."""
+    users = {"system.tx.count": streams, "system.tx.users": streams, "system.tx.elements": [1, 1]}
+    receiver = {"system.agility": 4, "system.rx.count": -(-streams // 4), "system.rx.size": [4, 8]}
+    return fig8_problems((8, 16), count, channel="cdl", optimizer="capacity", **users, **receiver)
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:

@@ -17,7 +17,7 @@ from darisa.model import metrics
 from darisa.model.composite import composite_channel
 from darisa.optimizers import direct, sdr
 from darisa.solvers import objectives, relaxation_lowrank
-from darisa.solvers.kernel import HISTORY
+from darisa.solvers.lbfgs import HISTORY
 from darisa.solvers.problem import Relaxed
 from darisa.solvers.search import search
 

@@ -1,4 +1,4 @@
-"""The solvers against a cold start and against Optax, at N_r = 64 on one thread.
+"""The solvers against a cold start and against Optax, on one thread.
 
 The last needs the `optax` extra.
 """
@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from common import Table, fig8_problems, timed
+from common import Table, fig8_problems, station_problems, timed
 
 # isort: split
 import numpy as np
@@ -58,8 +58,8 @@ def following(table: Table) -> None:
     )
 
 
-def against_optax(table: Table) -> None:
-    """In single precision from the same phases, until each has 0.999 of the lower of their two maxima."""
+def optax_solver(streams: int, snr: float) -> Any:
+    """From the distinct blocks, (N, N_r, M), and phases, (K, N, N_r), to the capacity that it reaches."""
     os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false intra_op_parallelism_threads=1"
     import jax
     import jax.numpy as jnp
@@ -68,8 +68,8 @@ def against_optax(table: Table) -> None:
     @jax.jit
     def solve(blocks: Any, phases: Any, enough: Any) -> Any:
         def loss(point: Any) -> Any:
-            rows = jnp.einsum("bi,bim->bm", jnp.exp(1j * point), blocks)
-            factor = jnp.linalg.cholesky(jnp.eye(6) + 10 / 18 * rows.conj().T @ rows)
+            rows = jnp.einsum("kni,nim->knm", jnp.exp(1j * point), blocks).reshape(-1, streams)
+            factor = jnp.linalg.cholesky(jnp.eye(streams) + snr * rows.conj().T @ rows)
             return -2 * jnp.log(factor.diagonal().real).sum()
 
         solver, value_and_grad = optax.lbfgs(), optax.value_and_grad_from_state(loss)
@@ -87,23 +87,43 @@ def against_optax(table: Table) -> None:
 
         return -loss(jax.lax.while_loop(unfinished, step, (phases, solver.init(phases)))[0])
 
-    rng, seconds = np.random.default_rng(0), []
-    for problem in fig8_problems((8, 8), 50, optimizer="capacity"):
-        start = rng.uniform(0, 2 * np.pi, (6, 64))
-        given, weights = (jnp.array(problem.blocks), jnp.array(start)), problem.start_weights(rng, start)
+    return solve
+
+
+def race(problems: list[Any], chains: int) -> np.ndarray:
+    """Our milliseconds and Optax's, called in turn and then each five times running.
+
+    Both are in single precision, and go from the same phases to 0.999 of the lower of their two maxima.
+    """
+    rows, elements, streams = problems[0].blocks.shape
+    solve, rng, seconds = optax_solver(streams, problems[0].stream_snr), np.random.default_rng(0), []
+    from jax.numpy import array
+
+    for problem in problems:
+        start = rng.uniform(0, 2 * np.pi, (rows, elements))
+        given = array(problem.blocks[:chains]), array(start.reshape(-1, chains, elements))
+        weights = problem.start_weights(rng, start)
         enough = 0.999 * min(
             float(solve(*given, np.inf)), rate_ascent.climb(problem, objectives.CAPACITY, weights).value
         )
         ours = (weights, objectives.CAPACITY, (problem.unit_snr,), 300, 0.0, enough, True)
-        assert min(problem.ascend(*ours).value, float(solve(*given, enough))) >= enough - 1e-5
+        assert min(problem.ascend(*ours).value, float(solve(*given, enough))) >= enough * (1 - 1e-6)
         calls = partial(problem.ascend, *ours), partial(lambda *each: float(solve(*each)), *given, enough)
         in_turn = np.median([[timed(call)[1] for call in calls] for _ in range(5)], axis=0)
         seconds.append([in_turn, [np.median([timed(call)[1] for _ in range(5)]) for call in calls]])
-    in_turn, repeated = np.mean(seconds, axis=0) * 1e3
-    turns, repeats = (f"{a:.3f} against {b:.2f} ms, {b / a:.1f}×" for a, b in (in_turn, repeated))
-    label = "Capacity from one start against Optax's L-BFGS, called in turn"
-    table.row(label, turns, "10×", in_turn[1] >= 10 * in_turn[0])
-    table.row("The same, each called five times running", repeats)
+    return np.mean(seconds, axis=0) * 1e3
+
+
+def against_optax(table: Table) -> None:
+    for label, problems, chains, target in (
+        ("M = 6", fig8_problems((8, 8), 50, optimizer="capacity"), 2, 10),
+        ("M = 64", station_problems(64, 5), 16, 2),
+    ):
+        in_turn, repeated = race(list(problems), chains)
+        turns, repeats = (f"{a:.3g} against {b:.3g} ms, {b / a:.1f}×" for a, b in (in_turn, repeated))
+        label = f"Capacity from one start against Optax's L-BFGS at {label}, called in turn"
+        table.row(label, turns, f"{target}×", in_turn[1] >= target * in_turn[0])
+        table.row("The same, each called five times running", repeats)
 
 
 if __name__ == "__main__":

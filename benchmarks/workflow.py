@@ -1,6 +1,6 @@
 """Wall time and memory of the workflow on two cores, from an empty folder.
 
-python benchmarks/workflow.py [start] [fig8] [all] [hardware] [scaling]
+python benchmarks/workflow.py [start] [fig8] [all] [hardware] [scaling] [compare] [workers]
 """
 
 import sys
@@ -67,7 +67,40 @@ def start(table: Table, folder: str) -> None:
     table.row("`darisa run` of two realizations, untracked", f"{seconds:.2f} s", "2 s", seconds <= 2)
 
 
-PARTS = {"start": start, "fig8": fig8, "all": everything, "hardware": hardware, "scaling": scaling}
+def compare(table: Table, folder: str) -> None:
+    seconds = cost([sys.executable, "-m", "darisa", "compare"], folder).seconds
+    table.row("`darisa compare` from an empty folder", f"{seconds:.0f} s", "180 s", seconds <= 180)
+
+
+def workers(table: Table, folder: str) -> None:
+    """About 20 s of work. The best of three, as other load on the machine only ever adds time."""
+
+    def seconds(count: int, *overrides: str) -> float:
+        settings = ["optimizer=sdr", f"realizations={count}", "tracking.enabled=false", *overrides]
+        with TemporaryDirectory(dir=folder) as own:
+            return cost([sys.executable, "-m", "darisa", "run", *settings], own).seconds
+
+    start = min(seconds(2, "workers=1") for _ in range(3))
+    count = int(20 * 500 / (seconds(500, "workers=1") - start))
+    alone, spread = map(
+        min, zip(*((seconds(count, "workers=1"), seconds(count)) for _ in range(3)), strict=True)
+    )
+    whole = f"{alone:.1f} to {spread:.1f} s, {alone / spread:.2f}×"
+    table.row(
+        "`darisa run` of 20 s of work, from one worker to the default", whole, "1.7×", alone >= 1.7 * spread
+    )
+    table.row("The same, after the command's own start", f"{(alone - start) / (spread - start):.2f}×")
+
+
+PARTS = {
+    "start": start,
+    "fig8": fig8,
+    "all": everything,
+    "hardware": hardware,
+    "scaling": scaling,
+    "compare": compare,
+    "workers": workers,
+}
 
 if __name__ == "__main__":
     warm_up()

@@ -35,12 +35,8 @@ def write(folder: Path, config: Config, digest: str, realizations: Iterable[Meas
     write_json(folder / "run.json", {"format": FORMAT, "digest": digest, "code_version": code_version()})
     write_config(folder, config)
     _copy_sources(folder, config)
-    for leftover in (
-        folder / "channel.npy",
-        folder / "iterations.csv",
-        *folder.glob(".partial-*"),
-    ):  # of an earlier attempt
-        leftover.unlink(missing_ok=True)
+    for leftover in (folder / "channel.npy", folder / "iterations.csv", *folder.glob(".partial-*")):
+        leftover.unlink(missing_ok=True)  # of an earlier attempt
     write_csv(folder / "results.csv", _store_arrays(folder, config.realizations, realizations))
 
 
