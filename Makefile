@@ -1,5 +1,6 @@
 PYTHON ?= python3
 CORES ?= 8
+PRECOMPILE ?= --compile-bytecode
 BIN := .venv/bin
 
 .PHONY: figure setup test lint lock oldest
@@ -13,12 +14,11 @@ setup: .venv/installed
 	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("PYTHON: darisa needs Python 3.11 to 3.13, not " + sys.version.split()[0] + "; name one, as in: make PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet "$$(grep -o '^uv==[^ ]*' requirements.lock)"
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -r requirements.lock -e .
+	$(BIN)/uv pip install --quiet --python $(BIN)/python $(PRECOMPILE) -r requirements.lock -e .
 	touch $@
 
 test: setup
-	$(BIN)/python -m compileall -q darisa # the tests start hundreds of processes
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 3 --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check .

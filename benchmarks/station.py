@@ -30,6 +30,7 @@ def evaluation(table: Table) -> None:
     for streams in (6, 8, 12, 16, 24, 32, 48, 64):
         (problem,) = station_problems(streams, 1)
         start, snr = problem.random_weights(np.random.default_rng(0), 1), float(problem.unit_snr)
+        start /= np.abs(start)
         chains = len(problem.blocks) // 4
         blocks = problem.unit_blocks[:chains].astype("c8")
         weights = np.ascontiguousarray(start.reshape(4, chains, -1).swapaxes(0, 1), "c8")

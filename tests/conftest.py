@@ -3,6 +3,10 @@ import os
 import pytest
 from hypothesis import settings
 
+from darisa.support.garbage import collect_seldom
+
+collect_seldom()
+
 # As in the product's own processes, so that results compare bit for bit.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 

@@ -1,14 +1,13 @@
 """The `darisa` command. Each subcommand imports what it needs, so that `--help` is instant."""
 
 import argparse
-import atexit
-import gc
 import os
 import sys
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+from darisa.support.garbage import collect_seldom
 from darisa.support.threads import ONE_THREAD
 
 COMMANDS = {
@@ -25,9 +24,7 @@ COMMANDS = {
 
 def main() -> None:
     os.environ.update(ONE_THREAD)  # as in the workflow's jobs
-    # Imports make objects by the hundred thousand, and searching them for garbage is a fifth of a short run.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
+    collect_seldom()
     if sys.argv[1:2] in (["-sc"], ["--shell-completion"]):
         return _complete(sys.argv[1:])
     parser = argparse.ArgumentParser(

@@ -106,9 +106,8 @@ class Direct(Optimizer):
         for ascent, multiplier, error in _lagrangian(problem, start, target, EXACT):
             weights = ascent.weights
             gram = problem.gram(weights)
-            derivative = (1 + multiplier) * np.eye(
-                streams
-            ) - multiplier * target**0.5 * gram / np.linalg.norm(gram)
+            uneven = multiplier * target**0.5 * gram / np.linalg.norm(gram)
+            derivative = (1 + multiplier) * np.eye(streams) - uneven
             bound = min(bound, linear_bound(problem.unit_blocks, derivative, weights))
             if bound <= 0 or (error < 1e-5 and bound <= 1.001 * gram.trace().real):
                 break
@@ -132,12 +131,8 @@ def _constrained(
 ) -> tuple[Round, bool]:
     """The round of most gain on target, or else of most EDoF, and whether the constraint settled."""
     rounds, settled = [], False
-    for latest in _lagrangian(
-        problem,
-        weights,
-        target + margin,
-        plan._replace(single=plan.single and margin > SINGLE_MARGIN * target),
-    ):
+    plan = plan._replace(single=plan.single and margin > SINGLE_MARGIN * target)
+    for latest in _lagrangian(problem, weights, target + margin, plan):
         rounds.append(latest)
         if settled := latest.error <= 0.45 * margin / target:
             break

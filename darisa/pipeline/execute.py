@@ -11,6 +11,7 @@ from darisa.pipeline.stages import Work
 from darisa.support.digests import KNOWN, input_digests
 from darisa.support.errors import InputError
 from darisa.support.files import read_json
+from darisa.support.garbage import collect_seldom
 from darisa.support.messages import plain_errors
 
 
@@ -56,5 +57,6 @@ def _reuse(folder: Path) -> bool:
 
 
 if __name__ == "__main__":
+    collect_seldom()
     with plain_errors():
         execute(Path(sys.argv[1]))

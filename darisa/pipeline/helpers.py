@@ -1,6 +1,5 @@
 """Further processes that realize a few realizations at a time for a `Crew`."""
 
-import gc
 import io
 import os
 import pickle
@@ -19,6 +18,7 @@ from darisa.simulation.realization import Simulation
 from darisa.simulation.scenario import Scenario
 from darisa.solvers.clock import off_the_clock
 from darisa.support import user_code
+from darisa.support.garbage import collect_seldom
 from darisa.support.messages import note
 from darisa.support.threads import ONE_THREAD
 
@@ -114,7 +114,7 @@ def _start(parent: int) -> None:
         os._exit(1)
 
     Thread(target=leave_with_parent, daemon=True).start()
-    gc.set_threshold(200_000)  # as on the command line
+    collect_seldom()
 
 
 @lru_cache(maxsize=1)

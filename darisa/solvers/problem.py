@@ -78,7 +78,7 @@ class Problem:
 
         Beyond these limits the best phases no longer change, and I + snr·S would lose one of its terms.
         """
-        return float(np.clip(self.stream_snr * self.power / self.subcarriers, 1e-6, 1e10)) * self.subcarriers
+        return min(max(float(self.stream_snr) * self.power / self.subcarriers, 1e-6), 1e10) * self.subcarriers
 
     def shared(self) -> "Problem":
         """One block for all the slots that have the same G, at their joint power.

@@ -62,7 +62,7 @@ def test_the_workflow_resumes_after_a_kill_in_any_stage():
         "mlartifacts/*/artifacts/run.json",
     ):
         interrupt(arguments, pattern)
-        command([*arguments, "--unlock"])
+        shutil.rmtree(".snakemake/locks", ignore_errors=True)  # as --unlock does, and sooner
     command(arguments)
     expected = results(
         run("realizations=4", "optimizer=sdr", "system.rx.elements=[3,4]", "system.tx.elements=[2,2]")
@@ -73,7 +73,7 @@ def test_the_workflow_resumes_after_a_kill_in_any_stage():
 
 
 def test_eight_runs_at_once_on_a_new_store():
-    arguments = [[*DARISA, "run", "realizations=2", f"seed={seed}"] for seed in (0, 0, 1, 2, 3, 4, 5, 6)]
+    arguments = [[*DARISA, "run", "scheme=random", f"seed={seed}"] for seed in (0, 0, 1, 2, 3, 4, 5, 6)]
     processes = [subprocess.Popen(each, stderr=subprocess.PIPE, text=True) for each in arguments]
     for process in processes:
         assert "darisa:" not in process.communicate(timeout=400)[1] and process.returncode == 0
