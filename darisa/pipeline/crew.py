@@ -123,7 +123,7 @@ class Crew:
             workers = _usable_cores(self.configs)
         count = min(workers - 1, len(self.backlog))
         self.alone = count < 1
-        return None if self.alone else Helpers(count)
+        return None if self.alone else Helpers(count, self.configs)
 
     def _is_long(self) -> bool:
         return self.pace.seconds * len(self.backlog) >= LONG_SECONDS

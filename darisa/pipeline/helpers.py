@@ -1,11 +1,13 @@
 """Further processes that realize a few realizations at a time for a `Crew`."""
 
 import io
+import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from functools import lru_cache
@@ -87,13 +89,20 @@ def _state(function: Callable[..., Any]) -> int | None:
 
 
 class Helpers:
-    """They start afresh: a fork could hang in the threads of a library that the user's code has started."""
+    """A fork is at work seconds sooner than a fresh process, as it has the libraries and the kernels.
 
-    def __init__(self, count: int) -> None:
+    But a user's function could hang there, in a library whose threads are gone, and so could any on macOS.
+    """
+
+    def __init__(self, count: int, scenarios: Iterable[Scenario]) -> None:
         from loky import ProcessPoolExecutor
 
+        forks = sys.platform == "linux" and not any(map(_functions, scenarios))
+        context = multiprocessing.get_context("fork") if forks else None
         self.count = count
-        self._pool = ProcessPoolExecutor(count, initializer=_start, initargs=(os.getpid(),), env=ONE_THREAD)
+        self._pool = ProcessPoolExecutor(
+            count, context=context, initializer=_start, initargs=(os.getpid(),), env=ONE_THREAD
+        )
 
     def submit(self, scenario: bytes, indices: list[int]) -> Future[Delivery]:
         # The first call starts the processes, which inherit the blocked signal: Ctrl-C is for this one alone.

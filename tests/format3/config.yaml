@@ -54,5 +54,6 @@ element:
 power: {chain_w: 0.354, adc_w_per_mhz: 0.01, switch_w: 0.001, shifter_w: 0.01}
 output_dir: format3
 batch_size: 100
+workers: null
 tracking: {enabled: false, uri: null}
 inputs: []

@@ -48,6 +48,17 @@ def test_a_sweep_of_a_closure_gives_the_same_rows_in_two_processes():
     pd.testing.assert_frame_equal(*rows, check_exact=True)
 
 
+def test_our_own_optimizers_give_the_same_run_from_a_helper(monkeypatch, capsys):
+    relayed = []
+    monkeypatch.setattr(crew, "relay", lambda *printed: relayed.append(printed))
+    settings = SMALL | {"optimizer": "capacity", "estimation": "pilots", "link.modulation": "qpsk"}
+    alone, spread = (darisa.run(settings | {"workers": count}) for count in (1, 3))
+    assert relayed and "workers" not in capsys.readouterr().err
+    rows = (each.table.drop(columns="seconds") for each in (alone, spread))
+    pd.testing.assert_frame_equal(*rows, check_exact=True)
+    np.testing.assert_array_equal(alone.rx_phases, spread.rx_phases)
+
+
 def test_by_default_long_work_spreads_unless_the_function_keeps_state(monkeypatch, capsys):
     monkeypatch.setattr(crew, "LONG_SECONDS", 0)
     monkeypatch.setattr(crew, "_usable_cores", lambda configs: 2)
