@@ -21,10 +21,10 @@ metrics: [capacity, gain_db]
 panels:
   - title: 30° of angular spread
     settings: {channel.spread_deg: 30}
-    marks: {"paper, random:\n1.08 of 8": 0.135, "optimized:\n4.21 of 8": 0.52625}
+    marks: {"paper, random:\nEDoF 1.08/8": 0.135, "optimized:\nEDoF 4.21/8": 0.52625}
   - title: 90° of angular spread
     settings: {channel.spread_deg: 90}
-    marks: {"paper, random:\n3.21 of 8": 0.40125, "optimized:\n5.87 of 8": 0.73375}
+    marks: {"paper, random:\nEDoF 3.21/8": 0.40125, "optimized:\nEDoF 5.87/8": 0.73375}
   - title: 180° of angular spread
     settings: {channel.spread_deg: 180}
-    marks: {"paper, random:\n3.56 of 8": 0.445, "optimized:\n7.61 of 8": 0.95125}
+    marks: {"paper, random:\nEDoF 3.56/8": 0.445, "optimized:\nEDoF 7.61/8": 0.95125}

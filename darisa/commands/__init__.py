@@ -5,6 +5,7 @@ import os
 import sys
 from importlib import import_module
 from importlib.metadata import version
+from io import TextIOWrapper
 from pathlib import Path
 
 from darisa.support.garbage import collect_seldom
@@ -25,6 +26,8 @@ COMMANDS = {
 def main() -> None:
     os.environ.update(ONE_THREAD)  # as in the workflow's jobs
     collect_seldom()
+    if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")  # such a locale may lack θ or °
     if sys.argv[1:2] in (["-sc"], ["--shell-completion"]):
         return _complete(sys.argv[1:])
     parser = argparse.ArgumentParser(

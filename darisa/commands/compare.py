@@ -30,5 +30,6 @@ def main(arguments: list[str]) -> None:
         if values:
             overrides.append(f"figure.{key}=[{','.join(map(quoted, values))}]")
     if building.build(NAME, ["csv"], overrides, flags, options.full_output, shipped=True):
-        print(Path(f"reports/{NAME}.md").read_text(encoding="utf-8").partition("\n")[2])
+        _, table = Path(f"reports/{NAME}.md").read_text(encoding="utf-8").split("\n", 1)  # after our mark
+        print(table.replace("−", "-"))
         building.list_files(NAME)

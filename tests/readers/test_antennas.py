@@ -1,5 +1,6 @@
 """Networks, patterns and unit cells, as field solvers write them."""
 
+import os
 import pickle
 import shlex
 from itertools import combinations
@@ -8,7 +9,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FILES, REFERENCE, ROOT, config_of, loaded, needs_files, needs_reference, run
+from helpers import (
+    DARISA,
+    FILES,
+    REFERENCE,
+    ROOT,
+    command,
+    config_of,
+    loaded,
+    needs_files,
+    needs_reference,
+    run,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import loadmat
@@ -18,6 +30,7 @@ from darisa.commands import inspect
 from darisa.model.hull import widest
 from darisa.readers.antennas import touchstone
 from darisa.readers.antennas.patterns import read_patterns
+from darisa.readers.antennas.unit_cells import read_cell
 from darisa.results.export import export
 from darisa.results.run_folder import read_results
 from darisa.results.summary import summarize
@@ -281,3 +294,15 @@ def test_inspect_describes_and_draws_an_antennas_file_and_its_command_is_valid(p
     shown = capsys.readouterr().out
     assert fact in shown and Path("picture.png").read_bytes().startswith(b"\x89PNG")
     assert str(path) in dict(config_of(*shlex.split(shown.splitlines()[-1])[2:]).inputs)
+
+
+def test_a_total_under_a_table_of_states_is_doubted(capsys):
+    Path("cell.csv").write_text("code,amplitude,phase_deg\n0,0.5,0\n1,0.5,180\nTotal,1,180\n")
+    assert len(read_cell("cell.csv")) == 3 and "is it a total?" in capsys.readouterr().err
+
+
+def test_inspect_prints_in_a_locale_without_greek():
+    done = command(
+        [*DARISA, "inspect", ROOT / "docs/example/dipole.csv"], env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert "peak gain: 2.1" in done.stdout

@@ -123,6 +123,8 @@ def _of_table(name: str, path: Path) -> list[State]:
     rows = np.array(list(by_frequency.values()))  # (frequencies, states)
     if "code" in columns and (np.diff(columns["code"][rows]) <= 0).any():
         raise InputError("its rows should be in the order of their codes")
+    if "code" in columns and np.flatnonzero(np.isnan(columns["code"])).tolist() == [len(phases) - 1]:
+        warn_once(f"{name}: its last row has no number as its code, and is read as a state; is it a total?")
     values = np.stack([_amplitudes(name, columns, len(phases))[rows], np.unwrap(phases[rows], axis=0)], -1)
     frequencies = np.array(list(by_frequency))
     return [State(f"row {row + 1}", frequencies, values[:, state]) for state, row in enumerate(rows[0])]
