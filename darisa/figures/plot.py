@@ -100,7 +100,7 @@ def _arrange(layout: Layout) -> tuple[list[tuple[Sheet, str]], int, bool, float]
     sheets = [part for sheet in layout.sheets for part in _parts(sheet)]
     cells = [(sheet, metric) for sheet in sheets for metric in sheet.metrics]
     roomy = any(sheet.cost or sheet.map or sheet.y_label for sheet in sheets)  # for names, or a colour bar
-    narrowest = 3.0 if roomy else 2.2 if len(cells) <= 3 else 1.75
+    narrowest = 3.0 if roomy else 2.2  # inches
     most = max(1, int(layout.width / narrowest)) if layout.width else 4
     # Panels with the same metrics become the columns of a grid; otherwise the axes just wrap.
     as_grid = 1 < len(sheets) <= most and all(sheet.metrics == sheets[0].metrics for sheet in sheets)

@@ -11,8 +11,10 @@ from darisa.figures.labels import LABELS, metric_label
 from darisa.figures.layout import Layout, Sheet, joined
 from darisa.figures.markup import latex, latex_file, markdown, pipe_table, tabular
 from darisa.figures.standings import Standing
+from darisa.figures.text import wrapped
 
 MOST_COLUMNS, MOST_ROWS = 5, 40  # of one tabular, so that it fits a page
+HEADING = 18  # letters in a line of a column's title
 SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)  # at which a distribution is tabulated
 HEADER = ("case", "optimizer", "mean", "difference [95% interval]", "from", "wins", "time (ms)", "gap")
 MARKDOWN_MARK = "<!-- Written by darisa. -->"
@@ -39,10 +41,15 @@ def _tabulars(sheet: Sheet, metric: str, table: pd.DataFrame) -> Iterator[str]:
     for left in range(0, len(curves), MOST_COLUMNS):
         shown = curves[left : left + MOST_COLUMNS]
         body = [[latex(place), *(cells[curve].get(place, "--") for curve in shown)] for place in places]
-        header = [latex(each) for each in (_corner(sheet), *shown)]
+        header = [_heading(each) for each in (_corner(sheet), *shown)]
         for top in range(0, len(body), MOST_ROWS):
             block = tabular("l" + "r" * len(shown), header, [body[top : top + MOST_ROWS]])
             yield f"{title}\\par\\nopagebreak\\noindent\n{block}"
+
+
+def _heading(label: str) -> str:
+    lines = [latex(line) for line in wrapped(label, HEADING).split("\n")]
+    return lines[0] if len(lines) == 1 else "\\shortstack{" + r" \\ ".join(lines) + "}"
 
 
 def _corner(sheet: Sheet) -> str:
