@@ -3,7 +3,7 @@ CORES ?= 8
 PRECOMPILE ?= --compile-bytecode
 BIN := .venv/bin
 
-.PHONY: figure setup test lint lock oldest
+.PHONY: figure setup test test-slow lint lock oldest
 
 figure: setup
 	@$(BIN)/darisa figure fig8 --cores $(CORES) $(if $(VERBOSE),--full-output)
@@ -18,7 +18,10 @@ setup: .venv/installed
 	touch $@
 
 test: setup
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 3 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 3 --dist worksteal -m 'not slow'
+
+test-slow: setup
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 3 -m slow
 
 lint: setup
 	$(BIN)/ruff check .

@@ -44,12 +44,12 @@ def _tabulars(sheet: Sheet, metric: str, table: pd.DataFrame) -> Iterator[str]:
         header = [_heading(each) for each in (_corner(sheet), *shown)]
         for top in range(0, len(body), MOST_ROWS):
             block = tabular("l" + "r" * len(shown), header, [body[top : top + MOST_ROWS]])
-            yield f"{title}\\par\\nopagebreak\\noindent\n{block}"
+            yield f"{{\\footnotesize {title}\\par\\nopagebreak\\noindent\n{block}\\par}}"
 
 
 def _heading(label: str) -> str:
     lines = [latex(line) for line in wrapped(label, HEADING).split("\n")]
-    return lines[0] if len(lines) == 1 else "\\shortstack{" + r" \\ ".join(lines) + "}"
+    return lines[0] if len(lines) == 1 else "\\shortstack{\\strut " + r" \\ ".join(lines) + "}"
 
 
 def _corner(sheet: Sheet) -> str:

@@ -3,12 +3,14 @@ import shutil
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from helpers import DARISA, ROOT, TINY, command, results, run
 
 # Root may write anywhere, unless it gives that right up.
 BOUND = ["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0)
 
 
+@pytest.mark.slow
 def test_a_read_only_install_with_no_home_builds_a_figure_with_the_same_numbers():
     for name in ("darisa", "conf", "workflow"):
         shutil.copytree(ROOT / name, Path("site", name), ignore=shutil.ignore_patterns("*.nb?", "*.lock"))

@@ -49,6 +49,7 @@ def test_run_resumes_after_ctrl_c_and_kills():
     assert len(client.get_metric_history(logged.info.run_id, "edof")) == 1
 
 
+@pytest.mark.slow
 def test_the_workflow_resumes_after_a_kill_in_any_stage():
     Path("tiny.yaml").write_text(TINY)
     arguments = [*DARISA, "figure", "tiny", "--cores", "2"]
@@ -72,6 +73,7 @@ def test_the_workflow_resumes_after_a_kill_in_any_stage():
     assert [each.info.status for each in tracked()[1]] == ["FINISHED"] * 3
 
 
+@pytest.mark.slow
 def test_eight_runs_at_once_on_a_new_store():
     arguments = [[*DARISA, "run", "scheme=random", f"seed={seed}"] for seed in (0, 0, 1, 2, 3, 4, 5, 6)]
     processes = [subprocess.Popen(each, stderr=subprocess.PIPE, text=True) for each in arguments]
@@ -116,6 +118,7 @@ def test_a_wheel_works_in_a_study_folder_that_is_then_copied():
     assert len(runs) == 10 and all(client.list_artifacts(each.info.run_id) for each in runs)
 
 
+@pytest.mark.slow
 def test_a_server_that_was_down_gets_the_runs_later():
     port = free_port()
     uri = f"http://127.0.0.1:{port}"

@@ -26,6 +26,7 @@ def entry(*overrides, name="run"):
     return Entry(key=describe(folder)["digest"], name=name, folder=str(folder))
 
 
+@pytest.mark.slow
 def test_deleted_runs_and_a_deleted_experiment_are_logged_again():
     Path("tiny.yaml").write_text(TINY)
     darisa("figure", "tiny")
