@@ -34,7 +34,7 @@ def everything(table: Table, folder: str) -> None:
     shares = [
         (read_results(run)["status"] == "ok").mean()
         for run in runs
-        if "sdr" in (run / "config.yaml").read_text()
+        if "name: sdr" in (run / "config.yaml").read_text()
     ]
     result = f"{min(shares):.0%}, over {len(shares)} runs"
     table.row("Algorithm 1, least share of `ok` at any point", result, "99%", min(shares) >= 0.99)
