@@ -3,7 +3,7 @@ CORES ?= 8
 PRECOMPILE ?= --compile-bytecode
 BIN := .venv/bin
 
-.PHONY: figure setup test test-slow lint lock oldest
+.PHONY: figure setup test test-slow test-all lint lock oldest
 
 figure: setup
 	@$(BIN)/darisa figure fig8 --cores $(CORES) $(if $(VERBOSE),--full-output)
@@ -17,11 +17,16 @@ setup: .venv/installed
 	$(BIN)/uv pip install --quiet --python $(BIN)/python $(PRECOMPILE) -r requirements.lock -e .
 	touch $@
 
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 2 --dist worksteal
+
 test: setup
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 3 --dist worksteal -m 'not slow'
+	$(PYTEST) -m 'not slow'
 
 test-slow: setup
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 3 -m slow
+	$(PYTEST) -m slow
+
+test-all: setup
+	$(PYTEST)
 
 lint: setup
 	$(BIN)/ruff check .

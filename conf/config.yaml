@@ -57,17 +57,3 @@ link:
 tracking:
   enabled: true
   uri: null
-
-hydra:
-  help:
-    template: |
-      Optimize and measure one config, or with -m a sweep of them.
-
-        darisa run system.agility=4 scheme=quantized scheme.bits=2
-        darisa run -m system.agility=1,2,3,4
-
-      == Groups (group=option; for figure, use `darisa figure NAME`) ==
-      $APP_CONFIG_GROUPS
-      == Keys (key=value) ==
-      $CONFIG
-      Hydra's own flags: darisa run --hydra-help

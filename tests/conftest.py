@@ -1,11 +1,13 @@
 import os
+import subprocess
+import sys
 
 import pytest
 from hypothesis import settings
 
-from darisa.support.garbage import collect_seldom
+from darisa.support.processes import collect_garbage_rarely
 
-collect_seldom()
+collect_garbage_rarely()
 
 # As in the product's own processes, so that results compare bit for bit.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -14,11 +16,25 @@ settings.register_profile("quick", max_examples=30, derandomize=True, deadline=N
 settings.load_profile("quick")
 
 
+def pytest_sessionstart(session):
+    """Compile the kernels on two cores first, so that no test waits for one or sees a note about it."""
+    if hasattr(session.config, "workerinput"):  # one of xdist's workers
+        return
+    halves = (
+        "problem._kernel(True, False); problem._kernel(False, False); import darisa.solvers.element_sweeps",
+        "import darisa.solvers.annealing; problem._kernel(True, True); problem._kernel(False, True)",
+    )
+    scripts = (f"from darisa.solvers import problem; {half}" for half in halves)
+    for process in [subprocess.Popen([sys.executable, "-c", script]) for script in scripts]:
+        assert process.wait() == 0
+
+
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     """Each test works in an empty folder, and never logs to the developer's own store."""
-    from darisa.support.messages import warn_once  # NumPy must load after the lines above
+    from darisa.support.messages import note_once, warn_once  # NumPy must load after the lines above
 
+    note_once.cache_clear()
     warn_once.cache_clear()
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)

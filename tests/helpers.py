@@ -22,8 +22,7 @@ from darisa.pipeline import single
 from darisa.solvers.problem import Problem
 
 ROOT = Path(__file__).resolve().parents[1]
-REFERENCE = ROOT.parent / "shared" / "reference"
-needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="../shared/reference is absent")
+REFERENCE = ROOT / "tests" / "reference"
 FILES = ROOT.parent / "shared" / "files"
 needs_files = pytest.mark.skipif(not FILES.is_dir(), reason="../shared/files is absent")
 SYSTEM = ("system.rx.count=2", "system.rx.elements=[2,4]", "system.tx.count=4", "system.tx.elements=[2,4]")

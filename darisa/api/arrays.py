@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from darisa.api.elements import as_element, check_element
-from darisa.model.composite import Channel, combine_transmit, receive_blocks, weighted
+from darisa.model.composite import Channel, combine_transmit, weighted
 from darisa.model.element import Element
 from darisa.model.metrics import per_stream
 from darisa.model.phases import random_phases, transmit_phases
@@ -215,7 +215,7 @@ def evaluate(
 
 def _random_capacity(known: Knowledge, rng: np.random.Generator) -> float:
     blocks = known.wiring.blocks(combine_transmit(known.channel, known.tx_phases))
-    composite = weighted(blocks, known.element.weights(random_phases(rng, known.rx_shape)))
+    composite = weighted(blocks, known.wiring.weights(random_phases(rng, known.rx_shape), known.element))
     return float(capacities(composite, per_stream(known.snr_db, *known.tx_phases.shape[:2])))
 
 
@@ -279,8 +279,9 @@ def _check_users(users: int | None, streams: int) -> None:
 def _scores(
     channel: Channel, rx: np.ndarray, tx: np.ndarray, snrs: list[float], users: int | None, element: Element
 ) -> list[dict[str, float]]:
-    blocks = receive_blocks(channel, tx, rx.shape[1])[None]
-    composite = weighted(blocks, element.weights(rx))
+    wiring = Wiring.subarrays(rx.shape[1], rx[0].size)
+    blocks = wiring.blocks(combine_transmit(channel, tx))[None]
+    composite = weighted(blocks, wiring.weights(rx, element))
     return [
         score(blocks, composite, len(rx), snr_db)
         | (user_scores(composite, per_stream(snr_db, *tx.shape[:2]), users) if users else {})

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from darisa.config import loading
+from darisa.config.keys import flatten
 from darisa.config.overrides import short_name
-from darisa.config.schema import Config, flatten
+from darisa.config.schema import Config
 from darisa.figures.sweeps import extent
-from darisa.pipeline.crew import Crew
+from darisa.pipeline.runner import Runner
 from darisa.pipeline.sweep import Member, check_swept, prepare, run_all, tabulate
 from darisa.results.pareto import DESIGN_ID, design_means, edge_warning, is_edge, judge
 from darisa.results.record import Run, gathered, stored
@@ -183,14 +185,17 @@ def _compute(members: list[Member]) -> Iterator[Run]:
             yield from (stored(folder, trusted=True) for folder in run_all(members))
             return
         configs = [member.config.model_copy(update={"save_channel": False}) for member in members]
-        with Crew(configs) as crew, progress("darisa", sum(each.realizations for each in configs)) as bar:
+        with (
+            closing(Runner(configs)) as runner,
+            progress("darisa", sum(each.realizations for each in configs)) as bar,
+        ):
             for number, member in enumerate(members):
-                yield gathered(member.config, crew.simulation(number), _counted(crew, number, bar))
+                yield gathered(member.config, _counted(runner, number, bar))
 
 
-def _counted(crew: Crew, number: int, bar: Any) -> Iterator[Measured]:
-    for index in range(crew.configs[number].realizations):
-        yield crew.realize(number, index)[1]
+def _counted(runner: Runner, number: int, bar: Any) -> Iterator[Measured]:
+    for index in range(runner.configs[number].realizations):
+        yield runner.realize(number, index)[1]
         bar.update()
 
 

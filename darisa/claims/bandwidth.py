@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from darisa.claims.rules import Claim, verdict
+from darisa.config.keys import flatten
 from darisa.config.loading import load
-from darisa.config.schema import flatten
 from darisa.model.bit_errors import bit_error_rates
 from darisa.optimizers import sum_rate  # noqa: F401 (chosen by name; the import puts it in the digest)
 from darisa.simulation.bit_check import bit_check, waveforms
 from darisa.simulation.design import solve
 from darisa.simulation.realization import Simulation
-from darisa.simulation.reception import Reception
+from darisa.simulation.reception import Reception, receive
 
 SYSTEM = {
     "snr_db": 20,
@@ -32,7 +32,7 @@ def _receptions(settings: dict[str, Any]) -> Iterator[Reception]:
     simulation = Simulation(load(flatten(settings))[0])
     for index in range(REALIZATIONS):
         chosen = solve(simulation.observe, index, channel := simulation.draw(index))
-        yield Reception(simulation.scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
+        yield receive(simulation.scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
 
 
 def bandwidth(rng: np.random.Generator) -> Iterator[Claim]:

@@ -10,7 +10,7 @@ import pandas as pd
 from darisa.claims.rules import OURS, Claim, shown, verdict
 from darisa.claims.runs import column
 from darisa.claims.simulated import series
-from darisa.config.schema import flatten
+from darisa.config.keys import flatten
 from darisa.figures.layout import Layout, Sheet
 from darisa.figures.table import figure_rows
 from darisa.figures.verdicts import crossing, judged

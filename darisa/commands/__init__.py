@@ -4,11 +4,10 @@ import argparse
 import os
 import sys
 from importlib import import_module
-from importlib.metadata import version
 from io import TextIOWrapper
 from pathlib import Path
 
-from darisa.support.garbage import collect_seldom
+from darisa.support.processes import collect_garbage_rarely
 from darisa.support.threads import ONE_THREAD
 
 COMMANDS = {
@@ -25,7 +24,7 @@ COMMANDS = {
 
 def main() -> None:
     os.environ.update(ONE_THREAD)  # as in the workflow's jobs
-    collect_seldom()
+    collect_garbage_rarely()
     if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")  # such a locale may lack θ or °
     if sys.argv[1:2] in (["-sc"], ["--shell-completion"]):
@@ -33,7 +32,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         prog="darisa", description="Experiments for DARISA MIMO (arXiv:2507.19136)."
     )
-    parser.add_argument("--version", action="version", version=version("darisa"))
+    version = (
+        "" if set(sys.argv[1:2]) & COMMANDS.keys() else import_module("importlib.metadata").version("darisa")
+    )
+    parser.add_argument("--version", action="version", version=version)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         commands.add_parser(name, help=summary)
@@ -42,6 +44,8 @@ def main() -> None:
     from darisa.support.messages import plain_errors
 
     with plain_errors():
+        if command == "run" and {"-h", "--help"} & set(sys.argv):
+            return import_module("darisa.commands.hydra_app").print_help(sys.argv[2:])
         _find_cache()
         import_module(f"darisa.commands.{command}").main(sys.argv[2:])
 
@@ -51,7 +55,7 @@ def _complete(arguments: list[str]) -> None:
     if len(words) <= 2:
         print(" ".join(name for name in COMMANDS if name.startswith(words[-1])))
     elif words[1] == "run" or (words[1] == "figure" and len(words) > 3):
-        import_module("darisa.commands.hydra_cli").complete(arguments)
+        import_module("darisa.commands.hydra_app").complete(arguments)
 
 
 def _find_cache() -> None:

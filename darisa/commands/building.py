@@ -51,14 +51,13 @@ def build(
     """Make reports/`name`.`kind` for each kind. Returns whether it was a build, unlike --dry-run."""
     require_writable_folder()
     command = [
-        *(sys.executable, "-m", "snakemake", *(f"reports/{name}.{kind}" for kind in kinds)),
+        *(sys.executable, "-m", "darisa.pipeline.launch", str(os.getpid())),
+        *(f"reports/{name}.{kind}" for kind in kinds),
         *("--snakefile", str(ROOT / "Snakefile"), "--cores", "all"),
         *("--config", "overrides=" + json.dumps(overrides, ensure_ascii=False), f"shipped={shipped}"),
         *flags,
     ]
-    if full_output or "--verbose" in flags:
-        os.execv(sys.executable, command)
-    return follow(command, name)
+    return follow(command, name, full_output or "--verbose" in flags)
 
 
 def list_files(name: str) -> None:

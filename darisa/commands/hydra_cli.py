@@ -1,54 +1,35 @@
 """Hydra's own command line, for `darisa run`: composing, sweeping, launchers and tab completion."""
 
 import logging
-import os
-import re
 import shutil
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, cast
 from uuid import uuid4
 
-import hydra
-import yaml
 from hydra.core.hydra_config import HydraConfig
-from hydra.errors import HydraException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
+from darisa.commands.hydra_app import LAUNCHER, call, is_sweep
 from darisa.config.completing import validate
 from darisa.config.inputs import unrecorded_files
-from darisa.config.loading import explain, search_path
-from darisa.config.overrides import for_hydra, quoted
-from darisa.config.resources import CONF
 from darisa.config.schema import Config
-from darisa.config.yaml_limits import check_references, limited_loading
+from darisa.config.yaml_limits import check_references
 from darisa.pipeline import single
 from darisa.results import run_folder
 from darisa.support.errors import InputError
 from darisa.support.files import STATE
 from darisa.support.messages import warn_once
 
-# Hydra keeps no folders or logs of its own. Set here, they also hold for a saved config.yaml.
-QUIET = [
-    "hydra.run.dir=.",
-    "hydra.sweep.subdir=.",
-    "hydra.output_subdir=null",
-    "hydra/job_logging=none",
-    "hydra/hydra_logging=none",
-]
-LAUNCHER = re.compile(r"[+~]*hydra[./]launcher")
-
 
 def compose(arguments: list[str]) -> list[tuple[list[str], Config]]:
     """Each run's overrides and its validated config. Hydra's flags, such as --help, give no run."""
     jobs = []
     local = [each for each in arguments if not LAUNCHER.match(each)]
-    _call(lambda composed: jobs.append(_resolved(composed)), [*local, "hydra/launcher=basic"])
+    call(lambda composed: jobs.append(_resolved(composed)), [*local, "hydra/launcher=basic"])
     return [(_overrides(state), _validated(composed, state)) for composed, state in jobs]
 
 
@@ -57,7 +38,7 @@ def launch(arguments: list[str]) -> None:
     if is_sweep(arguments) and any(map(LAUNCHER.match, arguments)):
         # Other nodes must see what it stages. After a failure the folder stays, with their logs.
         staging = (STATE / "launches" / uuid4().hex[:8]).absolute()
-        _call(_work, arguments, staging)
+        call(_work, arguments, staging)
         shutil.rmtree(staging, ignore_errors=True)
 
 
@@ -75,7 +56,7 @@ def sweep_adaptively(trial: Callable[[list[str], Config], float], arguments: lis
 
     logging.disable(logging.INFO)  # its own account of each trial
     try:
-        _call(task, arguments)
+        call(task, arguments)
     except InputError:
         raise
     except SystemExit:
@@ -94,36 +75,6 @@ def _overrides(state: Any) -> list[str]:
 def _work(composed: DictConfig) -> None:
     config = _validated(*_resolved(composed))
     single.run(config.model_copy(update={"workers": config.workers or 1}))  # the launcher has the cores
-
-
-def complete(arguments: list[str]) -> None:
-    """Answer the shell, which asks `darisa -sc query=bash` whatever the subcommand."""
-    if line := os.environ.get("COMP_LINE"):
-        os.environ["COMP_LINE"] = re.sub(r"^\S+\s+(run|figure\s+\S+)\s+", "darisa ", line)
-    _call(print, arguments)
-
-
-def is_sweep(arguments: list[str]) -> bool:
-    return bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
-
-
-def _call(function: Callable[[DictConfig], Any], arguments: list[str], staging: Path | None = None) -> None:
-    overrides = [each for each in arguments if re.match(r"[^-].*?=|~", each)]
-    flags = [each for each in arguments if each not in overrides]
-    flags = [_absolute(flag, each) for flag, each in zip(["", *flags], flags, strict=False)]
-    os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, rather than print a traceback
-    with TemporaryDirectory() as scratch, limited_loading():
-        if {"-sc", "--shell-completion"} & set(flags):  # its arguments only look like overrides
-            own = ["--config-dir", "conf"] * bool(search_path())
-            sys.argv = ["darisa", *own, "-sc", *(each for each in overrides if not LAUNCHER.match(each))]
-        else:
-            given = [for_hydra(each, is_sweep(arguments)) for each in overrides]
-            folder = f"hydra.sweep.dir={quoted(str(staging or scratch))}"
-            sys.argv = ["darisa run", *QUIET, folder, *search_path(), *given, *flags]
-        try:
-            hydra.main(str(CONF), "config", version_base="1.3")(function)()
-        except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
-            raise InputError(explain(error)) from None
 
 
 def _resolved(composed: DictConfig) -> tuple[DictConfig, Any]:
@@ -156,8 +107,3 @@ def _with_old_inputs(composed: DictConfig, state: Any) -> DictConfig:
     with open_dict(composed):
         composed.inputs = [list(each) for each in stored.inputs]
     return composed
-
-
-def _absolute(flag: str, value: str) -> str:
-    """Hydra would look for a relative --config-path inside the package."""
-    return str(Path(value).resolve()) if flag in ("-cp", "--config-path") else value

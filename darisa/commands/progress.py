@@ -21,13 +21,11 @@ PIPED_LINES = 5
 LOG_LINES = 25
 
 
-def follow(command: list[str], name: str) -> bool:
+def follow(command: list[str], name: str, full_output: bool) -> bool:
     """Returns whether the command was a build, unlike --dry-run or --unlock. Exits if it failed."""
     watched = os.environ | ({WATCHED: "1"} if sys.stderr.isatty() else {})
-    process = subprocess.Popen(
-        command, env=watched, stderr=subprocess.PIPE, encoding="utf-8", errors="replace"
-    )
-    assert process.stderr
+    errors = None if full_output else subprocess.PIPE
+    process = subprocess.Popen(command, env=watched, stderr=errors, encoding="utf-8", errors="replace")
     interrupts = []
 
     def interrupt(number: int, frame: object) -> None:
@@ -39,6 +37,8 @@ def follow(command: list[str], name: str) -> bool:
 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, interrupt)
+    if process.stderr is None:
+        sys.exit(process.wait())
     lines = _watch(process.stderr, name)
     failed = process.wait()
     built = any(re.match(r"Nothing to be done|\d+ of \d+ steps|Complete log", line) for line in lines)

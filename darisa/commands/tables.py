@@ -8,52 +8,20 @@ from darisa.config.contents import contents_of
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config
 from darisa.pipeline import sweep
+from darisa.results.columns import METRICS, RATE
 from darisa.results.remarks import remarks
 from darisa.results.run_folder import read_results
 from darisa.results.summary import summarize
 from darisa.support.messages import warn
 
-SHOWN = (
-    "edof",
-    "gain_db",
-    "gain_bound_db",
-    "capacity",
-    "capacity_bound",
-    "sum_rate",
-    "min_rate",
-    "net_rate",
-    "rate_mbps",
-    "eavesdropper_rate",
-    "secrecy_rate",
-    "nmse_db",
-    "angle_error_deg",
-    "angle_bound_deg",
-    "power_w",
-    "efficiency",
-    "ber_zf",
-    "ber_lmmse",
-    "ber_eavesdropper",
-    "dof_theory",
-    "dof_ceiling",
-    "seconds",
-)
-UNITS = {"efficiency": "Mbit/J"}
-
 
 def _shown(config: Config) -> list[str]:
-    """Of the columns that every run has, some matter only once their keys are set."""
-    off = {"net_rate": not config.block_symbols, "rate_mbps": not config.budget.is_on}
-    aim = config.optimizer and config.optimizer.metric
-    off |= {
-        name: config.system.tx.users == 1 and name not in (aim, config.detected_rate)
-        for name in ("sum_rate", "min_rate")
-    }
-    return [name for name in SHOWN if not off.get(name)]
+    return [name for name, metric in METRICS.items() if metric.printed and metric.printed(config)]
 
 
 def print_sweep(rows: list[dict[str, Any]], path: Path, members: list[sweep.Member]) -> None:
     shown = {name for member in members for name in _shown(member.config)} & rows[0].keys()
-    columns = [*members[0].swept, *(name for name in SHOWN if name in shown), "not_ok"]
+    columns = [*members[0].swept, *(name for name in METRICS if name in shown), "not_ok"]
     cells = [
         [f"{row[name]:.4g}" if isinstance(row[name], float) else str(row[name]) for name in columns]
         for row in rows
@@ -68,10 +36,13 @@ def print_run(overrides: list[str], config: Config, folder: Path) -> None:
     label, results = " ".join(each for each in overrides if short_name([each])), read_results(folder)
     summary = summarize(results)
     print(f"{label or 'defaults'}: {config.realizations} realizations in {folder}")
-    print(f"  {'':<20}{'mean':>10}   95% interval")
+    print(f"  {'':<20}{'mean':>10}   95% interval (rates are in bit/s/Hz)")
     for name in (name for name in _shown(config) if name in summary):
         mean, low, high = summary[name]
-        label = f"{name} ({UNITS[name]})" if name in UNITS else name
+        unit = METRICS[name].unit
+        label = (
+            f"{name} ({unit})" if unit not in ("", "s", RATE) and "_" not in name else name
+        )  # else it names its unit
         varies = high - low > 1e-9 * abs(mean)
         print(f"  {label:<20}{mean:>10.4g}" + (f"   {low:.4g} to {high:.4g}" if varies else ""))
     if (contents := contents_of(config)) and (unreached := contents.total - len(contents.places)):

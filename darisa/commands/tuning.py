@@ -6,8 +6,8 @@ from pathlib import Path
 from darisa.commands import hydra_cli, tables
 from darisa.config.overrides import short_name
 from darisa.config.schema import Config
-from darisa.figures.labels import LABELS
 from darisa.pipeline import sweep
+from darisa.results.columns import METRICS
 from darisa.results.run_folder import read_results
 from darisa.results.summary import summarize
 from darisa.support.errors import InputError, brief
@@ -54,7 +54,7 @@ def _aim(arguments: list[str]) -> tuple[str, str]:
         raise InputError(f"{direction}: needs -m and a sweeper, such as hydra/sweeper=optuna")
     if any(map(hydra_cli.LAUNCHER.match, arguments)):
         raise InputError("hydra/launcher: a sweeper's trials run one after another here, so leave this out")
-    if column not in LABELS and not re.fullmatch(r"(rate|eigenvalue)_\d+", column):
+    if column not in METRICS and not re.fullmatch(r"(rate|eigenvalue)_\d+", column):
         raise InputError(
             f"{direction}: should be a column of the results, such as net_rate, got {brief(column)}"
         )

@@ -45,6 +45,11 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
         pattern_of(array, config.band)
     if config.optimizer:
         config.optimizer.check()
+        if not config.optimizer.can_design_for(config.wiring):
+            raise InputError(
+                f"optimizer: {config.optimizer.name} takes each weight for its own element's response, so it "
+                f"cannot design for receiver={config.receiver.name}; scheme=random can measure that receiver"
+            )
     check_limits(config)
     warn_of_mismatches(config)
     return with_inputs(config)

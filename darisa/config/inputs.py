@@ -39,7 +39,7 @@ def is_unchanged(config: Config, name: str) -> bool:
 def with_inputs(config: Config) -> Config:
     """With the digests of its files as they are now. Refuses a file that differs from the digest it had."""
     found = input_digests(config.scenario.model_dump(mode="json"))
-    for function in filter(None, (choice.own_function() for choice in config.choices)):
+    for function in config.own_functions:
         found.pop(function, None)
         if not function.startswith(user_code.IN_MEMORY):
             found |= source_digests(function, user_code.find(function).sources)

@@ -2,7 +2,6 @@
 
 import re
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import yaml
@@ -12,27 +11,13 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from darisa.config.completing import validate
-from darisa.config.overrides import quoted
-from darisa.config.resources import CONF
+from darisa.config.overrides import search_path
+from darisa.config.resources import CONF, OWN_CONF, options_of
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import check_override, limited_loading
 from darisa.simulation.scenario import GROUPS
 from darisa.support.digests import file_digest
 from darisa.support.errors import InputError, brief
-
-OWN_CONF = Path("conf")
-
-
-def search_path() -> list[str]:
-    """The override that lets Hydra find options in the working folder's conf/, after those that ship."""
-    own = OWN_CONF.resolve()
-    if not own.is_dir() or own == CONF:
-        return []
-    return [f"hydra.searchpath=[{quoted(f'file://{own}')}]"]
-
-
-def _options(group: str) -> list[str]:
-    return sorted({path.stem for folder in (CONF, OWN_CONF) for path in (folder / group).glob("*.yaml")})
 
 
 @cache
@@ -84,8 +69,8 @@ def load(settings: dict[str, Any]) -> tuple[Config, set[str]]:
     """
     groups = sorted(key for key in settings if key.isidentifier() and (CONF / key).is_dir())
     for group in groups:
-        if not isinstance(settings[group], str) or settings[group] not in _options(group):
-            options = _options(group)
+        if not isinstance(settings[group], str) or settings[group] not in options_of(group):
+            options = options_of(group)
             raise InputError(f"{group}: should be one of {', '.join(options)}, got {brief(settings[group])}")
     choices = (*(f"{group}={settings[group]}" for group in groups), *search_path())
     own_files = tuple(file_digest(path) for group in groups for path in (OWN_CONF / group).glob("*.yaml"))

@@ -7,7 +7,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
-from darisa.config.schema import flatten
+from darisa.config.keys import flatten
+from darisa.config.resources import CONF, OWN_CONF
 from darisa.config.yaml_limits import check_override
 from darisa.support.credentials import hide_override
 from darisa.support.errors import InputError
@@ -44,6 +45,14 @@ def for_hydra(override: str, sweep: bool = False) -> str:
 
 def quoted(text: str) -> str:
     return QuotedString(text, Quote.single).with_quotes()
+
+
+def search_path() -> list[str]:
+    """The override that lets Hydra find options in the working folder's conf/, after those that ship."""
+    own = OWN_CONF.resolve()
+    if not own.is_dir() or own == CONF:
+        return []
+    return [f"hydra.searchpath=[{quoted(f'file://{own}')}]"]
 
 
 def split_overrides(text: str) -> list[str]:

@@ -2,17 +2,24 @@
 
 import subprocess
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE if (PACKAGE / "Snakefile").exists() else PACKAGE.parent
 CONF, EXAMPLE = ROOT / "conf", ROOT / "docs/example"
+OWN_CONF = Path("conf")  # the user's own options, in the working folder
+
+
+def options_of(group: str) -> list[str]:
+    """The names of a config group's options: those that ship, and the user's own."""
+    return sorted({path.stem for folder in (CONF, OWN_CONF) for path in (folder / group).glob("*.yaml")})
 
 
 @cache
 def code_version() -> str:
     """The package's version, with the commit when it runs from a git checkout."""
+    from importlib.metadata import version  # slow to import
+
     commit = ""
     if (ROOT / ".git").exists():
         try:

@@ -1,7 +1,6 @@
 """The typed config: a scenario, with where it goes and how its work is split."""
 
-import re
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
@@ -33,14 +32,3 @@ def batches(realizations: int, batch_size: int) -> list[range]:
     return [
         range(start, min(start + batch_size, realizations)) for start in range(0, realizations, batch_size)
     ]
-
-
-def flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested mappings as {dotted key: value}. A group's `name` is the choice of that group."""
-    flat = {}
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            flat.update(flatten(value, f"{prefix}{key}."))
-        else:
-            flat[re.sub(r"^(\w+)\.name$", r"\1", f"{prefix}{key}")] = value
-    return flat

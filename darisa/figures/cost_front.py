@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from darisa.figures.curves import SHORT, set_limits
-from darisa.figures.labels import metric_label
 from darisa.figures.layout import Sheet, joined
 from darisa.figures.legends import add_key
 from darisa.figures.style import Styles
 from darisa.figures.text import drawable
 from darisa.figures.verdicts import judged
-from darisa.results.pareto import LESS_IS_BETTER
+from darisa.results.columns import METRICS
 
 MOST_NAMED = 5
 LETTER = 0.045  # inches, in a design's name
@@ -56,7 +55,7 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles, inches: 
             minor_formatter=NullFormatter(),
         )
     axes.margins(x=0.06, y=0.15)
-    axes.set(xlabel=metric_label(cost, sheet), ylabel=metric_label(metric, sheet))
+    axes.set(xlabel=sheet.label(cost), ylabel=sheet.label(metric))
     set_limits(axes, sheet, cost, metric)
     axes.autoscale_view()
     across = (axes.transScale + axes.transLimits).transform(front[[cost, metric]].to_numpy(float))[:, 0]
@@ -64,7 +63,7 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles, inches: 
     longest = front["text"].map(lambda text: max(map(len, text.splitlines()), default=0))
     front["roomy"] = across * inches > LETTER * (longest + 2)
     for _, design in _worth_naming(front, metric).iterrows():
-        above = design["roomy"] != (metric in LESS_IS_BETTER)
+        above = design["roomy"] != METRICS[metric].less_is_better
         _name(axes, design["text"], (design[cost], design[metric]), design["roomy"], above)
 
 

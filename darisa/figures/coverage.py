@@ -9,7 +9,6 @@ from matplotlib.collections import EllipseCollection
 from scipy.spatial import KDTree
 
 from darisa.figures.curves import SHORT, set_limits
-from darisa.figures.labels import is_logarithmic, metric_label
 from darisa.figures.layout import Sheet
 from darisa.figures.legends import add_key
 from darisa.figures.places import STATION, UNREACHED
@@ -32,13 +31,11 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame) -> None:
     width = _spacing(pd.concat([links, unreached])[["x", "y"]].to_numpy())
     _discs(axes, unreached, width).set_facecolor(GREY)
     discs, values = _discs(axes, links, width), table.loc[table["metric"] == metric, "mean"]
-    logarithmic = is_logarithmic(metric, sheet) and (values > 0).all()
+    logarithmic = sheet.is_logarithmic(metric) and (values > 0).all()
     low, high = sheet.limits.get(metric, (None, None))
     discs.set(array=links["mean"].to_numpy(), cmap="viridis", norm="log" if logarithmic else "linear")
     discs.set_clim(values.min() if low is None else low, values.max() if high is None else high)
-    axes.figure.colorbar(
-        discs, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=drawable(metric_label(metric, sheet))
-    )
+    axes.figure.colorbar(discs, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=drawable(sheet.label(metric)))
     if len(stations):
         axes.plot(stations["x"], stations["y"], linestyle="", **TOWER)
         add_key(axes, "base station", **TOWER)

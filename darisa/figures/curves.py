@@ -7,13 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from darisa.figures.labels import SPECTRA, THEORIES, is_logarithmic, metric_label
 from darisa.figures.layout import Sheet
 from darisa.figures.legends import add_key
 from darisa.figures.style import Styles
 from darisa.figures.text import drawable, tick
 from darisa.figures.ticks import log_with_zero
 from darisa.figures.verdicts import break_even
+from darisa.results.columns import METRICS, SPECTRA
 
 SHORT: dict[str, Any] = {
     "marker": "o",
@@ -38,7 +38,7 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: Sty
     named = isinstance(places[0], str)
     table = table.assign(x=(table["x"].map(places.index) if named else table["x"]).astype(float))
     curves = table.groupby(["group", "curve"], sort=False)
-    theories = []
+    theory, theories = METRICS[metric].theory, []
     for number, ((group, curve), rows) in enumerate(curves):
         style = dict(styles[group, curve])
         line = rows[rows["metric"] == metric].sort_values("x")
@@ -53,7 +53,7 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: Sty
             line, style["linestyle"] = line.assign(x=line["x"] + CATEGORY_WIDTH * aside), ""
         elif len(line) >= 30 or len(runs) == 1 < len(places):  # or the swept key does not reach this curve
             style["marker"] = ""
-        logarithmic = is_logarithmic(metric, sheet) and not sheet.cdf
+        logarithmic = sheet.is_logarithmic(metric) and not sheet.cdf
         if logarithmic:
             line = _upper_bounds(axes, line, style, 0.06 * np.ptp(line["x"]) * aside * (not sheet.x_log))
         crossed = bool(group and curve)
@@ -62,10 +62,10 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: Sty
             _name_apart(axes, group, curve, style, sheet.joined)
         if metric == "channel_eigenvalues" and not sheet.baseline:
             _mark_counts(axes, line, rows, style["color"])
-        if sheet.theory and not sheet.cdf and metric in THEORIES:
-            theories.append((rows[rows["metric"] == THEORIES[metric][0]].sort_values("x"), style["color"]))
-    if theories:
-        _theories(axes, theories, sheet.joined, THEORIES[metric][1])
+        if sheet.theory and not sheet.cdf and theory:
+            theories.append((rows[rows["metric"] == theory].sort_values("x"), style["color"]))
+    if theory and theories:
+        _theories(axes, theories, sheet.joined, METRICS[theory].name)
     if sheet.break_even and (found := break_even(sheet, metric, table)):
         axes.plot(*found, linestyle="", zorder=4, **EVEN)
         add_key(axes, "break-even", **EVEN)
@@ -157,11 +157,11 @@ def _mark_counts(axes: Axes, line: pd.DataFrame, rows: pd.DataFrame, colour: Any
 
 
 def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
-    label = drawable(metric_label(metric, sheet))
+    label = drawable(sheet.label(metric))
     axes.set(xlabel=drawable(sheet.x_label), ylabel=label)
-    if is_logarithmic(metric, sheet) and sheet.cdf:
+    if sheet.is_logarithmic(metric) and sheet.cdf:
         log_with_zero(axes, np.array([x for line in axes.lines for x in np.ravel(line.get_xdata())]))
-    elif is_logarithmic(metric, sheet) and any(np.size(line.get_ydata()) for line in axes.lines):
+    elif sheet.is_logarithmic(metric) and any(np.size(line.get_ydata()) for line in axes.lines):
         axes.set(yscale="log")
     if sheet.cdf:
         axes.set(xlabel=label, ylabel="Share at or below", ylim=(0, 1))

@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from darisa.figures.curves import SHORT
-from darisa.figures.labels import is_logarithmic, metric_label
 from darisa.figures.layout import Sheet
 from darisa.figures.legends import add_key
 from darisa.figures.text import drawable, tick
@@ -17,7 +16,7 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame) -> None:
     """`sheet` has the points of one curve. `table` has those of all, which share the colour scale."""
     xs, ys = (list(dict.fromkeys(getattr(point, side) for point in sheet.points)) for side in "xy")
     table, first = table[table["metric"] == metric], sheet.points[0]
-    logarithmic = is_logarithmic(metric, sheet) and (table["mean"] > 0).any()
+    logarithmic = sheet.is_logarithmic(metric) and (table["mean"] > 0).any()
     scaled = table["mean"][table["mean"] > 0] if logarithmic else table["mean"]
     low, high = sheet.limits.get(metric, (None, None))
     own = table[(table["group"] == first.group) & (table["curve"] == first.curve)]
@@ -33,7 +32,7 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame) -> None:
         interpolation="none",
     )
     image.set_clim(scaled.min() if low is None else low, scaled.max() if high is None else high)
-    axes.figure.colorbar(image, ax=axes, label=drawable(metric_label(metric, sheet)))
+    axes.figure.colorbar(image, ax=axes, label=drawable(sheet.label(metric)))
     for column, row, value, short in zip(columns, rows, own["mean"], own["not_ok"], strict=True):
         if max(len(xs), len(ys)) <= MOST_NUMBERS:
             dark = np.ma.filled(np.less(image.norm(value), 0.6), False)

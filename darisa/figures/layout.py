@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 
+from darisa.results.columns import METRICS
 from darisa.support.validation import Settings
 
 COLUMN, PAGE = 3.5, 7.16  # inches: one and two columns of an IEEE journal
+CERTIFICATE = "certified bound"  # the point of a suite's case that is a bound, and no optimizer
 
 
 def joined(parts: Iterable[str]) -> str:
@@ -48,6 +50,16 @@ class Sheet(Settings):
     percentile: float | None
     limits: dict[str, tuple[float | None, float | None]]
     points: list[Point]
+
+    def label(self, metric: str) -> str:
+        """The axis label for what this panel draws of the metric, in one line or two."""
+        if self.share_of:
+            return f"{METRICS[metric].name}, as a share"
+        label = METRICS[metric].label + (f"\nminus that of {self.baseline}" if self.baseline else "")
+        return f"{label}, percentile {self.percentile:g}" if self.percentile else label
+
+    def is_logarithmic(self, metric: str) -> bool:
+        return METRICS[metric].logarithmic and not self.baseline
 
     def partner(self, point: Point) -> Point:
         """The point that `share_of` or `baseline` sets this one against, in its own group if it can."""

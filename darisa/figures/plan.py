@@ -6,12 +6,13 @@ from itertools import product
 from string import ascii_lowercase
 from typing import Any
 
+from darisa.config.keys import flatten
 from darisa.config.loading import load, unknown_key
-from darisa.config.schema import Config, flatten
+from darisa.config.schema import Config
 from darisa.config.sweeps import refuse_replaced_size, warn_of_idle_keys
 from darisa.figures import spec, suite, sweeps
-from darisa.figures.labels import CERTIFICATE, NEEDS
-from darisa.figures.layout import Layout, Point, Sheet
+from darisa.figures.layout import CERTIFICATE, Layout, Point, Sheet
+from darisa.results.columns import METRICS
 from darisa.support.digests import digest
 from darisa.support.errors import InputError
 
@@ -166,15 +167,10 @@ def _check_map(configs: list[Config]) -> None:
 
 def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
     """Some columns exist only on request. A curve without one is left out, but an empty plot is a mistake."""
-    settings = [flatten(config.model_dump()) for config in configs]
     for metric in (*panel.metrics, panel.cost):
-        needed = NEEDS.get(metric, {})
-        if not any(all(each.get(key) in values for key, values in needed.items()) for each in settings):
-            wanted = " and ".join(
-                key if isinstance(values, range) else f"{key}={'|'.join(map(str, values)).lower()}"
-                for key, values in needed.items()
-            )
-            raise InputError(f"metrics: {metric} needs {wanted}")
+        needs = METRICS[metric].needs
+        if not any(all(need.is_met(config) for need in needs) for config in configs):
+            raise InputError(f"metrics: {metric} needs {' and '.join(need.settings for need in needs)}")
 
 
 def _run_name(panel: str, group: str, curve: str, *places: Any) -> str:

@@ -6,10 +6,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from darisa.figures.curves import SHORT, set_limits
-from darisa.figures.labels import CERTIFICATE, LABELS, is_logarithmic
-from darisa.figures.layout import Sheet
+from darisa.figures.layout import CERTIFICATE, Sheet
 from darisa.figures.legends import add_key
 from darisa.figures.style import Styles
+from darisa.results.columns import METRICS
 
 # Open, as optimizers that tie would hide each other.
 END: dict[str, Any] = {"markersize": 5, "markerfacecolor": "none", "markeredgewidth": 1.1, "markevery": [-1]}
@@ -31,11 +31,11 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles) -> None:
             axes.plot(last["seconds"], last["mean"], linestyle="", **RING)
             add_key(axes, "solver fell short", **SHORT)
     (metric,) = sheet.metrics
-    axes.set(xlabel=LABELS["seconds"], ylabel=LABELS[metric])
+    axes.set(xlabel=METRICS["seconds"].label, ylabel=METRICS[metric].label)
     if len(table):
         axes.set(
             xscale="log",
-            yscale="log" if is_logarithmic(metric, sheet) and table["mean"].min() > 0 else "linear",
+            yscale="log" if sheet.is_logarithmic(metric) and table["mean"].min() > 0 else "linear",
         )
     axes.margins(0.08)
     set_limits(axes, sheet, "seconds", metric)

@@ -9,11 +9,11 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
+from darisa.config.keys import flatten
 from darisa.config.resources import CONF
-from darisa.config.schema import flatten
 from darisa.config.yaml_limits import read_yaml_text, yaml_fault
-from darisa.figures.labels import LABELS, SPECTRA
 from darisa.figures.layout import COLUMN, PAGE, joined
+from darisa.results.columns import METRICS, SPECTRA
 from darisa.support.errors import InputError
 from darisa.support.validation import Count, Flag, Number, Settings, Text
 
@@ -128,13 +128,13 @@ class Panel(Settings):
             raise ValueError("grid: plots one metric against another, its cost, and takes no x or cdf")
         if self.require and not self.grid:
             raise ValueError("require: needs a grid of designs")
-        if self.cost not in LABELS.keys() - SPECTRA:
+        if self.cost not in METRICS.keys() - SPECTRA:
             raise ValueError(f"cost: {self.cost!r} should be a metric, such as power_w")
         if self.y and (not self.x or set(self.y.keys) & set(self.x.keys)):
             raise ValueError("y: a heat map needs an x with another key")
         for metric in self.metrics:
-            if metric not in LABELS:
-                raise ValueError(f"metrics: {metric!r} should be one of {', '.join(LABELS)}")
+            if metric not in METRICS:
+                raise ValueError(f"metrics: {metric!r} should be one of {', '.join(METRICS)}")
             if metric in SPECTRA and (self.x or self.cdf or self.percentile or self.grid):
                 raise ValueError(
                     f"metrics: {metric} is drawn against its index, so it takes no x, cdf or percentile"
@@ -142,7 +142,7 @@ class Panel(Settings):
             if metric not in SPECTRA and not (self.x or self.cdf or self.grid or self.map or self.suite):
                 raise ValueError(f"metrics: {metric} needs an x")
         for name, (low, high) in self.limits.items():
-            if name not in ("x", "y", *LABELS):
+            if name not in ("x", "y", *METRICS):
                 raise ValueError(f"limits.{name}: should be x, y or a metric")
             if low is not None and high is not None and low >= high:
                 raise ValueError(f"limits.{name}: should be [low, high] with low < high")

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from darisa.figures.labels import CERTIFICATE
-from darisa.figures.layout import Layout, Sheet
-from darisa.results.pareto import LESS_IS_BETTER
+from darisa.figures.layout import CERTIFICATE, Layout, Sheet
+from darisa.results.columns import sign_of
 from darisa.results.run_folder import ITERATIONS, Results, read_config, read_iterations, read_results
 from darisa.results.summary import counted, failures, interval, shortfalls, summarize
 
@@ -41,9 +40,18 @@ class Standing(NamedTuple):
     message: str = ""
 
 
-def standings(layout: Layout) -> list[Standing]:
-    """Case by case, the best first."""
-    return [each for sheet in layout.sheets for each in _case(layout.suite or "", sheet)]
+def standings(layout: Layout) -> tuple[list[Standing], list[dict[str, Any]]]:
+    """The table's rows, case by case with the best first, and the points of quality against time."""
+    rows: list[Standing] = []
+    points: list[dict[str, Any]] = []
+    for sheet in layout.sheets:
+        finished, messages = _finishers(sheet)
+        objectives = {point.curve: _objective(Path(point.folder)) for point in sheet.points}
+        points += _time_rows(sheet, finished, objectives)
+        blank = Standing(layout.suite or "", sheet.title, "", sheet.metrics[0])
+        rows += _case(blank, finished, objectives)
+        rows += (blank._replace(optimizer=name, message=text) for name, text in messages.items())
+    return rows, points
 
 
 def _finishers(sheet: Sheet) -> tuple[dict[str, Results], dict[str, str]]:
@@ -60,15 +68,13 @@ def _finishers(sheet: Sheet) -> tuple[dict[str, Results], dict[str, str]]:
     return finished, messages
 
 
-def _case(suite: str, sheet: Sheet) -> Iterator[Standing]:
-    (metric,), (finished, messages) = sheet.metrics, _finishers(sheet)
-    certificate, sign = finished.pop(CERTIFICATE, None), -1 if metric in LESS_IS_BETTER else 1
-    means = {name: summarize(results)[metric] for name, results in finished.items()}
-    ranked = sorted(finished, key=lambda name: -sign * means[name].mean)
-    objectives = {point.curve: _objective(Path(point.folder)) for point in sheet.points}
+def _case(blank: Standing, finished: dict[str, Results], objectives: dict[str, str]) -> Iterator[Standing]:
+    metric, sign, certificate = blank.metric, sign_of(blank.metric), finished.get(CERTIFICATE)
+    means = {name: summarize(results)[metric] for name, results in finished.items() if name != CERTIFICATE}
+    ranked = sorted(means, key=lambda name: -sign * means[name].mean)
     for name in ranked:
         results = finished[name]
-        standing = Standing(suite, sheet.title, name, metric, *means[name])._replace(
+        standing = Standing(blank.suite, blank.case, name, metric, *means[name])._replace(
             realizations=len(results[metric]),
             seconds=float(results["seconds"].mean()),
             gap=float(_paired(certificate["capacity_bound"], results[metric]).mean()) if certificate else NAN,
@@ -83,7 +89,6 @@ def _case(suite: str, sheet: Sheet) -> Iterator[Standing]:
                 best_other=rival, difference=mean, difference_low=low, difference_high=high, wins=wins
             )
         yield standing
-    yield from (Standing(suite, sheet.title, name, metric, message=text) for name, text in messages.items())
 
 
 def _objective(folder: Path) -> str:
@@ -96,19 +101,20 @@ def _paired(values: np.ndarray, others: np.ndarray) -> np.ndarray:
     return values[: len(others)] - others[: len(values)]
 
 
-def time_rows(layout: Layout) -> Iterator[dict[str, Any]]:
-    """What the figure shows: each optimizer's mean at its mean time, after any curve of a generator."""
-    for sheet in layout.sheets:
-        (metric,), finished = sheet.metrics, _finishers(sheet)[0]
-        for point in (each for each in sheet.points if each.curve in finished):
-            results, folder = finished[point.curve], Path(point.folder)
-            seconds, mean = results["seconds"].mean(), counted(metric, results).mean()
-            if point.curve == CERTIFICATE:
-                seconds, mean = NAN, results["capacity_bound"].mean()
-            curve = _mean_curve(folder, seconds) if _objective(folder) == metric else []
-            names, short = {"case": sheet.title, "optimizer": point.curve}, sum(shortfalls(results).values())
-            for time, value in (*curve, (seconds, mean)):
-                yield names | {"seconds": float(time), "mean": float(value), "not_ok": short}
+def _time_rows(
+    sheet: Sheet, finished: dict[str, Results], objectives: dict[str, str]
+) -> Iterator[dict[str, Any]]:
+    """Each optimizer's mean at its mean time, after the convergence curve of a generator."""
+    (metric,) = sheet.metrics
+    for point in (each for each in sheet.points if each.curve in finished):
+        results = finished[point.curve]
+        seconds, mean = results["seconds"].mean(), counted(metric, results).mean()
+        if point.curve == CERTIFICATE:
+            seconds, mean = NAN, results["capacity_bound"].mean()
+        curve = _mean_curve(Path(point.folder), seconds) if objectives[point.curve] == metric else []
+        names, short = {"case": sheet.title, "optimizer": point.curve}, sum(shortfalls(results).values())
+        for time, value in (*curve, (seconds, mean)):
+            yield names | {"seconds": float(time), "mean": float(value), "not_ok": short}
 
 
 def _mean_curve(folder: Path, until: float) -> list[tuple[float, float]]:

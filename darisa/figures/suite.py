@@ -2,8 +2,9 @@
 
 from typing import Any, get_args
 
+from darisa.config.keys import flatten
 from darisa.config.resources import EXAMPLE
-from darisa.config.schema import Config, flatten
+from darisa.config.schema import Config
 from darisa.figures.spec import Figure, Panel
 from darisa.model.impairments import Impairments
 from darisa.solvers.goal import Metric

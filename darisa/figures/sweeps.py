@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
-from darisa.config.schema import flatten
+from darisa.config.keys import flatten
 from darisa.figures.layout import Point
 from darisa.figures.spec import Axis, Panel
 from darisa.results.pareto import is_edge

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from darisa.figures.labels import SPECTRA, THEORIES
 from darisa.figures.layout import Layout, Point, Sheet
 from darisa.figures.places import map_values
+from darisa.results.columns import METRICS, SPECTRA
 from darisa.results.run_folder import Results, read_results
 from darisa.results.summary import (
     Interval,
@@ -109,7 +109,7 @@ def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str,
         summary = {name: interval(counted(name, results)) for name in sheet.metrics if name in results}
     else:
         summary = summarize(results)
-    theories = [THEORIES[each][0] for each in sheet.metrics if each in THEORIES] or ["dof_theory"]
+    theories = [theory for each in sheet.metrics if (theory := METRICS[each].theory)] or ["dof_theory"]
     extra = theories if sheet.theory else []
     if "channel_eigenvalues" in sheet.metrics:
         extra += ["channel_dof_theory", "channel_dof"]

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from darisa.figures.labels import LABELS, metric_label
 from darisa.figures.layout import Layout, Sheet, joined
 from darisa.figures.markup import latex, latex_file, markdown, pipe_table, tabular
 from darisa.figures.standings import Standing
 from darisa.figures.text import wrapped
+from darisa.results.columns import METRICS
 
 MOST_COLUMNS, MOST_ROWS = 5, 40  # of one tabular, so that it fits a page
 HEADING = 18  # letters in a line of a column's title
@@ -36,7 +36,7 @@ def figure_latex(layout: Layout, rows: list[dict[str, Any]]) -> str:
 def _tabulars(sheet: Sheet, metric: str, table: pd.DataFrame) -> Iterator[str]:
     cells = {joined(key): _cells(sheet, rows) for key, rows in table.groupby(["group", "curve"], sort=False)}
     places, curves = list(dict.fromkeys(place for each in cells.values() for place in each)), list(cells)
-    title = ": ".join(filter(None, (sheet.title, metric_label(metric, sheet))))
+    title = ": ".join(filter(None, (sheet.title, sheet.label(metric))))
     title = latex(f"({sheet.name}) {title}" if sheet.name else title)
     for left in range(0, len(curves), MOST_COLUMNS):
         shown = curves[left : left + MOST_COLUMNS]
@@ -121,7 +121,7 @@ def _standing_cells(row: Standing) -> list[str]:
 
 
 def _caption(rows: list[Standing]) -> str:
-    labels = " and ".join(dict.fromkeys(LABELS[row.metric] for row in rows))
+    labels = " and ".join(dict.fromkeys(METRICS[row.metric].label for row in rows))
     return (
         f"{rows[0].suite}. {labels}. The difference is from the best other optimizer, paired by realization; "
         "wins are the realizations in which it beats that one. The gap is to the certified bound."

@@ -8,7 +8,8 @@ import pandas as pd
 
 from darisa.figures.layout import Layout, Sheet, joined
 from darisa.figures.places import unreached_share
-from darisa.results.pareto import LESS_IS_BETTER, edge_warning, first_to_meet, judge
+from darisa.results.columns import METRICS
+from darisa.results.pareto import edge_warning, first_to_meet, judge
 
 DESIGN = ["group", "curve", "x"]
 
@@ -49,7 +50,7 @@ def conclude(layout: Layout, rows: list[dict[str, Any]]) -> tuple[list[str], lis
 
 def _cheapest_answer(sheet: Sheet, designs: pd.DataFrame, require: float) -> str:
     metric, cost = sheet.metrics[0], sheet.cost
-    sign, hopeful = ("≤", "low") if metric in LESS_IS_BETTER else ("≥", "high")
+    sign, hopeful = ("≤", "low") if METRICS[metric].less_is_better else ("≥", "high")
     wanted, place = f"{metric} {sign} {require:g}", first_to_meet(designs[metric], metric, require)
     if place is None:
         return f"No design has {wanted}; the best has {designs[metric][designs['front']].iloc[-1]:.3g}."

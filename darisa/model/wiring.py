@@ -47,9 +47,21 @@ class Wiring:
             return np.array([rng.choice(inputs, chains, replace=False) for _ in range(count)])
         return random_phases(rng, (count, chains, inputs))
 
-    def weights(self, settings: np.ndarray, element: Element) -> np.ndarray:
-        """(..., chains, inputs), complex."""
-        return one_hot(settings, self.shape[1]) if self.selects else element.weights(settings)
+    def weights(self, settings: np.ndarray, element: Element, errors: np.ndarray | None = None) -> np.ndarray:
+        """The complex weights, (..., RF chains, inputs), for these settings and phase `errors` in radians.
+
+        Data, pilots, exports and pictures all get their weights here, so a new network overrides only this.
+        """
+        if self.selects:
+            return one_hot(settings, self.shape[1])
+        return (
+            element.weights(settings) if errors is None else element.weights(settings) * np.exp(1j * errors)
+        )
+
+    @property
+    def has_independent_weights(self) -> bool:
+        """Whether each weight is its own element's response, as the optimizers take it to be."""
+        return type(self).weights is Wiring.weights
 
     def on_surface(self, weights: np.ndarray, elements: int) -> np.ndarray:
         """What each chain takes of each of the E `elements`, (chains, E), from one slot's weights."""

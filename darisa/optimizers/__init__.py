@@ -5,6 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from darisa.model.system import Memory, Sizes
+from darisa.model.wiring import Wiring
 from darisa.solvers.goal import Goal, Metric
 from darisa.solvers.problem import Problem, Solution, Start
 from darisa.solvers.selection import select
@@ -34,6 +35,10 @@ class Optimizer(Choice):
         aim = self.goal(problem)
         selected = select(problem, aim, rng, start and start.phases)
         return Solution(selected, aim.status(problem, selected) if aim.promised else "ok")
+
+    def can_design_for(self, wiring: Wiring) -> bool:
+        """Whether its model of the weights is that of this receiver."""
+        return wiring.has_independent_weights
 
     def goal(self, problem: Problem) -> Goal:
         return Goal.of(self.metric, problem)

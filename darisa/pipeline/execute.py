@@ -11,8 +11,8 @@ from darisa.pipeline.stages import Work
 from darisa.support.digests import KNOWN, input_digests
 from darisa.support.errors import InputError
 from darisa.support.files import read_json
-from darisa.support.garbage import collect_seldom
 from darisa.support.messages import plain_errors
+from darisa.support.processes import collect_garbage_rarely
 
 
 def execute(job: Path) -> None:
@@ -57,6 +57,6 @@ def _reuse(folder: Path) -> bool:
 
 
 if __name__ == "__main__":
-    collect_seldom()
+    collect_garbage_rarely()
     with plain_errors():
         execute(Path(sys.argv[1]))

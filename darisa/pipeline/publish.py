@@ -16,8 +16,8 @@ from darisa.pipeline.jobs import DATA
 from darisa.pipeline.seals import PROVISIONAL
 from darisa.support.digests import digest
 from darisa.support.files import atomic, read_json, write_json
-from darisa.support.garbage import collect_seldom
 from darisa.support.messages import note, plain_errors, warn
+from darisa.support.processes import collect_garbage_rarely
 from darisa.tracking import store
 from darisa.tracking.queue import track
 from darisa.tracking.runs import Entry
@@ -96,6 +96,6 @@ def _copy(file: Path) -> None:
 
 
 if __name__ == "__main__":
-    collect_seldom()
+    collect_garbage_rarely()
     with plain_errors():
         publish(Path(sys.argv[1]))

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
+from contextlib import closing
 from itertools import zip_longest
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from filelock import FileLock
 
 from darisa.config.limits import check_disk
 from darisa.config.schema import Config, batches
-from darisa.pipeline.crew import Crew
+from darisa.pipeline.runner import Runner
 from darisa.pipeline.stages import designs
 from darisa.pipeline.tasks import run_task
 from darisa.results import run_folder
@@ -62,32 +63,32 @@ def _is_whole(folder: Path) -> bool:
 
 def run(config: Config) -> Path:
     """Write the run's folder, unless it is there already, and return it."""
-    with Crew([config]) as crew:
-        return run_with(crew, 0)
+    with closing(Runner([config])) as runner:
+        return run_with(runner, 0)
 
 
-def run_with(crew: Crew, number: int) -> Path:
-    """`run`, for one of a crew's configs."""
-    config = crew.configs[number]
+def run_with(runner: Runner, number: int) -> Path:
+    """`run`, for one of a runner's configs."""
+    config = runner.configs[number]
     key, folder = run_task(config).digest, destination(config)
     with FileLock(STATE / "locks" / digest(str(folder.resolve()))):
         if not (was_run(config) and _is_whole(folder)):
             folder.mkdir(parents=True, exist_ok=True)
             checkpoints = STATE / "checkpoints" / digest([key, str(folder)])
-            run_folder.write(folder, config, key, _realizations(crew, number, checkpoints))
+            run_folder.write(folder, config, key, _realizations(runner, number, checkpoints))
             shutil.rmtree(checkpoints)
     return folder
 
 
-def _realizations(crew: Crew, number: int, checkpoints: Path) -> Iterator[Measured]:
+def _realizations(runner: Runner, number: int, checkpoints: Path) -> Iterator[Measured]:
     """Each batch's designs are kept on disk, so that an interrupted run resumes."""
-    config = crew.configs[number]
+    config = runner.configs[number]
     with progress(config.scheme.name, config.realizations) as bar:
         for batch in batches(config.realizations, config.batch_size):
             path = checkpoints / f"{batch.start}-{batch.stop}.npz"
             kept, made = _checkpoint(path), []
             for index, earlier in zip_longest(batch, kept):
-                chosen, measured = crew.realize(number, index, earlier)
+                chosen, measured = runner.realize(number, index, earlier)
                 made.append(chosen)
                 yield measured
                 bar.update()

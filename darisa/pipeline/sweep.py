@@ -1,13 +1,14 @@
 """Several runs with folders, for the command line and the API alike: run, track, and tabulate."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from darisa.config.schema import Config
 from darisa.config.sweeps import refuse_replaced_size, warn_of_idle_keys
 from darisa.pipeline import single
-from darisa.pipeline.crew import Crew
+from darisa.pipeline.runner import Runner
 from darisa.results.run_folder import describe, read_results
 from darisa.results.summary import flat_summary
 from darisa.support.digests import digest
@@ -41,10 +42,10 @@ def prepare(members: list[Member]) -> None:
 def run_all(members: list[Member]) -> Iterator[Path]:
     """Yields each run's folder, and tracks it once the caller has had it."""
     configs = [member.config for member in members]
-    finished = frozenset(number for number, config in enumerate(configs) if single.was_run(config))
-    with Crew(configs, finished) as crew:
+    finished = {number for number, config in enumerate(configs) if single.was_run(config)}
+    with closing(Runner(configs, finished)) as runner:
         for number, (config, name, _) in enumerate(members):
-            folder = single.run_with(crew, number)
+            folder = single.run_with(runner, number)
             yield folder
             entry = Entry(key=describe(folder)["digest"], name=name or config.scheme.name, folder=str(folder))
             track(config.tracking, entry)

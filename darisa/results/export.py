@@ -84,11 +84,8 @@ def _wirings(config: Config) -> dict[str, Wiring]:
 def _entries(wiring: Wiring, settings: np.ndarray) -> Iterator[tuple[int, int, int, float]]:
     """The slot, chain, input and phase of each element in use. A selected one is not shifted."""
     for place, value in np.ndenumerate(settings):
-        yield (
-            (place[0], place[1], int(value), 0.0)
-            if wiring.selects
-            else (place[0], place[1], place[2], float(value))
-        )
+        element, phase = (int(value), 0.0) if wiring.selects else (place[2], float(value))
+        yield place[0], place[1], element, phase
 
 
 def _response(weight: complex) -> dict[str, float]:
@@ -109,7 +106,7 @@ def _write_mat(
         if side in codes:
             content[f"{side}_codes"] = np.moveaxis(codes[side], 0, -1).astype(np.uint32)
     if not config.element.is_ideal:
-        weights = config.element.weights(content["rx_phases"])
+        weights = np.moveaxis(config.wiring.weights(phases["rx"], config.element), 0, -1)
         content |= {"rx_amplitudes": np.abs(weights), "rx_true_phases": np.angle(weights) % (2 * np.pi)}
         if 0 < content["bits"] <= 12:
             content["rx_states"] = config.element.by_code(content["bits"])

@@ -5,19 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from darisa.results.columns import sign_of
 from darisa.support.errors import InputError
 
 DESIGN_ID = "design_id"  # the last column of a sweep's table
-LESS_IS_BETTER = (
-    "power_w",
-    "seconds",
-    "nmse_db",
-    "ber_zf",
-    "ber_lmmse",
-    "angle_error_deg",
-    "angle_bound_deg",
-    "eavesdropper_rate",
-)
 
 
 def design_means(table: pd.DataFrame, keys: list[str], columns: list[str]) -> pd.DataFrame:
@@ -40,21 +31,17 @@ def judge(designs: pd.DataFrame, metric: str, cost: str, requirements: Sequence[
     A design is on the front if no other is as good in both and better in one.
     """
     designs = designs.dropna(subset=[metric, cost])
-    designs = designs.sort_values([cost, metric], ascending=[True, _sign(metric) < 0], ignore_index=True)
-    merit, price = _sign(metric) * designs[metric].to_numpy(float), designs[cost].to_numpy(float)
+    designs = designs.sort_values([cost, metric], ascending=[True, sign_of(metric) < 0], ignore_index=True)
+    merit, price = sign_of(metric) * designs[metric].to_numpy(float), designs[cost].to_numpy(float)
     as_good = (merit >= merit[:, None]) & (price <= price[:, None])
     front = ~(as_good & ~as_good.T).any(axis=1)
     winners = [first_to_meet(designs[metric], metric, each) for each in requirements]
     return designs.assign(front=front, cheapest=designs.index.isin(winners))
 
 
-def _sign(metric: str) -> int:
-    return -1 if metric in LESS_IS_BETTER else 1
-
-
 def first_to_meet(values: pd.Series, metric: str, require: float) -> int | None:
     """The row of the first of these values of `metric` that is good enough."""
-    meets = _sign(metric) * values >= _sign(metric) * require
+    meets = sign_of(metric) * values >= sign_of(metric) * require
     return int(meets.idxmax()) if meets.any() else None
 
 

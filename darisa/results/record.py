@@ -18,7 +18,6 @@ from darisa.schemes import Design
 from darisa.simulation.draw import Source
 from darisa.simulation.drawing import Drawing
 from darisa.simulation.measure import Measured, measure
-from darisa.simulation.realization import Simulation
 from darisa.simulation.scenario import Scenario
 from darisa.support.errors import InputError, brief
 from darisa.support.messages import warn_once
@@ -135,15 +134,14 @@ def realization_index(realization: Any, count: int) -> int:
     return int(realization)
 
 
-def gathered(config: Config, simulation: Simulation, realizations: Iterable[Measured]) -> Run:
+def gathered(config: Config, realizations: Iterable[Measured]) -> Run:
     rows, rx, tx, steps = [], [], [], []
     for row, arrays, iterations in realizations:
         rows.append(row)
         rx.append(arrays[config.receiver.stored_as])
         tx.append(arrays["tx"])
         steps += run_folder.iteration_rows(row, iterations)
-    draw = simulation.draw if config.channel.own_function() else None  # any other would hold files open
-    return _run(config, pd.DataFrame(rows), np.array(rx), np.array(tx), steps, None, draw)
+    return _run(config, pd.DataFrame(rows), np.array(rx), np.array(tx), steps, None, trusted=True)
 
 
 def stored(folder: Path, trusted: bool = False) -> Run:
@@ -155,8 +153,7 @@ def stored(folder: Path, trusted: bool = False) -> Run:
         steps = run_folder.read_iterations(folder)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
-    draw = Simulation(config).draw if trusted and config.channel.own_function() else None
-    return _run(config, table, phases["rx"], phases["tx"], steps, folder.absolute(), draw)
+    return _run(config, table, phases["rx"], phases["tx"], steps, folder.absolute(), trusted)
 
 
 def _run(
@@ -166,8 +163,10 @@ def _run(
     tx: np.ndarray,
     steps: list[Any],
     folder: Path | None,
-    draw: Source | None,
+    trusted: bool,
 ) -> Run:
+    # Only a custom channel keeps its source, since any other would hold files open.
+    draw = Source(Drawing.of(config)) if trusted and config.channel.own_function() else None
     phases, selected = (None, rx) if config.wiring.selects else (rx, None)
     iterations = pd.DataFrame(steps, columns=list(run_folder.ITERATIONS)) if steps else None
     return Run(table, phases, tx, config.model_dump(mode="json"), folder, draw, selected, iterations)

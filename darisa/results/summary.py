@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import bdtr, betaincinv, stdtrit
 
+from darisa.results.columns import METRICS
 from darisa.results.run_folder import Results
 from darisa.solvers.problem import FAILED
 
@@ -55,7 +56,7 @@ def summarize(results: Results) -> dict[str, Interval]:
         if not re.fullmatch(r"realization|status|link(_\d+)?|[xy]_m|(true|found)_[xy]_\d+", column)
     )
     summary = {column: interval(counted(column, results), limits(column, results)) for column in numeric}
-    for column in summary.keys() & {"ber_zf", "ber_lmmse", "ber_eavesdropper"}:
+    for column in summary.keys() & {name for name, metric in METRICS.items() if metric.is_error_rate}:
         summary[column] = _error_rate(summary[column], int(results["link_bits"].sum()))
     return summary
 

@@ -11,14 +11,14 @@ from darisa.model.rates import whitening
 from darisa.model.sampling import complex_normal
 from darisa.model.waveform import Waveform
 from darisa.schemes import Design
-from darisa.simulation.reception import Reception
+from darisa.simulation.reception import Reception, receive
 from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import stream
 
 
 def waveforms(reception: Reception) -> tuple[Waveform, Waveform | None]:
     """The signal's, and the interferers'."""
-    hardware = reception.wiring, reception.weights, reception.scenario.settled_share
+    hardware = reception.scenario.wiring, reception.weights, reception.scenario.settled_share
     signal = Waveform(reception.heard, *hardware)
     if reception.interferers is None:
         return signal, None
@@ -46,13 +46,13 @@ def bit_check(reception: Reception, rng: np.random.Generator) -> dict[str, float
 
 def bit_errors(scenario: Scenario, index: int, channel: Channel, chosen: Design) -> dict[str, float]:
     """The symbols are shared among the instants, over each of which the channel holds still."""
+    if not scenario.link.modulation:
+        return {}
     rng, count = stream(scenario.seed, index, "link"), scenario.band.subcarriers
     instants = scenario.motion.instants if scenario.motion.is_on and scenario.motion.hold_ms else 1
     shorter = scenario.link.model_copy(update={"symbols": ceil(scenario.link.symbols / instants)})
     each = scenario.model_copy(update={"link": shorter})
     parts = (channel.part(slice(start * count, (start + 1) * count)) for start in range(instants))
-    found = [
-        bit_check(Reception(each, index, part, chosen.rx_phases, chosen.tx_phases), rng) for part in parts
-    ]
+    found = [bit_check(receive(each, index, part, chosen.rx_phases, chosen.tx_phases), rng) for part in parts]
     means = {name: fmean(one[name] for one in found) for name in found[0]}
     return means | {"link_bits": sum(one["link_bits"] for one in found)}

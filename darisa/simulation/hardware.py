@@ -25,12 +25,10 @@ def actuate(
 
     Its stuck elements and transmit errors are always the same. `errors_rng` draws new receive errors.
     """
-    impairments = scenario.impairments
-    if not (impairments.phase_error_deg or impairments.stuck_fraction):
-        return scenario.wiring.weights(rx_phases, scenario.element), tx_phases
-    rng = stream(scenario.seed, index, "hardware")
-    tx_phases = np.add(*realize(tx_phases, impairments, scenario.system.tx.phases == "agile", rng))
-    if not scenario.receiver.has_phases:
-        return scenario.wiring.weights(rx_phases, scenario.element), tx_phases
-    followed, errors = realize(rx_phases, impairments, True, rng, errors_rng)
-    return scenario.element.weights(followed) * np.exp(1j * errors), tx_phases
+    impairments, errors = scenario.impairments, None
+    if impairments.phase_error_deg or impairments.stuck_fraction:
+        rng = stream(scenario.seed, index, "hardware")
+        tx_phases = np.add(*realize(tx_phases, impairments, scenario.system.tx.phases == "agile", rng))
+        if scenario.receiver.has_phases:
+            rx_phases, errors = realize(rx_phases, impairments, True, rng, errors_rng)
+    return scenario.wiring.weights(rx_phases, scenario.element, errors), tx_phases

@@ -1,5 +1,6 @@
 """Step 4: score a design on the true channel, as the hardware realizes it."""
 
+from dataclasses import replace
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from darisa.simulation import secrecy
 from darisa.simulation.bit_check import bit_errors
 from darisa.simulation.coupling import couple
 from darisa.simulation.draw import Source
-from darisa.simulation.reception import Reception
+from darisa.simulation.reception import Reception, receive
 from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import preset_phases, stream
 
@@ -56,41 +57,43 @@ def measure(
         assert source
         saved, propagation = source.in_motion(index, scenario.motion)
     channel = couple(propagation, scenario.impairments, system, scenario.band)
-    got = Reception(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
+    got = receive(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
     if scrambler:
-        errors = secrecy.scramble(got, channel, scrambler)
+        got, errors = secrecy.scramble(got, channel, scrambler)
+        chosen = replace(chosen, status=scrambler.status)
     else:
-        errors = bit_errors(scenario, index, channel, chosen) if scenario.link.modulation else {}
-    scores = score(got.blocks, got.composite, system.agility, scenario.settled_snr_db, got.whitened)
-    blocks, users = middle(got.blocks, 3), user_scores(got.whitened, got.stream_snr, system.tx.users)
-    costs = _costs(scenario, (scores | users)[scenario.detected_rate])
-    powers = metrics.eigenvalues(got.composite).mean(axis=0).tolist()
-    row: dict[str, Any] = {
-        "realization": index,
-        **{name: scores.pop(name) for name in ("edof", "gain_db", "capacity")},
-        "dof_theory": dof.dof_theory(blocks, channel.dof),
-        "dof_ceiling": scores.pop("dof_ceiling"),
-        "seconds": chosen.seconds,
-        "status": scrambler.status if scrambler else chosen.status,
-        "rank": dof.composite_rank(middle(got.composite, 2), blocks),
-        **scores,
-        "capacity_random": _random_capacity(scenario, index, channel),
-        **chosen.details,
-        **errors,
-        **{f"eigenvalue_{n}": power for n, power in enumerate(powers, 1)},
-        **users,
-        **costs,
-        **_whereabouts(channel),
-    }
-    if scenario.eavesdropper.antennas:
-        row |= secrecy.overhear(
-            scenario, index, secrecy.eavesdroppers_channel(scenario, index), chosen, scrambler
-        )
-        row["secrecy_rate"] = max(row["capacity"] - row["eavesdropper_rate"], 0.0)
+        errors = bit_errors(scenario, index, channel, chosen)
+    # Each feature adds its columns, in the order of results.csv.
+    row: dict[str, Any] = {"realization": index} | _main_columns(got, channel, chosen)
+    row["capacity_random"] = _random_capacity(scenario, index, channel)
+    row |= chosen.details | errors | _eigenvalue_columns(got)
+    row |= user_scores(got.whitened, got.stream_snr, system.tx.users)
+    row |= _costs(scenario, row[scenario.detected_rate])
+    row |= _whereabouts(channel)
+    row |= secrecy.overhear(scenario, index, chosen, scrambler, row["capacity"])
     arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
     if scenario.save_channel:
         arrays["channel"] = couple(saved, scenario.impairments, system, scenario.band).matrix()
     return Measured(row, arrays, chosen.iterations)
+
+
+def _main_columns(got: Reception, channel: Channel, chosen: Design) -> dict[str, Any]:
+    scenario, blocks = got.scenario, middle(got.blocks, 3)
+    scores = score(got.blocks, got.composite, scenario.system.agility, scenario.settled_snr_db, got.whitened)
+    return {
+        **{name: scores.pop(name) for name in ("edof", "gain_db", "capacity")},
+        "dof_theory": dof.dof_theory(blocks, channel.dof),
+        "dof_ceiling": scores.pop("dof_ceiling"),
+        "seconds": chosen.seconds,
+        "status": chosen.status,
+        "rank": dof.composite_rank(middle(got.composite, 2), blocks),
+        **scores,
+    }
+
+
+def _eigenvalue_columns(got: Reception) -> dict[str, float]:
+    powers = metrics.eigenvalues(got.composite).mean(axis=0).tolist()
+    return {f"eigenvalue_{number}": power for number, power in enumerate(powers, 1)}
 
 
 def _whereabouts(channel: Channel) -> dict[str, float]:
@@ -116,5 +119,5 @@ def _random_capacity(scenario: Scenario, index: int, channel: Channel) -> float:
     """What `scheme=random` gets on this realization: the least that a design should beat."""
     system, baseline = scenario.system, scenario.model_copy(update={"receiver": scenario.receiver.baseline()})
     rx_phases = baseline.wiring.random_settings(stream(scenario.seed, index, "random"), system.agility)
-    got = Reception(baseline, index, channel, rx_phases, preset_phases(scenario.seed, system, index))
+    got = receive(baseline, index, channel, rx_phases, preset_phases(scenario.seed, system, index))
     return fmean(rates.capacities(got.whitened, got.stream_snr))

@@ -71,6 +71,11 @@ class Scenario(Settings):
         return [getattr(self, group) for group in GROUPS if getattr(self, group)]
 
     @property
+    def own_functions(self) -> list[str]:
+        """The names of the user's functions that the run calls."""
+        return [name for choice in self.choices if (name := choice.own_function())]
+
+    @property
     def wiring(self) -> Wiring:
         return self.receiver.wiring(self.system.rx.count, self.system.rx.total)
 

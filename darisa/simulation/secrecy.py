@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -91,17 +92,16 @@ class Listener:
         return in_parts
 
 
-def scramble(got: Reception, channel: Channel, scrambler: Scrambler) -> dict[str, float]:
-    """Make `got` what the receiver has over the symbols, with their spread as noise. Returns bit errors."""
-    matrix, link = got.wiring.looks(got.weights, _layers(channel)), got.scenario.link
+def scramble(got: Reception, channel: Channel, scrambler: Scrambler) -> tuple[Reception, dict[str, float]]:
+    """The mean reception over the scrambled symbols, whose spread is noise, and any bit error columns."""
+    matrix, link = got.scenario.wiring.looks(got.weights, _layers(channel)), got.scenario.link
     receiver = Listener(matrix, got.stream_snr, scrambler, got.interference)
-    got.composite, got.whitened = receiver.mean, receiver.whitened
+    mean = replace(got, composite=receiver.mean, whitened=receiver.whitened)
     if not link.modulation:
-        return {}
+        return mean, {}
     rng = stream(got.scenario.seed, scrambler.index, "link")
-    return bit_error_rates(
-        got.whitened, got.stream_snr, link.modulation, link.symbols, rng, receiver.send(rng)
-    )
+    send = receiver.send(rng)
+    return mean, bit_error_rates(mean.whitened, mean.stream_snr, link.modulation, link.symbols, rng, send)
 
 
 @lru_cache(maxsize=1)
@@ -126,9 +126,12 @@ def eavesdroppers_channel(scenario: Scenario, index: int) -> np.ndarray:
 
 
 def overhear(
-    scenario: Scenario, index: int, matrix: np.ndarray, chosen: Design, scrambler: Scrambler | None
+    scenario: Scenario, index: int, chosen: Design, scrambler: Scrambler | None, capacity: float
 ) -> dict[str, float]:
-    """The eavesdropper's rate and bit errors on its channel `matrix`. It samples every slot."""
+    """The eavesdropper's columns, if there is one, beside a receiver of this `capacity`."""
+    if not scenario.eavesdropper.antennas:
+        return {}
+    matrix = eavesdroppers_channel(scenario, index)
     snr_db, link, streams = scenario.eavesdropper.snr_db, scenario.link, scenario.system.tx.count
     snr = metrics.per_stream(scenario.snr_db if snr_db is None else snr_db, 1, streams)
     rng, send = stream(scenario.seed, index, "overheard"), None
@@ -142,4 +145,4 @@ def overhear(
     if link.modulation:
         errors = bit_error_rates(whitened, snr, link.modulation, link.symbols, rng, send)
         columns["ber_eavesdropper"] = errors["ber_lmmse"]
-    return columns
+    return columns | {"secrecy_rate": max(capacity - columns["eavesdropper_rate"], 0.0)}

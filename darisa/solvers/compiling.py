@@ -1,16 +1,20 @@
 """Compile a kernel once, however many processes want it, and whatever state its cache is in."""
 
+import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from functools import partial
+from multiprocessing import parent_process
 from pathlib import Path
 from typing import Any
 
 import numba
-from filelock import FileLock
+from filelock import FileLock, Timeout
+from numba.core.event import Listener, install_listener
 
 from darisa.support.digests import digest, file_digest
 from darisa.support.files import spare_cache
-from darisa.support.messages import warn
+from darisa.support.messages import NOTE, PATIENCE, warn
 from darisa.support.python_imports import imported_sources
 
 # Vectorized sums; NaN and infinity keep their meaning.
@@ -26,6 +30,34 @@ KERNEL: dict[str, Any] = LOOSE | {"cache": True, "no_cfunc_wrapper": True}
 ROOT = Path(__file__).parents[2]
 
 
+class _Announcer(Listener):
+    """Prints one line if numba finds nothing in its cache, and starts to compile this kernel."""
+
+    def __init__(self, kernel: Any, name: str) -> None:
+        self.kernel, self.name = kernel, name.replace("_", " ")
+
+    def on_start(self, event: Any) -> None:
+        if event.data["dispatcher"] is self.kernel:
+            _announce(f"compiling the solver's {self.name}; this is done once, and can take a minute")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+def _announce(message: str) -> None:
+    """A worker's output is relayed only with its result, so it writes to the real error stream instead."""
+    print(NOTE + message, file=sys.__stderr__ if parent_process() else sys.stderr, flush=True)
+
+
+def _turn(path: Path) -> AbstractContextManager[Any]:
+    """Take the lock on a kernel's cache. Other processes wait, and then load what this one has compiled."""
+    lock = FileLock(path)
+    with suppress(Timeout):
+        return lock.acquire(timeout=PATIENCE)
+    _announce("waiting for another process, which is compiling a solver; this can take a minute")
+    return lock.acquire()
+
+
 def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
     def decorate(function: Callable[..., Any]) -> Any:
         try:
@@ -38,7 +70,10 @@ def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
         stem = f"{source.stem}.{function.__name__}"
         called = imported_sources(ROOT, [source], lambda path: path.parent == source.parent)
         stamp, version = folder / f"{stem}.sources", digest(list(map(file_digest, called))).encode()
-        with FileLock(folder / f"{stem}.lock"):  # the others wait, and then load what this one compiled
+        with (
+            _turn(folder / f"{stem}.lock"),
+            install_listener("numba:compile", _Announcer(kernel, source.stem)),
+        ):
             # numba watches the kernel's own file alone.
             if not stamp.exists() or stamp.read_bytes() != version:
                 _forget(folder, stem)

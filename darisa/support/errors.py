@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from darisa.support.credentials import scrub
 
 
@@ -13,7 +11,7 @@ class InputError(ValueError):
 
 def brief(value: Any) -> str:
     """A value as it may stand in a message: one short line."""
-    if isinstance(value, np.ndarray):
+    if getattr(value, "ndim", 0):
         return f"an array of shape {value.shape}"
     text = " ".join(scrub(repr(value)).split())
     if len(text) <= 80:

@@ -38,7 +38,7 @@ def relay(output: str, errors: str) -> None:
             print(line, file=sys.stderr)
 
 
-warn_once = cache(warn)  # for what each run of a sweep would repeat
+note_once, warn_once = cache(note), cache(warn)  # for what each run of a sweep would repeat
 
 
 def warn_of_some(messages: list[str], rest: str) -> None:

@@ -16,14 +16,14 @@ def find_source(root: Path, module: str) -> Path | None:
 
 def imported_sources(root: Path, files: Iterable[Path], follow: Callable[[Path], bool]) -> list[Path]:
     """`files`, and every module below `root` that they import and that we are to `follow`."""
-    waiting, seen = list(files), set()
+    waiting, seen, names = list(files), set(), set[str]()
     while waiting:
         path = waiting.pop()
         if path not in seen:
             seen.add(path)
-            names = _imports(path.read_bytes(), path.relative_to(root).parts[:-1])
-            found = filter(None, (find_source(root, name) for name in names))
-            waiting += filter(follow, found)
+            new = _imports(path.read_bytes(), path.relative_to(root).parts[:-1]) - names
+            names |= new
+            waiting += filter(follow, filter(None, (find_source(root, name) for name in new)))
     return sorted(seen)
 
 
@@ -47,8 +47,9 @@ def _imports(source: bytes, package: tuple[str, ...]) -> set[str]:
 
 
 def _executed(node: ast.AST) -> Iterator[ast.AST]:
-    """Every node, but for those that only a type checker reads."""
+    """Every statement, except those that only a type checker reads. No expression holds an import."""
     yield node
     typing_only = isinstance(node, ast.If) and re.fullmatch(r"(\w+\.)?TYPE_CHECKING", ast.unparse(node.test))
-    for child in getattr(node, "orelse", []) if typing_only else ast.iter_child_nodes(node):
-        yield from _executed(child)
+    for block in ("orelse",) if typing_only else ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, block, ()):
+            yield from _executed(child)

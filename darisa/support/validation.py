@@ -22,7 +22,7 @@ Text = Annotated[str, Field(min_length=1)]
 class Settings(BaseModel):
     """An immutable record that refuses unknown keys, wrong types and non-finite numbers."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @classmethod
     def parse(cls, values: Any, prefix: str = "") -> Self:

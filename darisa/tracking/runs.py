@@ -4,8 +4,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from darisa.config.keys import flatten
 from darisa.config.resources import code_version
-from darisa.config.schema import flatten
 from darisa.results import run_folder
 from darisa.results.summary import flat_summary
 from darisa.support.credentials import scrub

@@ -31,6 +31,7 @@ def same(first, second):
     pd.testing.assert_frame_equal(first[columns], second[columns], check_exact=True)
 
 
+@pytest.mark.slow
 def test_the_api_the_command_line_and_a_figure_give_identical_rows():
     run = darisa.run(SETTINGS)
     assert not list(Path().iterdir())
@@ -63,6 +64,7 @@ def test_a_sweep_is_one_tidy_table():
     same(last.table, table.groupby(list(grid)).get_group(((2, 4), "quantized", 1)).reset_index())
 
 
+@pytest.mark.slow
 def test_with_output_dir_a_sweep_is_stored_and_tracked():
     settings = {"realizations": 2, "output_dir": Path("out"), "tracking.uri": Path("mlflow.db").resolve()}
     table = darisa.sweep({"system.agility": range(1, 3)}, settings)
@@ -120,6 +122,7 @@ def test_dir_and_help_show_the_public_names():
     assert all(f"{name}(" in manual for name in darisa.__all__)
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs(monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=":")
     monkeypatch.setenv("IPYTHONDIR", str(Path("ipython").resolve()))

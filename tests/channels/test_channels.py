@@ -2,7 +2,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from helpers import REFERENCE, config_of, needs_reference
+from helpers import REFERENCE, config_of
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
@@ -111,7 +111,6 @@ def test_planewave_counts_aliased_waves_once():
     assert np.linalg.matrix_rank(channel.matrix()) == channel.dof == 13 - 2
 
 
-@needs_reference
 @pytest.mark.parametrize("model", "ABCDE")
 def test_cdl_correlation_agrees_with_sionna(model):
     reference = np.load(REFERENCE / "cdl_correlation.npz")

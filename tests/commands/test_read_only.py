@@ -30,6 +30,7 @@ def test_a_read_only_install_with_no_home_builds_a_figure_with_the_same_numbers(
     pd.testing.assert_series_equal(built["edof"], alone["edof"], check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_read_only_working_folder_gets_one_line():
     Path("locked").mkdir(0o555)
     for arguments in (["run"], ["figure", "fig8"]):

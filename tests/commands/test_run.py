@@ -14,6 +14,7 @@ from darisa.results import run_folder
 from darisa.support import messages
 
 
+@pytest.mark.slow
 def test_run_writes_a_folder_that_explains_and_repeats_itself():
     settings = [
         "realizations=3",
@@ -38,6 +39,7 @@ def test_run_writes_a_folder_that_explains_and_repeats_itself():
     assert not Path("outputs").exists()
 
 
+@pytest.mark.slow
 def test_multirun_keeps_each_run_apart():
     done = darisa(
         "run", "-m", "system.agility=1,2", "realizations=2", "output_dir=sweep", "tracking.enabled=false"
@@ -76,6 +78,7 @@ def test_quantized_phases_round_the_continuous_ones():
     np.testing.assert_array_equal(continuous["tx"], quantized["tx"])
 
 
+@pytest.mark.slow
 def test_a_broken_store_loses_no_result():
     Path("mlflow.db").write_text("not a database, but long enough to be read as one")
     done = darisa("run", "realizations=2", "output_dir=kept")
@@ -89,6 +92,7 @@ def test_a_key_of_another_option_points_to_that_option():
     assert darisa("run", "scheme.bits=2", ok=False).stderr.endswith("it belongs to scheme=quantized\n")
 
 
+@pytest.mark.slow
 def test_the_joblib_launcher_runs_the_sweep():
     sweep = ("-m", "system.agility=1,2", "realizations=2", "output_dir=sweep", "tracking.enabled=false")
     done = darisa("run", *sweep, "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
@@ -105,6 +109,7 @@ def test_the_joblib_launcher_runs_the_sweep():
         ("darisa figure fig8 scheme=q", "scheme=quantized"),
     ],
 )
+@pytest.mark.slow
 def test_tab_completion_in_bash(line, offered):
     script = (
         'eval "$(darisa run -sc install=bash)"; words=($COMP_LINE); COMP_CWORD=$((${#words[@]} - 1))\n'
@@ -160,6 +165,7 @@ def test_a_pipe_gets_plain_lines_and_no_bar(monkeypatch, capsys):
     assert lines and all(re.fullmatch(r"darisa: work: \d+% done, \S+ left", line) for line in lines)
 
 
+@pytest.mark.slow
 def test_optuna_maximizes_the_column_that_the_user_names():
     sweep = ("run", "-m", "hydra/sweeper=optuna", "snr_db=interval(0,20)", "hydra.sweeper.n_trials=3")
     done = darisa(*sweep, "maximize=sum_rate", "scheme=random", "realizations=2", "tracking.enabled=false")
@@ -169,6 +175,7 @@ def test_optuna_maximizes_the_column_that_the_user_names():
     assert darisa(*sweep, ok=False).stderr.endswith("as in maximize=net_rate\n")
 
 
+@pytest.mark.slow
 def test_a_launcher_stages_its_jobs_in_the_working_folder():
     Path("mine.py").write_text(
         "import os, numpy\ndef solve(problem, rng):\n"

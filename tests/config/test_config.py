@@ -5,10 +5,10 @@ import pytest
 from helpers import ROOT, config_of, darisa, results, run
 from omegaconf import OmegaConf
 
+from darisa.config.keys import flatten
 from darisa.config.limits import size
 from darisa.config.loading import load
 from darisa.config.overrides import parse_overrides, split_overrides
-from darisa.config.schema import flatten
 from darisa.figures.plan import plan
 from darisa.results.run_folder import read_config
 from darisa.simulation.scenario import GROUPS

@@ -54,6 +54,7 @@ def test_repeating_a_run_names_the_file_that_has_changed(folder, name):
     assert darisa.run(stored.config | {"inputs": []}).config["inputs"] != stored.config["inputs"]
 
 
+@pytest.mark.slow
 def test_an_older_folder_is_held_to_its_states_and_sources_on_the_command_line_too(folder):
     as_format_two(folder)
     WRITERS["states.csv"](2)

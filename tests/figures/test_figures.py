@@ -55,6 +55,7 @@ def test_a_figure_saved_by_a_windows_editor_is_read(encoding):
     assert plan("mine", {}).layout.sheets[0].title == "30°"
 
 
+@pytest.mark.slow
 def test_the_tutorials_study_builds_and_labels_stay_text():
     Path("room.paths.p2m").write_bytes((ROOT / "docs/example/room.paths.p2m").read_bytes())
     study = (ROOT / "docs/example/mystudy.yaml").read_text()

@@ -12,7 +12,7 @@ from scipy import stats
 from darisa.figures import typeset
 from darisa.figures.markup import latex
 from darisa.figures.plan import plan
-from darisa.figures.standings import standings, time_rows
+from darisa.figures.standings import standings
 from darisa.pipeline import single
 from darisa.support.digests import digest, file_digest
 from darisa.support.errors import InputError
@@ -43,7 +43,7 @@ def placed(**overrides):
 
 def test_the_standings_are_those_of_a_paired_t_test_and_a_failure_keeps_its_message():
     layout = placed()
-    rows = {(row.case, row.optimizer): row for row in standings(layout)}
+    rows = {(row.case, row.optimizer): row for row in standings(layout)[0]}
     runs = {point.curve: results(point.folder) for point in layout.sheets[0].points}
     mine, ours = (runs[name]["capacity"] for name in ("mine.py:solve", "capacity"))
     row = rows["three", "mine.py:solve"]
@@ -59,7 +59,7 @@ def test_the_standings_are_those_of_a_paired_t_test_and_a_failure_keeps_its_mess
     assert np.isnan(failed.mean)
     assert rows["two", "capacity"].best_other == "R&D_1 | 50%"
 
-    curve = pd.DataFrame(time_rows(layout)).query("optimizer == 'mine.py:solve'")
+    curve = pd.DataFrame(standings(layout)[1]).query("optimizer == 'mine.py:solve'")
     assert set(curve["case"]) == {"three"} and curve["seconds"].is_monotonic_increasing
     assert curve["mean"].iloc[-1] == pytest.approx(mine.mean())
 
@@ -74,6 +74,7 @@ def test_the_standings_are_those_of_a_paired_t_test_and_a_failure_keeps_its_mess
             command(["pdflatex", "-halt-on-error", name])
 
 
+@pytest.mark.slow
 def test_a_failure_is_tried_again_by_the_next_build():
     Path("mine.py").write_text(MINE)
     Path("own.yaml").write_text(

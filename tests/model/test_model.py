@@ -96,6 +96,17 @@ def test_capacities_match_log_det_and_a_numerical_power_allocation(seed, snr_db)
     assert scores["capacity_waterfilling"] == pytest.approx(-best.fun, rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("powers", "expected"),
+    [([7.0, 7, 7], 3 * np.log2(1 + 12 / 3)), ([3.0, 1], 1.6 * np.log2(1 + 12 / 1.6)), ([0.0, 0], 0)],
+)
+def test_the_papers_approximation_has_its_closed_form(powers, expected):
+    """Ψ log2(1 + snr / (K·M·Ψ)). Eigenvalues 3 and 1 have Ψ = 16/10, and here snr / (K·M) = 12."""
+    snr_db = 10 * np.log10(12 * 2 * len(powers))
+    measured = metrics.measure(np.diag(np.sqrt(powers)), 2, snr_db)
+    assert measured["capacity_edof"] == pytest.approx(expected)
+
+
 def test_higher_edof_can_mean_lower_capacity():
     even, strong = (metrics.measure(np.diag(each), 1, 10) for each in ([0.1, 0.1], [3.0, 0.1]))
     assert even["edof"] > strong["edof"]

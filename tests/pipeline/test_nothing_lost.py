@@ -30,6 +30,7 @@ from darisa.support.errors import InputError
 from darisa.tracking import store
 
 
+@pytest.mark.slow
 def test_run_resumes_after_ctrl_c_and_kills():
     settings = ["realizations=150", "batch_size=10", "optimizer=sdr"]
     arguments = [*DARISA, "run", *settings, "output_dir=out"]
@@ -94,6 +95,7 @@ def test_a_result_is_never_replaced_by_another():
         run("output_dir=.")
 
 
+@pytest.mark.slow
 def test_a_wheel_works_in_a_study_folder_that_is_then_copied():
     install = [sys.executable, "-m", "uv", "pip", "install", "--python", sys.executable, "--no-deps"]
     command([*install, "--compile-bytecode", "--target", "site", ROOT])
@@ -156,6 +158,7 @@ def test_a_server_that_was_down_gets_the_runs_later():
             server.wait(60)
 
 
+@pytest.mark.slow
 def test_ctrl_c_during_scs_stores_nothing():
     # The real solver, made to announce each start, and to take long.
     script = (

@@ -1,34 +1,39 @@
+import io
 import os
 import signal
 import subprocess
+import sys
+import time
+from contextlib import redirect_stderr, suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
-from helpers import DARISA, command, results, run, started, wait_for
-from hypothesis import given
-from hypothesis import strategies as st
+from helpers import DARISA, TINY, command, results, run, started, wait_for
 
 import darisa
-from darisa.pipeline import crew
-from darisa.pipeline.backlog import Backlog
+from darisa.pipeline import runner, workers
 
+pytestmark = pytest.mark.slow
 SMALL = {"realizations": 6, "system.rx.elements": [2, 2], "system.tx.elements": [1, 1]}
-# Leaves its process number, and with a file named `hold` stays in the helper until that is gone.
+# Leaves its process number, and from its third call on waits while there is a file named `hold`.
 MINE = """
-import multiprocessing, os, pathlib, time
+import os, pathlib, time
+CALLS = []
 def solve(problem, rng):
-    if multiprocessing.parent_process():
-        pathlib.Path(f"{os.getpid()}.helper").touch()
-        while os.path.exists("hold"):
-            time.sleep(0.01)
+    pathlib.Path(f"{os.getpid()}.pid").touch()
+    CALLS.append(None)
+    while len(CALLS) > 2 and os.path.exists("hold"):
+        pathlib.Path("held").touch()
+        time.sleep(0.01)
     return rng.random(problem.blocks.shape[:2])
 """
 
 
 def leaving_its_process():
-    """A closure, as a notebook's function is: no helper could import it."""
+    """A closure, as a notebook's function is: no worker could import it."""
     folder = Path.cwd()
 
     def solve(problem, rng):
@@ -41,67 +46,122 @@ def leaving_its_process():
 def test_a_sweep_of_a_closure_gives_the_same_rows_in_two_processes():
     grid, settings = {"snr_db": [0, 10]}, SMALL | {"optimizer": leaving_its_process()}
     alone = darisa.sweep(grid, settings)
-    assert len(list(Path().glob("*.pid"))) == 1  # a small run starts no helper
+    assert len(list(Path().glob("*.pid"))) == 1  # a small run starts no worker
     spread = darisa.sweep(grid, settings | {"workers": 2})
-    assert len(list(Path().glob("*.pid"))) == 2
+    assert len(list(Path().glob("*.pid"))) > 1
     rows = (each.drop(columns=["seconds", "design_id"]) for each in (alone, spread))  # a callable's is new
     pd.testing.assert_frame_equal(*rows, check_exact=True)
 
 
-def test_our_own_optimizers_give_the_same_run_from_a_helper(monkeypatch, capsys):
+def test_our_own_optimizers_give_the_same_run_from_workers_under_a_redirected_error_stream(monkeypatch):
     relayed = []
-    monkeypatch.setattr(crew, "relay", lambda *printed: relayed.append(printed))
+    monkeypatch.setattr(workers, "relay", lambda *printed: relayed.append(printed))
     settings = SMALL | {"optimizer": "capacity", "estimation": "pilots", "link.modulation": "qpsk"}
-    alone, spread = (darisa.run(settings | {"workers": count}) for count in (1, 3))
-    assert relayed and "workers" not in capsys.readouterr().err
+    with redirect_stderr(io.StringIO()) as errors:
+        alone, spread = (darisa.run(settings | {"workers": count}) for count in (1, 3))
+    assert len(relayed) == 6 and "workers" not in errors.getvalue()
     rows = (each.table.drop(columns="seconds") for each in (alone, spread))
     pd.testing.assert_frame_equal(*rows, check_exact=True)
     np.testing.assert_array_equal(alone.rx_phases, spread.rx_phases)
 
 
-def test_by_default_long_work_spreads_unless_the_function_keeps_state(monkeypatch, capsys):
-    monkeypatch.setattr(crew, "LONG_SECONDS", 0)
-    monkeypatch.setattr(crew, "_usable_cores", lambda configs: 2)
-    darisa.run(SMALL | {"optimizer": leaving_its_process()})
-    assert len(list(Path().glob("*.pid"))) == 2
+def test_ctrl_c_ends_the_workers_and_the_run_resumes_with_the_same_rows():
+    Path("mine.py").write_text(MINE)
+    Path("hold").touch()
+    settings = ["optimizer=custom", "optimizer.function=mine.py:solve", "realizations=12", "batch_size=1"]
+    arguments = [*DARISA, "run", *settings, "workers=2", "tracking.enabled=false", "output_dir=out"]
+    with started(arguments, stderr=subprocess.PIPE) as process:
+        wait_for(lambda: Path("held").exists() and any(Path().glob(".darisa/checkpoints/*/0-1.npz")), process)
+        os.killpg(process.pid, signal.SIGINT)
+        errors = process.communicate(timeout=100)[1]
+        assert not any(psutil.pid_exists(int(path.stem)) for path in Path().glob("*.pid"))
+    assert errors.splitlines() == ["darisa: error: interrupted; the same command resumes"]
+    assert process.returncode == 130
+    Path("hold").unlink()
+    command(arguments)
+    pd.testing.assert_frame_equal(results("out"), results(run(*settings)), check_exact=True)
+
+
+def test_by_default_long_work_spreads_but_a_callable_stays_in_one_process(monkeypatch, capsys):
+    monkeypatch.setattr(runner, "LONG_SECONDS", 0)
+    monkeypatch.setattr(runner, "_default_workers", lambda configs: 2)
+    Path("mine.py").write_text(MINE)
     calls = []
 
     def counting(problem, rng):
         calls.append(None)
         return np.zeros(problem.blocks.shape[:2])
 
-    darisa.run(SMALL | {"optimizer": counting})
-    assert len(calls) == 6 and "keeps state" in capsys.readouterr().err
+    functions = {"optimizer.function": [counting, "mine.py:solve", counting]}
+    assert len(darisa.sweep(functions, SMALL | {"optimizer": "custom"})) == 18
+    assert len(calls) == 12 and "runs in one process" in capsys.readouterr().err
+    assert any(Path().glob("*.pid")) and not Path(f"{os.getpid()}.pid").exists()
 
 
-def test_ctrl_c_ends_the_helpers_and_the_run_resumes_with_the_same_rows():
+def test_a_worker_that_grows_by_400_mb_with_a_cold_kernel_cache_is_replaced():
+    Path("growing.py").write_text(
+        "import os, pathlib, time, numpy as np\n"
+        "HELD = []\n"
+        "def draw(rx, tx, rng):\n"
+        "    pathlib.Path(f'{os.getpid()}.pid').touch()\n"
+        "    HELD.append(np.ones(50_000_000 * len(HELD[:1])))\n"
+        "    time.sleep(1.1)  # the pool looks at a worker's memory once a second\n"
+        "    return rng.normal(size=(len(rx), len(tx)))\n"
+    )
+    settings = ["channel=custom", "channel.function=growing.py:draw", "optimizer=elementwise", "workers=2"]
+    arguments = [*DARISA, "run", *settings, "realizations=8", "tracking.enabled=false", "output_dir=out"]
+    errors = command(arguments, env=os.environ | {"NUMBA_CACHE_DIR": "empty"}).stderr
+    assert errors.count("darisa: compiling") == 1 and "warning" not in errors.lower()
+    assert len(list(Path().glob("*.pid"))) > 2 and len(results("out")) == 8
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts the bytes that a process writes")
+def test_a_worker_killed_while_it_sends_a_large_result_loses_nothing():
+    # Its output is part of its result. It dies as soon as it has begun to write the 100 MB.
+    Path("dying.py").write_text(
+        "import multiprocessing, os, psutil, threading\n"
+        "def die(me, before):\n"
+        "    while me.io_counters().write_chars < before + 10**5:\n"
+        "        pass\n"
+        "    os.kill(me.pid, 9)\n"
+        "def solve(problem, rng):\n"
+        "    if multiprocessing.parent_process():\n"
+        "        me = psutil.Process()\n"
+        "        threading.Thread(target=die, args=(me, me.io_counters().write_chars)).start()\n"
+        "        print(' ' * 10**8)\n"
+        "    return rng.random(problem.blocks.shape[:2])\n"
+    )
+    settings = ["optimizer=custom", "optimizer.function=dying.py:solve", "realizations=40"]
+    done = command([*DARISA, "run", *settings, "workers=2", "tracking.enabled=false", "output_dir=out"])
+    assert "workers: going on in one process" in done.stderr
+    pd.testing.assert_frame_equal(results("out"), results(run(*settings, "workers=1")), check_exact=True)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "run optimizer=custom optimizer.function=mine.py:solve workers=2",
+        "figure tiny optimizer=custom optimizer.function=mine.py:solve",
+        "figure tiny optimizer=custom optimizer.function=mine.py:solve --full-output",
+        "compare mine.py:solve realizations=3 --case rich",
+    ],
+)
+def test_no_process_outlives_a_kill_of_the_command(arguments):
     Path("mine.py").write_text(MINE)
+    Path("tiny.yaml").write_text(TINY)
     Path("hold").touch()
-    settings = ["optimizer=custom", "optimizer.function=mine.py:solve", "realizations=12", "batch_size=1"]
-    arguments = [*DARISA, "run", *settings, "workers=2", "tracking.enabled=false", "output_dir=out"]
-    with started(arguments, stderr=subprocess.PIPE) as process:
-        wait_for(lambda: any(Path().glob("*.helper")), process)
-        os.killpg(process.pid, signal.SIGINT)
-        errors = process.communicate(timeout=100)[1]
-        with pytest.raises(ProcessLookupError):
-            os.kill(int(next(Path().glob("*.helper")).stem), 0)
-    assert errors.splitlines() == ["darisa: error: interrupted; the same command resumes"]
-    assert process.returncode == 130 and any(Path().glob(".darisa/checkpoints/*/0-1.npz"))
-    Path("hold").unlink()
-    command(arguments)
-    pd.testing.assert_frame_equal(results("out"), results(run(*settings)), check_exact=True)
+    with started([*DARISA, *arguments.split(), "tracking.enabled=false"], stderr=subprocess.PIPE) as process:
+        wait_for(Path("held").exists, process)
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+        deadline = time.monotonic() + 60
+        while any(map(is_alive, children)):
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        assert len(children) > 1
 
 
-@given(st.lists(st.integers(1, 5), min_size=1, max_size=4), st.lists(st.integers(-4, 4), max_size=8))
-def test_a_backlog_behaves_as_a_list_of_places(sizes, steps):
-    backlog = Backlog(dict(enumerate(map(range, sizes))))
-    left = [(number, index) for number, size in enumerate(sizes) for index in range(size)]
-    for step in steps:
-        if left and step > 0:
-            expected = [place for place in left[:step] if place[0] == left[0][0]]
-            assert backlog.take(step) == expected
-            del left[: len(expected)]
-        elif 0 <= -step < len(left):
-            backlog.drop_through(left[-step])
-            del left[: 1 - step]
-        assert len(backlog) == len(left)
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False

@@ -58,6 +58,7 @@ def test_small_fig8_is_built_and_tracked_once():
     assert left == {path for pattern in plans for path in Path().glob(pattern)}
 
 
+@pytest.mark.slow
 def test_config_a_then_b_then_a_gives_the_figure_of_a():
     Path("tiny.yaml").write_text(TINY)
     seen = []
@@ -70,6 +71,7 @@ def test_config_a_then_b_then_a_gives_the_figure_of_a():
     assert "rule optimize" not in log
 
 
+@pytest.mark.slow
 def test_batch_size_and_entry_point_do_not_change_results():
     Path("tiny.yaml").write_text(TINY.replace("[0, 10]", "[10]"))
     snakemake("reports/tiny.pdf", "--config", f"{UNTRACKED} batch_size=3")
@@ -80,6 +82,7 @@ def test_batch_size_and_entry_point_do_not_change_results():
     pd.testing.assert_frame_equal(results(folder)[alone.columns], alone, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_source_edit_reruns_what_it_affects():
     code = Path("code").resolve()
     for name in ("darisa", "conf", "workflow"):
@@ -137,11 +140,13 @@ def test_verification_fails_when_a_rank_passes_the_ceiling(monkeypatch):
         (["overrides=system.agility=0"], "system.agility: should be greater than or equal to 1"),
     ],
 )
+@pytest.mark.slow
 def test_bad_config_stops_before_any_job(settings, message):
     assert message in snakemake("reports/fig8.pdf", "--config", *settings, ok=False).stderr
     assert not Path("data").exists()
 
 
+@pytest.mark.slow
 def test_a_build_is_quiet_and_damaged_data_is_computed_again():
     Path("tiny.yaml").write_text(TINY)
     done = darisa("figure", "tiny", "tracking.enabled=false")
@@ -163,6 +168,7 @@ def test_a_build_is_quiet_and_damaged_data_is_computed_again():
     assert sum("continuous designs" in line for line in solved) == 1
 
 
+@pytest.mark.slow
 def test_a_failing_job_shows_its_message_alone():
     Path("tiny.yaml").write_text(TINY)
     Path("scs.py").write_text("raise ImportError('no libblas')")
@@ -179,6 +185,7 @@ def test_fig8_takes_few_jobs_and_only_optimizing_loads_numba():
     assert command([sys.executable, "-c", script]).stdout == "False\n"
 
 
+@pytest.mark.slow
 def test_the_linter_finds_only_what_the_manual_explains():
     titles = set(re.findall(r"^ +\* (.*):$", snakemake("--lint", ok=False).stderr, re.MULTILINE))
     assert titles == {
@@ -187,6 +194,7 @@ def test_the_linter_finds_only_what_the_manual_explains():
     }
 
 
+@pytest.mark.slow
 def test_several_targets_are_planned_together():
     for name in ("one", "two"):
         Path(f"{name}.yaml").write_text(TINY)

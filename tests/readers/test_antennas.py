@@ -18,7 +18,6 @@ from helpers import (
     config_of,
     loaded,
     needs_files,
-    needs_reference,
     run,
 )
 from hypothesis import given
@@ -99,7 +98,6 @@ def test_each_subcarrier_gets_its_own_coupling_in_any_order_of_ports(motion):
     np.testing.assert_allclose(coupled, [by_definition(each, 50) for each in by_ghz.values()] @ plain)
 
 
-@needs_reference
 def test_the_coupling_of_dipoles_is_that_of_a_full_wave_solver():
     system = ("system.rx.elements=[4,1]", "system.rx.size=[1,0.5]", "system.tx.count=1")
     keys = (f"impairments.rx_coupling.path={REFERENCE / 'dipoles.s8p'}", "band.carrier_ghz=3.5")
@@ -301,6 +299,7 @@ def test_a_total_under_a_table_of_states_is_doubted(capsys):
     assert len(read_cell("cell.csv")) == 3 and "is it a total?" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_inspect_prints_in_a_locale_without_greek():
     done = command(
         [*DARISA, "inspect", ROOT / "docs/example/dipole.csv"], env=os.environ | {"PYTHONIOENCODING": "ascii"}

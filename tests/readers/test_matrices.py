@@ -15,7 +15,6 @@ from helpers import (
     darisa,
     loaded,
     needs_files,
-    needs_reference,
     results,
 )
 from hypothesis import HealthCheck, given, settings
@@ -172,7 +171,6 @@ def test_a_changed_file_changes_every_stage():
     assert not digests(TRUTH) & digests(TRUTH[::-1])
 
 
-@needs_reference
 @pytest.mark.parametrize("name", ["channel_v6.mat", "channel_v7.mat", "channel_truth.npy"])
 def test_octaves_files(name):
     np.testing.assert_array_equal(loaded(REFERENCE / name), np.load(REFERENCE / "channel_truth.npy"))
@@ -273,6 +271,7 @@ def test_a_known_format_is_named(content, message, kind):
     assert "cut off" not in str(refusal.value)
 
 
+@pytest.mark.slow
 def test_inspect_prints_a_command_that_runs():
     save_v7("my file.mat", sim={"H": last(TRUTH)}, carrier=np.ones((1, 1)))
     listing = darisa("inspect", "my file.mat").stdout

@@ -14,7 +14,6 @@ from helpers import (
     config_of,
     loaded,
     needs_files,
-    needs_reference,
     results,
     run,
 )
@@ -38,7 +37,6 @@ def links(path, **options):
     return ray_files.read_links(ray_files.Source(path=str(path), **options))
 
 
-@needs_reference
 def test_paths_give_the_matrices_of_sionna_rt():
     system = ("system.rx.count=1", "system.tx.count=1", "system.tx.size=[2,4]")
     expected = np.load(REFERENCE / "paths_a_channel.npz")["H"]

@@ -9,6 +9,8 @@ from scipy.io import loadmat
 from scipy.spatial.distance import cdist
 
 import darisa
+from darisa.model.wiring import Wiring
+from darisa.receivers.darisa import Darisa
 from darisa.results.export import export
 from darisa.simulation.realization import Simulation
 
@@ -157,3 +159,24 @@ def test_both_spellings_of_the_digital_array_are_one_run():
     assert not list(Path().glob("runs/quantized*"))
     with pytest.raises(ValueError, match=r"^receiver: scheme=digital stands for receiver=digital"):
         config_of("receiver=hybrid", "scheme=digital")
+
+
+class Amplified(Wiring):
+    def weights(self, settings, element, errors=None):
+        return 10 * super().weights(settings, element, errors)
+
+
+def test_a_new_network_is_measured_and_exported_on_one_path_and_no_optimizer_ignores_it(monkeypatch):
+    settings = {"realizations": 1, "scheme": "random", "element.response": "lorentzian"}
+    plain = darisa.run(settings).table["gain_db"][0]
+    monkeypatch.setattr(Darisa, "wiring", lambda _, count, elements: Amplified.subarrays(count, elements))
+    for error in (0, 1e-9):
+        found = darisa.run(settings | {"impairments.phase_error_deg": error})
+        assert found.table["gain_db"][0] == pytest.approx(plain + 20)
+    stored = darisa.run(settings | {"output_dir": "out", "tracking.enabled": False})
+    expected = 5 * np.abs(1j + np.exp(1j * stored.rx_phases[0]))
+    table, matlab = export(stored.folder, stored.folder)
+    np.testing.assert_allclose(loadmat(matlab)["rx_amplitudes"][..., 0], expected)
+    np.testing.assert_allclose(pd.read_csv(table).query("side == 'rx'")["amplitude"], expected.ravel())
+    with pytest.raises(ValueError, match=r"optimizer: direct .* cannot design for receiver=darisa"):
+        darisa.run({"realizations": 1})

@@ -38,6 +38,7 @@ def test_an_export_repeats_but_never_replaces_another():
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
+@pytest.mark.slow
 def test_a_stored_folder_of_each_format_opens(version):
     folder = Path(shutil.copytree(ROOT / f"tests/format{version}", "old"))
     matlab = loadmat(export(folder, folder)[1])

@@ -27,6 +27,7 @@ def test_the_front_and_the_cheapest_match_brute_force(designs, require):
     )
 
 
+@pytest.mark.slow
 def test_a_figure_names_the_design_that_the_api_names():
     Path("mine.yaml").write_text(
         "settings: {realizations: 2, optimizer: capacity}\n"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import ROOT
-from hypothesis import HealthCheck, assume, given, settings
+from hypothesis import HealthCheck, assume, example, given, settings
 from hypothesis import strategies as st
 
 import darisa
@@ -80,6 +80,22 @@ NEUTRAL = [
     {"eavesdropper.antennas": 2},
     {"motion.speed_mps": 1e-9, "motion.delay_ms": 1e-3, "band.carrier_ghz": 3.5},
 ]
+# Random combinations take four features at most, so these cases have many at once.
+UPLINK = SMALL | {
+    "system.rx.count": 2,
+    "system.tx.users": 2,
+    "interference": {"count": 1, "offset": 1},
+    "band.subcarriers": 3,
+    "estimation": "pilots",
+    "impairments.coupling_loss": 0.1,
+    "link": {"modulation": "qpsk", "waveform": "ofdm", "symbols": 60},
+}
+FAULTY = SMALL | {
+    "system.rx.count": 2,
+    "impairments": {"coupling_loss": 0.1, "csi_nmse_db": -10, "phase_error_deg": 5, "stuck_fraction": 0.1},
+    "link.modulation": "16qam",
+}
+PLAIN = SMALL | {"system.rx.count": 2, "system.agility": 3, "snr_db": 10}
 RATES = ["capacity", "sum_rate", "min_rate", "net_rate"]
 examples = settings(max_examples=40, suppress_health_check=list(HealthCheck))
 
@@ -88,7 +104,7 @@ examples = settings(max_examples=40, suppress_health_check=list(HealthCheck))
 def combinations(draw):
     chosen = SMALL | {
         "seed": draw(st.integers(0, 999)),
-        "snr_db": draw(st.sampled_from([-10, 10, 30])),
+        "snr_db": draw(st.sampled_from([-40, -10, 10, 30, 60])),
         "system.agility": draw(st.integers(1, 3)),
         "system.rx.count": draw(st.integers(1, 3)),
         "receiver": draw(st.sampled_from(RECEIVERS)),
@@ -123,11 +139,17 @@ def without(chosen, *prefixes):
 
 @examples
 @given(combinations())
+@example(UPLINK | CHANNELS[1] | {"optimizer": "sdr", "band.design": "centre"})
+@example(UPLINK | CHANNELS[3] | SCHEMES[3] | {"optimizer": "min_rate"})
+@example(UPLINK | CHANNELS[5] | OPTIMIZERS[-1] | {"estimation.prior": "learned"})
+@example(FAULTY | CHANNELS[2] | {"optimizer": "sdr"})
+@example(FAULTY | CHANNELS[3] | {"optimizer": "capacity"})
 def test_no_receiver_beats_the_digital_array_and_the_rates_keep_their_order(chosen):
     row = run(chosen).table.iloc[0]
     users = chosen.get("system.tx.users", 1)
     assert 0 <= users * row["min_rate"] <= row["sum_rate"] + 1e-9 <= row["capacity"] + 2e-9
     assert row["edof"] <= row["dof_ceiling"] + 1e-6 and row["net_rate"] <= row["capacity"]
+    assert 0 <= row.get("ber_lmmse", 0) < 0.7
     assert row["capacity"] <= run(chosen | {"receiver": "digital"}).table["capacity"][0] + 1e-9
 
 
@@ -186,6 +208,9 @@ def literal_weights(found):
 
 @examples
 @given(combinations())
+@example(PLAIN | SCHEMES[1] | {"element.response": "practical"})
+@example(PLAIN | SCHEMES[2] | {"element.response": "lorentzian"})
+@example(PLAIN | SCHEMES[3] | {"element.response": "table", "element.path": "states.csv"})
 def test_the_metrics_follow_from_the_stored_phases(chosen):
     found = run(
         without(chosen, "interference", "motion.hold", "impairments.phase_error", "impairments.stuck")

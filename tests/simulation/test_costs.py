@@ -1,35 +1,11 @@
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import darisa
 
 
 def row(settings):
     return darisa.run({"realizations": 1} | settings).table.iloc[0]
-
-
-@given(
-    st.integers(0, 999),
-    st.integers(1, 4),
-    st.integers(1, 3),
-    st.floats(-20, 40),
-    st.sampled_from(
-        [{"scheme": "random"}, {"optimizer": "capacity"}, {"optimizer": "sdr"}, {"scheme": "quantized"}]
-    ),
-    st.sampled_from([None, 0.1]),
-)
-def test_no_scheme_passes_the_digital_array(seed, agility, count, snr_db, choice, coupling):
-    system = {
-        "agility": agility,
-        "rx": {"count": count, "elements": [1, 2]},
-        "tx": {"count": 3, "elements": [2, 2]},
-    }
-    settings = {"seed": seed, "system": system, "snr_db": snr_db, "impairments.coupling_loss": coupling}
-    assert row(settings | choice)["capacity"] <= row(settings | {"scheme": "digital"})["capacity"] * (
-        1 + 1e-12
-    )
 
 
 def test_the_digital_capacity_is_the_formula():

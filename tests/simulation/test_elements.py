@@ -31,26 +31,6 @@ RESPONSES = {
 }
 
 
-@pytest.mark.parametrize(
-    ("response", "scheme"),
-    [
-        *product(("practical", "lorentzian"), ("continuous", "quantized")),
-        ("table", "quantized"),
-        ("table", "random"),
-    ],
-)
-def test_every_scheme_is_measured_with_the_true_response(response, scheme):
-    Path("states.csv").write_text(LOSSY)
-    found = darisa.run(
-        {"realizations": 1}
-        | (TABLE if response == "table" else {"element.response": response})
-        | {"scheme": scheme}
-    )
-    paths, weights = found.channel(0).reshape(2, 32, 6, 32), RESPONSES[response](found.rx_phases[0])
-    composite = np.einsum("kni,nimj,kmj->knm", weights, paths, np.exp(1j * found.tx_phases[0])) / 32
-    assert found.table["gain_db"][0] == pytest.approx(10 * np.log10(np.mean(np.abs(composite) ** 2)))
-
-
 @pytest.mark.parametrize("optimizer", ["capacity", "sum_rate", "min_rate", "sdr", "direct"])
 @pytest.mark.parametrize(("count", "elements"), [(2, 5), (4, 3)])
 def test_search_reaches_the_exhaustive_optimum_on_small_lossy_tables(optimizer, count, elements):

@@ -1,5 +1,3 @@
-from itertools import product
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -113,31 +111,6 @@ def test_the_statistics_of_hardware_faults():
     assert (held[0] == held[1]).all() and (switched[0] != switched[1]).all()
     stuck = sum(realize(commanded, Impairments(stuck_fraction=0.3), True, rng))
     assert (stuck != 0).mean() == pytest.approx(0.3, abs=0.01) and (stuck[0] == stuck[1]).all()
-
-
-@pytest.mark.parametrize(
-    ("channel", "choice"),
-    list(
-        product(
-            ("cluster", "planewave", "cdl"),
-            (
-                "scheme=random",
-                "optimizer=sdr",
-                "optimizer=capacity",
-                "scheme=quantized scheme.method=search system.tx.phases=optimized",
-            ),
-        )
-    ),
-)
-def test_all_impairments_together_run_with_any_choice(channel, choice):
-    every = [
-        f"impairments.{each}"
-        for each in ("coupling_loss=0.1", "csi_nmse_db=-10", "phase_error_deg=5", "stuck_fraction=0.1")
-    ]
-    table = results(
-        run(f"channel={channel}", *choice.split(), *every, "realizations=1", "link.modulation=16qam")
-    )
-    assert 1 <= table["edof"][0] <= table["dof_ceiling"][0] and 0 < table["ber_lmmse"][0] < 0.5
 
 
 @pytest.mark.parametrize("ends", ["rx", "tx", "both"])

@@ -3,7 +3,7 @@ from tempfile import mkdtemp
 
 import numpy as np
 import pytest
-from helpers import REFERENCE, literal_composite, loaded, needs_reference
+from helpers import REFERENCE, literal_composite, loaded
 from scipy.special import j0
 
 import darisa
@@ -33,7 +33,6 @@ def channels(settings, count):
     return np.load(darisa.run(SMALL | settings | stored | {"realizations": count}).folder / "channel.npy")
 
 
-@needs_reference
 @pytest.mark.parametrize("step", [0, 1])
 def test_moving_rays_give_sionnas_matrices(step):
     reference = np.load(REFERENCE / "moving_channel.npz")

@@ -92,6 +92,7 @@ def test_pilots_under_a_budget_err_as_they_do_at_the_same_snr():
     assert controlled["nmse_db"][0] == pytest.approx(levelled["nmse_db"][0], abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_map_has_each_link_the_unreached_places_and_the_station():
     Path("street.yaml").write_text(
         "settings: {channel: paths, channel.path: street.csv, budget.tx_power_dbm: 20}\n"

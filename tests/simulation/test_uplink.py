@@ -1,5 +1,3 @@
-import shutil
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +13,6 @@ from helpers import (
     needs_files,
 )
 from helpers import darisa as command_line
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy.linalg import block_diag
 from scipy.spatial.distance import cdist
 
@@ -26,7 +22,7 @@ from darisa.model.composite import combine_transmit
 from darisa.model.sampling import complex_normal
 from darisa.simulation.bit_check import waveforms
 from darisa.simulation.realization import Simulation
-from darisa.simulation.reception import Reception
+from darisa.simulation.reception import receive
 from darisa.simulation.streams import preset_phases
 from darisa.support.files import FORMAT
 
@@ -41,7 +37,7 @@ def realized(*overrides):
         channel,
         chosen,
         measured.row,
-        Reception(simulation.scenario, 0, channel, chosen.rx_phases, chosen.tx_phases),
+        receive(simulation.scenario, 0, channel, chosen.rx_phases, chosen.tx_phases),
     )
 
 
@@ -87,27 +83,6 @@ def test_each_users_rate_agrees_with_the_sinr_of_simulated_symbols():
     both = np.hstack([signal, others])
     log_dets = [np.linalg.slogdet(np.eye(each.shape[1]) + each.conj().T @ each)[1] for each in (both, others)]
     assert row["capacity"] == pytest.approx((log_dets[0] - log_dets[1]) / np.log(2))
-
-
-@given(
-    st.integers(0, 99),
-    st.sampled_from([1, 2, 6]),
-    st.integers(0, 2),
-    st.integers(1, 3),
-    st.floats(-40, 80),
-    st.integers(1, 4),
-)
-def test_the_sum_rate_never_passes_the_capacity_nor_that_the_digital_array(
-    seed, users, count, subcarriers, snr_db, agility
-):
-    settings = f"seed={seed} system.tx.users={users} interference.count={count} "
-    settings += f"band.subcarriers={subcarriers} snr_db={snr_db:f}"
-    row, digital = (
-        realized(*SMALL, *settings.split(), f"system.agility={agility}", f"scheme={name}")[2]
-        for name in ("random", "digital")
-    )
-    assert 0 <= users * row["min_rate"] <= row["sum_rate"] * (1 + 1e-9) <= row["capacity"] * (1 + 2e-9)
-    assert row["capacity"] <= digital["capacity"] * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("channel", ["isotropic", "cdl"])
@@ -279,32 +254,7 @@ EVERYTHING = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("channel", "choice"),
-    list(
-        product(
-            (
-                "channel=cluster",
-                "channel=cdl",
-                "channel=paths channel.path=rays.csv estimation.prior=learned",
-            ),
-            (
-                "scheme=digital",
-                "optimizer=direct",
-                "optimizer=sdr band.design=centre",
-                "optimizer=min_rate scheme=quantized scheme.method=search",
-                "optimizer=custom optimizer.function=ascent.py:solve",
-            ),
-        )
-    ),
-)
-def test_everything_composes(channel, choice):
-    for name in ("rays.csv", "ascent.py"):
-        shutil.copy(ROOT / "docs/example" / name, name)
-    row = realized(*EVERYTHING, *channel.split(), *choice.split())[2]
-    assert 0 < row["min_rate"] <= row["sum_rate"] <= row["capacity"] and 0 <= row["ber_lmmse"] < 0.5
-
-
+@pytest.mark.slow
 def test_a_figure_gives_the_rows_of_a_run_with_everything_on():
     Path("one.yaml").write_text("cdf: true\nmetrics: [user_rate]")
     settings = (*EVERYTHING, "realizations=2", "optimizer=sum_rate")

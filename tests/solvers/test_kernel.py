@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from filelock import FileLock
 from helpers import command, gaussian_problem
 
 from darisa.model.element import Element
-from darisa.solvers import objectives
+from darisa.solvers import compiling, objectives
 from darisa.solvers.problem import Problem
 
 
@@ -62,6 +63,7 @@ def test_ascent_says_why_it_ended():
     assert problem.ascend(start, objectives.EDOF, (), 999, 0, enough=np.log(3.9)).reason == objectives.REACHED
 
 
+@pytest.mark.slow
 def test_a_kernel_compiles_once_survives_a_cut_off_cache_and_agrees_bit_for_bit():
     script = (
         "import numpy as np, darisa\n"
@@ -71,15 +73,26 @@ def test_a_kernel_compiles_once_survives_a_cut_off_cache_and_agrees_bit_for_bit(
     environment = os.environ | {"NUMBA_CACHE_DIR": "empty"}
     arguments = [sys.executable, "-c", script]
     logged = environment | {"NUMBA_DEBUG_CACHE": "1"}
-    at_once = [subprocess.Popen(arguments, env=logged, stdout=subprocess.PIPE, text=True) for _ in range(2)]
-    outputs = [process.communicate(timeout=400)[0] for process in at_once]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    at_once = [subprocess.Popen(arguments, env=logged, **pipes) for _ in range(2)]
+    outputs, errors = zip(*(process.communicate(timeout=400) for process in at_once), strict=True)
+    assert "".join(errors).count("darisa: compiling the solver") == 1
     assert "".join(outputs).count("data saved") == 1  # by one process alone
     (numbers,) = {re.sub(r"\[cache\].*\n", "", each) for each in outputs}
 
     os.truncate(next(Path("empty").rglob("*.nbc")), 1000)
     mended = command(arguments, env=environment)
-    assert mended.stdout == numbers and len(mended.stderr.splitlines()) == 1 and "damaged" in mended.stderr
+    assert mended.stdout == numbers and "damaged" in mended.stderr.splitlines()[1]
     assert not command(arguments, env=environment).stderr
+
+
+def test_waiting_for_another_process_to_compile_prints_one_line(monkeypatch, capsys):
+    monkeypatch.setattr(compiling, "PATIENCE", 0.01)
+    other = FileLock("kernel.lock", thread_local=False)
+    other.acquire()
+    monkeypatch.setattr(compiling, "_announce", lambda line: (print(line), other.release()))
+    with compiling._turn(Path("kernel.lock")):
+        assert capsys.readouterr().out.count("waiting for another process") == 1
 
 
 def literal_rates(problem, weights, snr):

@@ -39,6 +39,7 @@ def test_each_spelling(uri, public):
     assert hide(uri) == public
 
 
+@pytest.mark.slow
 def test_a_password_reaches_no_file_and_no_console():
     uri = f"http://me:{SECRET}@x/y@127.0.0.1:{free_port()}"
     Path("tiny.yaml").write_text(TINY)

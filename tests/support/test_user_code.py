@@ -170,6 +170,7 @@ def test_an_exception_shows_the_users_lines_alone():
     assert 'mine.py", line 2, in solve\n    return problem.nope' in done.stderr
 
 
+@pytest.mark.slow
 def test_reading_a_run_never_runs_its_code():
     Path("mine.py").write_text(FLAT + "draw = lambda rx, tx, rng: rx @ tx.T + 1\n")
     helpers.darisa(

@@ -15,6 +15,8 @@ from darisa.tracking import store, ui
 from darisa.tracking.queue import QUEUE, track, warn_if_down
 from darisa.tracking.runs import Entry
 
+pytestmark = pytest.mark.slow
+
 
 def here():
     """By its full path, as MLflow keeps one connection for each URI."""
@@ -26,7 +28,6 @@ def entry(*overrides, name="run"):
     return Entry(key=describe(folder)["digest"], name=name, folder=str(folder))
 
 
-@pytest.mark.slow
 def test_deleted_runs_and_a_deleted_experiment_are_logged_again():
     Path("tiny.yaml").write_text(TINY)
     darisa("figure", "tiny")

@@ -4,9 +4,9 @@ import sys
 from darisa.figures import NAME
 from darisa.pipeline.planner import Planner, described
 from darisa.pipeline.publish import TABLES
-from darisa.support.garbage import collect_seldom
+from darisa.support.processes import collect_garbage_rarely
 
-collect_seldom()
+collect_garbage_rarely()
 planner = Planner(workflow)
 
 # Filled in when a job starts. Were the path part of the command, moving the install would rerun everything.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from darisa.figures import plot, typeset, verdicts
 from darisa.figures.layout import Layout
-from darisa.figures.standings import standings, time_rows
+from darisa.figures.standings import standings
 from darisa.figures.table import backend_rows, capacity_warnings, figure_rows, shortfall_warnings
 from darisa.pipeline.seals import PROVISIONAL
 from darisa.pipeline.stages import Work
@@ -36,7 +36,7 @@ def _figure(task: Layout, folder: Path) -> tuple[list[str], list[str]]:
 
 
 def _suite(task: Layout, folder: Path) -> tuple[list[str], list[str]]:
-    rows, times = standings(task), list(time_rows(task))
+    rows, times = standings(task)
     if not times:
         raise InputError(f"{task.name}: no optimizer has a result; {rows[0].optimizer} {rows[0].message}")
     write_csv(folder / f"{task.name}.csv", (row._asdict() for row in rows))
