@@ -35,8 +35,8 @@ def simulation(elements: tuple[int, int], **settings: Any) -> Any:
 def fig8_problems(elements: tuple[int, int], count: int, **settings: Any) -> Iterator[Any]:
     run = simulation(elements, **settings)
     for index in range(count):
-        known, _ = run.observe(index, run.draw(index))
-        yield known.problem(known.tx_phases)
+        csi, _ = run.acquire_csi(index, run.draw(index))
+        yield csi.problem(csi.tx_phases)
 
 
 def station_problems(streams: int, count: int) -> Iterator[Any]:

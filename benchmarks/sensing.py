@@ -19,6 +19,6 @@ if __name__ == "__main__":
             sum(run.realize(index)[1].row["capacity"] for index in range(COUNT)) for run in (known, sensed)
         ]
         table.row("capacity kept", f"{rates[1] / rates[0]:.1%}", "95%", rates[1] >= 0.95 * rates[0])
-        seconds = sum(timed(sensed.observe, index, sensed.draw(index))[1] for index in range(COUNT))
+        seconds = sum(timed(sensed.acquire_csi, index, sensed.draw(index))[1] for index in range(COUNT))
         each = 1000 * seconds / COUNT / 6
         table.row("sounding and finding the rays", f"{each:.1f} ms a user", "10 ms", each <= 10)

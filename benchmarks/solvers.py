@@ -119,8 +119,8 @@ def one_bit(problems: list[Any]) -> list[dict[str, float]]:
     for index, (problem, solution) in enumerate(
         zip(problems, solve_all(direct.Direct, problems)[0], strict=True)
     ):
-        aim = direct.Direct().goal(problem)
-        phases, seconds = timed(search, problem, aim, solution.phases, 1, np.random.default_rng(index))
+        goal = direct.Direct().goal(problem)
+        phases, seconds = timed(search, problem, goal, solution.phases, 1, np.random.default_rng(index))
         rows.append(scores(problem, phases) | {"seconds": seconds})
     return rows
 

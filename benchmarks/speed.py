@@ -90,7 +90,7 @@ def optax_solver(streams: int, snr: float) -> Any:
     return solve
 
 
-def race(problems: list[Any], chains: int) -> np.ndarray:
+def convergence(problems: list[Any], rf_chains: int) -> np.ndarray:
     """Our milliseconds and Optax's, called in turn and then each five times running.
 
     Both are in single precision, and go from the same phases to 0.999 of the lower of their two maxima.
@@ -101,7 +101,7 @@ def race(problems: list[Any], chains: int) -> np.ndarray:
 
     for problem in problems:
         start = rng.uniform(0, 2 * np.pi, (rows, elements))
-        given = array(problem.blocks[:chains]), array(start.reshape(-1, chains, elements))
+        given = array(problem.blocks[:rf_chains]), array(start.reshape(-1, rf_chains, elements))
         weights = problem.start_weights(rng, start)
         enough = 0.999 * min(
             float(solve(*given, np.inf)), rate_ascent.climb(problem, objectives.CAPACITY, weights).value
@@ -115,11 +115,11 @@ def race(problems: list[Any], chains: int) -> np.ndarray:
 
 
 def against_optax(table: Table) -> None:
-    for label, problems, chains, target in (
+    for label, problems, rf_chains, target in (
         ("M = 6", fig8_problems((8, 8), 50, optimizer="capacity"), 2, 10),
         ("M = 64", station_problems(64, 5), 16, 2),
     ):
-        in_turn, repeated = race(list(problems), chains)
+        in_turn, repeated = convergence(list(problems), rf_chains)
         turns, repeats = (f"{a:.3g} against {b:.3g} ms, {b / a:.1f}×" for a, b in (in_turn, repeated))
         label = f"Capacity from one start against Optax's L-BFGS at {label}, called in turn"
         table.row(label, turns, f"{target}×", in_turn[1] >= target * in_turn[0])

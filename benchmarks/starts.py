@@ -21,13 +21,13 @@ def among_interferers(table: Table, name: str) -> None:
     for elements, count, inr_db in CASES:
         interference = {"interference.count": count, "interference.inr_db": inr_db}
         for problem in fig8_problems(elements, REALIZATIONS, optimizer="capacity", seed=1, **interference):
-            aim = solver.goal(problem)
+            goal = solver.goal(problem)
             ascents = (
-                rate_ascent.climb(problem, aim.rate, problem.start_weights(rng, None)) for _ in range(64)
+                rate_ascent.climb(problem, goal.rate, problem.start_weights(rng, None)) for _ in range(64)
             )
-            best = max(aim.score(problem, phases_of(each.weights)) for each in ascents)
+            best = max(goal.score(problem, phases_of(each.weights)) for each in ascents)
             solution, took = timed(solver.optimize, problem, rng)
-            shares.append(aim.score(problem, solution.phases) / best)
+            shares.append(goal.score(problem, solution.phases) / best)
             seconds.append(took)
     close = np.mean(np.array(shares) >= 0.98)
     result = f"{close:.1%} of {len(shares)}; {np.mean(shares):.3f} of it, in {np.mean(seconds) * 1e3:.0f} ms"

@@ -31,9 +31,9 @@ def evaluation(table: Table) -> None:
         (problem,) = station_problems(streams, 1)
         start, snr = problem.random_weights(np.random.default_rng(0), 1), float(problem.unit_snr)
         start /= np.abs(start)
-        chains = len(problem.blocks) // 4
-        blocks = problem.unit_blocks[:chains].astype("c8")
-        weights = np.ascontiguousarray(start.reshape(4, chains, -1).swapaxes(0, 1), "c8")
+        rf_chains = len(problem.blocks) // 4
+        blocks = problem.unit_blocks[:rf_chains].astype("c8")
+        weights = np.ascontiguousarray(start.reshape(4, rf_chains, -1).swapaxes(0, 1), "c8")
         given = blocks, np.ascontiguousarray(blocks.conj().mT), weights, snr
         first = problem.ascend(start, objectives.CAPACITY, (snr,), 0, -1, single=True)
         value, gradient = in_numpy(*given)
@@ -77,7 +77,7 @@ def continuous(table: Table) -> None:
         ("sum_rate",) * 2,
     ):
         value, seconds = mean_of(phases_by(name), problems, metric)
-        table.row(f"`{name}`, M = 64", f"{value:.2f} bit in {seconds:.2f} s")
+        table.row(f"`{name}`, M = 64", f"{value:.2f} bit/s/Hz in {seconds:.2f} s")
 
 
 def two_bits(table: Table) -> None:
@@ -93,7 +93,7 @@ def two_bits(table: Table) -> None:
     }
     for name, solve in {"`capacity`, then search": searched, **rivals}.items():
         value, seconds = mean_of(solve, problems, "capacity")
-        table.row(f"2 bits, M = 32: {name}", f"{value:.2f} bit in {seconds:.2f} s")
+        table.row(f"2 bits, M = 32: {name}", f"{value:.2f} bit/s/Hz in {seconds:.2f} s")
 
 
 if __name__ == "__main__":

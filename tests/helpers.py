@@ -7,6 +7,7 @@ import time
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -159,3 +160,15 @@ def free_port():
 def loaded(path, *overrides, kind="file", system=SYSTEM):
     chosen = (f"channel={kind}", f"channel.path={path}", "channel.normalize=false", "save_channel=true")
     return np.load(single.run(config_of(*chosen, *system, "scheme=random", *overrides)) / "channel.npy")
+
+
+def sionna_stand_in(fields, velocity=0.0):
+    """A scene and its paths, with the attributes of Sionna RT's that `save_rays` reads."""
+    receivers = {
+        f"r{n}": SimpleNamespace(position=[[10.0 * n], [1.0], [1.5]]) for n in range(len(fields["a"]))
+    }
+    station = {"t": SimpleNamespace(position=[[-3.0], [4.0], [20.0]])}
+    scene = SimpleNamespace(receivers=receivers, transmitters=station, frequency=np.array([3.5e9]))
+    paths = SimpleNamespace(**fields, doppler=np.full(fields["tau"].shape, velocity))
+    paths.cir = lambda normalize_delays, out_type: (fields["a"], fields["tau"])
+    return scene, paths

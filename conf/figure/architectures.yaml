@@ -1,9 +1,9 @@
 caption: >-
   Five receivers on one 3λ×2λ aperture, for six streams at 10 dB and 10 MHz. The receive elements couple, and lie
   λ/2 apart unless stated; a digital array spreads its antennas over the aperture. Phases have 2 bits, the channel
-  is known, networks are passive, and noise enters at the chains. (a, b) Rate against watts, without and with loss
+  is known, networks are passive, and noise enters at the RF chains. (a, b) Rate against power consumption, without and with loss
   in the network. (c) The receivers that draw about 1.4 W: a DARISA with N = 2 and K = 3, and the others with three
-  chains.
+  RF chains.
 settings:
   realizations: 20
   optimizer: capacity

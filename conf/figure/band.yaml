@@ -1,7 +1,7 @@
 caption: >-
   Fig. 8's system at 32 elements and 10 dB. (a) One schedule for 15 subcarriers over 20 MHz, under an exponential
-  delay profile. (b) Two neighbours one bandwidth away, which switching folds into the channel; the design knows
-  them, or they are hidden from it.
+  delay profile. (b) Two adjacent-channel interferers, which the switching folds into the band. The optimizer
+  either knows them, or they are hidden from it.
 settings: {realizations: 30, optimizer: capacity}
 metrics: [capacity]
 panels:
@@ -12,9 +12,9 @@ panels:
       designed for the band: {}
       designed at the centre: {band.design: centre}
       Random: {scheme: random}
-  - title: Neighbours
+  - title: Adjacent-channel interferers
     settings: {interference: {count: 2, offset: 1}}
-    x: {key: interference.inr_db, values: [-10, 0, 10, 20, 30, 40], label: 'Power of each, $P_I/\delta^2$ (dB)'}
+    x: {key: interference.inr_db, values: [-10, 0, 10, 20, 30, 40], label: 'Power of each interferer, $P_I/\delta^2$ (dB)'}
     groups:
       K = 3: {system.agility: 3}
       K = 1: {system.agility: 1}

@@ -1,5 +1,5 @@
 caption: >-
-  Which receiver to build for six streams at 10 dB and 10 MHz, if the aperture is free. Each of N chains has this
+  Which receiver to build for six streams at 10 dB and 10 MHz, if the aperture is free. Each of N RF chains has this
   many elements, which lie λ/2 apart and couple. Networks lose 3 dB, phases have 2 bits, and the channel is learnt
   from 48 pilot symbols of 1,000, which a digital array does not need.
 settings:

@@ -1,5 +1,5 @@
 caption: >-
-  A line of sight between two facing surfaces of 8λ×8λ at λ/2, for eight streams into two chains at K = 4. The SNR is
+  A line of sight between two facing surfaces of 8λ×8λ at λ/2, for eight streams into two RF chains at K = 4. The SNR is
   10 dB at every distance, so only the curvature of the waves changes. The Rayleigh distance is 2D²/λ, with D the
   diagonal of one surface.
 settings:

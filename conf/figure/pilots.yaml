@@ -1,5 +1,5 @@
 caption: >-
-  Learning the channel through two chains, in Fig. 8's system at 32 elements and 10 dB. (a) The error of the LMMSE
+  Learning the channel through two RF chains, in Fig. 8's system at 32 elements and 10 dB. (a) The error of the LMMSE
   estimate. (b) What is left of the capacity after the pilots, by coherence time. (c) The same against K, with
   24 pilot symbols of 1,000, when each slot at 10 MHz loses the switches' settling time.
 settings: {realizations: 50, optimizer: capacity, estimation: pilots}

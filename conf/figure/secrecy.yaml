@@ -1,6 +1,6 @@
 caption: >-
   What an eavesdropper with a linear front end gets, and what it leaves of the receiver's capacity, in Fig. 8's system at
-  32 elements. Both hear at 10 dB, in rich scattering. The transmitter knows the receiver's channel exactly.
+  32 elements. Both have an SNR of 10 dB, in rich scattering. The transmitter knows the receiver's channel exactly.
 settings: {realizations: 10, optimizer: capacity}
 x: {key: eavesdropper.antennas, values: [1, 4, 16, 64], label: Eavesdropper's antennas, log: true}
 groups:

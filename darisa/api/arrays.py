@@ -20,7 +20,7 @@ from darisa.schemes.continuous import Continuous
 from darisa.schemes.quantized import Quantized
 from darisa.simulation.design import design
 from darisa.simulation.measure import score, user_scores
-from darisa.solvers.ends import Knowledge
+from darisa.solvers.ends import Csi
 from darisa.solvers.problem import Start
 from darisa.support import user_code
 from darisa.support.errors import InputError, brief
@@ -40,10 +40,23 @@ from darisa.support.validation import (
 
 @dataclass(frozen=True)
 class Result:
-    """`rx_phases` (K, N, N_r) and `tx_phases` (K, M, N_t) in radians, and `metrics` by their column names.
+    """The phases that `optimize` has designed, and their metrics.
 
-    `status` is "ok", or says why the solver fell short. For a stack of channels, the phases, each metric and
-    the status are arrays with one more axis in front.
+    For a stack of R channels, the phases, each metric and the status are arrays with an axis of R in front.
+
+    Attributes
+    ----------
+    rx_phases, tx_phases : ndarray
+        The receive phases, (K, N, N_r), and the transmit phases, (K, M, N_t), in radians.
+    metrics : dict
+        The metrics of `evaluate`, and any columns of the optimizer's own.
+    status : str
+        "ok", or how the solver fell short. The phases are valid either way.
+
+    Examples
+    --------
+    >>> darisa.optimize([[1, 0], [0, 1]], rx_count=1, tx_count=2, agility=2).status
+    'ok'
     """
 
     rx_phases: np.ndarray
@@ -52,7 +65,7 @@ class Result:
     status: Any
 
     def _resuming(self, starts: list[Start | None]) -> Self:
-        """Keep the solver's state for each channel. It is no field, so an edited copy drops it."""
+        """Attach the solver's state for each channel. It is not a field, so an edited copy drops it."""
         object.__setattr__(self, "_resume", starts)
         return self
 
@@ -83,23 +96,45 @@ def optimize(
     element: Any = None,
     **options: Any,
 ) -> Result:
-    """Design phases for `channel`, H_w as (N·N_r, M·N_t), with N = `rx_count`, M = `tx_count`, K = `agility`.
+    """Design the phases of a DARISA receiver for your own channel matrix.
 
-    A stack (R, N·N_r, M·N_t) gives what R calls would. The channel is used at the scale given. `tx_phases` is
-    a mode, or radians as (M, N_t), (K, M, N_t) or (R, K, M, N_t). `optimizer` is a name or your own function,
-    and `options` are its own. With `bits`, the phases are searched on that grid. `users` splits the M
-    streams among that many, and adds their rates to the metrics. `start`, an earlier result, is continued
-    from, under its transmit phases unless they are given as an array. `element` is as for `evaluate`.
-    Bad input raises ValueError.
+    Parameters
+    ----------
+    channel : array_like
+        H_w, (N·N_r, M·N_t), at the scale given. A stack (R, N·N_r, M·N_t) gives what R calls would.
+    rx_count, tx_count, agility : int
+        N receive DARISAs (one RF chain each), M transmit DARISAs (one stream each), and K slots a symbol.
+    optimizer : str or callable
+        The name of an optimizer, such as "capacity", or your own `solve(problem, rng)`.
+    bits : int, optional
+        Search for phases of this resolution. By default they are continuous.
+    tx_phases : str or array_like
+        "random", "zero", "agile" or "optimized"; or radians as (M, N_t), (K, M, N_t) or (R, K, M, N_t).
+    snr_db : float
+        The total transmit power over the noise power, P/δ², in dB.
+    seed : int
+        The seed of the transmit phases and of the optimizer's starting points.
+    users, element : optional
+        As for `evaluate`.
+    start : Result, optional
+        An earlier design to continue from. Its transmit phases stay, unless `tx_phases` is an array.
+    **options
+        The optimizer's own keys, such as `edof_fraction=0.9`, or the options of your function.
+
+    Returns
+    -------
+    Result
+        The phases, their metrics and the solver's status. Bad input raises ValueError instead.
+
+    Examples
+    --------
+    >>> channel = np.random.default_rng(0).normal(size=(64, 192, 2)) @ [1, 1j]
+    >>> result = darisa.optimize(channel, rx_count=2, tx_count=6, agility=3)
+    >>> result.rx_phases.shape, round(result.metrics["edof"])
+    ((3, 2, 32), 6)
     """
-    numbers = {
-        "rx_count": rx_count,
-        "tx_count": tx_count,
-        "agility": agility,
-        "snr_db": snr_db,
-        "seed": seed,
-        "users": users,
-    }
+    numbers: dict[str, Any] = {"rx_count": rx_count, "tx_count": tx_count, "agility": agility, "users": users}
+    numbers |= {"snr_db": snr_db, "seed": seed}
     given = _Arguments.parse(
         plain(numbers) | ({"tx_phases": tx_phases} if isinstance(tx_phases, str) else {})
     )
@@ -129,7 +164,7 @@ def optimize(
     def solve(index: int) -> Result:
         rng, matrix = np.random.default_rng(given.seed), _channel(stack, index, stacked)
         preset = transmit_phases(given.tx_phases, shape, rng) if presets is None else presets[index].copy()
-        known = Knowledge(
+        csi = Csi(
             matrix,
             preset,
             Wiring.subarrays(rx_count, stack.shape[1]),
@@ -140,9 +175,9 @@ def optimize(
             start=starts[index],
             bits=scheme.grid_bits,
         )
-        chosen = design(known, scheme, solver, lambda purpose: rng)
+        chosen = design(csi, scheme, solver, lambda purpose: rng)
         (scores,) = _scores(matrix, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users, built)
-        baselines.append(_random_capacity(known, rng))
+        baselines.append(_random_capacity(csi, rng))
         return Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)._resuming(
             [chosen.resume]
         )
@@ -156,12 +191,8 @@ def optimize(
     rx, tx, status = (
         np.array([getattr(each, name) for each in results]) for name in ("rx_phases", "tx_phases", "status")
     )
-    return Result(
-        rx,
-        tx,
-        {name: np.array([each.metrics[name] for each in results]) for name in results[0].metrics},
-        status,
-    )._resuming([vars(each)["_resume"][0] for each in results])
+    metrics = {name: np.array([each.metrics[name] for each in results]) for name in results[0].metrics}
+    return Result(rx, tx, metrics, status)._resuming([vars(each)["_resume"][0] for each in results])
 
 
 def evaluate(
@@ -173,11 +204,30 @@ def evaluate(
     users: int | None = None,
     element: Any = None,
 ) -> dict[str, Any]:
-    """The metrics of any phases, (K, N, N_r) and (K, M, N_t) in radians, on H_w, (N·N_r, M·N_t).
+    """Measure the EDoF, gain and capacity that given phases achieve on your own channel matrix.
 
-    For a stack of R channels, the phases may be stacks too. With S values of `snr_db`, each metric is an
-    array (R,), (S,) or (R, S). `element` is a response such as "practical", the complex weight of each code,
-    or a run's `config["element"]`.
+    Parameters
+    ----------
+    channel : array_like
+        H_w, (N·N_r, M·N_t), or a stack of R such matrices.
+    rx_phases, tx_phases : array_like
+        Radians, (K, N, N_r) and (K, M, N_t). With a stack of channels they may be stacks too.
+    snr_db : float or sequence of float
+        P/δ² in dB, or a list of S such values.
+    users : int, optional
+        Split the M streams equally among this many users, and add their LMMSE rates to the metrics.
+    element : str, array_like or dict, optional
+        A response such as "practical", the complex weight of each code, or a run's `config["element"]`.
+
+    Returns
+    -------
+    dict
+        Each metric by its column name: a number, or an array (R,), (S,) or (R, S). Rates are in bit/s/Hz.
+
+    Examples
+    --------
+    >>> round(darisa.evaluate([[1]], [[[0]]], [[[0]]], snr_db=0)["capacity"], 6)  # log2(1 + 1)
+    1.0
     """
     several = isinstance(levels := plain(snr_db), list) and bool(levels)
     snrs = [_Arguments.parse({"snr_db": each}).snr_db for each in (levels if several else [levels])]
@@ -213,14 +263,14 @@ def evaluate(
     }
 
 
-def _random_capacity(known: Knowledge, rng: np.random.Generator) -> float:
-    blocks = known.wiring.blocks(combine_transmit(known.channel, known.tx_phases))
-    composite = weighted(blocks, known.wiring.weights(random_phases(rng, known.rx_shape), known.element))
-    return float(capacities(composite, per_stream(known.snr_db, *known.tx_phases.shape[:2])))
+def _random_capacity(csi: Csi, rng: np.random.Generator) -> float:
+    blocks = csi.wiring.blocks(combine_transmit(csi.channel, csi.tx_phases))
+    composite = weighted(blocks, csi.wiring.weights(random_phases(rng, csi.rx_shape), csi.element))
+    return float(capacities(composite, per_stream(csi.snr_db, *csi.tx_phases.shape[:2])))
 
 
 def _takes_element(optimizer: Any) -> bool:
-    """Whether this is the user's function, and has an option of that name."""
+    """Whether the optimizer is the user's function and has its own parameter named `element`."""
     if callable(optimizer):
         return user_code.has_parameter(optimizer, "element")
     return (
@@ -257,7 +307,7 @@ def _starts(
 
 
 def _channels(channel: ArrayLike) -> tuple[np.ndarray, bool]:
-    """As a stack, and whether it was one. A bad matrix is refused before any is worked on."""
+    """The channel as a stack, and whether it was given as one. Every matrix is checked first."""
     values = as_array(channel, "channel")
     stacked = values.ndim == 3 and len(values) > 0
     stack = values if stacked else values[None]

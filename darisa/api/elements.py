@@ -1,11 +1,11 @@
-"""The argument `element` of `optimize` and `evaluate`."""
+"""Parses and checks the argument `element` of `optimize` and `evaluate`."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from darisa.model.element import IDEAL, MOST_SEARCHED_BITS, Element
+from darisa.model.element import IDEAL, MAX_SEARCHED_BITS, Element
 from darisa.optimizers import Optimizer
 from darisa.readers.antennas.unit_cells import with_states
 from darisa.schemes import Scheme
@@ -14,7 +14,7 @@ from darisa.support.validation import as_array, plain
 
 
 def as_element(given: Any) -> Element:
-    """From a response's name, the keys under `element`, or the complex weight of each code."""
+    """Build an element from a response's name, the keys under `element`, or each code's complex weight."""
     if given is None:
         return IDEAL
     if isinstance(given, str | Mapping):
@@ -46,9 +46,9 @@ def check_element(element: Element, scheme: Scheme, optimizer: Optimizer) -> Non
         raise InputError(
             f"bits: the element has {len(element.states)} states, so pass bits={element.table_bits}"
         )
-    if not element.is_ideal and (scheme.grid_bits or 0) > MOST_SEARCHED_BITS:
+    if not element.is_ideal and (scheme.grid_bits or 0) > MAX_SEARCHED_BITS:
         raise InputError(
-            f"bits: a search over the states of a lossy element takes at most {MOST_SEARCHED_BITS}"
+            f"bits: a search over the states of a lossy element takes at most {MAX_SEARCHED_BITS}"
         )
     if not element.is_ideal and optimizer.bound:
         raise InputError("certificate: covers ideal elements only")

@@ -15,7 +15,7 @@ from darisa.config.overrides import short_name
 from darisa.config.schema import Config
 from darisa.figures.sweeps import extent
 from darisa.pipeline.runner import Runner
-from darisa.pipeline.sweep import Member, check_swept, prepare, run_all, tabulate
+from darisa.pipeline.sweep import SweepRun, check_swept, prepare, run_all, tabulate
 from darisa.results.pareto import DESIGN_ID, design_means, edge_warning, is_edge, judge
 from darisa.results.record import Run, gathered, stored
 from darisa.results.remarks import remarks
@@ -32,19 +32,46 @@ if TYPE_CHECKING:
 
 
 def run(settings: Mapping[str, Any] | None = None) -> Run:
-    """One run. `settings` holds the command line's keys, dotted or nested, as in {"system.agility": 4}.
+    """Simulate one config, with the same keys and the same numbers as `darisa run`.
 
-    `optimizer` and `channel` may be your own functions. Without `output_dir`, nothing is written or tracked.
-    Bad input raises ValueError.
+    Parameters
+    ----------
+    settings : mapping, optional
+        Config keys, dotted or nested. `optimizer` and `channel` may be your own functions.
+
+    Returns
+    -------
+    Run
+        The results, which are stored and tracked only with `output_dir`. Bad input raises ValueError.
+
+    Examples
+    --------
+    >>> darisa.run({"system.agility": 4, "realizations": 2}).rx_phases.shape
+    (2, 4, 2, 32)
     """
     (result,) = _execute(_members({}, settings))
     return result
 
 
 def sweep(grid: Mapping[str, Any], settings: Mapping[str, Any] | None = None) -> pd.DataFrame:
-    """A `run` for each combination of the values in `grid`, as in {"system.agility": [1, 2, 3]}.
+    """Simulate every combination of the values in a grid.
 
-    Returns a row per run and realization, with a column for each key of `grid`.
+    Parameters
+    ----------
+    grid : mapping
+        A list of values for each key that is swept.
+    settings : mapping, optional
+        The keys that all runs share, as for `run`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each realization of each run, with the swept keys, the results and `design_id`.
+
+    Examples
+    --------
+    >>> darisa.sweep({"system.agility": [1, 3]}, {"realizations": 1})["rank"].tolist()
+    [2, 6]
     """
     if not isinstance(grid, Mapping) or not grid:
         raise InputError(f"grid: should map keys to lists of values, got {brief(grid)}")
@@ -61,7 +88,7 @@ def sweep(grid: Mapping[str, Any], settings: Mapping[str, Any] | None = None) ->
 
 
 def _design_id(config: Config) -> str:
-    """The same for runs that differ only in which realizations they drew."""
+    """A digest that is equal for runs which differ only in their seed and number of realizations."""
     design = config.scenario.model_dump(mode="json", exclude={"seed", "realizations", "save_channel"})
     return digest(design)[:8]
 
@@ -69,10 +96,28 @@ def _design_id(config: Config) -> str:
 def pareto(
     table: pd.DataFrame, metric: str = "net_rate", cost: str = "power_w", require: float | None = None
 ) -> pd.DataFrame:
-    """From the table of one `sweep` or more, a row per design with its mean `cost` and `metric`, by cost.
+    """Find the Pareto front of a sweep's designs, and the cheapest design that meets a requirement.
 
-    `front` marks those that no other design dominates. `cheapest` marks the one of least cost whose `metric`
-    meets `require`, and is false throughout if none does.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The result of `sweep`, or several such tables joined.
+    metric, cost : str
+        The columns whose means are traded against each other.
+    require : float, optional
+        The value that the mean of `metric` has to reach.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each design, cheapest first. `front` marks the designs that no other dominates, and
+        `cheapest` marks the one of least cost that meets `require`, if any does.
+
+    Examples
+    --------
+    >>> table = darisa.sweep({"system.agility": [1, 2]}, {"realizations": 2, "optimizer": "capacity"})
+    >>> darisa.pareto(table, "net_rate", "power_w", require=5)["cheapest"].tolist()
+    [True, False]
     """
     columns = list(table.columns) if isinstance(table, pd.DataFrame) else []
     keys = columns[: columns.index("realization")] if "realization" in columns else []
@@ -102,13 +147,30 @@ def _warn_of_edges(designs: pd.DataFrame, keys: list[str], require: float) -> No
 
 
 def load(folder: str | os.PathLike[str]) -> Run:
-    """A stored run, of any release. It never runs code that the run's config names."""
+    """Open a run that any release has stored, without running code that its config names.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        The run's folder, which holds its `run.json`.
+
+    Returns
+    -------
+    Run
+        The stored results, phases and config.
+
+    Examples
+    --------
+    >>> _ = darisa.run({"realizations": 2, "output_dir": "first", "tracking.enabled": False})
+    >>> len(darisa.load("first").table)
+    2
+    """
     if not isinstance(folder, str | os.PathLike):
         raise InputError(f"folder: should be the path of a run's folder, got {type(folder).__name__}")
     return stored(Path(folder).expanduser())
 
 
-def _members(grid: Mapping[str, Any], settings: Mapping[str, Any] | None) -> list[Member]:
+def _members(grid: Mapping[str, Any], settings: Mapping[str, Any] | None) -> list[SweepRun]:
     if not isinstance(settings, Mapping | None):
         raise InputError(f"settings: should be a dict of keys and values, got {brief(settings)}")
     shared, members = _settings(settings or {}), []
@@ -127,14 +189,15 @@ def _members(grid: Mapping[str, Any], settings: Mapping[str, Any] | None) -> lis
             config = config.model_copy(update={"output_dir": str(Path(config.output_dir) / str(number))})
         swept = {key: label for key, (_, label) in zip(axes, combination, strict=True)}
         named = swept | {key: value for key, value in shared.items() if key not in swept}
-        members.append(Member(config, short_name([f"{key}={value}" for key, value in named.items()]), swept))
+        name = short_name([f"{key}={value}" for key, value in named.items()])
+        members.append(SweepRun(config, name, swept))
     for key in sorted(given - used):
         raise InputError(loading.unknown_key(key))
     return members
 
 
 def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
-    """As {dotted key: value}, with each callable under a name."""
+    """The settings as {dotted key: value}, with each callable replaced by a registered name."""
     settings: dict[str, Any] = {}
     for key, value in flatten(plain(dict(given))).items():
         key = key.lstrip("+")
@@ -148,18 +211,18 @@ def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _labels(values: list[Any]) -> list[Any]:
-    """Each value's cell. Different values whose text is the same, such as two lambdas, are numbered."""
+    """A table cell for each swept value. Distinct values that print alike, such as lambdas, are numbered."""
     cells = list(map(_cell, values))
     labels = []
-    for place, cell in enumerate(cells):
+    for index, cell in enumerate(cells):
         namesakes = [other for other, each in enumerate(cells) if isinstance(each, str) and each == cell]
-        distinct = any(values[other] != values[place] for other in namesakes)
-        labels.append(f"{cell} #{namesakes.index(place) + 1}" if distinct else cell)
+        distinct = any(values[other] != values[index] for other in namesakes)
+        labels.append(f"{cell} #{namesakes.index(index) + 1}" if distinct else cell)
     return labels
 
 
 def _cell(value: Any) -> Any:
-    """A swept value as one that pandas can group by."""
+    """Convert a swept value into a form that pandas can group by."""
     if isinstance(value, list):
         return tuple(map(_cell, value))
     if isinstance(value, dict):
@@ -167,8 +230,8 @@ def _cell(value: Any) -> Any:
     return user_code.label_of(value) if callable(value) else value
 
 
-def _execute(members: list[Member]) -> Iterator[Run]:
-    """Each run in turn, with the warnings that `darisa run` gives."""
+def _execute(members: list[SweepRun]) -> Iterator[Run]:
+    """Yield each run in turn, and then print the same warnings as `darisa run`."""
     warnings = []
     for member, result in zip(members, _compute(members), strict=True):
         columns = {name: column.to_numpy() for name, column in result.table.items()}
@@ -178,7 +241,7 @@ def _execute(members: list[Member]) -> Iterator[Run]:
     warn_of_some(warnings, "the columns status and capacity_random have them all")
 
 
-def _compute(members: list[Member]) -> Iterator[Run]:
+def _compute(members: list[SweepRun]) -> Iterator[Run]:
     with one_thread():
         if all(member.config.output_dir for member in members):
             prepare(members)
@@ -200,7 +263,24 @@ def _counted(runner: Runner, number: int, bar: Any) -> Iterator[Measured]:
 
 
 def show(run: Run | str | os.PathLike[str], realization: int = 0) -> "Figure":
-    """One realization's phase maps, beam patterns and eigenvalues. `run` may be a stored run's folder."""
+    """Draw the phase maps, beam patterns and eigenvalues of one realization.
+
+    Parameters
+    ----------
+    run : Run, str or path-like
+        A run, or the folder of a stored one.
+    realization : int
+        The index of the realization, counted from 0.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The picture, which a notebook shows as it is.
+
+    Examples
+    --------
+    >>> darisa.show(darisa.run({"realizations": 1})).savefig("design.pdf")
+    """
     from darisa.figures.picture import design_figure  # Matplotlib is slow to import
 
     if not isinstance(run, Run | str | os.PathLike):

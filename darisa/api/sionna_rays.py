@@ -1,4 +1,4 @@
-"""From a trace of Sionna RT to a ray list. Sionna itself is the user's own install, and is never imported."""
+"""Writes a trace of Sionna RT as a ray list. Sionna is the user's own install, and is never imported."""
 
 import os
 from collections.abc import Iterator
@@ -14,10 +14,22 @@ ANGLES = {"aod_deg": "phi_t", "zod_deg": "theta_t", "aoa_deg": "phi_r", "zoa_deg
 
 
 def save_rays(scene: Any, paths: Any, file: str | os.PathLike[str]) -> None:
-    """Write Sionna RT's `paths`, traced in `scene` with one isotropic element at each end, as a ray list.
+    """Write a trace of Sionna RT as a ray list, which `channel=paths` reads.
 
     Each pair of a receiver and a transmitter is a link, numbered receiver by receiver. The end with more
     devices gives the links' positions, and the other is the base station.
+
+    Parameters
+    ----------
+    scene, paths
+        Sionna RT's scene, with one isotropic element at each end, and what its `PathSolver` returned.
+    file : str or path-like
+        The CSV file to write.
+
+    Examples
+    --------
+    >>> darisa.save_rays(scene, paths, "rays.csv")
+    >>> run = darisa.run({"channel": "paths", "channel.path": "rays.csv", "optimizer": "capacity"})
     """
     if not isinstance(file, str | os.PathLike):
         raise InputError(f"file: should be a path, got {type(file).__name__}")
@@ -38,7 +50,7 @@ def save_rays(scene: Any, paths: Any, file: str | os.PathLike[str]) -> None:
 
 
 def _rays(paths: Any) -> dict[str, np.ndarray]:
-    """Each column as (receivers, transmitters, paths)."""
+    """The columns of the ray list, each as an array (receivers, transmitters, paths)."""
     # `paths.a` lacks the carrier's phase, which `cir` adds.
     gains, delays = map(np.asarray, paths.cir(normalize_delays=False, out_type="numpy"))
     if gains.shape[1] != 1 or gains.shape[3] != 1:
@@ -71,7 +83,7 @@ def _rows(
         found = [
             {name: values[pair][ray] for name, values in rays.items()} for ray in np.flatnonzero(valid[pair])
         ]
-        for ray in found or [dict.fromkeys(rays, np.nan)]:  # an unreached link keeps its place on the map
+        for ray in found or [dict.fromkeys(rays, np.nan)]:  # an unreached link still shows on the map
             numbers = ray | where | {"carrier_ghz": carrier}
             yield {"realization": link} | {
                 name: "nan" if np.isnan(value) else float(f"{value:.7g}") for name, value in numbers.items()

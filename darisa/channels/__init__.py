@@ -10,23 +10,24 @@ from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.model.system import COMPLEX, Memory, Sizes
-from darisa.readers.rays.links import Survey
+from darisa.readers.rays.links import Sites
 from darisa.support.choices import Choice
 from darisa.support.errors import brief
+from darisa.support.validation import Flag, Text
 
 # From a realization's index and its own random stream to H_w. A model that moves also takes a `Movement`.
 Draw = Callable[..., Channel]
 DelaySpread = Annotated[float, Field(strict=True, ge=0, le=1e9)]  # ns, rms
 SECTOR_DEG = 60.0  # to either side, within which a model with directions spreads several users
-MOST_RAYS = 1000  # of one realization, as far as the estimate of memory goes
+MAX_RAYS = 1000  # of one realization, as far as the estimate of memory goes
 
 
 def _link_choice(given: Any) -> Any:
-    """One message for both forms, where pydantic would give one for each."""
+    """Check `channel.links`, with one message for both of its forms where pydantic would give two."""
     if isinstance(given, str) and given in ("first", "sample"):
         return given
     if not (isinstance(given, list | tuple) and given and all(type(each) is int for each in given)):
-        raise ValueError(f"should be first, sample or a list of places, got {brief(given)}")
+        raise ValueError(f"should be first, sample or a list of link indices, got {brief(given)}")
     if len(set(given)) < len(given):
         raise ValueError("has a link twice")
     return given
@@ -35,72 +36,92 @@ def _link_choice(given: Any) -> Any:
 LinkChoice = Annotated[Literal["first", "sample"] | tuple[int, ...], BeforeValidator(_link_choice)]
 
 
-class Contents(NamedTuple):
-    """The `places` of a file's realizations among its `total`, how it was `read`, and other readings."""
+class FileContents(NamedTuple):
+    """The usable `link_indices` among a file's `total`, a line on how it was `read`, and any warnings."""
 
-    places: np.ndarray
+    link_indices: np.ndarray
     total: int
     read: str
-    doubts: list[str]
+    warnings: list[str]
     has_doppler: bool = False
 
 
 class ChannelModel(Choice):
-    """A model defines `source`. The rest are its facts, with the usual values."""
+    """A channel model defines `source`, and overrides any of the other defaults that do not fit it."""
 
     group = "channel"
-    has_rays: ClassVar[bool] = False  # which element patterns and squint need
+    has_rays: ClassVar[bool] = False  # whether it has directions, which element patterns and squint need
     users_are_links: ClassVar[bool] = False  # each user takes a link of the file, picked by the seed
-    holds_all_users: ClassVar[bool] = False  # one draw has the columns of them all
+    holds_all_users: ClassVar[bool] = False  # whether one draw has the columns of all users
     moves: ClassVar[bool] = False
     is_gaussian: ClassVar[bool] = False
-    has_gains: ClassVar[bool] = False  # that can be real ones, as a link budget needs
-    widest: ClassVar[float] = np.inf  # surface, in wavelengths
+    has_gains: ClassVar[bool] = False  # whether its gains can be absolute, as a link budget needs
+    max_aperture: ClassVar[float] = np.inf  # the widest surface that it can model, in wavelengths
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
+        """A function that draws H_w for these arrays from a realization's index and random stream."""
         raise NotImplementedError
 
-    def scattered(self, rx: Array, tx: Array, band: Band) -> Draw:
-        """The source of one among several users or interferers."""
+    def source_for_one_of_many(self, rx: Array, tx: Array, band: Band) -> Draw:
+        """Like `source`, for one of several users or interferers, which may arrive from another bearing."""
         return self.source(rx, tx, band)
 
     def file(self) -> str | None:
-        """The user's file that it reads, if any. Such a model also defines `contents`."""
+        """The user's file that the model reads, if any. Such a model also defines `contents`."""
         return None
 
-    def contents(self, rx: Array, tx: Array, band: Band) -> Contents:
+    def contents(self, rx: Array, tx: Array, band: Band) -> FileContents:
         raise NotImplementedError
 
     def chosen_links(self) -> LinkChoice:
         return "first"
 
     def carrier_ghz(self) -> float | None:
-        """If its file says."""
+        """The carrier frequency, if the model's file states one."""
         return None
 
-    def survey(self) -> Survey | None:
-        """Where its links lie, if its file says."""
+    def sites(self) -> Sites | None:
+        """The positions of the links, if the model's file has them."""
         return None
 
     def unscaled(self) -> Self:
-        """The same with its gains as they are."""
+        """A copy of the model that keeps the absolute gains, as a link budget needs."""
         return self
 
     def needs_carrier(self, band: Band) -> bool:
         return False
 
-    def levels_users(self) -> bool:
+    def normalizes_users(self) -> bool:
         """Whether each user's columns of a draw are still to be brought to unit power."""
         return False
 
     def memory(self, sizes: Sizes) -> Memory:
         rx, tx = sizes.rx.total, sizes.tx.total
-        rank = min(rx, tx, MOST_RAYS) if self.has_rays else min(rx, tx)
+        rank = min(rx, tx, MAX_RAYS) if self.has_rays else min(rx, tx)
         ends: Memory = {
             "system.rx.elements": COMPLEX * 3 * rank * rx,
             "system.tx.elements": COMPLEX * 3 * rank * tx,
         }
         return ends | copies_memory(sizes, rx * tx)
+
+
+class FileModel(ChannelModel):
+    """A channel from the user's file, whose gains can be absolute."""
+
+    has_gains = True
+
+    path: Text
+    normalize: Flag = True
+    links: LinkChoice = "first"
+
+    def file(self) -> str:
+        return self.path
+
+    def chosen_links(self) -> LinkChoice:
+        return self.links
+
+    def unscaled(self) -> Self:
+        return self.model_copy(update={"normalize": False})
 
 
 class GaussianModel(ChannelModel):
@@ -112,7 +133,7 @@ class GaussianModel(ChannelModel):
     delay_spread_ns: DelaySpread = 100.0
 
     def fields(self) -> int:
-        """How many such products are summed."""
+        """The number of such products that are summed into H_w."""
         return 1
 
     def memory(self, sizes: Sizes) -> Memory:
@@ -126,13 +147,13 @@ class GaussianModel(ChannelModel):
 
 
 def copies_memory(sizes: Sizes, entries: float) -> Memory:
-    """A band, motion, users and interferers each hold a draw's `entries` again."""
-    if sizes.layers > 1:
-        key = sizes.layers_key
+    """The memory for the copies of a draw's `entries` that a band, motion, users or interferers need."""
+    if sizes.snapshots > 1:
+        key = sizes.snapshots_key
     elif not sizes.tx.is_one_draw:
         key = "system.tx.users"
     elif sizes.interference.count:
         key = "interference.count"
     else:
         return {}
-    return {key: COMPLEX * 3 * sizes.layers * entries}
+    return {key: COMPLEX * 3 * sizes.snapshots * entries}

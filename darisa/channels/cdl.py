@@ -16,7 +16,7 @@ from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.model.motion import Movement
-from darisa.model.rays import Oriented, heard, project, ray_channel, ray_dof
+from darisa.model.rays import Oriented, pattern_gains, project, ray_channel, ray_dof
 from darisa.readers.antennas.patterns import pattern_of
 from darisa.support.errors import InputError
 from darisa.support.validation import Angle, Settings
@@ -55,7 +55,7 @@ class Cdl(ChannelModel, Oriented):
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         return _source(self, rx, tx, band, 0.0)
 
-    def scattered(self, rx: Array, tx: Array, band: Band) -> Draw:
+    def source_for_one_of_many(self, rx: Array, tx: Array, band: Band) -> Draw:
         return _source(self, rx, tx, band, SECTOR_DEG)
 
 
@@ -66,7 +66,7 @@ def _table(name: str) -> np.ndarray:
 
 @cache
 def clusters(options: Cdl) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
-    """Each row's power and whether it is the line of sight, and its 20 ray angles by name, in degrees."""
+    """Each cluster's power, whether it is the line of sight, and its 20 ray angles in degrees, by name."""
     rows, spreads = (
         table[table["model"] == options.model] for table in (_table("clusters"), _table("spreads"))
     )
@@ -117,11 +117,12 @@ def _source(options: Cdl, rx: Array, tx: Array, band: Band, bearings: float) -> 
         gains = amplitudes * np.exp(2j * np.pi * rng.random(len(amplitudes)))
         if bearings:
             coupled["aoa"] += rng.uniform(-bearings, bearings)
-        turns = movement.turns(movement.dopplers(coupled["aod"], coupled["zod"])) if movement else None
+        shifts = movement.dopplers(coupled["aod"], coupled["zod"]) if movement else np.empty(0)
+        doppler = movement.doppler_factors(shifts) if movement else None
         arrivals, departures = directions(coupled)
-        gains *= heard(patterns, arrivals, departures)
+        gains *= pattern_gains(patterns, arrivals, departures)
         return ray_channel(
-            rx, tx, band, gains, delays * options.delay_spread_ns, arrivals, departures, dof, turns
+            rx, tx, band, gains, delays * options.delay_spread_ns, arrivals, departures, dof, doppler
         )
 
     return draw

@@ -39,7 +39,7 @@ class Cluster(Settings):
 
 
 class Clustered(GaussianModel):
-    widest = 256.0  # as the quadrature grows with it
+    max_aperture = 256.0  # as the quadrature grows with it
 
     spread_deg: Annotated[float, Field(strict=True, ge=1e-3, le=180)] | None = None
     clusters: tuple[Cluster, ...] = ()
@@ -79,7 +79,7 @@ class Clustered(GaussianModel):
 
 
 def _project(theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
-    """Every pair of angles, radians, as a point of the unit disc: (θ count · φ count, 2)."""
+    """Project every pair of angles, in radians, onto the unit disc: (θ count · φ count, 2)."""
     return (np.sin(theta)[:, None, None] * np.stack([np.cos(phi), np.sin(phi)], axis=1)).reshape(-1, 2)
 
 
@@ -109,7 +109,7 @@ def factor(array: Array, sector: Sector) -> np.ndarray:
 
 
 def ellipse(sectors: list[Sector]) -> tuple[float, float]:
-    """Lemma 1's (c1, c2) for these sectors together."""
+    """Lemma 1's semi-axes (c1, c2) of the ellipse around all of these sectors."""
     outlines = [
         _project(np.radians(np.linspace(*sector.theta_deg, 91)), np.radians(np.linspace(*sector.phi_deg, 91)))
         for sector in sectors

@@ -26,7 +26,7 @@ class OwnChannel(user_code.Custom, ChannelModel):
         return self.options | ({"frequencies": band.frequencies} if function.takes("frequencies") else {})
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-        """H_w keeps its scale."""
+        """Draw H_w from the user's function, without normalizing it."""
         function, dof = user_code.find(self.function), isotropic_dof(rx, tx)
         wide, shape = band.subcarriers > 1, (rx.total, tx.total)
         if wide and not function.takes("frequencies"):

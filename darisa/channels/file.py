@@ -1,70 +1,57 @@
-"""The user's own H_w."""
+"""Channel matrices H_w from the user's file."""
 
 from functools import partial
 from itertools import islice
-from typing import Self
 
 import numpy as np
 
-from darisa.channels import ChannelModel, Contents, Draw, LinkChoice
+from darisa.channels import Draw, FileContents, FileModel
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel, middle
 from darisa.model.dof import isotropic_dof
 from darisa.model.geometry import Array, Order
 from darisa.readers.matrices import advice
-from darisa.readers.matrices.matrix_files import Matrices, Source
+from darisa.readers.matrices.matrix_files import Matrices, MatrixFileKeys
 from darisa.support.errors import InputError
 from darisa.support.messages import progress
-from darisa.support.validation import Flag, channel_matrix
+from darisa.support.validation import channel_matrix
 
 
-class MatrixFile(ChannelModel, Source):
+class MatrixFile(FileModel, MatrixFileKeys):
     holds_all_users = True
-    has_gains = True
 
     order: Order = "darisa"
-    normalize: Flag = True
-    links: LinkChoice = "first"
 
-    def file(self) -> str | None:
-        return self.path
-
-    def levels_users(self) -> bool:
+    def normalizes_users(self) -> bool:
         return self.normalize
 
-    def chosen_links(self) -> LinkChoice:
-        return self.links
-
-    def unscaled(self) -> Self:
-        return self.model_copy(update={"normalize": False})
-
-    def contents(self, rx: Array, tx: Array, band: Band) -> Contents:
-        """Reads every realization, so that a bad one is refused before any work starts."""
-        matrices, places = _open(self, rx, tx), []
-        doubts = matrices.doubts() + _check_band(matrices, band)
-        for place in progress(self.path, matrices.count, range(matrices.count)):
-            if not matrices.is_empty(place):
-                _matrix(matrices, place, band)
-                places.append(place)
-        if not places:
+    def contents(self, rx: Array, tx: Array, band: Band) -> FileContents:
+        """Read every realization, so that a bad one is refused before any work starts."""
+        matrices, link_indices = _open(self, rx, tx), []
+        warnings = matrices.warnings() + _check_band(matrices, band)
+        for link_index in progress(self.path, matrices.count, range(matrices.count)):
+            if not matrices.is_empty(link_index):
+                _matrix(matrices, link_index, band)
+                link_indices.append(link_index)
+        if not link_indices:
             raise InputError(f"{self.path}: is all zeros or NaN")
-        read = f"{matrices.description()}, {len(places):,} realizations"
-        if skipped := matrices.count - len(places):
+        read = f"{matrices.description()}, {len(link_indices):,} realizations"
+        if skipped := matrices.count - len(link_indices):
             read += f"; skipped {skipped:,} that are all zeros or NaN"
-        return Contents(np.array(places), matrices.count, read, doubts)
+        return FileContents(np.array(link_indices), matrices.count, read, warnings)
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         matrices, dof = _open(self, rx, tx), isotropic_dof(rx, tx)
         rows, columns = np.ix_(rx.numbering(self.order), tx.numbering(self.order))
-        ahead = (place for place in range(matrices.count) if not matrices.is_empty(place))
-        places: list[int] = []
+        ahead = (link_index for link_index in range(matrices.count) if not matrices.is_empty(link_index))
+        link_indices: list[int] = []
 
         def draw(index: int, rng: np.random.Generator) -> Channel:
-            places.extend(islice(ahead, max(0, index + 1 - len(places))))
-            if index >= len(places):
-                raise InputError(f"{self.path}: has only {len(places)} realizations")
-            matrix = _matrix(matrices, places[index], band)[..., rows, columns]
-            channel = Channel((matrix,), dof, links=(places[index],))
+            link_indices.extend(islice(ahead, max(0, index + 1 - len(link_indices))))
+            if index >= len(link_indices):
+                raise InputError(f"{self.path}: has only {len(link_indices)} realizations")
+            matrix = _matrix(matrices, link_indices[index], band)[..., rows, columns]
+            channel = Channel((matrix,), dof, links=(link_indices[index],))
             return channel.over(channel.power()) if self.normalize else channel
 
         return draw
@@ -81,7 +68,7 @@ def _open(options: MatrixFile, rx: Array, tx: Array) -> Matrices:
 
 
 def _check_band(matrices: Matrices, band: Band) -> list[str]:
-    """Refuse a band that the file does not have. Returns a warning if it has more."""
+    """Refuse a band that the file does not have. Return a warning if the file has more subcarriers."""
     if matrices.source.delays:  # which give any subcarriers
         return []
     held = matrices.arrangement.size("subcarrier")
@@ -100,8 +87,8 @@ def _check_band(matrices: Matrices, band: Band) -> list[str]:
     return [f"only subcarrier {held // 2} of {held} is used; for all, {remedy}"] * (held > band.subcarriers)
 
 
-def _matrix(matrices: Matrices, place: int, band: Band) -> np.ndarray:
-    name = matrices.source.path + f", realization {place}" * (matrices.count > 1)
+def _matrix(matrices: Matrices, link_index: int, band: Band) -> np.ndarray:
+    name = matrices.source.path + f", realization {link_index}" * (matrices.count > 1)
     if band.subcarriers == 1:
-        return channel_matrix(middle(matrices.at(place, band.frequencies), 2), name)
-    return channel_matrix(matrices.at(place, band.frequencies), name, 3)
+        return channel_matrix(middle(matrices.at(link_index, band.frequencies), 2), name)
+    return channel_matrix(matrices.at(link_index, band.frequencies), name, 3)

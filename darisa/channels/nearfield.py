@@ -44,7 +44,7 @@ class NearField(ChannelModel):
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         return self._source(rx, tx, band, 0.0)
 
-    def scattered(self, rx: Array, tx: Array, band: Band) -> Draw:
+    def source_for_one_of_many(self, rx: Array, tx: Array, band: Band) -> Draw:
         return self._source(rx, tx, band, SECTOR_DEG)
 
     def _source(self, rx: Array, tx: Array, band: Band, sector_deg: float) -> Draw:
@@ -70,6 +70,6 @@ class NearField(ChannelModel):
         return draw
 
     def memory(self, sizes: Sizes) -> Memory:
-        """H_w is held whole, beside the offset of every pair of elements."""
-        whole = COMPLEX * (8 + 3 * sizes.layers) * sizes.rx.total * sizes.tx.total
-        return {sizes.layers_key if sizes.layers > 1 else "system.rx.elements": whole}
+        """This model holds H_w in full, and also the offset between every pair of elements."""
+        whole = COMPLEX * (8 + 3 * sizes.snapshots) * sizes.rx.total * sizes.tx.total
+        return {sizes.snapshots_key if sizes.snapshots > 1 else "system.rx.elements": whole}

@@ -1,39 +1,32 @@
-"""The user's rays."""
+"""A channel that is the sum of the rays in the user's file."""
 
 from dataclasses import replace
-from typing import Self
 
 import numpy as np
 
-from darisa.channels import ChannelModel, Contents, Draw, LinkChoice
+from darisa.channels import Draw, FileContents, FileModel
 from darisa.model.band import NARROW, Band
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
 from darisa.model.motion import Movement
-from darisa.model.rays import Oriented, heard, project, ray_channel, ray_dof
+from darisa.model.rays import Oriented, pattern_gains, project, ray_channel, ray_dof
 from darisa.model.system import Memory, Sizes
 from darisa.readers.antennas.patterns import pattern_of
-from darisa.readers.rays.links import Survey
-from darisa.readers.rays.ray_files import Source, check_size, read_links, reading_bytes
+from darisa.readers.rays.links import Sites
+from darisa.readers.rays.ray_files import RayFileKeys, check_size, read_links, reading_bytes
 from darisa.support.errors import InputError
 from darisa.support.validation import Flag
 
 
-class Paths(ChannelModel, Oriented, Source):
+class Paths(FileModel, Oriented, RayFileKeys):
     has_rays = True
     users_are_links = True
     moves = True
-    has_gains = True
 
-    normalize: Flag = True
     reverse: Flag = False
-    links: LinkChoice = "first"
 
     def check(self) -> None:
         check_size(self)
-
-    def file(self) -> str | None:
-        return self.path
 
     def memory(self, sizes: Sizes) -> Memory:
         return super().memory(sizes) | {"channel.path": reading_bytes(self)}
@@ -41,24 +34,18 @@ class Paths(ChannelModel, Oriented, Source):
     def carrier_ghz(self) -> float | None:
         return read_links(self).carrier_ghz
 
-    def survey(self) -> Survey | None:
-        return read_links(self).survey
+    def sites(self) -> Sites | None:
+        return read_links(self).sites
 
-    def chosen_links(self) -> LinkChoice:
-        return self.links
-
-    def unscaled(self) -> Self:
-        return self.model_copy(update={"normalize": False})
-
-    def contents(self, rx: Array, tx: Array, band: Band) -> Contents:
+    def contents(self, rx: Array, tx: Array, band: Band) -> FileContents:
         links = read_links(self, band.carrier_ghz)
         if band.subcarriers > 1 and not np.isfinite(links.rays.delays).all():
             raise InputError(f"{self.path}: band.subcarriers needs every ray's delay, as delay_s or delay_ns")
-        doubts = list(links.doubts)
+        warnings = list(links.warnings)
         asked, traced = band.carrier_ghz, links.carrier_ghz
         if asked and traced and not np.isclose(asked, traced, 0.01):
-            doubts.append(f"was traced at {traced:g} GHz, and band.carrier_ghz is {asked:g}")
-        return Contents(links.places, links.total, links.read, doubts, links.dopplers is not None)
+            warnings.append(f"was traced at {traced:g} GHz, and band.carrier_ghz is {asked:g}")
+        return FileContents(links.link_indices, links.total, links.read, warnings, links.dopplers is not None)
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         links = read_links(self, band.carrier_ghz)
@@ -67,24 +54,25 @@ class Paths(ChannelModel, Oriented, Source):
         def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:
             if index >= len(links):
                 raise InputError(f"{self.path}: has only {len(links)} links with rays")
-            rays, link = links[index].reversed() if self.reverse else links[index], int(links.places[index])
+            rays = links[index].reversed() if self.reverse else links[index]
+            link = int(links.link_indices[index])
             arrivals = project(rays.aoa, rays.zoa, self.rx_orientation_deg)
             departures = project(rays.aod, rays.zod, self.tx_orientation_deg)
             given = rays.delays, arrivals, departures, ray_dof(rx, tx, arrivals, departures)
-            # Patterns and motion come after normalizing, so that a surface turned away hears less.
+            # Patterns and motion come after normalizing, so that a surface turned away receives less.
             channel = ray_channel(rx, tx, band, rays.gains, *given)
             if (power := channel.power()) < max(1e-14 * np.vdot(rays.gains, rays.gains).real, 1e-70):
                 raise InputError(
                     f"{self.path}: the rays of link {link} cancel or vanish, which leaves all zeros"
                 )
-            gains = rays.gains * heard(patterns, arrivals, departures)
+            gains = rays.gains * pattern_gains(patterns, arrivals, departures)
             if movement:
                 shifts = (
                     links.dopplers_of(index)
                     if movement.speed is None
                     else movement.dopplers(rays.aod, rays.zod)
                 )
-                channel = ray_channel(rx, tx, band, gains, *given, movement.turns(shifts))
+                channel = ray_channel(rx, tx, band, gains, *given, movement.doppler_factors(shifts))
             elif (gains != rays.gains).any():
                 channel = ray_channel(rx, tx, band, gains, *given)
             channel = channel.over(power) if self.normalize else channel

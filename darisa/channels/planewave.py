@@ -14,15 +14,15 @@ SemiAxis = Annotated[float, Field(strict=True, gt=0, le=1)]
 
 
 class PlaneWave(GaussianModel):
-    """The ellipse's semi-axes along x and y, at both ends. 1 and 1 is isotropic."""
+    """`c1` and `c2` are the semi-axes of Lemma 1's ellipse along x and y. Both at 1 is isotropic."""
 
-    widest = 256.0  # as the quadrature grows with it
+    max_aperture = 256.0  # as the quadrature grows with it
 
     c1: SemiAxis = 1.0
     c2: SemiAxis = 1.0
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
-        """Lemma 1's d is the number of waves."""
+        """Draw H_w, whose rank (Lemma 1's d) is the number of plane waves."""
         left, right = factor(rx, self), factor(tx, self)
         return separable_draw(left, right, min(left.shape[1], right.shape[1]), band, self.delay_spread_ns)
 

@@ -1,4 +1,4 @@
-"""Whether agility adds streams without adding bandwidth, from OFDM sent through the switches in time."""
+"""Tests whether agility adds streams without adding bandwidth, by sending OFDM through the switches."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -23,7 +23,7 @@ SYSTEM = {
     "channel.delay_spread_ns": 10,
 }
 SENT = {"link.modulation": "qpsk", "link.waveform": "ofdm", "link.symbols": 400}
-NEIGHBOURS = {"interference": {"count": 2, "offset": 1, "inr_db": 40, "known": False}}
+ADJACENT_INTERFERERS = {"interference": {"count": 2, "offset": 1, "inr_db": 40, "known": False}}
 REALIZATIONS = 10
 SEPARATED = 1e-3
 
@@ -31,28 +31,34 @@ SEPARATED = 1e-3
 def _receptions(settings: dict[str, Any]) -> Iterator[Reception]:
     simulation = Simulation(load(flatten(settings))[0])
     for index in range(REALIZATIONS):
-        chosen = solve(simulation.observe, index, channel := simulation.draw(index))
+        chosen = solve(simulation.acquire_csi, index, channel := simulation.draw(index))
         yield receive(simulation.scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
 
 
 def bandwidth(rng: np.random.Generator) -> Iterator[Claim]:
     settings = SYSTEM | SENT | {"seed": int(rng.integers(2**31))}
-    quiet, slow = [], []
-    for got in _receptions(settings):
-        quiet.append(bit_check(got, rng)["ber_lmmse"])
-        # A converter at the symbol rate integrates over all the slots, and over their noise.
-        slots = waveforms(got)[0].measured().reshape(-1, *got.weights.shape[:2], got.composite.shape[2])
-        summed = slots.sum(axis=1) / np.sqrt(len(got.weights))
-        slow.append(bit_error_rates(summed, got.stream_snr, "qpsk", 400, rng)["ber_lmmse"])
-    loud = [bit_check(got, rng)["ber_lmmse"] for got in _receptions(settings | NEIGHBOURS)]
+    clean, slow = [], []
+    for reception in _receptions(settings):
+        clean.append(bit_check(reception, rng)["ber_lmmse"])
+        # An ADC at the symbol rate integrates over all the slots, and over their noise.
+        slots = (
+            waveforms(reception)[0]
+            .measured()
+            .reshape(-1, *reception.weights.shape[:2], reception.composite.shape[2])
+        )
+        summed = slots.sum(axis=1) / np.sqrt(len(reception.weights))
+        slow.append(bit_error_rates(summed, reception.stream_snr, "qpsk", 400, rng)["ber_lmmse"])
+    interfered = [
+        bit_check(reception, rng)["ber_lmmse"] for reception in _receptions(settings | ADJACENT_INTERFERERS)
+    ]
     yield Claim(
         "Remark 2",
         "Agility adds streams without increasing the signal bandwidth",
         "yes",
-        f"Bit error rate {np.mean(quiet):.2g} for six OFDM streams on two chains at K = 3. It needs a "
-        f"converter K times as fast ({np.mean(slow):.2g} without), and quiet or filtered neighbours "
-        f"({np.mean(loud):.2g} with two in the next channel, 20 dB above the signal)",
-        verdict(np.mean(each) < SEPARATED for each in (quiet, loud)),
-        f"Time-domain QPSK at 20 dB errs in under {SEPARATED:.1%} of the bits: with and without "
-        "neighbours, or only without.",
+        f"Bit error rate {np.mean(clean):.2g} for six OFDM streams on two RF chains at K = 3. It needs "
+        f"an ADC K times as fast ({np.mean(slow):.2g} without), and weak or filtered interferers "
+        f"({np.mean(interfered):.2g} with two in the adjacent channel, 20 dB above the signal)",
+        verdict(np.mean(each) < SEPARATED for each in (clean, interfered)),
+        f"Time-domain QPSK at 20 dB has a bit error rate under {SEPARATED:.1%}: with and without "
+        "adjacent-channel interferers, or only without.",
     )

@@ -1,4 +1,4 @@
-"""Whether the paper's conclusions outlive its ideal hardware, from the impairments and ber figures."""
+"""Tests whether the paper's conclusions hold on imperfect hardware, from `impairments` and `ber`."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,8 +16,8 @@ OPTIMIZERS = ("Algorithm 1", "direct", "capacity")
 
 def impairments(layout: Layout) -> Iterator[Claim]:
     gain, edof = series(layout, "gain_db"), series(layout, "edof")
-    places = list(dict.fromkeys(point.x for point in layout.sheets[0].points))
-    rise = {name: each[places.index(128)] - each[places.index(32)] for name, each in gain.items()}
+    positions = list(dict.fromkeys(point.x for point in layout.panels[0].points))
+    rise = {name: each[positions.index(128)] - each[positions.index(32)] for name, each in gain.items()}
     pairs = {name: (rise[f"{name}, coupled"], rise[f"{name}, ideal"]) for name in OPTIMIZERS}
     yield Claim(
         OURS,
@@ -32,7 +32,7 @@ def impairments(layout: Layout) -> Iterator[Claim]:
     )
     yield rises(OURS, "EDoF rises with density under coupling", {"Algorithm 1": edof["Algorithm 1, coupled"]})
     for panel, cause, unit in ((1, "estimation error", " dB"), (2, "phase error", "°")):
-        worst = layout.sheets[panel].points[-1].x
+        worst = layout.panels[panel].points[-1].x
         for column, what in (("edof", "EDoF"), ("capacity", "capacity")):
             values = series(layout, column, panel)
             leads = {name: np.subtract(values[name], values["Random"]) for name in OPTIMIZERS}
@@ -50,7 +50,7 @@ def impairments(layout: Layout) -> Iterator[Claim]:
 
 
 def ber(layout: Layout) -> Iterator[Claim]:
-    last = {point.label: point for point in layout.sheets[0].points}
+    last = {point.label: point for point in layout.panels[0].points}
     rates = {
         name: summarize(read_results(Path(last[name].folder)))["ber_lmmse"] for name in ("K = 1", "K = 3")
     }

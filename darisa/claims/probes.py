@@ -18,7 +18,7 @@ from darisa.optimizers.direct import Direct
 from darisa.results.summary import interval
 from darisa.schemes.continuous import Continuous
 from darisa.solvers import objectives
-from darisa.solvers.ends import Knowledge
+from darisa.solvers.ends import Csi
 from darisa.solvers.problem import Problem
 
 ZERO = 1e-4  # F(ζ) at unit power, a hundred times the accuracy that SCS is asked for
@@ -36,21 +36,21 @@ def _edof(problem: Problem, phases: np.ndarray) -> float:
 
 
 def _best_phases(problem: Problem, rng: np.random.Generator) -> np.ndarray:
-    """A local maximum of the EDoF alone."""
+    """Receive phases at a local maximum of the EDoF, whatever their gain."""
     return np.angle(problem.ascend(problem.random_weights(rng, 1), objectives.EDOF, (), 5000, 1e-10).weights)
 
 
 def _isotropic(
     elements: tuple[int, int], count: int, rng: np.random.Generator
 ) -> Iterator[tuple[Channel, Array, Array]]:
-    """Channels of Fig. 8's system, with this receive grid."""
+    """Isotropic channels of Fig. 8's system, with this many elements on each receive DARISA."""
     rx, tx = Array(count=2, elements=elements, size=(1, 2)), Array(count=6, elements=(4, 8), size=(1, 2))
     draw = isotropic.Isotropic().source(rx, tx)
     return ((draw(index, rng), rx, tx) for index in range(count))
 
 
 def ranks(rng: np.random.Generator) -> Iterator[Claim]:
-    """On plane waves, over a grid in which each of K·N, M, d_t and d_r is somewhere the one limit."""
+    """Test the rank claims on plane waves, over systems in which K·N, M, d_t and d_r each set the limit."""
     lemma: list[bool] = []
     theorem, agile, reached, agility_helps = (defaultdict(list) for _ in range(4))
     for receivers, transmitters, rx_side, tx_side in product(
@@ -119,8 +119,8 @@ def transmit_gain(rng: np.random.Generator) -> Iterator[Claim]:
         preset = transmit_phases("random", (3, tx.count, tx.per_darisa), rng)
         gains = []
         for both in (False, True):
-            known = Knowledge(channel, preset, Wiring.subarrays(rx.count, rx.total), 10.0, optimize_tx=both)
-            design = Continuous().design(known, Direct(), rng, None)
+            csi = Csi(channel, preset, Wiring.subarrays(rx.count, rx.total), 10.0, optimize_tx=both)
+            design = Continuous().design(csi, Direct(), rng, None)
             composite = composite_channel(
                 receive_blocks(channel, design.tx_phases, rx.count), design.rx_phases
             )
@@ -153,7 +153,7 @@ def dinkelbach(rng: np.random.Generator) -> Iterator[Claim]:
         falling[f"beyond, N_r = {rx.per_darisa}"].append(all(steps[4:]))
         unique = values[0] >= -ZERO and values[4] <= ZERO and (np.abs(values[:5]) <= ZERO).sum() <= 1
         one_root[f"K·N {'<' if 2 * agility < tx.count else '='} M, {form} norm"].append(unique)
-    test = f"On SCS, with either norm, F falls by over {ZERO:g} between neighbours of 7 values of ζ"
+    test = f"On SCS, with either norm, F falls by over {ZERO:g} from each of 7 values of ζ to the next"
     why = "F(ζ) stops falling at 0 once the relaxation has enough elements to null the channel."
     yield cases("Lemma 4", "F(ζ) strictly decreases for all ζ", "strictly", test, falling, why)
     test = "On SCS, at 5 values of ζ, F starts at or above 0, ends at or below it, and is 0 once at most"

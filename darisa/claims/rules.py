@@ -25,13 +25,13 @@ class Claim(NamedTuple):
 
 
 def verdict(cases: Iterable[object]) -> str:
-    """Holds in every case, in some, or in none."""
+    """The verdict for a claim that is true in every one of these cases, in some, or in none."""
     outcomes = [bool(case) for case in cases]
     return HOLDS if all(outcomes) else IN_PART if any(outcomes) else FAILS
 
 
 def shown(samples: ArrayLike, form: str = ".2f", limits: tuple[float, float] = (-np.inf, np.inf)) -> str:
-    """The mean with its 95% interval."""
+    """Format the mean of the samples with its 95% confidence interval."""
     mean, low, high = interval(samples, limits)
     return f"{mean:{form}} [{low:{form}}, {high:{form}}]" if low <= high else f"{mean:{form}}"
 
@@ -39,7 +39,7 @@ def shown(samples: ArrayLike, form: str = ".2f", limits: tuple[float, float] = (
 def cases(
     source: str, claim: str, paper: str, test: str, outcomes: Mapping[str, Sequence[object]], why: str = ""
 ) -> Claim:
-    """A statement about every case, checked in named groups. One counterexample refutes it."""
+    """Judge a statement about every case, checked in named groups. One counterexample refutes it."""
     ours = "; ".join(f"{name}: {sum(map(bool, each))} of {len(each)}" for name, each in outcomes.items())
     true = [name for name, each in outcomes.items() if all(each)]
     holds = len(true) == len(outcomes)
@@ -51,7 +51,7 @@ def cases(
 def number(
     source: str, claim: str, paper: float, samples: ArrayLike, one_draw: bool = False, most: float = np.inf
 ) -> Claim:
-    """A count from 1 to `most`. If the paper's comes from `one_draw`, it only has to be a typical one."""
+    """Judge a count from 1 to `most`. If the paper's comes from `one_draw`, it need only be typical."""
     mean, low, _ = interval(samples)
     miss, ours = abs(paper - mean), shown(samples, limits=(1, most))
     margin, test = CLOSE * mean, f"within {CLOSE:.0%} of our mean"
@@ -66,7 +66,7 @@ def number(
 
 
 def rises(source: str, claim: str, curves: Mapping[str, Sequence[np.ndarray]], paper: str = "rises") -> Claim:
-    """A trend. Each curve lists its points in order, as arrays over the same realizations."""
+    """Judge a rising trend. Each curve lists its points in order, as arrays over the same realizations."""
     changes = {name: points[-1] - points[0] for name, points in curves.items()}
     dips = {
         name: any(interval(b - a).high < 0 for a, b in pairwise(points)) for name, points in curves.items()

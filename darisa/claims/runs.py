@@ -9,6 +9,6 @@ from darisa.simulation.realization import Simulation
 
 
 def column(name: str, settings: dict[str, Any], count: int) -> np.ndarray:
-    """That column of the results, for the first `count` realizations."""
+    """Simulate the first `count` realizations, and return this column of their results."""
     simulation = Simulation(load(settings)[0])
     return np.array([simulation.realize(index)[1].row[name] for index in range(count)])

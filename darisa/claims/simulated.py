@@ -25,15 +25,15 @@ WEAK_MODES = (
 
 
 def series(layout: Layout, column: str, panel: int = 0) -> dict[str, list[np.ndarray]]:
-    """By curve label: the column's values over the realizations, at each x in turn."""
+    """A column's values over the realizations at each x in turn, by the label of the curve."""
     curves: dict[str, list[Any]] = {}
-    for point in layout.sheets[panel].points:
+    for point in layout.panels[panel].points:
         curves.setdefault(point.label, []).append(read_results(Path(point.folder))[column])
     return curves
 
 
 def unswept(layout: Layout, column: str, panel: int = 0) -> dict[str, np.ndarray]:
-    """`series` for a panel without an x, where each curve is one run."""
+    """Like `series`, for a panel without an x axis, in which each curve is one run."""
     return {label: points[0] for label, points in series(layout, column, panel).items()}
 
 
@@ -126,18 +126,12 @@ def fig6(layout: Layout) -> Iterator[Claim]:
         name: [each[-1] - each[len(each) // 2], each[len(each) // 2] - each[0]] for name, each in edof.items()
     }
     yield rises("Fig. 6", "The first half of the density sweep adds more EDoF than the second", halves, "yes")
-    ends = {name: [edof[spread][place] for spread in SPREADS] for name, place in (("λ/2", 0), ("λ/8", -1))}
+    ends = {name: [edof[spread][index] for spread in SPREADS] for name, index in (("λ/2", 0), ("λ/8", -1))}
     yield rises("Fig. 6", "EDoF rises with spread", ends)
     equal = {name: list(np.ravel(rank[name]) == np.ravel(theory[name])) for name in SPREADS}
     test = "In Fig. 6's realizations, the rank equals the formula"
-    yield cases(
-        "Theorem 1",
-        "rank H_C = min(K·N, M, d_t, d_r) on a continuous spectrum",
-        "equal",
-        test,
-        equal,
-        WEAK_MODES,
-    )
+    claim = "rank H_C = min(K·N, M, d_t, d_r) on a continuous spectrum"
+    yield cases("Theorem 1", claim, "equal", test, equal, WEAK_MODES)
     test = "In Fig. 6's realizations, the EDoF is at most Theorem 1's DoF"
     yield cases(
         "Remark 1", "min(d_t, d_r) cannot be exceeded", "never", test, _at_most(edof, theory), WEAK_MODES
@@ -168,7 +162,7 @@ def fig8(layout: Layout) -> Iterator[Claim]:
     schemes = ("1 bit", "2 bits", "3 bits", "Continuous")
     yield rises("Fig. 8", "EDoF rises with the number of elements", {name: edof[name] for name in schemes})
     ends = {
-        name: [edof[each][place] for each in schemes] for name, place in (("sparsest", 0), ("densest", -1))
+        name: [edof[each][index] for each in schemes] for name, index in (("sparsest", 0), ("densest", -1))
     }
     yield rises("Fig. 8", "EDoF rises with the number of bits (1 bit to continuous)", ends)
     margins = {f"{few} against {more}": edof[few][-1] - edof[more][0] for few, more in pairwise(schemes)}

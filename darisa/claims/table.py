@@ -1,6 +1,7 @@
 """Write the claims table as Markdown and CSV."""
 
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,20 +14,9 @@ from darisa.claims.uses import uses
 from darisa.support.files import write_csv, write_text
 
 # Each takes the figure that it is named after.
-JUDGES = {
-    judge.__name__: judge
-    for judge in (
-        simulated.fig4,
-        simulated.fig5,
-        simulated.fig6,
-        simulated.fig7,
-        simulated.fig8,
-        findings.impairments,
-        findings.ber,
-        receivers.architectures,
-        receivers.designs,
-    )
-}
+_PAPER = (simulated.fig4, simulated.fig5, simulated.fig6, simulated.fig7, simulated.fig8)
+_OURS = (findings.impairments, findings.ber, receivers.architectures, receivers.designs)
+JUDGES = {judge.__name__: judge for judge in (*_PAPER, *_OURS)}
 
 
 def write(task: Task, folder: Path) -> str:
@@ -47,32 +37,23 @@ def page(rows: list[Claim], seed: int) -> str:
     for claim in (claim for claim in claims if claim.verdict == FAILS):
         causes.setdefault(claim.why or f"Not so: {claim.claim}.", {})[claim.source] = None
     answers = {HOLDS: "yes", IN_PART: "in part", FAILS: "no"}
-    lines = [
+    counts = f"{tally[HOLDS]} hold, {tally[IN_PART]} hold in part and {tally[FAILS]} do not."
+    paper_rows = [(*claim[:4], f"**{claim.verdict}**", claim.rule) for claim in claims]
+    own_rows = [(*row[1:4], f"**{answers[row.verdict]}**", row.rule) for row in own]
+    paragraphs = [
         "# The claims of arXiv:2507.19136",
-        "",
-        f"Of {len(claims)} claims, {tally[HOLDS]} hold, {tally[IN_PART]} hold in part "
-        f"and {tally[FAILS]} do not." + " What fails, and why:" * bool(causes),
-        "",
-        *(f"- **{', '.join(sources)}.** {why}" for why, sources in causes.items()),
-        "",
+        f"Of {len(claims)} claims, {counts}" + " What fails, and why:" * bool(causes),
+        "\n".join(f"- **{', '.join(sources)}.** {why}" for why, sources in causes.items()),
         "## The paper's claims",
-        "",
         f"At seed {seed}. Brackets are 95% intervals of the mean. A claim about every case "
         "does not hold if it has one counterexample; its row says where it does hold.",
-        "",
-        *_table(Claim._fields[:6], [(*claim[:4], f"**{claim.verdict}**", claim.rule) for claim in claims]),
-        "",
+        _table(Claim._fields[:6], paper_rows),
         "## Our own findings",
-        "",
         "The paper does not make these claims, and they are not counted above.",
-        "",
-        *_table(
-            ("statement", "the paper", "ours", "true?", "rule"),
-            [(*row[1:4], f"**{answers[row.verdict]}**", row.rule) for row in own],
-        ),
+        _table(("statement", "the paper", "ours", "true?", "rule"), own_rows),
     ]
-    return "\n".join(lines) + "\n"
+    return "\n\n".join(paragraphs) + "\n"
 
 
-def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> list[str]:
-    return ["| " + " | ".join(cells) + " |" for cells in (header, ("---",) * len(header), *rows)]
+def _table(header: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> str:
+    return "\n".join("| " + " | ".join(cells) + " |" for cells in (header, ("---",) * len(header), *rows))

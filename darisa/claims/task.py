@@ -1,4 +1,4 @@
-"""What the claims table is computed from."""
+"""The inputs from which the claims table is computed."""
 
 from darisa.figures.layout import Layout
 from darisa.support.validation import Settings

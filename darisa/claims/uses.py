@@ -1,4 +1,4 @@
-"""The three uses of agility that the paper's conclusion names, each on a few runs of its own."""
+"""Tests the three uses of agility that the paper's conclusion names, each with a few small runs."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -56,10 +56,10 @@ def _sum_rate(seed: dict[str, Any]) -> Claim:
         SOURCE,
         "Adaptive agile phases raise the sum rate of several users",
         PAPER,
-        f"{shown(agile, '.1f')} bit at K = 3, {shown(held, '.1f')} at K = 1, "
+        f"{shown(agile, '.1f')} bit/s/Hz at K = 3, {shown(held, '.1f')} at K = 1, "
         f"{shown(random, '.1f')} at random",
         verdict(interval(agile - rival).low > 0 for rival in (held, random)),
-        "For six users on two chains with LMMSE, K = 3 is significantly above both, one or neither.",
+        "For six users on two RF chains with LMMSE, K = 3 is significantly above both, one or neither.",
     )
 
 
@@ -77,7 +77,8 @@ def _secrecy(seed: dict[str, Any]) -> Claim:
         "Artificial randomness from the phases adds secrecy",
         PAPER,
         "; ".join(
-            f"{count} antennas: {shown(scrambled, '.1f')} bit, against {shown(held, '.1f')} with held phases"
+            f"{count} antennas: {shown(scrambled, '.1f')} bit/s/Hz, "
+            f"against {shown(held, '.1f')} with held phases"
             for count, (scrambled, held) in sizes.items()
         ),
         verdict(interval(scrambled - held).low > 0 for scrambled, held in sizes.values()),

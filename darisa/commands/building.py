@@ -14,29 +14,30 @@ from darisa.config.schema import Config
 from darisa.support.credentials import hide_override
 from darisa.support.files import require_writable_folder
 
+OURS = re.compile(r"\+*\w+\.[\w.]+=|[^-].*\.py:\w+$")
 EPILOG = "Other flags go to Snakemake: --cores N (default: all), --dry-run, --unlock, --profile slurm, ..."
+
+
+def new_parser(command: str, usage: str, description: str) -> argparse.ArgumentParser:
+    usage = f"%(prog)s {usage} [--full-output]"
+    parser = argparse.ArgumentParser(f"darisa {command}", usage, description, EPILOG, allow_abbrev=False)
+    parser.add_argument("--full-output", action="store_true", help="Snakemake's output, not a progress bar")
+    return parser
 
 
 def parse(
     parser: argparse.ArgumentParser, arguments: list[str]
 ) -> tuple[argparse.Namespace, list[str], list[str]]:
-    """The options that `parser` knows, the words before Snakemake's first flag, and the flags."""
-    parser.add_argument(
-        "--full-output", action="store_true", help="Snakemake's own output, not a progress bar"
-    )
+    """Split the arguments into the parser's own options, the other words, and Snakemake's flags."""
     options, rest = parser.parse_known_args(list(map(hide_override, arguments)))
-    split = next((place for place, each in enumerate(rest) if each.startswith("-")), len(rest))
+    split = next((index for index, each in enumerate(rest) if each.startswith("-")), len(rest))
     words, flags = rest[:split], rest[split:]
-    # A dotted or top-level config key after the flags is still an override.
-    late = [
-        each
-        for each in flags
-        if re.match(r"\+*\w+\.[\w.]+=", each) or each.split("=")[0] in Config.model_fields
-    ]
+    # A config key or a function after the flags is not Snakemake's.
+    late = [each for each in flags if OURS.match(each) or each.split("=")[0] in Config.model_fields]
     flags = [each for each in flags if each not in late]
-    for place, pair in enumerate(pairwise(list(flags)), 1):
+    for index, pair in enumerate(pairwise(list(flags)), 1):
         if pair == ("--profile", "slurm") and not Path("slurm").is_dir():
-            flags[place] = str(ROOT / "workflow/profiles/slurm")
+            flags[index] = str(ROOT / "workflow/profiles/slurm")
     return options, words + late, flags
 
 
@@ -48,7 +49,7 @@ def build(
     full_output: bool,
     shipped: bool = False,
 ) -> bool:
-    """Make reports/`name`.`kind` for each kind. Returns whether it was a build, unlike --dry-run."""
+    """Make reports/`name`.`kind` for each kind. Returns False if the flags built nothing, as --dry-run."""
     require_writable_folder()
     command = [
         *(sys.executable, "-m", "darisa.pipeline.launch", str(os.getpid())),

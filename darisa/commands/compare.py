@@ -1,6 +1,5 @@
-"""`darisa compare`: the user's optimizers on the suite that ships."""
+"""`darisa compare` runs the user's optimizers on the comparison suite."""
 
-import argparse
 import re
 from pathlib import Path
 
@@ -11,21 +10,16 @@ NAME = "compare"
 
 
 def main(arguments: list[str]) -> None:
-    parser = argparse.ArgumentParser(
-        prog="darisa compare",
-        usage="%(prog)s [file.py:name ...] [key=value ...] [--case CASE] [--full-output]",
-        description="Run your functions beside our optimizers and the published ones on a fixed suite, "
-        "and write reports/compare.pdf, .csv, .md and .tex. Each key=value is a Hydra override.",
-        epilog=building.EPILOG,
-        allow_abbrev=False,
+    description = (
+        "Run your functions beside our optimizers and the published ones on a fixed suite, "
+        "and write reports/compare.pdf, .csv, .md and .tex. Each key=value is a Hydra override."
     )
+    parser = building.new_parser(NAME, "[file.py:name ...] [key=value ...] [--case CASE]", description)
     cases = "only this one of rich, narrow, city, one-bit, lossy and 32-users; it may be repeated"
     parser.add_argument("--case", action="append", default=[], help=cases)
     options, words, flags = building.parse(parser, arguments)
-    late = [each for each in flags if re.fullmatch(r"[^-].*\.py:\w+", each)]  # a function after the flags
-    flags = [each for each in flags if each not in late]
     overrides = [each for each in words if re.match(r"[+~]*[\w.]+=", each)]
-    functions = [each for each in words if each not in overrides] + late
+    functions = [each for each in words if each not in overrides]
     for key, values in (("functions", functions), ("cases", options.case)):
         if values:
             overrides.append(f"figure.{key}=[{','.join(map(quoted, values))}]")

@@ -1,4 +1,4 @@
-"""`darisa example`: the tutorial's files, from a checkout or an installed package alike."""
+"""`darisa example` copies the tutorial's files, from a checkout or from an installed package."""
 
 import argparse
 import shutil

@@ -1,4 +1,4 @@
-"""`darisa export`: a run's phases for a controller or for MATLAB."""
+"""`darisa export` writes a run's phases for a hardware controller or for MATLAB."""
 
 import argparse
 from pathlib import Path

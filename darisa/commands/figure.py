@@ -1,6 +1,5 @@
-"""`darisa figure`: one figure of the workflow."""
+"""`darisa figure` builds one figure through the Snakemake workflow."""
 
-import argparse
 import re
 
 from darisa.commands import building
@@ -9,14 +8,11 @@ from darisa.support.errors import InputError
 
 
 def main(arguments: list[str]) -> None:
-    parser = argparse.ArgumentParser(
-        prog="darisa figure",
-        usage="%(prog)s NAME [key=value ...] [--latex] [--full-output]",
-        description="Build reports/NAME.pdf, .png and .csv in this folder. NAME is a shipped figure such as "
-        "fig8, or your own NAME.yaml. Each key=value is a Hydra override.",
-        epilog=building.EPILOG,
-        allow_abbrev=False,
+    description = (
+        "Build reports/NAME.pdf, .png and .csv in this folder. NAME is a shipped figure such as "
+        "fig8, or your own NAME.yaml. Each key=value is a Hydra override."
     )
+    parser = building.new_parser("figure", "NAME [key=value ...] [--latex]", description)
     parser.add_argument("--latex", action="store_true", help="write its table as reports/NAME.tex too")
     options, words, flags = building.parse(parser, arguments)
     if not words:

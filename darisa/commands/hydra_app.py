@@ -22,13 +22,8 @@ from darisa.config.yaml_limits import limited_loading
 from darisa.support.errors import InputError
 
 # Hydra keeps no folders or logs of its own. Set here, they also hold for a saved config.yaml.
-QUIET = [
-    "hydra.run.dir=.",
-    "hydra.sweep.subdir=.",
-    "hydra.output_subdir=null",
-    "hydra/job_logging=none",
-    "hydra/hydra_logging=none",
-]
+QUIET = ["hydra.run.dir=.", "hydra.sweep.subdir=.", "hydra.output_subdir=null"]
+QUIET += ["hydra/job_logging=none", "hydra/hydra_logging=none"]
 HELP = """Optimize and measure one config, or with -m a sweep of them. For Hydra's flags, see --hydra-help.
 
   darisa run system.agility=4 scheme=quantized scheme.bits=2
@@ -51,7 +46,7 @@ def print_help(arguments: list[str]) -> None:
 
 
 def complete(arguments: list[str]) -> None:
-    """Answer the shell, which asks `darisa -sc query=bash` whatever the subcommand."""
+    """Answer a tab completion, for which the shell calls `darisa -sc query=bash` under any subcommand."""
     if line := os.environ.get("COMP_LINE"):
         os.environ["COMP_LINE"] = re.sub(r"^\S+\s+(run|figure\s+\S+)\s+", "darisa ", line)
     call(print, arguments)
@@ -86,5 +81,5 @@ def call(function: Callable[[DictConfig], Any], arguments: list[str], staging: P
 
 
 def _absolute(flag: str, value: str) -> str:
-    """Hydra would look for a relative --config-path inside the package."""
+    """Make --config-path absolute, since Hydra would look for a relative one inside the package."""
     return str(Path(value).resolve()) if flag in ("-cp", "--config-path") else value

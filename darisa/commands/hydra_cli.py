@@ -1,4 +1,4 @@
-"""Hydra's own command line, for `darisa run`: composing, sweeping, launchers and tab completion."""
+"""Composes and validates the configs of `darisa run`, also under Hydra's launchers and sweepers."""
 
 import logging
 import shutil
@@ -43,7 +43,7 @@ def launch(arguments: list[str]) -> None:
 
 
 def sweep_adaptively(trial: Callable[[list[str], Config], float], arguments: list[str]) -> None:
-    """Let the user's sweeper call `trial` with each run's overrides and config, for a number to go by."""
+    """Let the user's sweeper call `trial` with each run's overrides and config, to get its objective."""
     failures: list[Exception] = []
 
     def task(composed: DictConfig) -> float:
@@ -96,7 +96,7 @@ def _validated(composed: DictConfig, state: Any) -> Config:
 
 
 def _with_old_inputs(composed: DictConfig, state: Any) -> DictConfig:
-    """A run of an earlier format has no digests in its config.yaml, so take what its folder tells."""
+    """Add the digests that a config.yaml of format 1 or 2 lacks, as far as its folder allows."""
     folder = next(Path(each.path) for each in state.runtime.config_sources if each.provider == "main")
     if not ((folder / "run.json").exists() and (folder / "results.csv").exists()):
         return composed

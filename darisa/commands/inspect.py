@@ -1,4 +1,4 @@
-"""`darisa inspect`: what a file holds, and a command that runs it."""
+"""`darisa inspect` says what a file holds, and prints a command that runs it."""
 
 import argparse
 from pathlib import Path
@@ -12,11 +12,11 @@ from darisa.readers import containers
 from darisa.readers.formats import MATRIX_FORMATS, identify, reading
 from darisa.readers.matrices import advice
 from darisa.readers.rays import deepmimo_v3, deepmimo_v4
-from darisa.readers.rays.ray_files import Source, read_links
+from darisa.readers.rays.ray_files import RayFileKeys, read_links
 from darisa.readers.variables import Struct, leaves, refuse_objects
 from darisa.support.errors import InputError
 
-MOST_SHOWN = 30
+MAX_SHOWN = 30
 PICTURES = (".png", ".pdf")
 SAMPLE = 100  # links
 
@@ -55,12 +55,12 @@ def _channels(name: str) -> dict[str, object]:
 def _matrices(root: Struct, kind: str) -> dict[str, object]:
     system, variables = load({})[0].system, dict(leaves(root))
     names = advice.likely(variables, (system.rx.total, system.tx.total))
-    for name in names[:MOST_SHOWN]:
+    for name in names[:MAX_SHOWN]:
         leaf, count = variables[name][0], len(variables[name])
         words = [str(leaf.shape), "real" if leaf.is_real else "complex", *["sparse"] * leaf.sparse]
         print(f"  {name or 'one array'}: {', '.join(words)}" + f", in each of {count}" * (count > 1))
-    if len(names) > MOST_SHOWN:
-        print(f"  and {len(names) - MOST_SHOWN} more")
+    if len(names) > MAX_SHOWN:
+        print(f"  and {len(names) - MAX_SHOWN} more")
     ends: tuple[Array, Array] = system.rx, system.tx
     for name in names:
         if guess := advice.fitting(name, variables, kind in ("mat", "mat73"), *ends):
@@ -82,16 +82,16 @@ def _explain(guess: advice.Guess) -> None:
 
 def _rays(name: str, pairs: list[tuple[str, str]]) -> dict[str, object]:
     chosen = dict(zip(("transmitter", "receiver"), pairs[0], strict=True)) if len(pairs) > 1 else {}
-    links = read_links(Source.parse({"path": name, **chosen}))
+    links = read_links(RayFileKeys.parse({"path": name, **chosen}))
     print(f"{name}: {links.read}")
-    for sender, listener in pairs[:MOST_SHOWN]:
+    for sender, listener in pairs[:MAX_SHOWN]:
         print(f"  transmitter {sender}, receiver {listener}")
-    for doubt in links.doubts:
-        print(f"  {doubt}")
+    for warning in links.warnings:
+        print(f"  {warning}")
     gains = links.path_gains_db()
     print(f"  carrier: {f'{links.carrier_ghz:g} GHz' if links.carrier_ghz else 'not in the file'}")
     print(f"  path gain: {gains.min():.0f} to {gains.max():.0f} dB, with a median of {np.median(gains):.0f}")
-    print(f"  positions: {'yes' if links.survey else 'no'}")
+    print(f"  positions: {'yes' if links.sites else 'no'}")
     print(f"  Doppler: {'no' if links.dopplers is None else 'yes'}")
     print(
         "\nThis scales every link to snr_db. To keep the gains, add a power such as budget.tx_power_dbm=23."

@@ -1,4 +1,4 @@
-"""`darisa inspect` of a network, a pattern or a unit cell."""
+"""The part of `darisa inspect` for antenna files: networks, element patterns and unit cells."""
 
 import re
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from darisa.readers.formats import antenna_format, identify
 from darisa.readers.matrices.advice import squarest
 from darisa.readers.text import blocks
 
-MOST_BITS = 4  # that are suggested
+MAX_BITS = 4  # that are suggested
 
 
 class Inspected(NamedTuple):
@@ -60,8 +60,8 @@ def _network(name: str) -> Inspected:
         print(
             f"  worst {what}: {levels[shown]:.1f} dB at {carrier:g} GHz, and {levels.max():.1f} dB anywhere"
         )
-    if doubt := activity(network.scattering[shown]):
-        print(f"  it {doubt}")
+    if warning := activity(network.scattering[shown]):
+        print(f"  it {warning}")
     if network.ports <= 2:
         print("\nIf this is one state of a unit cell, inspect the folder that has a file for each state.")
     print("\nIt does not say how the elements lie. Below is a guess: set their numbers and size, and")
@@ -79,7 +79,7 @@ def _pattern(name: str) -> Inspected:
     table = patterns.at(carrier := _middle(patterns.frequencies_ghz))
     row, column = np.unravel_index(table.gain.argmax(), table.gain.shape)
     print(f"{name}: {patterns.read}, {span(patterns.frequencies_ghz)}")
-    print(f"  θ from {table.theta[0]:g}° to {table.theta[-1]:g}°; nothing is heard from beyond that")
+    print(f"  θ from {table.theta[0]:g}° to {table.theta[-1]:g}°; nothing is received from beyond that")
     direction = f"θ = {table.theta[row]:g}°, φ = {table.phi[column]:g}°"
     print(f"  peak gain: {10 * np.log10(table.gain.max()):.2f} dBi at {direction}")
     print("\nBoresight is taken to be +z. A pattern needs rays, such as those of CDL, which it faces below.")
@@ -98,7 +98,7 @@ def _cell(name: str) -> Inspected:
     print(f"{name}: a unit cell of {len(states)} states, {span(states[0].frequencies_ghz)}")
     print(f"  loss: {losses.min():.1f} to {losses.max():.1f} dB")
     print(f"  widest gap between phases: {np.diff(around, append=around[0] + 360).max():.0f}°")
-    bits = min(len(states).bit_length() - 1, MOST_BITS)
+    bits = min(len(states).bit_length() - 1, MAX_BITS)
     scheme = {"scheme": "quantized", "scheme.bits": bits, "scheme.method": "search"}
     overrides = {"element.response": "table", "element.path": name, **_carrier(carrier), **scheme}
     return Inspected(overrides, partial(cell_figure, states=states, carrier_ghz=carrier))

@@ -22,14 +22,14 @@ LOG_LINES = 25
 
 
 def follow(command: list[str], name: str, full_output: bool) -> bool:
-    """Returns whether the command was a build, unlike --dry-run or --unlock. Exits if it failed."""
+    """Run the command, and exit if it fails. Returns False if it built nothing, as with --dry-run."""
     watched = os.environ | ({WATCHED: "1"} if sys.stderr.isatty() else {})
     errors = None if full_output else subprocess.PIPE
     process = subprocess.Popen(command, env=watched, stderr=errors, encoding="utf-8", errors="replace")
     interrupts = []
 
     def interrupt(number: int, frame: object) -> None:
-        """A terminal sends Ctrl-C to Snakemake as well, and a second one would cut its cleanup short."""
+        """Delay passing Ctrl-C on, since a terminal also sends it to Snakemake, which must clean up."""
         interrupts.append(number)
         timer = Timer(5 if number == signal.SIGINT else 0, process.terminate)
         timer.daemon = True
@@ -85,19 +85,19 @@ def _show_once(note: str) -> None:
 
 
 def _failure(lines: list[str]) -> list[str]:
-    """The first failing job's message, or else Snakemake's own."""
+    """The lines to show for a failed build: the first failing job's message, or else Snakemake's own."""
     logs = [found[1] for line in lines if (found := re.match(r"\s+log: (.+?)(,.*)? \(check log", line))]
     for log in logs[:1]:
         with suppress(OSError):
             text = Path(log).read_text(errors="replace").splitlines()
-            start = next((place for place, line in enumerate(text) if line.startswith(ERROR)), None)
+            start = next((index for index, line in enumerate(text) if line.startswith(ERROR)), None)
             return (
                 text[start:] if start is not None else [*text[-LOG_LINES:], f"{ERROR}a job failed; see {log}"]
             )
-    start = next((place for place, line in enumerate(lines) if line.startswith(ERROR)), None)
+    start = next((index for index, line in enumerate(lines) if line.startswith(ERROR)), None)
     if start is not None:
         return [lines[start]]
-    start = next((place + 1 for place, line in enumerate(lines) if line.startswith("Building DAG")), 0)
+    start = next((index + 1 for index, line in enumerate(lines) if line.startswith("Building DAG")), 0)
     return lines[start:][-LOG_LINES:]
 
 

@@ -1,4 +1,4 @@
-"""`darisa run`: Hydra's command line, then a table of results."""
+"""`darisa run` simulates one config or a sweep, and prints a table of the results."""
 
 from contextlib import suppress
 from typing import Any
@@ -19,7 +19,7 @@ def main(arguments: list[str]) -> None:
     for overrides, config in runs:
         own = [each for each in overrides if each not in common]
         name = short_name(own + [each for each in overrides if each in common])
-        members.append(sweep.Member(config, name, dict(map(_cell, own))))
+        members.append(sweep.SweepRun(config, name, dict(map(_cell, own))))
     sweep.check_swept(members)
     sweep.prepare(members)
     hydra_cli.launch(arguments)

@@ -1,4 +1,4 @@
-"""`darisa show`: a picture of one realization's design."""
+"""`darisa show` draws the phases, beams and eigenvalues of one realization."""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What `darisa run` prints of its results."""
+"""The tables of results that `darisa run` prints."""
 
 import sys
 from pathlib import Path
@@ -19,7 +19,7 @@ def _shown(config: Config) -> list[str]:
     return [name for name, metric in METRICS.items() if metric.printed and metric.printed(config)]
 
 
-def print_sweep(rows: list[dict[str, Any]], path: Path, members: list[sweep.Member]) -> None:
+def print_sweep(rows: list[dict[str, Any]], path: Path, members: list[sweep.SweepRun]) -> None:
     shown = {name for member in members for name in _shown(member.config)} & rows[0].keys()
     columns = [*members[0].swept, *(name for name in METRICS if name in shown), "not_ok"]
     cells = [
@@ -45,7 +45,7 @@ def print_run(overrides: list[str], config: Config, folder: Path) -> None:
         )  # else it names its unit
         varies = high - low > 1e-9 * abs(mean)
         print(f"  {label:<20}{mean:>10.4g}" + (f"   {low:.4g} to {high:.4g}" if varies else ""))
-    if (contents := contents_of(config)) and (unreached := contents.total - len(contents.places)):
+    if (contents := contents_of(config)) and (unreached := contents.total - len(contents.link_indices)):
         share = f"{unreached / contents.total:.0%}"
         print(
             f"  {unreached:,} of the file's {contents.total:,} links ({share}) are unreached, and in no mean"

@@ -13,19 +13,19 @@ from darisa.results.summary import summarize
 from darisa.support.errors import InputError, brief
 
 SWEEPER = re.compile(r"[+~]*hydra/sweeper=(?!basic$)")
-AIM = re.compile(r"\+*(maximize|minimize)=(.*)")
+OBJECTIVE = re.compile(r"\+*(maximize|minimize)=(.*)")
 
 
 def is_asked_for(arguments: list[str]) -> bool:
-    return any(SWEEPER.match(each) or AIM.match(each) for each in arguments)
+    return any(SWEEPER.match(each) or OBJECTIVE.match(each) for each in arguments)
 
 
 def tune(arguments: list[str]) -> None:
-    direction, column = _aim(arguments)
+    direction, column = _objective(arguments)
     trials: list[tuple[float, list[str], Path]] = []
 
     def trial(overrides: list[str], config: Config) -> float:
-        member = sweep.Member(config, short_name(overrides), {})
+        member = sweep.SweepRun(config, short_name(overrides), {})
         sweep.prepare([member])
         (folder,) = sweep.run_all([member])
         tables.print_run(overrides, config, folder)
@@ -35,7 +35,7 @@ def tune(arguments: list[str]) -> None:
         trials.append((summary[column].mean, overrides, folder))
         return summary[column].mean
 
-    others = [each for each in arguments if not AIM.match(each)]
+    others = [each for each in arguments if not OBJECTIVE.match(each)]
     hydra_cli.sweep_adaptively(trial, [*others, f"++hydra.sweeper.direction={direction}"])
     if trials:  # Hydra's flags, such as --help, run none
         value, overrides, folder = (max if direction == "maximize" else min)(trials)
@@ -44,9 +44,9 @@ def tune(arguments: list[str]) -> None:
         print("Being the best of many flatters it, so repeat it with another seed.")
 
 
-def _aim(arguments: list[str]) -> tuple[str, str]:
-    """The direction and the column."""
-    aims = [(found[1], found[2]) for each in arguments if (found := AIM.match(each))]
+def _objective(arguments: list[str]) -> tuple[str, str]:
+    """The direction (maximize or minimize) and the column that the user asks the sweeper to optimize."""
+    aims = [(found[1], found[2]) for each in arguments if (found := OBJECTIVE.match(each))]
     if len(aims) != 1:
         raise InputError("hydra/sweeper: needs one column to go by, as in maximize=net_rate")
     direction, column = aims[0]

@@ -1,4 +1,4 @@
-"""`darisa ui`: browse the tracked runs."""
+"""`darisa ui` opens the tracked runs in MLflow's web interface."""
 
 import argparse
 

@@ -1,1 +1,1 @@
-"""From Hydra's files and overrides to a validated config that is within the limits."""
+"""Turns Hydra's files and overrides into a validated config that is within the size limits."""

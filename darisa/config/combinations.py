@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from darisa.model.budget import Budget
-from darisa.model.element import MOST_SEARCHED_BITS
+from darisa.model.element import MAX_SEARCHED_BITS
 from darisa.simulation.scenario import Scenario
 from darisa.support.errors import InputError
 from darisa.support.messages import warn_once
@@ -84,8 +84,8 @@ RULES = [
     ),
     Rule(
         "power.chain_w",
-        "a chain should draw something, here or in power.adc_w_per_mhz",
-        lambda run: run.power.chains(1, 1) == 0,
+        "an RF chain should consume some power, here or in power.adc_w_per_mhz",
+        lambda run: run.power.rf_chains(1, 1) == 0,
     ),
     Rule(
         "system.tx.users",
@@ -111,7 +111,7 @@ RULES = [
         "optimizer=sdr and elementwise cover one; set band.design=centre or choose another optimizer",
         lambda run: (
             run.optimizer
-            and not run.optimizer.covers_band
+            and not run.optimizer.supports_wideband
             and run.band.subcarriers > 1
             and run.band.design == "band"
         ),
@@ -152,7 +152,7 @@ RULES = [
         lambda run: (
             not run.element.is_ideal
             and run.scheme.searches
-            and (run.scheme.grid_bits or 0) > MOST_SEARCHED_BITS
+            and (run.scheme.grid_bits or 0) > MAX_SEARCHED_BITS
         ),
     ),
     Rule(
@@ -243,7 +243,7 @@ def check_combinations(scenario: Scenario) -> None:
 
 
 def warn_of_mismatches(scenario: Scenario) -> None:
-    """Of keys that can be meant together, and mostly are not."""
+    """Warn if the optimizer and the detector do not match, which is allowed but seldom meant."""
     optimizer = scenario.optimizer
     if optimizer is None or optimizer.metric == "edof" or scenario.system.tx.count == 1:
         return

@@ -56,7 +56,7 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
 
 
 def _with_carrier(config: Config) -> Config:
-    """A file's own carrier stands in for one that is needed and not given."""
+    """Take the carrier frequency from the channel's file, if one is needed and none is given."""
     if config.band.carrier_ghz or not config.needs_carrier:
         return config
     return config.model_copy(

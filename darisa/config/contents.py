@@ -1,56 +1,56 @@
-"""Hold a config against what its channel's file contains."""
+"""Checks a config against the content of its channel's file."""
 
 from functools import cache, lru_cache
 
-from darisa.channels import ChannelModel, Contents
+from darisa.channels import ChannelModel, FileContents
 from darisa.config.schema import Config
 from darisa.model.band import Band
 from darisa.model.geometry import Array
-from darisa.simulation.drawing import Drawing
+from darisa.simulation.channel_config import ChannelConfig
 from darisa.support.digests import input_digests
 from darisa.support.errors import InputError
 from darisa.support.messages import note, warn, warn_once
 
 
-def contents_of(config: Config) -> Contents | None:
+def contents_of(config: Config) -> FileContents | None:
     if (path := config.channel.file()) is None:
         return None
-    drawing = Drawing.of(config)
-    return _read(config.channel, drawing.rx, drawing.tx, drawing.band, input_digests({"path": path})[path])
+    drawn = ChannelConfig.of(config)
+    return _read(config.channel, drawn.rx, drawn.tx, drawn.band, input_digests({"path": path})[path])
 
 
 @lru_cache(maxsize=256)
-def _read(model: ChannelModel, rx: Array, tx: Array, band: Band, content: str) -> Contents:
-    """Once for each `content` of the file, however many runs of a sweep share it."""
+def _read(model: ChannelModel, rx: Array, tx: Array, band: Band, content: str) -> FileContents:
+    """Read the file once for each digest of its `content`, however many runs of a sweep share it."""
     contents = model.contents(rx, tx, band)
-    _tell(model.file(), content, contents.read, *contents.doubts)
+    _report_reading(model.file(), content, contents.read, *contents.warnings)
     return contents
 
 
 @cache
-def _tell(path: str, content: str, read: str, *doubts: str) -> None:
+def _report_reading(path: str, content: str, read: str, *warnings: str) -> None:
     note(f"read {path}: {read}")
-    for doubt in doubts:
-        warn(f"{path}: {doubt}")
+    for warning in warnings:
+        warn(f"{path}: {warning}")
 
 
 def count_realizations(config: Config, whole_file: bool) -> int:
-    """Those asked for if the file has them, or with `whole_file` all that it has."""
-    contents, path, drawing = contents_of(config), config.channel.file(), Drawing.of(config)
+    """The number of realizations: as asked if the file has that many, or with `whole_file` all."""
+    contents, path, drawn = contents_of(config), config.channel.file(), ChannelConfig.of(config)
     if contents is None:
         if whole_file:
             raise InputError("realizations: a value is required unless the channel comes from a file")
         return config.realizations
-    present, needed = len(contents.places), drawing.links_each + drawing.interferers
+    present, needed = len(contents.link_indices), drawn.links_each + drawn.interferers
     if needed > present:
-        key = "interference.count" if drawing.interferers else "system.tx.users"
+        key = "interference.count" if drawn.interferers else "system.tx.users"
         raise InputError(f"{key}: needs {needed} different links, and {path} has {present}")
-    most, left_over = divmod(len(drawing.link_order(contents.places)), drawing.links_each)
+    most, left_over = divmod(len(drawn.link_order(contents.link_indices)), drawn.links_each)
     if left_over and isinstance(config.channel.chosen_links(), tuple):
         raise InputError(
-            f"channel.links: should list {drawing.links_each} links for each realization, one a user"
+            f"channel.links: should list {drawn.links_each} links for each realization, one a user"
         )
-    if whole_file or drawing.picks_links:
+    if whole_file or drawn.picks_links:
         return most if whole_file else config.realizations
     if config.realizations > most:
         given = f"in {path}" if most == present else f"that channel.links gives of {path}"

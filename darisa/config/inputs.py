@@ -1,4 +1,4 @@
-"""Digests of the user's files, which a run's config keeps so that repeating it cannot take others unseen."""
+"""Digests of the user's files. A run's config keeps them, so that a repeat notices a changed file."""
 
 from pathlib import Path, PurePosixPath
 
@@ -9,14 +9,14 @@ from darisa.support.errors import InputError
 
 
 def source_digests(function: str, sources: dict[str, bytes]) -> dict[str, str]:
-    """Each of a function's source files, by the name under which the user finds it."""
-    place = function.rpartition(":")[0]
-    folder = PurePosixPath(place).parent if place.endswith(".py") else PurePosixPath()
+    """The digest of each source file of a function, by the path under which the user finds it."""
+    location = function.rpartition(":")[0]
+    folder = PurePosixPath(location).parent if location.endswith(".py") else PurePosixPath()
     return {str(folder / name): digest(text.hex()) for name, text in sources.items()}
 
 
 def state_digests(config: Config) -> dict[str, str]:
-    """For a run that has no digest of its element table, whose states it stored instead."""
+    """A digest of the element's states, for older runs that stored them but no digest of their file."""
     return {config.element.path: digest(config.element.states)} if config.element.path else {}
 
 
@@ -31,13 +31,13 @@ def unrecorded_files(config: Config) -> list[str]:
 
 
 def is_unchanged(config: Config, name: str) -> bool:
-    """Whether this file of a run is still there, and as it was, so far as the run can tell."""
+    """Whether this input file of a run still exists, and matches any digest that the run has of it."""
     path, before = Path(name).expanduser(), dict(config.inputs).get(name)
     return path.exists() and before in (None, file_digest(path))
 
 
 def with_inputs(config: Config) -> Config:
-    """With the digests of its files as they are now. Refuses a file that differs from the digest it had."""
+    """The config with the current digests of its files. A file that has changed is refused."""
     found = input_digests(config.scenario.model_dump(mode="json"))
     for function in config.own_functions:
         found.pop(function, None)

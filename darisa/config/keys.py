@@ -5,7 +5,7 @@ from typing import Any
 
 
 def flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested mappings as {dotted key: value}. A group's `name` is the choice of that group."""
+    """Turn nested mappings into {dotted key: value}. A group's `name` becomes the value of that group."""
     flat = {}
     for key, value in settings.items():
         if isinstance(value, dict):

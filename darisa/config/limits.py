@@ -39,12 +39,12 @@ def memory_by_key(config: Config) -> Memory:
 
 
 def _phase_bytes(config: Config) -> float:
-    """Of one realization."""
+    """The memory that the phases of one realization take."""
     return PHASE_BYTES * (config.sizes.weights + config.system.agility * config.system.tx.total)
 
 
 def _channel_bytes(config: Config) -> float:
-    """Of one realization, if it is saved."""
+    """The size of one realization's H_w if it is saved, and otherwise 0."""
     entries = config.system.rx.total * config.system.tx.total * config.band.subcarriers
     return COMPLEX * entries if config.save_channel else 0
 
@@ -67,10 +67,10 @@ def check_limits(config: Config) -> None:
         if amount > limit:
             raise InputError(f"{key}: {amount:,} {unit} is past the limit of {limit:,}")
     for side, array in (("rx", system.rx), ("tx", system.tx)):
-        if array.aperture.max() > config.channel.widest:
+        if array.aperture.max() > config.channel.max_aperture:
             raise InputError(
                 f"system.{side}.size: the surface spans {array.aperture.max():g} wavelengths, "
-                f"past this channel's limit of {config.channel.widest:g}"
+                f"past this channel's limit of {config.channel.max_aperture:g}"
             )
     needed, (present, holder) = memory_mb(config) * 1e6, memory_limit()
     if needed > present:
@@ -80,7 +80,7 @@ def check_limits(config: Config) -> None:
 
 
 def size(count: float) -> str:
-    """Bytes, to three digits in a fitting unit."""
+    """Format a number of bytes to three digits in a fitting unit."""
     count = float(f"{count:.3g}")
     power = min(int(log10(max(count, 1))) // 3, 5)
     return f"{count / 1000**power:g} {('bytes', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"

@@ -1,4 +1,4 @@
-"""From Hydra's files and the user's settings to a composed config."""
+"""Composes a config from Hydra's files and the user's settings."""
 
 import re
 from functools import cache
@@ -30,7 +30,7 @@ def _defaults(choices: tuple[str, ...], own_files: tuple[str, ...]) -> DictConfi
 
 
 def explain(error: Exception) -> str:
-    """One of Hydra's errors, in one line."""
+    """Reword one of Hydra's errors as a single line."""
     text = " ".join(str(error).split("Config search path")[0].split("See https")[0].split())
     if unknown := re.match(r"Could not override '(.+?)'", text):
         return unknown_key(unknown[1])
@@ -50,7 +50,7 @@ def _takes(group: str, name: Any, key: str) -> bool:
 
 
 def unknown_key(key: str) -> str:
-    """Why `key` is refused, with the choice that would make it known."""
+    """The message for an unknown `key`, which names the option that has this key if there is one."""
     group = key.split(".")[0]
     if group in GROUPS and key.startswith(f"{group}.options."):
         return f"{key}: options are for {group}=custom, and `darisa run` adds one with a plus: +{key}=..."

@@ -1,4 +1,4 @@
-"""Hydra's `key=value` strings."""
+"""Parses, quotes and shortens Hydra's `key=value` overrides."""
 
 import re
 from typing import Any
@@ -14,30 +14,18 @@ from darisa.support.credentials import hide_override
 from darisa.support.errors import InputError
 
 # Free text, which Hydra's grammar would refuse for an accent or a bracket.
-TEXT_KEYS = (
-    "output_dir",
-    "tracking.uri",
-    "channel.path",
-    "element.path",
-    "system.rx.pattern_path",
-    "system.tx.pattern_path",
-    "channel.function",
-    "optimizer.function",
-    "channel.variable",
-    "channel.imaginary",
-    "channel.delays",
-    "channel.transmitter",
-    "channel.receiver",
-    *(f"impairments.{side}_coupling.{key}" for side in ("rx", "tx") for key in ("path", "variable")),
+TEXT_KEYS = re.compile(
+    r"\+*(output_dir|tracking\.uri|(channel|optimizer)\.function|element\.path|system\.[rt]x\.pattern_path"
+    r"|(channel|impairments\.[rt]x_coupling)\.(path|variable|imaginary|delays|transmitter|receiver))"
 )
 
 
 def for_hydra(override: str, sweep: bool = False) -> str:
-    """Without any password, and with free text quoted. In a `sweep`, commas still separate the values."""
+    """The override without any password, and with free text quoted. A `sweep` still splits at commas."""
     override = hide_override(override)
     check_override(override)
     key, _, value = override.partition("=")
-    if key.lstrip("+") not in TEXT_KEYS or value == "null" or value.startswith(("'", '"')):
+    if not TEXT_KEYS.fullmatch(key) or value == "null" or value.startswith(("'", '"')):
         return override
     parts = value.split(",") if sweep else [value]
     return f"{key}=" + ",".join(map(quoted, parts))
@@ -62,7 +50,7 @@ def split_overrides(text: str) -> list[str]:
 
 
 def parse_overrides(overrides: list[str]) -> dict[str, Any]:
-    """Hydra's `key=value` strings as {dotted key: value}."""
+    """Parse Hydra's `key=value` strings into {dotted key: value}."""
     settings = {}
     for text in overrides:
         try:

@@ -1,4 +1,4 @@
-"""Where the Snakefile, `conf/`, `workflow/` and the examples are, in a package or in a checkout."""
+"""The locations of the Snakefile, `conf/`, `workflow/` and the examples, in a package or a checkout."""
 
 import subprocess
 from functools import cache

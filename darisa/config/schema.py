@@ -1,4 +1,4 @@
-"""The typed config: a scenario, with where it goes and how its work is split."""
+"""The typed config: a scenario, plus where its results go and how its work is split."""
 
 from typing import Annotated
 
@@ -8,7 +8,7 @@ from darisa.simulation.scenario import Scenario
 from darisa.support.credentials import hide
 from darisa.support.validation import Count, Flag, Settings, Text
 
-MOST_WORKERS = 1024
+MAX_WORKERS = 1024
 
 
 class Tracking(Settings):
@@ -19,7 +19,7 @@ class Tracking(Settings):
 class Config(Scenario):
     output_dir: Text | None = None
     batch_size: Count = 100
-    workers: Annotated[Count, Field(le=MOST_WORKERS)] | None = None
+    workers: Annotated[Count, Field(le=MAX_WORKERS)] | None = None
     tracking: Tracking = Tracking()
     inputs: tuple[tuple[str, str], ...] = ()  # each file that a stored run read, and its digest
 

@@ -1,4 +1,4 @@
-"""A swept key that changes nothing would give equal rows, which look like a finding."""
+"""Checks that each swept key has an effect, since equal rows could be mistaken for a finding."""
 
 from collections import defaultdict
 from typing import Any
@@ -10,8 +10,8 @@ from darisa.support.errors import InputError
 from darisa.support.messages import warn_once
 
 
-def warn_of_idle_keys(points: list[tuple[dict[str, Any], Config]]) -> None:
-    """From each point's values of the swept keys, and the config that they led to."""
+def warn_of_ineffective_keys(points: list[tuple[dict[str, Any], Config]]) -> None:
+    """Warn of a key whose values all give one run. Each point has its swept values and its config."""
     runs = [digest(config.scenario.model_dump(mode="json")) for _, config in points]
     for key in points[0][0]:
         values, outcomes = defaultdict(set), defaultdict(set)  # by the values of the other keys
@@ -25,7 +25,7 @@ def warn_of_idle_keys(points: list[tuple[dict[str, Any], Config]]) -> None:
 
 
 def refuse_replaced_size(own: dict[str, Any], config: Config) -> None:
-    """`own` are the dotted keys that set this run apart from the others."""
+    """Refuse sweeping `size` while `size_mm` replaces it. `own` holds this run's swept keys."""
     for side in ("rx", "tx"):
         key = f"system.{side}.size"
         if key in own and f"{key}_mm" not in own and getattr(config.system, side).size_mm:

@@ -34,7 +34,7 @@ def read_yaml_text(path: Path) -> str:
 
 
 def yaml_fault(error: Exception) -> str:
-    """The place and the cause, without the quoted line, which may hold a password."""
+    """The line number and cause of a YAML error, without the line itself, which may hold a password."""
     mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
     cause = f"line {mark.line + 1}: {problem}" if mark else str(error).partition("\n")[0]
     return f"not valid YAML: {cause}"

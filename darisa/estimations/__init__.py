@@ -1,4 +1,4 @@
-"""How the designer comes to know the channel, one way per module, and the interface that they share."""
+"""The ways in which the receiver acquires CSI, one per module, and the interface that they share."""
 
 from typing import ClassVar, Self
 
@@ -17,7 +17,7 @@ class Estimation(Choice):
 
     @property
     def learns(self) -> bool:
-        """From other realizations of the channel."""
+        """Whether the prior is learnt from other realizations of the channel."""
         return False
 
     @property
@@ -25,7 +25,7 @@ class Estimation(Choice):
         return False
 
     def completed(self, streams: int) -> Self:
-        """With the defaults that follow from M."""
+        """A copy with the defaults filled in that depend on M, the number of streams."""
         return self
 
     def memory(self, sizes: Sizes) -> Memory:

@@ -1,4 +1,4 @@
-"""The channel is known for free."""
+"""Perfect CSI: the channel is known exactly, and no pilots are spent on it."""
 
 from darisa.estimations import Estimation
 

@@ -1,4 +1,4 @@
-"""The channel is estimated from pilots, heard under agile patterns. `simulation.sounding` sends them."""
+"""The channel is estimated from pilots received under agile phase patterns; see `simulation.sounding`."""
 
 from typing import Annotated, Literal, Self
 
@@ -7,7 +7,7 @@ from pydantic import Field
 from darisa.estimations import Estimation
 from darisa.model.sensing import OVERSAMPLING
 from darisa.model.system import COMPLEX, Memory, Sizes
-from darisa.solvers.pilot_patterns import MOST_DISTINCT
+from darisa.solvers.pilot_patterns import MAX_DISTINCT
 
 ROUNDS = 4  # of M symbols, by default
 TRAINING = 200  # realizations that a prior learns from
@@ -34,7 +34,7 @@ class Pilots(Estimation):
         return self.prior == "rays"
 
     def completed(self, streams: int) -> Self:
-        """Rays have no covariance to design patterns for, and random ones are blind to no direction."""
+        """Fill in the defaults. Without a covariance, ray estimation uses random patterns."""
         patterns = "random" if self.finds_rays else self.patterns
         return self.model_copy(update={"symbols": self.symbols or ROUNDS * streams, "patterns": patterns})
 
@@ -42,11 +42,11 @@ class Pilots(Estimation):
         rx, patterns = sizes.rx, self.pilot_symbols // sizes.tx.count * sizes.agility
         samples = TRAINING * sizes.tx.count * self.learns
         modes = min(rx.total, samples + rx.modes)
-        held = patterns * sizes.chains * (30 * sizes.inputs + 4 * modes)
-        designing = 4 * (min(patterns, MOST_DISTINCT) * sizes.chains) ** 2
+        held = patterns * sizes.rf_chains * (30 * sizes.inputs + 4 * modes)
+        designing = 4 * (min(patterns, MAX_DISTINCT) * sizes.rf_chains) ** 2
         grid = (2 * OVERSAMPLING * rx.aperture + 3).prod() + rx.total
-        sensing = 4 * sizes.band.subcarriers * patterns * sizes.chains * grid * self.finds_rays
+        sensing = 4 * sizes.band.subcarriers * patterns * sizes.rf_chains * grid * self.finds_rays
         return {
             "estimation.symbols": COMPLEX * (held + designing + sensing),
-            "estimation.prior": COMPLEX * 4 * sizes.chains * sizes.inputs * (modes + samples),
+            "estimation.prior": COMPLEX * 4 * sizes.rf_chains * sizes.inputs * (modes + samples),
         }

@@ -1,4 +1,4 @@
-"""What `darisa inspect --output` draws of a network, a pattern and a unit cell."""
+"""The plots that `darisa inspect --output` draws of a network, an element pattern and a unit cell."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A grid of designs: one metric against its cost, with the best that each cost buys as a staircase."""
+"""Plots a metric against its cost for a grid of designs, with the Pareto front as a staircase."""
 
 from typing import Any
 
@@ -8,27 +8,22 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from darisa.figures.curves import SHORT, set_limits
-from darisa.figures.layout import Sheet, joined
+from darisa.figures.layout import Panel, joined
 from darisa.figures.legends import add_key
 from darisa.figures.style import Styles
 from darisa.figures.text import drawable
-from darisa.figures.verdicts import judged
+from darisa.figures.verdicts import judged_designs
 from darisa.results.columns import METRICS
 
-MOST_NAMED = 5
+MAX_NAMED = 5
 LETTER = 0.045  # inches, in a design's name
 APART = 0.17  # between two named designs, as a share of the metric's range
-STAR: dict[str, Any] = {
-    "marker": "*",
-    "markersize": 8,
-    "markerfacecolor": "gold",
-    "markeredgecolor": "black",
-}
+STAR: Any = {"marker": "*", "markersize": 8, "markerfacecolor": "gold", "markeredgecolor": "black"}
 
 
-def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles, inches: float) -> None:
-    """`inches` is about the width of the axes."""
-    designs, cost, (metric,) = judged(sheet, table), sheet.cost or "", sheet.metrics
+def draw(axes: Axes, panel: Panel, table: pd.DataFrame, styles: Styles, inches: float) -> None:
+    """Draw one grid of designs. `inches` is the approximate width of the axes."""
+    designs, cost, (metric,) = judged_designs(panel, table), panel.cost or "", panel.metrics
     for key, style in styles.items():
         own = designs[(designs["group"] == key[0]) & (designs["curve"] == key[1])]
         dots: Any = style | {"linestyle": "", "alpha": 0.75, "markersize": 3}
@@ -40,7 +35,7 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles, inches: 
     if len(short := designs[designs["not_ok"] > 0]):
         axes.plot(short[cost], short[metric], linestyle="", **SHORT)
         add_key(axes, "solver fell short", **SHORT)
-    for require in sheet.require:
+    for require in panel.require:
         axes.axhline(require, color="0.3", linewidth=0.7, linestyle=":")
     if len(winners := designs[designs["cheapest"]]):
         axes.plot(winners[cost], winners[metric], linestyle="", **STAR)
@@ -55,8 +50,8 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles, inches: 
             minor_formatter=NullFormatter(),
         )
     axes.margins(x=0.06, y=0.15)
-    axes.set(xlabel=sheet.label(cost), ylabel=sheet.label(metric))
-    set_limits(axes, sheet, cost, metric)
+    axes.set(xlabel=panel.label(cost), ylabel=panel.label(metric))
+    set_limits(axes, panel, cost, metric)
     axes.autoscale_view()
     across = (axes.transScale + axes.transLimits).transform(front[[cost, metric]].to_numpy(float))[:, 0]
     front = front.assign(text=front["name"].map(_two_lines))
@@ -72,9 +67,9 @@ def _two_lines(name: str) -> str:
 
 
 def _worth_naming(front: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """The winners, and then those with room for a name that lie furthest from the ones named so far."""
+    """The designs to label: the winners, then those with room that lie furthest from other labels."""
     values, named = front[metric].to_numpy(float), front["cheapest"].to_numpy(bool).copy()
-    while named.sum() < min(MOST_NAMED, len(front)):
+    while named.sum() < min(MAX_NAMED, len(front)):
         gaps = np.abs(values[:, None] - values[named]).min(axis=1, initial=np.inf)
         gaps[~front["roomy"].to_numpy(bool)] = 0
         if gaps.max() <= APART * np.ptp(values):
@@ -84,22 +79,10 @@ def _worth_naming(front: pd.DataFrame, metric: str) -> pd.DataFrame:
 
 
 def _name(axes: Axes, text: str, point: tuple[float, float], left: bool, above: bool) -> None:
-    """To the `left` of the front nothing lies in the way."""
-    axes.annotate(
-        drawable(text),
-        point,
-        (-6 if left else 6, 6 if above else -6),
-        textcoords="offset points",
-        size=6.5,
-        linespacing=1.0,
-        ha="right" if left else "left",
-        va="bottom" if above else "top",
-        arrowprops={
-            "arrowstyle": "-",
-            "color": "0.3",
-            "linewidth": 0.5,
-            "shrinkA": 0,
-            "relpos": (left, not above),
-        },
-        bbox={"pad": 0.3, "color": "white", "alpha": 0.7, "linewidth": 0},
-    )
+    """Label a design, preferably to the `left` of the Pareto front, where no other design lies."""
+    leader = {"arrowstyle": "-", "color": "0.3", "linewidth": 0.5, "shrinkA": 0, "relpos": (left, not above)}
+    backing = {"pad": 0.3, "color": "white", "alpha": 0.7, "linewidth": 0}
+    offset = (-6 if left else 6, 6 if above else -6)
+    label = axes.annotate(drawable(text), point, offset, textcoords="offset points", arrowprops=leader)
+    label.set(size=6.5, linespacing=1.0, bbox=backing)
+    label.set(ha="right" if left else "left", va="bottom" if above else "top")

@@ -1,4 +1,4 @@
-"""One metric of one curve, at each link's position."""
+"""Draws a coverage map: one metric of one curve, at the position of each link."""
 
 from typing import Any
 
@@ -9,9 +9,9 @@ from matplotlib.collections import EllipseCollection
 from scipy.spatial import KDTree
 
 from darisa.figures.curves import SHORT, set_limits
-from darisa.figures.layout import Sheet
+from darisa.figures.layout import Panel
 from darisa.figures.legends import add_key
-from darisa.figures.places import STATION, UNREACHED
+from darisa.figures.map_rows import STATION, UNREACHED
 from darisa.figures.text import drawable
 
 GREY = "0.85"
@@ -19,9 +19,9 @@ RING: dict[str, Any] = SHORT | {"markersize": 3, "markeredgewidth": 0.4}
 TOWER: dict[str, Any] = {"marker": "^", "markersize": 7, "color": "red", "markeredgecolor": "white"}
 
 
-def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame) -> None:
-    """`sheet` has the point of one curve. `table` has the rows of all, which share the colour scale."""
-    (point,) = sheet.points
+def draw(axes: Axes, panel: Panel, metric: str, table: pd.DataFrame) -> None:
+    """Draw the one curve in `panel`. `table` has the rows of all curves, which share the colour scale."""
+    (point,) = panel.points
     own = table[(table["group"] == point.group) & (table["curve"] == point.curve)].astype(
         {"x": float, "y": float}
     )
@@ -31,11 +31,11 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame) -> None:
     width = _spacing(pd.concat([links, unreached])[["x", "y"]].to_numpy())
     _discs(axes, unreached, width).set_facecolor(GREY)
     discs, values = _discs(axes, links, width), table.loc[table["metric"] == metric, "mean"]
-    logarithmic = sheet.is_logarithmic(metric) and (values > 0).all()
-    low, high = sheet.limits.get(metric, (None, None))
+    logarithmic = panel.is_logarithmic(metric) and (values > 0).all()
+    low, high = panel.limits.get(metric, (None, None))
     discs.set(array=links["mean"].to_numpy(), cmap="viridis", norm="log" if logarithmic else "linear")
     discs.set_clim(values.min() if low is None else low, values.max() if high is None else high)
-    axes.figure.colorbar(discs, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=drawable(sheet.label(metric)))
+    axes.figure.colorbar(discs, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=drawable(panel.label(metric)))
     if len(stations):
         axes.plot(stations["x"], stations["y"], linestyle="", **TOWER)
         add_key(axes, "base station", **TOWER)
@@ -48,11 +48,11 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame) -> None:
     axes.autoscale_view()
     axes.set(xlabel="$x$ (m)", ylabel="$y$ (m)", aspect="equal")
     axes.grid(False)
-    set_limits(axes, sheet, "", "")
+    set_limits(axes, panel, "", "")
 
 
 def _spacing(positions: np.ndarray) -> float:
-    """The usual distance between neighbours, in metres, so that the discs of a grid just touch."""
+    """The typical distance between adjacent positions in metres, at which their discs just touch."""
     distinct = np.unique(positions, axis=0)
     if len(distinct) < 2:
         return 0.05
@@ -61,9 +61,9 @@ def _spacing(positions: np.ndarray) -> float:
 
 
 def _discs(axes: Axes, rows: pd.DataFrame, width: float) -> EllipseCollection:
-    places = rows[["x", "y"]].to_numpy()
+    positions = rows[["x", "y"]].to_numpy()
     discs = EllipseCollection(
-        width, width, 0, units="xy", offsets=places, offset_transform=axes.transData, linewidth=0
+        width, width, 0, units="xy", offsets=positions, offset_transform=axes.transData, linewidth=0
     )
     axes.add_collection(discs, autolim=False)
     return discs

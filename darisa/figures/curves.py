@@ -1,4 +1,4 @@
-"""One metric's curves on one pair of axes."""
+"""Draws the curves of one metric on one pair of axes."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from darisa.figures.layout import Sheet
+from darisa.figures.layout import Panel
 from darisa.figures.legends import add_key
 from darisa.figures.style import Styles
 from darisa.figures.text import drawable, tick
@@ -15,28 +15,17 @@ from darisa.figures.ticks import log_with_zero
 from darisa.figures.verdicts import break_even
 from darisa.results.columns import METRICS, SPECTRA
 
-SHORT: dict[str, Any] = {
-    "marker": "o",
-    "markersize": 8,
-    "markeredgewidth": 0.9,
-    "color": "red",
-    "fillstyle": "none",
-}
+RING: dict[str, Any] = {"marker": "o", "fillstyle": "none"}
+SHORT: Any = RING | {"markersize": 8, "markeredgewidth": 0.9, "color": "red"}  # a solver fell short
 BOUND: dict[str, Any] = {"marker": "v", "markersize": 5, "markeredgewidth": 0.8, "markerfacecolor": "white"}
-EVEN: dict[str, Any] = {
-    "marker": "o",
-    "markersize": 6,
-    "markeredgewidth": 1.1,
-    "color": "black",
-    "fillstyle": "none",
-}
+EVEN: Any = RING | {"markersize": 6, "markeredgewidth": 1.1, "color": "black"}  # two curves break even
 CATEGORY_WIDTH = 0.6
 
 
-def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: Styles) -> None:
-    places = list(dict.fromkeys(point.x for point in sheet.points))
-    named = isinstance(places[0], str)
-    table = table.assign(x=(table["x"].map(places.index) if named else table["x"]).astype(float))
+def draw(axes: Axes, panel: Panel, metric: str, table: pd.DataFrame, styles: Styles) -> None:
+    positions = list(dict.fromkeys(point.x for point in panel.points))
+    named = isinstance(positions[0], str)
+    table = table.assign(x=(table["x"].map(positions.index) if named else table["x"]).astype(float))
     curves = table.groupby(["group", "curve"], sort=False)
     theory, theories = METRICS[metric].theory, []
     for number, ((group, curve), rows) in enumerate(curves):
@@ -45,50 +34,50 @@ def draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: Sty
         if line.empty:
             continue
         aside = (number + 0.5) / len(curves) - 0.5
-        runs = {point.folder for point in sheet.points if (point.group, point.curve) == (group, curve)}
-        if sheet.cdf:
+        runs = {point.folder for point in panel.points if (point.group, point.curve) == (group, curve)}
+        if panel.cdf:
             marker = style["marker"] if len(line) == 1 else ""  # one value is an upright line, easily hidden
             line, style = _from_zero(line), style | {"marker": marker, "drawstyle": "steps-post"}
-        elif not sheet.joined:
+        elif not panel.joined:
             line, style["linestyle"] = line.assign(x=line["x"] + CATEGORY_WIDTH * aside), ""
-        elif len(line) >= 30 or len(runs) == 1 < len(places):  # or the swept key does not reach this curve
+        elif len(line) >= 30 or len(runs) == 1 < len(positions):  # or the swept key does not reach this curve
             style["marker"] = ""
-        logarithmic = sheet.is_logarithmic(metric) and not sheet.cdf
+        logarithmic = panel.is_logarithmic(metric) and not panel.cdf
         if logarithmic:
-            line = _upper_bounds(axes, line, style, 0.06 * np.ptp(line["x"]) * aside * (not sheet.x_log))
+            line = _upper_bounds(axes, line, style, 0.06 * np.ptp(line["x"]) * aside * (not panel.x_log))
         crossed = bool(group and curve)
-        _curve(axes, line, style, "" if crossed else group or curve, logarithmic or not sheet.joined)
+        _curve(axes, line, style, "" if crossed else group or curve, logarithmic or not panel.joined)
         if crossed:
-            _name_apart(axes, group, curve, style, sheet.joined)
-        if metric == "channel_eigenvalues" and not sheet.baseline:
+            _name_apart(axes, group, curve, style, panel.joined)
+        if metric == "channel_eigenvalues" and not panel.baseline:
             _mark_counts(axes, line, rows, style["color"])
-        if sheet.theory and not sheet.cdf and theory:
+        if panel.theory and not panel.cdf and theory:
             theories.append((rows[rows["metric"] == theory].sort_values("x"), style["color"]))
     if theory and theories:
-        _theories(axes, theories, sheet.joined, METRICS[theory].name)
-    if sheet.break_even and (found := break_even(sheet, metric, table)):
+        _theories(axes, theories, panel.joined, METRICS[theory].name)
+    if panel.break_even and (found := break_even(panel, metric, table)):
         axes.plot(*found, linestyle="", zorder=4, **EVEN)
         add_key(axes, "break-even", **EVEN)
         axes.annotate(f"{found[0]:.2g}", found, (4, 4), textcoords="offset points", size=7.5)
-    _decorate(axes, sheet, metric, places)
-    set_limits(axes, sheet, *((metric, "") if sheet.cdf else ("", metric)))
+    _decorate(axes, panel, metric, positions)
+    set_limits(axes, panel, *((metric, "") if panel.cdf else ("", metric)))
 
 
-def set_limits(axes: Axes, sheet: Sheet, *metrics: str) -> None:
-    """`metrics` are those along x and y, if any."""
+def set_limits(axes: Axes, panel: Panel, *metrics: str) -> None:
+    """Apply the user's axis limits. `metrics` names the metric along x and along y, or is empty there."""
     for side, metric in zip("xy", metrics, strict=True):
-        if limits := sheet.limits.get(metric) or sheet.limits.get(side):
+        if limits := panel.limits.get(metric) or panel.limits.get(side):
             axes.set(**{f"{side}lim": limits})
 
 
 def _from_zero(line: pd.DataFrame) -> pd.DataFrame:
-    """A distribution's steps from the ground up, of which only the middle one may get a ring."""
+    """The steps of a CDF starting at 0. Only the middle step may get the ring of a solver's shortfall."""
     steps = pd.concat([line.iloc[:1].assign(mean=0.0, low=0.0, high=0.0), line])
     return steps.assign(not_ok=steps["not_ok"] * (np.arange(len(steps)) == len(steps) // 2))
 
 
 def _name_apart(axes: Axes, group: str, curve: str, style: dict[str, Any], joined: bool) -> None:
-    """In the legend, the group by its colour and the curve by its dashes."""
+    """Add separate legend entries for the group, by its colour, and for the curve, by its dashes."""
     plain: Any = style | {"linestyle": "-" if joined else "", "markerfacecolor": style["color"]}
     axes.plot([], [], gid=group, **plain)
     face = "white" if style["markerfacecolor"] == "white" else "0.3"
@@ -110,7 +99,7 @@ def _curve(axes: Axes, line: pd.DataFrame, style: dict[str, Any], label: str, ba
 
 
 def _upper_bounds(axes: Axes, line: pd.DataFrame, style: dict[str, Any], aside: float) -> pd.DataFrame:
-    """A log axis has no 0, so draw the top of its interval, joined to nothing. Returns the other points."""
+    """Draw a 0 on a log axis as the top of its interval, and return the points that are above 0."""
     seen, unseen = line[line["mean"] > 0], line[(line["mean"] <= 0) & (line["high"] > 0)]
     if len(unseen):
         axes.plot(unseen["x"] + aside, unseen["high"], linestyle="", color=style["color"], zorder=3, **BOUND)
@@ -119,7 +108,7 @@ def _upper_bounds(axes: Axes, line: pd.DataFrame, style: dict[str, Any], aside: 
 
 
 def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool, name: str) -> None:
-    """One black line if all curves share it. Otherwise each has its colour, in dots that take turns."""
+    """Draw the theory as one black line if all curves share it, and otherwise in each curve's colour."""
     distinct = {(tuple(rows["x"]), tuple(rows["mean"]), colour) for rows, colour in theories}
     if len({each[:2] for each in distinct}) == 1:
         theories = [(theories[0][0], "black")]
@@ -135,12 +124,12 @@ def _theories(axes: Axes, theories: list[tuple[pd.DataFrame, Any]], joined: bool
     add_key(axes, name if len(theories) == 1 else f"{name.removeprefix('DoF, ')}, by colour", linestyle=":")
 
 
-def passes_theory(sheet: Sheet, table: pd.DataFrame) -> bool:
+def passes_theory(panel: Panel, table: pd.DataFrame) -> bool:
     """Whether a drawn EDoF lies above the drawn Theorem 1."""
-    has_curves = not (sheet.cdf or sheet.map or sheet.y_label or sheet.cost)
-    if not (has_curves and sheet.theory and "edof" in sheet.metrics):
+    has_curves = not (panel.cdf or panel.map or panel.y_label or panel.cost)
+    if not (has_curves and panel.theory and "edof" in panel.metrics):
         return False
-    table = table[table["panel"] == sheet.name]
+    table = table[table["panel"] == panel.name]
     edof, theory = (table.loc[table["metric"] == name, "mean"].to_numpy() for name in ("edof", "dof_theory"))
     return bool((edof > theory + 1e-6).any())
 
@@ -156,33 +145,33 @@ def _mark_counts(axes: Axes, line: pd.DataFrame, rows: pd.DataFrame, colour: Any
         add_key(axes, label, **style)
 
 
-def _decorate(axes: Axes, sheet: Sheet, metric: str, places: list[Any]) -> None:
-    label = drawable(sheet.label(metric))
-    axes.set(xlabel=drawable(sheet.x_label), ylabel=label)
-    if sheet.is_logarithmic(metric) and sheet.cdf:
+def _decorate(axes: Axes, panel: Panel, metric: str, positions: list[Any]) -> None:
+    label = drawable(panel.label(metric))
+    axes.set(xlabel=drawable(panel.x_label), ylabel=label)
+    if panel.is_logarithmic(metric) and panel.cdf:
         log_with_zero(axes, np.array([x for line in axes.lines for x in np.ravel(line.get_xdata())]))
-    elif sheet.is_logarithmic(metric) and any(np.size(line.get_ydata()) for line in axes.lines):
+    elif panel.is_logarithmic(metric) and any(np.size(line.get_ydata()) for line in axes.lines):
         axes.set(yscale="log")
-    if sheet.cdf:
+    if panel.cdf:
         axes.set(xlabel=label, ylabel="Share at or below", ylim=(0, 1))
     elif metric == "channel_eigenvalues":
-        axes.set(xscale="log", ylim=None if sheet.baseline else (-50, 2))
+        axes.set(xscale="log", ylim=None if panel.baseline else (-50, 2))
     elif metric in SPECTRA:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    elif isinstance(places[0], str):
-        axes.set_xticks(range(len(places)), map(drawable, places))
+    elif isinstance(positions[0], str):
+        axes.set_xticks(range(len(positions)), map(drawable, positions))
     else:
-        axes.set_xscale("log" if sheet.x_log else "linear")
-        if len(places) <= 7:
-            axes.set_xticks(places, map(tick, places))
+        axes.set_xscale("log" if panel.x_log else "linear")
+        if len(positions) <= 7:
+            axes.set_xticks(positions, map(tick, positions))
             axes.minorticks_off()
-    if not sheet.joined:
+    if not panel.joined:
         axes.grid(False, axis="x")
-        for border in range(1, len(places)):
+        for border in range(1, len(positions)):
             axes.axvline(border - 0.5, color="0.9", linewidth=0.5, zorder=0)
-    for place in sheet.marks.values():
-        axes.axvline(place, color="0.3", linewidth=0.7, linestyle=":")
-    if sheet.marks:  # above the axes, where no curve can cross them
+    for position in panel.marks.values():
+        axes.axvline(position, color="0.3", linewidth=0.7, linestyle=":")
+    if panel.marks:  # above the axes, where no curve can cross them
         top = axes.secondary_xaxis("top")
-        top.set_xticks(list(sheet.marks.values()), map(drawable, sheet.marks), fontsize=7)
+        top.set_xticks(list(panel.marks.values()), map(drawable, panel.marks), fontsize=7)
         top.tick_params(which="both", length=0, pad=2)

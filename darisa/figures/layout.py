@@ -10,7 +10,7 @@ CERTIFICATE = "certified bound"  # the point of a suite's case that is a bound, 
 
 
 def joined(parts: Iterable[str]) -> str:
-    """A group and a curve as one label."""
+    """Join the names of a group and a curve into one label."""
     return ", ".join(filter(None, parts))
 
 
@@ -27,8 +27,8 @@ class Point(Settings):
         return joined((self.group, self.curve))
 
 
-class Sheet(Settings):
-    """One panel; it gets a pair of axes for each metric."""
+class Panel(Settings):
+    """One panel of a figure, which gets a pair of axes for each of its metrics."""
 
     name: str
     title: str
@@ -62,7 +62,7 @@ class Sheet(Settings):
         return METRICS[metric].logarithmic and not self.baseline
 
     def partner(self, point: Point) -> Point:
-        """The point that `share_of` or `baseline` sets this one against, in its own group if it can."""
+        """The point that `share_of` or `baseline` compares this one with, in the same group if possible."""
         name = self.share_of or self.baseline
         wanted = ((point.group, name), (name, point.curve))
         beside = (each for each in self.points if (each.x, each.y) == (point.x, point.y))
@@ -71,7 +71,7 @@ class Sheet(Settings):
 
 class Layout(Settings):
     name: str
-    sheets: list[Sheet]
+    panels: list[Panel]
     scs_pairs: list[tuple[Point, Point]]  # the same point on `lowrank` and on SCS
     legend: str
     width: float | None
@@ -80,28 +80,21 @@ class Layout(Settings):
 
     @property
     def labels(self) -> set[str]:
-        """All that the user wrote and the figure shows."""
-        own = (
-            text
-            for sheet in self.sheets
-            for text in (sheet.title, sheet.x_label, sheet.y_label, *sheet.marks)
-        )
-        named = (
-            text
-            for sheet in self.sheets
-            for point in sheet.points
-            for text in (point.label, point.x, point.y)
-        )
-        return {text for text in (*own, *named, self.legend) if isinstance(text, str)}
+        """All text in the figure that the user wrote."""
+        texts: list[object] = [self.legend]
+        for panel in self.panels:
+            texts += [panel.title, panel.x_label, panel.y_label, *panel.marks]
+            texts += [text for point in panel.points for text in (point.label, point.x, point.y)]
+        return {text for text in texts if isinstance(text, str)}
 
-    def placed(self, folders: dict[str, str]) -> "Layout":
-        """With each point's `folder` replaced by its entry in `folders`."""
+    def with_folders(self, folders: dict[str, str]) -> "Layout":
+        """A copy in which each point's `folder` is replaced by its entry in `folders`."""
 
-        def place(point: Point) -> Point:
+        def with_folder(point: Point) -> Point:
             return point.model_copy(update={"folder": folders[point.folder]})
 
-        sheets = [
-            sheet.model_copy(update={"points": list(map(place, sheet.points))}) for sheet in self.sheets
+        panels = [
+            panel.model_copy(update={"points": list(map(with_folder, panel.points))}) for panel in self.panels
         ]
-        pairs = [(place(fast), place(reference)) for fast, reference in self.scs_pairs]
-        return self.model_copy(update={"sheets": sheets, "scs_pairs": pairs})
+        pairs = [(with_folder(fast), with_folder(reference)) for fast, reference in self.scs_pairs]
+        return self.model_copy(update={"panels": panels, "scs_pairs": pairs})

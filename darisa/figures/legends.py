@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from darisa.figures.layout import Sheet
+from darisa.figures.layout import Panel
 from darisa.figures.text import drawable, wrapped
 
 KEY = "_key"
@@ -14,13 +14,13 @@ LETTER, SAMPLE = 0.05, 0.55  # inches, for a letter and for the sample of a line
 
 
 def add_key(axes: Axes, text: str, **style: Any) -> None:
-    """An entry that is no curve."""
+    """Add a legend entry that explains a marker or a line other than a curve."""
     axes.plot([], [], gid=text, label=KEY, **{"color": "black", "linestyle": "", **style})
 
 
-def teams(columns: list[list[Sheet]]) -> list[range]:
-    """Neighbouring columns share a legend, and their colours, if they have a curve in common."""
-    labels = [set().union(*map(_labels, sheets)) for sheets in columns]
+def legend_groups(columns: list[list[Panel]]) -> list[range]:
+    """Group adjacent columns that have a curve in common. Each group shares a legend and its colours."""
+    labels = [set().union(*map(_labels, panels)) for panels in columns]
     starts = [0]
     for column in range(1, len(columns)):
         if not set().union(*labels[:column]) & set().union(*labels[column:]):
@@ -28,13 +28,13 @@ def teams(columns: list[list[Sheet]]) -> list[range]:
     return [range(*ends) for ends in pairwise([*starts, len(columns)])]
 
 
-def _labels(sheet: Sheet) -> set[str]:
-    """Maps have only keys in their legend, which they can share."""
-    return {""} if sheet.map else {point.group or point.curve for point in sheet.points}
+def _labels(panel: Panel) -> set[str]:
+    """The names in a panel's legend. Maps have no curves there, so all maps can share one legend."""
+    return {""} if panel.map else {point.group or point.curve for point in panel.points}
 
 
 def draw(holder: Axes, drawn: list[Axes], inches: float, title: str) -> int:
-    """Of the lines that have a `gid`. Returns the number of its rows."""
+    """Draw a legend of the lines that have a `gid`, and return its number of rows."""
     holder.set_axis_off()
     lines = [line for axes in drawn for line in axes.lines if line.get_gid()]
     lines.sort(key=lambda line: line.get_label() == KEY)  # curves first, then keys such as Lemma 1

@@ -1,4 +1,4 @@
-"""A user's text and our tables in LaTeX and Markdown. The LaTeX needs no package."""
+"""Escapes users' text and formats tables for LaTeX and Markdown. The LaTeX needs no package."""
 
 import re
 import unicodedata
@@ -42,13 +42,8 @@ LETTERS = (
 )
 GREEK = dict(zip("αβγδεζηθκλμνξπρστφχψω", LETTERS.split(), strict=True))
 GREEK |= {letter.upper(): GREEK[letter].title() for letter in "γδθλξπσφψω"}
-ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
+COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+ACCENTS = dict(zip(COMBINING, "`'^~=u.\"rHvc", strict=True))
 COMMANDS = "|".join(
     [*GREEK.values(), "mathrm", "mathbf", "times", "cdot", "pm", "le", "ge", "log", "circ", "infty"]
 )
@@ -62,7 +57,7 @@ OPENING = r"""% Written by darisa. Use it with \input, or compile it alone for a
 
 
 def latex(label: str) -> str:
-    """Simple $math$ stays math. All else is text, and a letter that LaTeX lacks is given by its number."""
+    """Escape a label for LaTeX. Simple $math$ is kept, and a letter that LaTeX lacks becomes its code."""
     parts = MATH.split(" ".join(unicodedata.normalize("NFC", label).split()))
     return "".join(
         part if PLAIN_MATH.fullmatch(part) and drawable(part) == part else "".join(map(_letter, part))
@@ -82,7 +77,7 @@ def _letter(letter: str) -> str:
 
 
 def tabular(columns: str, header: Sequence[str], groups: Iterable[Iterable[Sequence[str]]]) -> str:
-    """Of cells that are LaTeX already, with a rule under the header and under each group of rows."""
+    """A table of cells that are already LaTeX, with a rule under the header and each group of rows."""
     lines = [f"\\begin{{tabular}}{{{columns}}}", r"\hline"]
     for rows in ([header], *groups):
         lines += [*(" & ".join(row) + r" \\" for row in rows), r"\hline"]
@@ -94,12 +89,12 @@ def latex_file(blocks: Iterable[str]) -> str:
 
 
 def markdown(text: str) -> str:
-    """An underscore inside a word is no emphasis, so it stays readable in a terminal."""
+    """Escape text for Markdown. An underscore inside a word is no emphasis, so it is left readable."""
     return re.sub(r"([\\`*\[\]<>|$&~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))
 
 
 def pipe_table(rows: Sequence[Sequence[str]]) -> str:
-    """Of cells that are Markdown already, the header first. A long last cell widens no other."""
+    """A table of cells that are already Markdown, header first. The last column is not padded."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     widths[-1] = len(rows[0][-1])
     header, *body = ([cell.ljust(width) for cell, width in zip(row, widths, strict=True)] for row in rows)

@@ -27,12 +27,12 @@ from darisa.support.messages import warn
 
 COSINES = np.linspace(-1, 1, 201)
 RANGE_DB = 20
-ACROSS, MOST_SLOTS = 4, 32
-MOST_BEAMS = 3  # of more chains than this, the patterns are summed
+ACROSS, MAX_SLOTS = 4, 32
+MAX_BEAMS = 3  # the patterns of more RF chains than this are summed
 
 
 class DesignFigure(Figure):
-    """It keeps its style wherever it is saved, and a notebook shows it without pyplot."""
+    """A figure that keeps its style wherever it is saved, and that a notebook shows without pyplot."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with rc_context(STYLE):
@@ -46,13 +46,14 @@ class DesignFigure(Figure):
 def design_figure(run: Run, realization: int) -> Figure:
     index, config = realization_index(realization, len(run.table)), Config.parse(run.config)
     require_switching(run.folder or "run", config)
-    rx, wiring, settings = config.system.rx, config.wiring, rx_settings(run)[index][:MOST_SLOTS]
+    rx, wiring, settings = config.system.rx, config.wiring, rx_settings(run)[index][:MAX_SLOTS]
     if len(settings) < config.system.agility:
-        warn(f"only the first {MOST_SLOTS} of {config.system.agility} slots are drawn")
+        warn(f"only the first {MAX_SLOTS} of {config.system.agility} slots are drawn")
     levels, names = _beam_levels(_without_lost_files(config), settings)
-    layers, row = _layers(wiring), run.table.iloc[index]
+    phase_maps, row = _phase_maps(wiring), run.table.iloc[index]
     top, columns = ceil(np.nanmax(levels)), min(len(settings), ACROSS)
-    tiers, each = ceil(len(settings) / columns), len(layers) + len(names)  # of slots, and of axes for a slot
+    tiers = ceil(len(settings) / columns)  # rows of slots
+    each = len(phase_maps) + len(names)  # axes for one slot
     with rc_context(STYLE):
         width, height = min(PAGE, 3.2 + 1.33 * columns), 0.6 + (1.45 - 0.07 * columns) * tiers * each
         figure = DesignFigure((width, height), layout="constrained")
@@ -61,19 +62,19 @@ def design_figure(run: Run, realization: int) -> Figure:
         maps, beams = list[Axes](), list[Axes]()
         for slot, setting in enumerate(settings):
             tier, column = divmod(slot, columns)
-            stack = [left.add_subplot(grid[tier * each + place, column]) for place in range(each)]
-            own_maps, own_beams = stack[: len(layers)], stack[len(layers) :]
-            for axes, chains in zip(own_maps, layers.values(), strict=True):
-                _surface_map(axes, rx, wiring, setting, chains)
+            stack = [left.add_subplot(grid[tier * each + offset, column]) for offset in range(each)]
+            own_maps, own_beams = stack[: len(phase_maps)], stack[len(phase_maps) :]
+            for axes, rf_chains in zip(own_maps, phase_maps.values(), strict=True):
+                _surface_map(axes, rx, wiring, setting, rf_chains)
             for axes, level in zip(own_beams, levels[slot], strict=True):
                 _beam(axes, level, top)
                 _directions(axes, row)
             stack[0].set_title(f"Slot {slot}")
-            _label(own_maps, list(layers), "(λ)", column == 0)
+            _label(own_maps, list(phase_maps), "(λ)", column == 0)
             _label(own_beams, names, "cosine", column == 0)
             maps, beams = maps + own_maps, beams + own_beams
         if not wiring.selects:
-            bar = _colour_bar(left, maps[: columns * len(layers)], "Phase", len(layers))
+            bar = _colour_bar(left, maps[: columns * len(phase_maps)], "Phase", len(phase_maps))
             bar.set_ticks([0, np.pi, 2 * np.pi], labels=["0", "π", "2π"])
         _colour_bar(left, beams[: columns * len(names)], "Gain (dBi)", len(names))
         if beams[0].lines:
@@ -93,7 +94,7 @@ def _colour_bar(figure: Any, beside: list[Axes], label: str, rows: int) -> Any:
 
 
 def _without_lost_files(config: Config) -> Config:
-    """A run opens without its files. Its beams then lack what they held."""
+    """The config without any coupling or pattern whose file has gone or changed since the run."""
     rx, impairments = config.system.rx, config.impairments
     if impairments.rx_coupling.path and not is_unchanged(config, impairments.rx_coupling.path):
         warn(f"{impairments.rx_coupling.path}: is gone or has changed, so the beams leave out the coupling")
@@ -106,62 +107,55 @@ def _without_lost_files(config: Config) -> Config:
 
 
 def _beam_levels(config: Config, settings: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """In dBi, (slots, beams, y, x), and each beam's name."""
+    """The beams' gains in dBi, (slots, beams, y, x), and the name of each beam."""
     rx, wiring = config.system.rx, config.wiring
     slots = (wiring.on_surface(weights, rx.total) for weights in wiring.weights(settings, config.element))
     if (mixing := coupling(config.impairments, "rx", rx, rx, config.band.at_carrier())) is not None:
         slots = (rows @ mixing for rows in slots)
     pattern = pattern_of(rx, config.band)
     gains = np.array([_few(beam_patterns(rx, pattern, rows, COSINES)) for rows in slots])
-    names = (
-        [f"Beam of chain {number}" for number in range(rx.count)]
-        if rx.count <= MOST_BEAMS
-        else [f"All {rx.count} beams"]
-    )
+    names = [f"Beam, RF chain {number}" for number in range(rx.count)]
+    if rx.count > MAX_BEAMS:
+        names = [f"All {rx.count} beams"]
     visible = np.hypot(COSINES, COSINES[:, None]) <= 1.02
     return np.where(visible, 10 * np.log10(gains + 1e-12), np.nan), names
 
 
 def _few(gains: np.ndarray) -> np.ndarray:
-    return gains if len(gains) <= MOST_BEAMS else gains.sum(axis=0, keepdims=True)
+    return gains if len(gains) <= MAX_BEAMS else gains.sum(axis=0, keepdims=True)
 
 
-def _layers(wiring: Wiring) -> dict[str, range]:
-    """The chains that share each map of the surface, by its name. Those that overlap need one each."""
-    chains = wiring.shape[0]
+def _phase_maps(wiring: Wiring) -> dict[str, range]:
+    """The RF chains drawn on each phase map, by its title. Those that share elements get one each."""
+    rf_chains = wiring.shape[0]
     if wiring.selects or len(np.unique(wiring.taps)) == wiring.taps.size:
-        return {"Chains" if wiring.selects else "Phases": range(chains)}
-    if chains > MOST_BEAMS:
-        warn(f"only the phases of the first {MOST_BEAMS} of {chains} chains are drawn")
-    return {f"Phases of chain {chain}": range(chain, chain + 1) for chain in range(min(chains, MOST_BEAMS))}
+        return {"RF chains" if wiring.selects else "Phases": range(rf_chains)}
+    if rf_chains > MAX_BEAMS:
+        warn(f"only the phases of the first {MAX_BEAMS} of {rf_chains} RF chains are drawn")
+    return {
+        f"Phases, RF chain {rf_chain}": range(rf_chain, rf_chain + 1)
+        for rf_chain in range(min(rf_chains, MAX_BEAMS))
+    }
 
 
-def _surface_map(axes: Axes, array: Array, wiring: Wiring, setting: np.ndarray, chains: range) -> None:
-    """The phases of these chains, or their numbers on the elements that they have selected."""
+def _surface_map(axes: Axes, array: Array, wiring: Wiring, setting: np.ndarray, rf_chains: range) -> None:
+    """Draw the phases of these RF chains, or their numbers on the elements that they have selected."""
     phases = np.full(array.total, np.nan)
-    for chain in chains:
+    for rf_chain in rf_chains:
         if wiring.selects:
-            element = wiring.taps[chain, setting[chain]]
+            element = wiring.taps[rf_chain, setting[rf_chain]]
             phases[element] = 0
             x, y = array.positions[element]
-            axes.text(x, y, str(chain), size=6, ha="center", va="center")
+            axes.text(x, y, str(rf_chain), size=6, ha="center", va="center")
         else:
-            phases[wiring.taps[chain]] = setting[chain] % (2 * np.pi)
-    surface = array.as_picture(phases)
+            phases[wiring.taps[rf_chain]] = setting[rf_chain] % (2 * np.pi)
+    surface = array.reshape_to_surface(phases)
     x, y = array.aperture / 2
     shape: Any = "equal" if 0.25 < x / y < 4 else "auto"
-    axes.imshow(
-        surface,
-        "twilight",
-        vmin=0,
-        vmax=2 * np.pi,
-        origin="lower",
-        extent=(-x, x, -y, y),
-        aspect=shape,
-        interpolation="none",
-    )
+    image = axes.imshow(surface, "twilight", origin="lower", extent=(-x, x, -y, y), aspect=shape)
+    image.set(clim=(0, 2 * np.pi), interpolation="none")
     axes.grid(False)
-    for border in np.linspace(-x, x, len(chains) + 1)[1:-1] if not wiring.selects else ():
+    for border in np.linspace(-x, x, len(rf_chains) + 1)[1:-1] if not wiring.selects else ():
         axes.axvline(border, color="white", linewidth=1.5)
 
 
@@ -175,7 +169,7 @@ def _beam(axes: Axes, levels: np.ndarray, top: float) -> None:
 
 
 def _directions(axes: Axes, row: Any) -> None:
-    """Each user's strongest ray, and the nearest one that was found, if the run looked for rays."""
+    """Mark each user's strongest ray and the nearest estimated one, if the run estimated rays."""
     for name, label, marker in (("true", "strongest ray", "o"), ("found", "found", "+")):
         x, y = (row.filter(regex=f"^{name}_{axis}_").to_numpy(float) for axis in "xy")
         if len(x):
@@ -187,7 +181,7 @@ def _directions(axes: Axes, row: Any) -> None:
 def _eigenvalues(axes: Axes, row: Any) -> None:
     powers = row.filter(regex="^eigenvalue_").to_numpy(float)
     axes.bar(np.arange(1, len(powers) + 1), powers, color=COLOURS[0])
-    title = f"EDoF {row['edof']:.2f} of {row['dof_ceiling']:g}\n{row['capacity']:.1f} bit/symbol"
+    title = f"EDoF {row['edof']:.2f} of {row['dof_ceiling']:g}\n{row['capacity']:.1f} bit/s/Hz"
     axes.set(title=title, xlabel="Index", ylabel="Eigenvalue of $H_C^H H_C$")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     axes.grid(False, axis="x")

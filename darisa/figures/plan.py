@@ -9,9 +9,9 @@ from typing import Any
 from darisa.config.keys import flatten
 from darisa.config.loading import load, unknown_key
 from darisa.config.schema import Config
-from darisa.config.sweeps import refuse_replaced_size, warn_of_idle_keys
+from darisa.config.sweeps import refuse_replaced_size, warn_of_ineffective_keys
 from darisa.figures import spec, suite, sweeps
-from darisa.figures.layout import CERTIFICATE, Layout, Point, Sheet
+from darisa.figures.layout import CERTIFICATE, Layout, Panel, Point
 from darisa.results.columns import METRICS
 from darisa.support.digests import digest
 from darisa.support.errors import InputError
@@ -21,7 +21,7 @@ MAX_RUNS = 5000
 
 @dataclass(frozen=True)
 class Plan:
-    """Until the layout is placed, a point's `folder` is its run's key in `configs` and `names`."""
+    """A figure and its runs. Until folders are assigned, a point's `folder` is its key in `configs`."""
 
     layout: Layout
     caption: str
@@ -46,24 +46,24 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
     if (count := sum(map(sweeps.count_points, figure.panels))) > MAX_RUNS:
         raise InputError(f"{count:,} points is past the limit of {MAX_RUNS:,}")
     runs = _Runs({key: value for key, value in overrides.items() if not key.startswith("figure.")})
-    sheets, version = [], figure.panels[0].suite
+    panels, version = [], figure.panels[0].suite
     for number, panel in enumerate(suite.cases(figure) if version else figure.panels):
         letter = ascii_lowercase[number % 26] * (1 + number // 26) if len(figure.panels) > 1 else ""
         if version:
-            sheets.append(_sheet("", panel, *runs.contestants(panel, figure.functions)))
+            panels.append(_panel("", panel, *runs.optimizer_points(panel, figure.functions)))
         else:
-            sheets.append(_sheet(letter, panel, runs.points(letter, panel), {}))
+            panels.append(_panel(letter, panel, runs.points(letter, panel), {}))
     for key in sorted(runs.given - runs.used):
         raise InputError(unknown_key(key))
     pairs = []
     if check := figure.scs_check:
-        for point in sheets[0].points[: min(check.points, len(sweeps.sweep(figure.panels[0].x)))]:
+        for point in panels[0].points[: min(check.points, len(sweeps.sweep(figure.panels[0].x)))]:
             if again := _on_scs(runs.configs[point.folder], check.realizations):
                 key = runs.add(again, _run_name("SCS", point.group, point.curve, point.x))
                 pairs.append((point, point.model_copy(update={"folder": key})))
     layout = Layout(
         name=name,
-        sheets=sheets,
+        panels=panels,
         scs_pairs=pairs,
         legend=figure.legend,
         width=figure.width,
@@ -89,7 +89,7 @@ class _Runs:
         self.names.setdefault(key, name)
         return key
 
-    def points(self, letter: str, panel: spec.Panel) -> list[Point]:
+    def points(self, letter: str, panel: spec.PanelSpec) -> list[Point]:
         points, varied, edges = [], [], sweeps.edges(panel)
         for group, curve, up in product(panel.groups, panel.curves, sweeps.sweep(panel.y)):
             for step in sweeps.across(panel, curve):
@@ -98,25 +98,20 @@ class _Runs:
                     panel, flatten(panel.groups[group]) | flatten(panel.curves[curve]) | flatten(swept)
                 )
                 varied.append(({"group": group, "curve": curve} | swept, config))
-                key = self.add(config, _run_name(letter, group, curve, step.place, up.place))
-                points.append(
-                    Point(
-                        group=group,
-                        curve=curve,
-                        x=step.place,
-                        y=up.place,
-                        folder=key,
-                        edges=edges.get((curve, step.place), ()),
-                    )
-                )
+                key = self.add(config, _run_name(letter, group, curve, step.position, up.position))
+                x, y = step.position, up.position
+                ends = edges.get((curve, x), ())
+                points.append(Point(group=group, curve=curve, x=x, y=y, folder=key, edges=ends))
         _check_metrics(panel, [config for _, config in varied])
         if panel.map:
             _check_map([config for _, config in varied])
-        warn_of_idle_keys(varied)
+        warn_of_ineffective_keys(varied)
         return sweeps.distinct(points) if panel.grid else points
 
-    def contestants(self, case: spec.Panel, functions: list[str]) -> tuple[list[Point], dict[str, str]]:
-        """The points of a suite's case, and the reason for each of our optimizers that cannot take it."""
+    def optimizer_points(
+        self, case: spec.PanelSpec, functions: list[str]
+    ) -> tuple[list[Point], dict[str, str]]:
+        """The points of a suite's case, and the reason for each of our optimizers that cannot run it."""
         configs, refused = {}, {}
         for curve, own in case.curves.items():
             self._refuse_varied(case, flatten(own))
@@ -137,14 +132,14 @@ class _Runs:
         }
         return [Point(group="", curve=curve, x=None, folder=key) for curve, key in folders.items()], refused
 
-    def _refuse_varied(self, panel: spec.Panel, own: dict[str, Any]) -> None:
+    def _refuse_varied(self, panel: spec.PanelSpec, own: dict[str, Any]) -> None:
         for key in own.keys() & self.overrides.keys():
             axes = [side for side, axis in (("y", panel.y), ("x", panel.x)) if axis and key in axis.keys]
             hint = f"override figure.{axes[0]}.values" if axes else "copy the file and edit it"
             raise InputError(f"{key}: this figure varies it; {hint} instead")
 
-    def _config(self, panel: spec.Panel, own: dict[str, Any]) -> Config:
-        """`own` are the settings of one point."""
+    def _config(self, panel: spec.PanelSpec, own: dict[str, Any]) -> Config:
+        """The validated config of one point, whose own settings are `own`."""
         self._refuse_varied(panel, own)
         base, overrides = flatten(panel.settings), self.overrides
         config, left_out = load(base | overrides | own)
@@ -157,7 +152,7 @@ class _Runs:
 
 def _check_map(configs: list[Config]) -> None:
     for config in configs:
-        if config.channel.survey() is None:
+        if config.channel.sites() is None:
             raise InputError(
                 "map: needs positions, from DeepMIMO, Wireless InSite or a ray list with x_m and y_m"
             )
@@ -165,51 +160,41 @@ def _check_map(configs: list[Config]) -> None:
             raise InputError("map: draws one link at a time, so system.tx.users should be 1")
 
 
-def _check_metrics(panel: spec.Panel, configs: list[Config]) -> None:
-    """Some columns exist only on request. A curve without one is left out, but an empty plot is a mistake."""
+def _check_metrics(panel: spec.PanelSpec, configs: list[Config]) -> None:
+    """Refuse a metric that no run of the panel has. A single curve without it is only left out."""
     for metric in (*panel.metrics, panel.cost):
         needs = METRICS[metric].needs
         if not any(all(need.is_met(config) for need in needs) for config in configs):
             raise InputError(f"metrics: {metric} needs {' and '.join(need.settings for need in needs)}")
 
 
-def _run_name(panel: str, group: str, curve: str, *places: Any) -> str:
-    """The short parts first, as the UI shows only the start of a name."""
-    return (
-        " | ".join(filter(None, (panel, *(str(each) for each in places if each is not None), group, curve)))
-        or "run"
-    )
+def _run_name(panel: str, group: str, curve: str, *positions: Any) -> str:
+    """A run's name in MLflow, with the short parts first because the UI shows only its start."""
+    parts = (panel, *(str(each) for each in positions if each is not None), group, curve)
+    return " | ".join(filter(None, parts)) or "run"
 
 
-def _sheet(letter: str, panel: spec.Panel, points: list[Point], refused: dict[str, str]) -> Sheet:
+def _panel(letter: str, panel: spec.PanelSpec, points: list[Point], refused: dict[str, str]) -> Panel:
     if panel.break_even and isinstance(points[0].x, str):
         raise InputError("break_even: needs numbers along x")
-    return Sheet(
+    as_given = ("title", "metrics", "require", "break_even", "share_of", "cdf", "map", "percentile")
+    return Panel(
+        **{key: getattr(panel, key) for key in (*as_given, "limits", "marks")},
         name=letter,
-        title=panel.title,
-        metrics=panel.metrics,
         x_label=panel.x.title if panel.x else "Eigenvalue index",
         y_label=panel.y.title if panel.y else None,
         cost=panel.cost if panel.grid else None,
-        require=panel.require,
-        break_even=panel.break_even,
-        share_of=panel.share_of,
         baseline=panel.baseline if panel.has_baseline else None,
         refused=refused,
-        cdf=panel.cdf,
-        map=panel.map,
-        percentile=panel.percentile,
-        limits=panel.limits,
         x_log=bool(panel.x and panel.x.log),
         joined=not panel.x or any(sweeps.number(value) is not None for value in panel.x.values),
         theory=panel.theory and not panel.has_baseline,
-        marks=panel.marks,
         points=points,
     )
 
 
 def _on_scs(config: Config, realizations: int) -> Config | None:
-    """The same run on the reference back end, if its optimizer has one."""
+    """The same run on the reference back end (SCS), or None if its optimizer has none."""
     optimizer = config.optimizer and config.optimizer.reference()
     if optimizer is None:
         return None

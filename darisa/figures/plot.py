@@ -14,8 +14,8 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from darisa.figures import cost_front, coverage, curves, heat_map, legends, race
-from darisa.figures.layout import COLUMN, PAGE, Layout, Sheet
+from darisa.figures import convergence, cost_front, coverage, curves, heat_map, legends
+from darisa.figures.layout import COLUMN, PAGE, Layout, Panel
 from darisa.figures.style import STYLE, Styles, curve_styles
 from darisa.figures.text import drawable, fonts_for, wrapped
 from darisa.figures.ticks import mend_log_ticks
@@ -49,29 +49,34 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
     rows, inches = ceil(len(cells) / columns), width / columns
     figure = Figure(layout="constrained")
     grid = figure.add_gridspec(rows + 1, columns, height_ratios=[1] * rows + [1e-3])  # the last row: legends
-    teams = legends.teams([[sheet for sheet, _ in cells[column::columns]] for column in range(columns)])
-    drawn = [figure.add_subplot(grid[divmod(place, columns)]) for place in range(len(cells))]
-    members = [[place for place in range(len(cells)) if place % columns in team] for team in teams]
-    for places in members:
-        styles = curve_styles([point for place in places for point in cells[place][0].points])
-        for place in places:
-            (sheet, metric), axes = cells[place], drawn[place]
+    legend_groups = legends.legend_groups(
+        [[panel for panel, _ in cells[column::columns]] for column in range(columns)]
+    )
+    drawn = [figure.add_subplot(grid[divmod(index, columns)]) for index in range(len(cells))]
+    members = [
+        [index for index in range(len(cells)) if index % columns in legend_group]
+        for legend_group in legend_groups
+    ]
+    for indices in members:
+        styles = curve_styles([point for index in indices for point in cells[index][0].points])
+        for index in indices:
+            (panel, metric), axes = cells[index], drawn[index]
             if layout.suite:
-                race.draw(axes, sheet, table[table["case"] == sheet.title], styles)
+                convergence.draw(axes, panel, table[table["case"] == panel.title], styles)
             else:
-                _draw(axes, sheet, metric, table[table["panel"] == sheet.name], styles, inches)
-            if not as_grid or place < columns:
-                axes.set_title(drawable(wrapped(_title(sheet, "" if as_grid else metric), inches / LETTER)))
+                _draw(axes, panel, metric, table[table["panel"] == panel.name], styles, inches)
+            if not as_grid or index < columns:
+                axes.set_title(drawable(wrapped(_title(panel, "" if as_grid else metric), inches / LETTER)))
     for start in () if layout.suite else range(0, len(cells), columns):
         _share_scales(cells[start : start + columns], drawn[start : start + columns])
     for axes in drawn:
         mend_log_ticks(axes)
     lines = 0
-    for team, places in zip(teams, members, strict=True):
-        holder = figure.add_subplot(grid[rows, team.start : team.stop])
-        sharing = [drawn[place] for place in places]
-        lines = max(lines, legends.draw(holder, sharing, inches * len(team), layout.legend))
-    if any(curves.passes_theory(sheet, table) for sheet in layout.sheets):
+    for legend_group, indices in zip(legend_groups, members, strict=True):
+        holder = figure.add_subplot(grid[rows, legend_group.start : legend_group.stop])
+        sharing = [drawn[index] for index in indices]
+        lines = max(lines, legends.draw(holder, sharing, inches * len(legend_group), layout.legend))
+    if any(curves.passes_theory(panel, table) for panel in layout.panels):
         notes = [*notes, ABOVE_THEORY]
     if notes and not layout.for_print:
         note = "\n".join(drawable(fill(each, int(width * 22.5))) for each in notes)
@@ -84,38 +89,38 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
     return figure
 
 
-def _draw(axes: Axes, sheet: Sheet, metric: str, table: pd.DataFrame, styles: Styles, inches: float) -> None:
-    if sheet.map:
-        coverage.draw(axes, sheet, metric, table)
-    elif sheet.y_label:
-        heat_map.draw(axes, sheet, metric, table)
-    elif sheet.cost:
-        cost_front.draw(axes, sheet, table, styles, inches - 0.6)
+def _draw(axes: Axes, panel: Panel, metric: str, table: pd.DataFrame, styles: Styles, inches: float) -> None:
+    if panel.map:
+        coverage.draw(axes, panel, metric, table)
+    elif panel.y_label:
+        heat_map.draw(axes, panel, metric, table)
+    elif panel.cost:
+        cost_front.draw(axes, panel, table, styles, inches - 0.6)
     else:
-        curves.draw(axes, sheet, metric, table, styles)
+        curves.draw(axes, panel, metric, table, styles)
 
 
-def _arrange(layout: Layout) -> tuple[list[tuple[Sheet, str]], int, bool, float]:
-    """The axes row by row, their columns, whether each panel is one column, and the width in inches."""
-    sheets = [part for sheet in layout.sheets for part in _parts(sheet)]
-    cells = [(sheet, metric) for sheet in sheets for metric in sheet.metrics]
-    roomy = any(sheet.cost or sheet.map or sheet.y_label for sheet in sheets)  # for names, or a colour bar
+def _arrange(layout: Layout) -> tuple[list[tuple[Panel, str]], int, bool, float]:
+    """The axes row by row, the number of columns, whether each panel is a column, and the width in inches."""
+    panels = [part for panel in layout.panels for part in _parts(panel)]
+    cells = [(panel, metric) for panel in panels for metric in panel.metrics]
+    roomy = any(panel.cost or panel.map or panel.y_label for panel in panels)  # for names, or a colour bar
     narrowest = 3.0 if roomy else 2.2  # inches
     most = max(1, int(layout.width / narrowest)) if layout.width else 4
     # Panels with the same metrics become the columns of a grid; otherwise the axes just wrap.
-    as_grid = 1 < len(sheets) <= most and all(sheet.metrics == sheets[0].metrics for sheet in sheets)
+    as_grid = 1 < len(panels) <= most and all(panel.metrics == panels[0].metrics for panel in panels)
     if as_grid:
-        cells, columns = [(sheet, metric) for metric in sheets[0].metrics for sheet in sheets], len(sheets)
+        cells, columns = [(panel, metric) for metric in panels[0].metrics for panel in panels], len(panels)
     else:
         columns = min(2 if len(cells) == 4 else 3, len(cells), most)
-    return cells, columns, as_grid, layout.width or (COLUMN if columns == 1 and not sheets[0].cost else PAGE)
+    return cells, columns, as_grid, layout.width or (COLUMN if columns == 1 and not panels[0].cost else PAGE)
 
 
-def _share_scales(cells: list[tuple[Sheet, str]], row: list[Axes]) -> None:
+def _share_scales(cells: list[tuple[Panel, str]], row: list[Axes]) -> None:
     """Axes side by side with the same quantity get the same range, unless the user has set theirs."""
     alike: dict[tuple[str, str], list[Axes]] = {}
-    for (sheet, metric), axes in zip(cells, row, strict=True):
-        if not (sheet.y_label or sheet.map or {"y", metric} & sheet.limits.keys()):
+    for (panel, metric), axes in zip(cells, row, strict=True):
+        if not (panel.y_label or panel.map or {"y", metric} & panel.limits.keys()):
             alike.setdefault((axes.get_ylabel(), axes.get_yscale()), []).append(axes)
     for group in alike.values():
         lows, highs = zip(*(axes.get_ylim() for axes in group), strict=True)
@@ -123,16 +128,16 @@ def _share_scales(cells: list[tuple[Sheet, str]], row: list[Axes]) -> None:
             axes.set_ylim(min(lows), max(highs))
 
 
-def _parts(sheet: Sheet) -> list[Sheet]:
-    """Maps and heat maps cannot overlap, so each curve gets its own."""
-    if not (sheet.y_label or sheet.map):
-        return [sheet]
-    parts = [list(points) for _, points in groupby(sheet.points, lambda point: point.label)]
-    titles = (": ".join(filter(None, (sheet.title, points[0].label))) for points in parts)
-    return [sheet.model_copy(update={"points": points, "title": next(titles)}) for points in parts]
+def _parts(panel: Panel) -> list[Panel]:
+    """Split a panel of maps or heat maps into one for each curve, since they cannot overlap."""
+    if not (panel.y_label or panel.map):
+        return [panel]
+    parts = [list(points) for _, points in groupby(panel.points, lambda point: point.label)]
+    titles = (": ".join(filter(None, (panel.title, points[0].label))) for points in parts)
+    return [panel.model_copy(update={"points": points, "title": next(titles)}) for points in parts]
 
 
-def _title(sheet: Sheet, metric: str) -> str:
-    """A panel that spreads over several axes numbers them."""
-    part = sheet.metrics.index(metric) + 1 if metric and len(sheet.metrics) > 1 else ""
-    return f"({sheet.name}{part}) {sheet.title}".strip() if sheet.name else sheet.title
+def _title(panel: Panel, metric: str) -> str:
+    """The title of a pair of axes. A panel with several metrics numbers its axes."""
+    part = panel.metrics.index(metric) + 1 if metric and len(panel.metrics) > 1 else ""
+    return f"({panel.name}{part}) {panel.title}".strip() if panel.name else panel.title

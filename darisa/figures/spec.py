@@ -46,7 +46,7 @@ class Axis(Settings):
         return self
 
 
-class Panel(Settings):
+class PanelSpec(Settings):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     title: str = ""
@@ -78,7 +78,7 @@ class Panel(Settings):
     @field_validator("grid", mode="before")
     @classmethod
     def _by_curve(cls, given: Any, known: ValidationInfo) -> Any:
-        """One list of sweeps serves every curve."""
+        """Give every curve the same grid, if the file has a single list of sweeps."""
         if not isinstance(given, list):
             return given
         return dict.fromkeys(known.data.get("curves", [""]), given) if given else {}
@@ -100,7 +100,7 @@ class Panel(Settings):
 
     @model_validator(mode="after")
     def _is_a_case(self) -> Self:
-        """Of a suite, which has its own form."""
+        """Refuse the keys that a case of a comparison suite cannot have."""
         extra = self.model_fields_set - {"suite", "title", "settings", "curves", "metrics", "limits"}
         if self.suite and extra:
             raise ValueError(f"{min(extra)}: has no part in a suite")
@@ -110,7 +110,7 @@ class Panel(Settings):
 
     @property
     def has_baseline(self) -> bool:
-        """A figure's baseline reaches the panels that have that curve, or a group of that name."""
+        """Whether the figure's baseline is a curve or a group of this panel, and so applies to it."""
         names = {*self.groups, *self.curves, *map(joined, product(self.groups, self.curves))}
         return bool(self.baseline) and self.baseline in names and not (self.grid or self.share_of)
 
@@ -150,7 +150,7 @@ class Panel(Settings):
 
 
 class ScsCheck(Settings):
-    """Solve the first curve's first `points` again with SCS."""
+    """The keys of `scs_check`, which solves the first `points` of the first curve again with SCS."""
 
     points: Count
     realizations: Count
@@ -160,7 +160,7 @@ class Figure(Settings):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     caption: str = ""
-    panels: Annotated[list[Panel], Field(min_length=1)]
+    panels: Annotated[list[PanelSpec], Field(min_length=1)]
     scs_check: ScsCheck | None = None
     legend: str = ""
     width: Annotated[float, Field(strict=True, ge=2.5, le=20)] | None = None  # inches
@@ -194,7 +194,7 @@ class Figure(Settings):
 
 
 def find(name: str, shipped: bool = False) -> Path:
-    """The user's own file comes before the one that ships, unless that is asked for."""
+    """The figure's YAML file. The user's own comes before the one that ships, unless `shipped` is set."""
     folders = (Path(), Path("conf/figure"), CONF / "figure")
     for folder in folders[-1:] if shipped else folders:
         if (folder / f"{name}.yaml").is_file():
@@ -214,13 +214,13 @@ def read(path: Path, overrides: dict[str, Any]) -> Figure:
         try:
             OmegaConf.update(loaded, key, value)
         except (OmegaConfBaseException, ValueError, TypeError):
-            raise InputError(f"figure.{key}: the file has no such place") from None
+            raise InputError(f"figure.{key}: the figure's file has no such key") from None
     shared = OmegaConf.to_container(loaded)
     if not isinstance(shared, dict):
         raise InputError("should be a mapping with keys such as x, curves and metrics")
     own = {key: shared.pop(key) for key in Figure.model_fields if key in shared}
     if "panels" not in own:
-        own["panels"] = [Panel.parse(shared)]
+        own["panels"] = [PanelSpec.parse(shared)]
     elif isinstance(own["panels"], list):
         own["panels"] = [_inherit(shared, panel) for panel in own["panels"]]
     return Figure.parse(own)

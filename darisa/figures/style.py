@@ -1,4 +1,4 @@
-"""How figures look. Curves differ in marker and dashes as well as colour."""
+"""The style of all figures. Curves differ in marker and dashes as well as in colour."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ Styles = dict[tuple[str, str], dict[str, Any]]  # by group and curve
 
 
 def curve_styles(points: list[Point]) -> Styles:
-    """For the panels that share a legend: a colour or a dash means one thing in it."""
+    """The style of each curve in the panels that share a legend, where a colour or dash means one thing."""
     crossed = any(point.group and point.curve for point in points)
     hues = list(dict.fromkeys(point.group or point.curve for point in points))
     kinds = list(dict.fromkeys(point.curve for point in points if point.group and point.curve))

@@ -5,7 +5,7 @@ from typing import Any, get_args
 from darisa.config.keys import flatten
 from darisa.config.resources import EXAMPLE
 from darisa.config.schema import Config
-from darisa.figures.spec import Figure, Panel
+from darisa.figures.spec import Figure, PanelSpec
 from darisa.model.impairments import Impairments
 from darisa.solvers.goal import Metric
 from darisa.support.errors import InputError, brief
@@ -14,8 +14,8 @@ CERTIFIED = {"optimizer": "capacity", "optimizer.certificate": True}
 NEUTRAL = ("tracking", "batch_size", "workers")  # keys that change no number
 
 
-def cases(figure: Figure) -> list[Panel]:
-    """Those that were asked for."""
+def cases(figure: Figure) -> list[PanelSpec]:
+    """The cases that the user asked for, each with the user's functions added to its curves."""
     titles = [panel.title for panel in figure.panels]
     if len(set(titles)) < len(titles):
         raise InputError("title: each case of a suite needs its own")
@@ -25,7 +25,7 @@ def cases(figure: Figure) -> list[Panel]:
     return [_completed(panel, figure.functions) for panel in chosen]
 
 
-def _completed(panel: Panel, functions: list[str]) -> Panel:
+def _completed(panel: PanelSpec, functions: list[str]) -> PanelSpec:
     settings = {
         key: value.replace("<example>", str(EXAMPLE)) if isinstance(value, str) else value
         for key, value in flatten(panel.settings).items()
@@ -38,13 +38,13 @@ def _completed(panel: Panel, functions: list[str]) -> Panel:
 
 
 def is_bounded(config: Config) -> bool:
-    """Whether a certificate, which holds for what the designer knows, holds for what is measured too."""
+    """Whether the optimizer has exact CSI, so that its certificate also bounds the measured capacity."""
     exact = config.impairments == Impairments() and not config.estimation.sends_pilots
     return exact and not config.motion.is_on and config.system.tx.phases != "optimized"
 
 
 def title(name: str, version: int, overrides: dict[str, Any]) -> str:
-    """A table must not pass for the suite's own if its cases were changed."""
+    """The suite's name and version, with any overrides that change its cases."""
     changes = [
         f"{key}={value}"
         for key, value in overrides.items()

@@ -1,4 +1,4 @@
-"""From a panel's `x`, `y` and `grid` to the place and the settings of each point."""
+"""Expands a panel's `x`, `y` and `grid` into the position and the settings of each point."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,44 +8,45 @@ from typing import Any, NamedTuple
 
 from darisa.config.keys import flatten
 from darisa.figures.layout import Point
-from darisa.figures.spec import Axis, Panel
+from darisa.figures.spec import Axis, PanelSpec
 from darisa.results.pareto import is_edge
 from darisa.support.errors import InputError
 
 
 class Step(NamedTuple):
-    """Where a point stands along an axis, or a design's name, and the settings that put it there."""
+    """A point's position along an axis (or a design's name), and the settings that belong to it."""
 
-    place: Any
+    position: Any
     settings: dict[str, Any]
 
 
-def count_points(panel: Panel) -> int:
-    """Without listing them, as there may be far too many."""
+def count_points(panel: PanelSpec) -> int:
+    """Count a panel's points without listing them, as there may be far too many."""
     designs = sum(prod(len(axis.values) for axis in panel.grid.get(curve, [])) for curve in panel.curves)
     return designs * len(panel.groups) * len(sweep(panel.x)) * len(sweep(panel.y))
 
 
 def sweep(axis: Axis | None) -> list[Step]:
-    """A grid [nx, ny] stands at nx·ny."""
+    """The points along an axis. A value [nx, ny] is plotted at nx·ny."""
     if axis is None:
         return [Step(None, {})]
-    places: list[Any] = [number(value) for value in axis.values]
-    if axis.ticks or None in places or len(set(places)) < len(places):
-        places = axis.ticks or [_name(value) for value in axis.values]
-    elif axis.log and min(places) <= 0:
+    positions: list[Any] = [number(value) for value in axis.values]
+    if axis.ticks or None in positions or len(set(positions)) < len(positions):
+        positions = axis.ticks or [_name(value) for value in axis.values]
+    elif axis.log and min(positions) <= 0:
         raise InputError("x.log: needs values above zero")
     return [
-        Step(place, dict.fromkeys(axis.keys, value)) for place, value in zip(places, axis.values, strict=True)
+        Step(position, dict.fromkeys(axis.keys, value))
+        for position, value in zip(positions, axis.values, strict=True)
     ]
 
 
-def across(panel: Panel, curve: str) -> list[Step]:
+def across(panel: PanelSpec, curve: str) -> list[Step]:
     """A curve's points along x, or every combination of its grid."""
     if not panel.grid:
         return sweep(panel.x)
     return [
-        Step(", ".join(step.place for step in steps), _together(steps))
+        Step(", ".join(step.position for step in steps), _together(steps))
         for steps in product(*map(_choices, panel.grid[curve]))
     ]
 
@@ -62,16 +63,17 @@ def _together(steps: Iterable[Step]) -> dict[str, Any]:
     return {key: value for step in steps for key, value in step.settings.items()}
 
 
-def edges(panel: Panel) -> dict[tuple[str, str], tuple[str, ...]]:
+def edges(panel: PanelSpec) -> dict[tuple[str, str], tuple[str, ...]]:
     """By curve and design, the sweeps that end there. Curves with the same settings continue each other."""
     lines: dict[str, list[tuple[Any, str, str, str]]] = defaultdict(list)  # designs that differ in one sweep
     for curve, grid in panel.grid.items():
         for steps in product(*map(_choices, grid)):
-            design = ", ".join(step.place for step in steps)
+            design = ", ".join(step.position for step in steps)
             for step in steps:
                 key, value = next(iter(step.settings.items()))
                 others = flatten(panel.curves[curve]) | _together(each for each in steps if each is not step)
-                lines[repr((key, sorted(others.items())))].append((extent(value), curve, design, step.place))
+                line_key = repr((key, sorted(others.items())))
+                lines[line_key].append((extent(value), curve, design, step.position))
     found: dict[tuple[str, str], tuple[str, ...]] = defaultdict(tuple)
     for line in lines.values():
         tried = [size for size, *_ in line]
@@ -81,13 +83,13 @@ def edges(panel: Panel) -> dict[tuple[str, str], tuple[str, ...]]:
 
 
 def extent(value: Any) -> float | None:
-    """A mapping of keys is ordered by the first number in it."""
+    """The number by which a swept value is ordered. For a mapping of keys, it is the first number in it."""
     parts = flatten(value).values() if isinstance(value, dict) else [value]
     return next((each for each in map(number, parts) if each is not None), None)
 
 
 def distinct(points: list[Point]) -> list[Point]:
-    """A key that does not reach a design neither repeats it nor names it."""
+    """Merge the designs that differ only in a key without effect, and leave that key out of their name."""
     alike: dict[tuple[str, str], list[Point]] = {}
     for point in points:
         alike.setdefault((point.label, point.folder), []).append(point)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from darisa.figures.layout import Layout, Point, Sheet
-from darisa.figures.places import map_values
+from darisa.figures.layout import Layout, Panel, Point
+from darisa.figures.map_rows import map_values
 from darisa.results.columns import METRICS, SPECTRA
 from darisa.results.run_folder import Results, read_results
 from darisa.results.summary import (
@@ -25,68 +25,56 @@ from darisa.support.errors import InputError
 
 FLOOR_DB = -120.0
 CDF_STEPS = 1000
-COLUMNS = (
-    "panel",
-    "group",
-    "curve",
-    "x",
-    "metric",
-    "mean",
-    "low",
-    "high",
-    "realizations",
-    "not_ok",
-    "y",
-    "statistic",
-)
+COLUMNS = ("panel", "group", "curve", "x", "metric", "mean", "low", "high", "realizations", "not_ok")
+OPTIONAL = ("y", "statistic")
 
 
 def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
-    """The columns `y` and `statistic` are there only if some panel needs them."""
-    gridded = any(sheet.y_label or sheet.map for sheet in layout.sheets)
-    means = not any(sheet.cdf or sheet.percentile or sheet.map or sheet.baseline for sheet in layout.sheets)
+    """Yield the rows of the figure's CSV file, with `y` and `statistic` only if some panel needs them."""
+    gridded = any(panel.y_label or panel.map for panel in layout.panels)
+    means = not any(panel.cdf or panel.percentile or panel.map or panel.baseline for panel in layout.panels)
     left_out = ["y"] * (not gridded) + ["statistic"] * means
-    for sheet in layout.sheets:
-        for point in sheet.points:
-            for values in _point_rows(sheet, point):
-                row = dict(zip(COLUMNS, (sheet.name, point.group, point.curve, *values), strict=True))
-                yield {name: value for name, value in row.items() if name not in left_out}
+    for panel in layout.panels:
+        for point in panel.points:
+            for values in _point_rows(panel, point):
+                row = zip(COLUMNS + OPTIONAL, (panel.name, point.group, point.curve, *values), strict=True)
+                yield {name: value for name, value in row if name not in left_out}
 
 
-def _point_rows(sheet: Sheet, point: Point) -> Iterator[tuple[Any, ...]]:
-    """The COLUMNS from x on."""
-    results = _with_user_rate(sheet, read_results(Path(point.folder)))
-    suffix = f", minus {sheet.partner(point).label}" if sheet.baseline else ""
-    if sheet.share_of or sheet.baseline:
-        other = _with_user_rate(sheet, read_results(Path(sheet.partner(point).folder)))
-        results = (_as_shares if sheet.share_of else _as_differences)(sheet, results, other)
-    if sheet.map:
-        for metric, x, y, value, short in map_values(Path(point.folder), sheet.metrics, results):
+def _point_rows(panel: Panel, point: Point) -> Iterator[tuple[Any, ...]]:
+    """Yield one point's rows, each with the COLUMNS from `x` on."""
+    results = _with_user_rate(panel, read_results(Path(point.folder)))
+    suffix = f", minus {panel.partner(point).label}" if panel.baseline else ""
+    if panel.share_of or panel.baseline:
+        other = _with_user_rate(panel, read_results(Path(panel.partner(point).folder)))
+        results = (_as_shares if panel.share_of else _as_differences)(panel, results, other)
+    if panel.map:
+        for metric, x, y, value, short in map_values(Path(point.folder), panel.metrics, results):
             yield x, metric, value, np.nan, np.nan, 1, int(short), y, "link" + suffix
         return
-    statistic = "cdf" if sheet.cdf else f"percentile {sheet.percentile:g}" if sheet.percentile else "mean"
+    statistic = "cdf" if panel.cdf else f"percentile {panel.percentile:g}" if panel.percentile else "mean"
     counts = len(results["realization"]), sum(shortfalls(results).values())
-    for metric, place, estimate in _values(sheet, point, results):
-        yield place, metric, *estimate, *counts, point.y, statistic + suffix
+    for metric, position, estimate in _values(panel, point, results):
+        yield position, metric, *estimate, *counts, point.y, statistic + suffix
 
 
-def _as_shares(sheet: Sheet, results: Results, whole: Results) -> Results:
-    """Each metric over the mean of another curve's. On as many realizations, the two are paired."""
+def _as_shares(panel: Panel, results: Results, whole: Results) -> Results:
+    """Divide each metric by its mean in the run `whole`. Runs of equal length are paired."""
     shares = {}
-    for metric in results.keys() & whole.keys() & set(sheet.metrics):
+    for metric in results.keys() & whole.keys() & set(panel.metrics):
         mean = whole[metric].mean()
         paired = whole[metric] if len(whole[metric]) == len(results[metric]) else mean
         shares[metric] = 1 + (results[metric] - paired) / mean
     return results | shares
 
 
-def _as_differences(sheet: Sheet, results: Results, baseline: Results) -> Results:
-    """Realization by realization, over those that both have. A metric that either lacks is left out."""
+def _as_differences(panel: Panel, results: Results, baseline: Results) -> Results:
+    """Subtract the baseline in each realization that both runs have. A metric that one lacks is dropped."""
     count = min(len(each["realization"]) for each in (results, baseline))
     own, other = ({name: values[:count] for name, values in each.items()} for each in (results, baseline))
-    if sheet.map and not np.array_equal(own["link"], other["link"]):
+    if panel.map and not np.array_equal(own["link"], other["link"]):
         raise InputError("baseline: a map needs the same links in both curves")
-    for metric in own.keys() & set(sheet.metrics):
+    for metric in own.keys() & set(panel.metrics):
         if metric in other and own[metric].shape == other[metric].shape:
             own[metric] = own[metric] - other[metric]
         else:
@@ -94,50 +82,50 @@ def _as_differences(sheet: Sheet, results: Results, baseline: Results) -> Result
     return own | {"status": np.where(own["status"] == "ok", other["status"], own["status"])}
 
 
-def _with_user_rate(sheet: Sheet, results: Results) -> Results:
-    """Of all users together: (realizations, users) for a distribution."""
-    if "user_rate" not in sheet.metrics:
+def _with_user_rate(panel: Panel, results: Results) -> Results:
+    """Add `user_rate`, which pools all users: (realizations, users) for a CDF, and else their mean."""
+    if "user_rate" not in panel.metrics:
         return results
     names = [name for name in results if re.fullmatch(r"rate_\d+", name)] or ["sum_rate"]
     rates = np.array([results[name] for name in names])
-    return results | {"user_rate": rates.T if sheet.cdf or sheet.percentile else rates.mean(axis=0)}
+    return results | {"user_rate": rates.T if panel.cdf or panel.percentile else rates.mean(axis=0)}
 
 
-def _values(sheet: Sheet, point: Point, results: Results) -> Iterator[tuple[str, Any, Interval]]:
+def _values(panel: Panel, point: Point, results: Results) -> Iterator[tuple[str, Any, Interval]]:
     results = {name: values.ravel() for name, values in results.items()}
-    if sheet.baseline:  # a difference has none of its metric's limits
-        summary = {name: interval(counted(name, results)) for name in sheet.metrics if name in results}
+    if panel.baseline:  # a difference has none of its metric's limits
+        summary = {name: interval(counted(name, results)) for name in panel.metrics if name in results}
     else:
         summary = summarize(results)
-    theories = [theory for each in sheet.metrics if (theory := METRICS[each].theory)] or ["dof_theory"]
-    extra = theories if sheet.theory else []
-    if "channel_eigenvalues" in sheet.metrics:
+    theories = [theory for each in panel.metrics if (theory := METRICS[each].theory)] or ["dof_theory"]
+    extra = theories if panel.theory else []
+    if "channel_eigenvalues" in panel.metrics:
         extra += ["channel_dof_theory", "channel_dof"]
-    for metric in dict.fromkeys(sheet.metrics + extra + ([sheet.cost] if sheet.cost else [])):
+    for metric in dict.fromkeys(panel.metrics + extra + ([panel.cost] if panel.cost else [])):
         if metric in SPECTRA:
-            yield from ((metric, *each) for each in _spectrum(sheet, metric, point))
-        elif metric in summary and sheet.cdf:
+            yield from ((metric, *each) for each in _spectrum(panel, metric, point))
+        elif metric in summary and panel.cdf:
             ordered = np.sort(counted(metric, results))
             for value in np.unique(ordered[np.linspace(0, len(ordered) - 1, CDF_STEPS).astype(int)]):
                 yield metric, float(value), share(int(np.searchsorted(ordered, value, "right")), len(ordered))
-        elif metric in summary and sheet.percentile:
-            yield metric, point.x, percentile(counted(metric, results), sheet.percentile)
+        elif metric in summary and panel.percentile:
+            yield metric, point.x, percentile(counted(metric, results), panel.percentile)
         elif metric in summary:
             yield metric, point.x, summary[metric]
 
 
-def _spectrum(sheet: Sheet, metric: str, point: Point) -> Iterator[tuple[int, Interval]]:
-    """Each eigenvalue above the floor, by its index."""
+def _spectrum(panel: Panel, metric: str, point: Point) -> Iterator[tuple[int, Interval]]:
+    """Yield the index and the mean level in dB of each eigenvalue above the floor."""
     own = _spectrum_db(metric, point)
-    other = _spectrum_db(metric, sheet.partner(point)) if sheet.baseline else own
+    other = _spectrum_db(metric, panel.partner(point)) if panel.baseline else own
     count = min(len(own), len(other))
     for index, (levels, others) in enumerate(zip(own[:count].T, other[:count].T, strict=False), 1):
         if min(levels.max(), others.max()) > FLOOR_DB:
-            yield index, interval(levels - others) if sheet.baseline else interval(levels, (FLOOR_DB, 0))
+            yield index, interval(levels - others) if panel.baseline else interval(levels, (FLOOR_DB, 0))
 
 
 def _spectrum_db(metric: str, point: Point) -> np.ndarray:
-    """(realizations, eigenvalues), relative to each realization's largest."""
+    """The eigenvalues in dB relative to each realization's largest, (realizations, eigenvalues)."""
     if metric == "eigenvalues":
         results = read_results(Path(point.folder))
         powers = np.column_stack([results[name] for name in results if name.startswith("eigenvalue_")])
@@ -148,21 +136,15 @@ def _spectrum_db(metric: str, point: Point) -> np.ndarray:
 
 def shortfall_warnings(layout: Layout, rows: list[dict[str, Any]]) -> list[str]:
     short = sum(row["not_ok"] > 0 for row in rows)
-    where = (
-        "ringed in the figure, and " * (not layout.for_print)
-        + f"counted in the column not_ok of {layout.name}.csv"
-    )
+    where = "ringed in the figure, and " * (not layout.for_print)
+    where += f"counted in the column not_ok of {layout.name}.csv"
     return [f"{layout.name}: a solver fell short behind {short} of {len(rows)} values; {where}"] * bool(short)
 
 
 def capacity_warnings(layout: Layout) -> list[str]:
-    """For the curves of optimizers that buy EDoF with gain, where a reader would see it and wonder."""
-    folders = {
-        point.folder: point.label
-        for sheet in layout.sheets
-        if "capacity" in sheet.metrics
-        for point in sheet.points
-    }
+    """A warning if a plotted capacity of an EDoF optimizer lies below that of random phases."""
+    panels = (panel for panel in layout.panels if "capacity" in panel.metrics)
+    folders = {point.folder: point.label for panel in panels for point in panel.points}
     labels: dict[str, None] = {}
     for folder, label in folders.items():
         results = read_results(Path(folder))
@@ -170,12 +152,12 @@ def capacity_warnings(layout: Layout) -> list[str]:
             labels[repr(label)] = None
     cause = "on a channel with few strong paths, EDoF costs gain; optimizer=capacity does not pay that"
     return [
-        f"{layout.name}: {', '.join(labels)} has less capacity than random phases in places: {cause}"
+        f"{layout.name}: {', '.join(labels)} has less capacity than random phases at some points: {cause}"
     ] * bool(labels)
 
 
 def backend_rows(layout: Layout) -> Iterator[dict[str, Any]]:
-    """Algorithm 1's two back ends on the same realizations."""
+    """Yield a row for each realization that both back ends of Algorithm 1 have solved."""
     for fast, reference in layout.scs_pairs:
         sides = {"lowrank": read_results(Path(fast.folder)), "scs": read_results(Path(reference.folder))}
         for index in range(len(sides["scs"]["realization"])):

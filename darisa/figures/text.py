@@ -1,4 +1,4 @@
-"""A user's label, drawn as typed."""
+"""Draws a user's label as it was typed."""
 
 import re
 from contextlib import suppress
@@ -14,7 +14,7 @@ MATH = re.compile(r"((?<!\\)\$(?!\s)[^$]+(?<![\s\\])\$(?!\d))")
 def drawable(label: str) -> str:
     """Keep $math$ where it parses, and show any other dollar sign as it is."""
     parts = MATH.split(label)
-    kept = "".join(part if place % 2 else _literal(part) for place, part in enumerate(parts))
+    kept = "".join(part if index % 2 else _literal(part) for index, part in enumerate(parts))
     try:
         for line in kept.split("\n") if len(parts) > 1 else ():
             MathTextParser("path").parse(line.encode("ascii", "replace").decode())
@@ -24,12 +24,12 @@ def drawable(label: str) -> str:
 
 
 def wrapped(text: str, letters: float) -> str:
-    """Math is left whole."""
+    """Wrap a label to this many letters a line, unless it has math."""
     return text if "$" in text or len(text) <= letters else fill(text, int(letters))
 
 
-def tick(place: float | str) -> str:
-    return drawable(place) if isinstance(place, str) else f"{place:g}".replace("-", "−")
+def tick(index: float | str) -> str:
+    return drawable(index) if isinstance(index, str) else f"{index:g}".replace("-", "−")
 
 
 def _literal(text: str) -> str:
@@ -41,7 +41,7 @@ def _lacking(font: str, characters: set[str]) -> set[str]:
 
 
 def fonts_for(labels: set[str], families: list[str]) -> tuple[list[str], list[str]]:
-    """`families` with any installed fonts that the labels need, and a warning for each that stays undrawn."""
+    """`families` plus any installed fonts that the labels need, and a warning for each undrawable label."""
     missing = set("".join(labels)) - {"\n"}
     missing = beyond_first = _lacking(findfont(families[0]), missing)
     for family in families[1:]:

@@ -1,4 +1,4 @@
-"""A figure's numbers, and a suite's standings, as tables for a paper."""
+"""Typesets a figure's numbers, or a suite's ranking, as tables for a paper."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from darisa.figures.layout import Layout, Sheet, joined
+from darisa.figures.layout import Layout, Panel, joined
 from darisa.figures.markup import latex, latex_file, markdown, pipe_table, tabular
-from darisa.figures.standings import Standing
+from darisa.figures.ranking import RankingRow
 from darisa.figures.text import wrapped
 from darisa.results.columns import METRICS
 
-MOST_COLUMNS, MOST_ROWS = 5, 40  # of one tabular, so that it fits a page
+MAX_COLUMNS, MAX_ROWS = 5, 40  # of one tabular, so that it fits a page
 HEADING = 18  # letters in a line of a column's title
 SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)  # at which a distribution is tabulated
 HEADER = ("case", "optimizer", "mean", "difference [95% interval]", "from", "wins", "time (ms)", "gap")
@@ -21,29 +21,33 @@ MARKDOWN_MARK = "<!-- Written by darisa. -->"
 
 
 def figure_latex(layout: Layout, rows: list[dict[str, Any]]) -> str:
-    """For each panel and metric, the curves side by side."""
+    """A LaTeX file with a table for each panel and metric, in which each curve is a column."""
     table = pd.DataFrame(rows, dtype=object)
-    return latex_file(
-        block
-        for sheet in layout.sheets
-        for metric in [*sheet.metrics, *filter(None, [sheet.cost])]
-        for block in _tabulars(
-            sheet, metric, table[(table["panel"] == sheet.name) & (table["metric"] == metric)]
-        )
+    blocks: list[str] = []
+    for panel in layout.panels:
+        own = table[table["panel"] == panel.name]
+        for metric in filter(None, [*panel.metrics, panel.cost]):
+            blocks += _tabulars(panel, metric, own[own["metric"] == metric])
+    return latex_file(blocks)
+
+
+def _tabulars(panel: Panel, metric: str, table: pd.DataFrame) -> Iterator[str]:
+    cells = {joined(key): _cells(panel, rows) for key, rows in table.groupby(["group", "curve"], sort=False)}
+    positions, curves = (
+        list(dict.fromkeys(position for each in cells.values() for position in each)),
+        list(cells),
     )
-
-
-def _tabulars(sheet: Sheet, metric: str, table: pd.DataFrame) -> Iterator[str]:
-    cells = {joined(key): _cells(sheet, rows) for key, rows in table.groupby(["group", "curve"], sort=False)}
-    places, curves = list(dict.fromkeys(place for each in cells.values() for place in each)), list(cells)
-    title = ": ".join(filter(None, (sheet.title, sheet.label(metric))))
-    title = latex(f"({sheet.name}) {title}" if sheet.name else title)
-    for left in range(0, len(curves), MOST_COLUMNS):
-        shown = curves[left : left + MOST_COLUMNS]
-        body = [[latex(place), *(cells[curve].get(place, "--") for curve in shown)] for place in places]
-        header = [_heading(each) for each in (_corner(sheet), *shown)]
-        for top in range(0, len(body), MOST_ROWS):
-            block = tabular("l" + "r" * len(shown), header, [body[top : top + MOST_ROWS]])
+    title = ": ".join(filter(None, (panel.title, panel.label(metric))))
+    title = latex(f"({panel.name}) {title}" if panel.name else title)
+    for left in range(0, len(curves), MAX_COLUMNS):
+        shown = curves[left : left + MAX_COLUMNS]
+        body = [
+            [latex(position), *(cells[curve].get(position, "--") for curve in shown)]
+            for position in positions
+        ]
+        header = [_heading(each) for each in (_corner(panel), *shown)]
+        for top in range(0, len(body), MAX_ROWS):
+            block = tabular("l" + "r" * len(shown), header, [body[top : top + MAX_ROWS]])
             yield f"{{\\footnotesize {title}\\par\\nopagebreak\\noindent\n{block}\\par}}"
 
 
@@ -52,27 +56,27 @@ def _heading(label: str) -> str:
     return lines[0] if len(lines) == 1 else "\\shortstack{\\strut " + r" \\ ".join(lines) + "}"
 
 
-def _corner(sheet: Sheet) -> str:
+def _corner(panel: Panel) -> str:
     """The title of the first column."""
-    if sheet.cdf:
+    if panel.cdf:
         return "Share at or below"
-    if sheet.cost:
+    if panel.cost:
         return "Design"
-    return "x, y (m)" if sheet.map else joined((sheet.x_label, sheet.y_label or ""))
+    return "x, y (m)" if panel.map else joined((panel.x_label, panel.y_label or ""))
 
 
-def _cells(sheet: Sheet, rows: pd.DataFrame) -> dict[str, str]:
-    """One curve's, by the text of their place."""
-    if sheet.cdf:
+def _cells(panel: Panel, rows: pd.DataFrame) -> dict[str, str]:
+    """The table cells of one curve, by the text of their position on the axis."""
+    if panel.cdf:
         return {f"{share:.0%}": f"${_number(rows['x'][rows['mean'] >= share].iloc[0])}$" for share in SHARES}
     cells = {}
     for row in rows.to_dict("records"):
-        place = ", ".join(_place(row[side]) for side in "xy" if row.get(side) is not None)
-        cells[place] = _estimate(row["mean"], row["low"], row["high"])
+        position = ", ".join(_position(row[side]) for side in "xy" if row.get(side) is not None)
+        cells[position] = _estimate(row["mean"], row["low"], row["high"])
     return cells
 
 
-def _place(value: Any) -> str:
+def _position(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:g}".replace("-", "−")
 
 
@@ -82,7 +86,7 @@ def _number(value: float, digits: int = 4) -> str:
 
 
 def _decimals(half: float) -> int:
-    """That give half an interval two digits."""
+    """The number of decimals that shows this half-width of an interval to two digits."""
     return max(0, 1 - floor(log10(half)))
 
 
@@ -100,8 +104,8 @@ def _estimate(mean: float, low: float, high: float) -> str:
     return f"${mean:.{_decimals(half)}f} \\pm {half:.{_decimals(half)}f}$"
 
 
-def _standing_cells(row: Standing) -> list[str]:
-    """From the mean on, as plain text."""
+def _ranking_cells(row: RankingRow) -> list[str]:
+    """The cells of a ranking's row from the mean on, as plain text."""
     difference = ""
     if row.best_other:
         half = (row.difference_high - row.difference_low) / 2
@@ -120,7 +124,7 @@ def _standing_cells(row: Standing) -> list[str]:
     return [mean, difference, row.best_other, *rest]
 
 
-def _caption(rows: list[Standing]) -> str:
+def _caption(rows: list[RankingRow]) -> str:
     labels = " and ".join(dict.fromkeys(METRICS[row.metric].label for row in rows))
     return (
         f"{rows[0].suite}. {labels}. The difference is from the best other optimizer, paired by realization; "
@@ -128,32 +132,32 @@ def _caption(rows: list[Standing]) -> str:
     )
 
 
-def _note(row: Standing) -> str:
-    remarks = [f"aims at {row.objective}"] if _aims_elsewhere(row) else []
+def _note(row: RankingRow) -> str:
+    remarks = [f"aims at {row.objective}"] if _has_other_objective(row) else []
     remarks += [f"fell short in {row.not_ok}"] if row.not_ok else []
     return row.message or "; ".join(remarks)
 
 
-def _aims_elsewhere(row: Standing) -> bool:
+def _has_other_objective(row: RankingRow) -> bool:
     return row.objective not in ("", row.metric)
 
 
-def standings_markdown(rows: list[Standing]) -> str:
+def ranking_markdown(rows: list[RankingRow]) -> str:
     body = []
     for row in rows:
-        mean, difference, other, *rest = [""] * 6 if row.message else _standing_cells(row)
+        mean, difference, other, *rest = [""] * 6 if row.message else _ranking_cells(row)
         case, optimizer, other, note = map(markdown, (row.case, row.optimizer, other, _note(row)))
         body.append([case, optimizer, mean, difference, other, *rest, note])
     return f"{MARKDOWN_MARK}\n{markdown(_caption(rows))}\n\n{pipe_table([(*HEADER, 'note'), *body])}\n"
 
 
-def standings_latex(rows: list[Standing]) -> str:
+def ranking_latex(rows: list[RankingRow]) -> str:
     cases = [list(map(_latex_row, case)) for _, case in groupby(rows, lambda row: row.case)]
     for case in cases:
         for cells in case[1:]:
             cells[0] = ""
     caption = _caption(rows)
-    if any(map(_aims_elsewhere, rows)):
+    if any(map(_has_other_objective, rows)):
         caption += " A dagger marks an optimizer with another objective."
     if any(row.not_ok for row in rows):
         caption += " A star marks a solver that fell short in some realization."
@@ -161,9 +165,9 @@ def standings_latex(rows: list[Standing]) -> str:
     return latex_file([f"{{\\footnotesize\n{table}\\par}}", f"{{\\footnotesize {latex(caption)}\\par}}"])
 
 
-def _latex_row(row: Standing) -> list[str]:
-    marks = "\\dagger" * _aims_elsewhere(row) + "*" * bool(row.not_ok)
+def _latex_row(row: RankingRow) -> list[str]:
+    marks = "\\dagger" * _has_other_objective(row) + "*" * bool(row.not_ok)
     names = [latex(row.case), latex(row.optimizer) + (f"$^{{{marks}}}$" if marks else "")]
     if row.message:
         return [*names, f"\\multicolumn{{6}}{{p{{10cm}}}}{{{latex(row.message)}}}"]
-    return [*names, *map(latex, _standing_cells(row))]
+    return [*names, *map(latex, _ranking_cells(row))]

@@ -6,55 +6,55 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from darisa.figures.layout import Layout, Sheet, joined
-from darisa.figures.places import unreached_share
+from darisa.figures.layout import Layout, Panel, joined
+from darisa.figures.map_rows import unreached_share
 from darisa.results.columns import METRICS
 from darisa.results.pareto import edge_warning, first_to_meet, judge
 
 DESIGN = ["group", "curve", "x"]
 
 
-def judged(sheet: Sheet, table: pd.DataFrame) -> pd.DataFrame:
+def judged_designs(panel: Panel, table: pd.DataFrame) -> pd.DataFrame:
     """A row per design of this panel, with its cost, its metric and that metric's `low` and `high`."""
-    assert sheet.cost
-    rows = table[table["panel"] == sheet.name].astype(dict.fromkeys(("mean", "low", "high"), float))
+    assert panel.cost
+    rows = table[table["panel"] == panel.name].astype(dict.fromkeys(("mean", "low", "high"), float))
     merits, costs = (
-        rows[rows["metric"] == name].set_index(DESIGN) for name in (sheet.metrics[0], sheet.cost)
+        rows[rows["metric"] == name].set_index(DESIGN) for name in (panel.metrics[0], panel.cost)
     )
     designs = merits[["low", "high", "not_ok"]].assign(
-        **{sheet.metrics[0]: merits["mean"], sheet.cost: costs["mean"]}
+        **{panel.metrics[0]: merits["mean"], panel.cost: costs["mean"]}
     )
     designs["name"] = [joined(each) for each in designs.index]
-    return judge(designs.reset_index(), sheet.metrics[0], sheet.cost, sheet.require)
+    return judge(designs.reset_index(), panel.metrics[0], panel.cost, panel.require)
 
 
 def conclude(layout: Layout, rows: list[dict[str, Any]]) -> tuple[list[str], list[str]]:
-    """The answers and the warnings. If there is a grid, the rows gain `front` and `cheapest`."""
+    """The figure's conclusions and warnings. If it has a grid, the rows gain `front` and `cheapest`."""
     table, answers, warnings, marks = pd.DataFrame(rows, dtype=object), [], [], dict[Any, Any]()
-    for sheet in layout.sheets:
-        lead = f"({sheet.name}) " if sheet.name else ""
-        if sheet.break_even:
-            answers += [lead + _break_even_answer(sheet, metric, table) for metric in sheet.metrics]
-        if sheet.map:
-            answers += [unreached_share(Path(point.folder)) for point in sheet.points]
-        if sheet.cost:
-            designs = judged(sheet, table)
-            marks |= {(sheet.name, each.group, each.curve, each.x): each for each in designs.itertuples()}
-            answers += [lead + _cheapest_answer(sheet, designs, require) for require in sheet.require]
-            warnings += [f"{layout.name}: {lead}{each}" for each in _edge_warnings(sheet, designs)]
+    for panel in layout.panels:
+        lead = f"({panel.name}) " if panel.name else ""
+        if panel.break_even:
+            answers += [lead + _break_even_answer(panel, metric, table) for metric in panel.metrics]
+        if panel.map:
+            answers += [unreached_share(Path(point.folder)) for point in panel.points]
+        if panel.cost:
+            designs = judged_designs(panel, table)
+            marks |= {(panel.name, each.group, each.curve, each.x): each for each in designs.itertuples()}
+            answers += [lead + _cheapest_answer(panel, designs, require) for require in panel.require]
+            warnings += [f"{layout.name}: {lead}{each}" for each in _edge_warnings(panel, designs)]
     for row in rows if marks else ():
         found = marks.get((row["panel"], row["group"], row["curve"], row["x"]))
         row |= {name: getattr(found, name, "") for name in ("front", "cheapest")}
     return list(dict.fromkeys(answers)), warnings
 
 
-def _cheapest_answer(sheet: Sheet, designs: pd.DataFrame, require: float) -> str:
-    metric, cost = sheet.metrics[0], sheet.cost
+def _cheapest_answer(panel: Panel, designs: pd.DataFrame, require: float) -> str:
+    metric, cost = panel.metrics[0], panel.cost
     sign, hopeful = ("≤", "low") if METRICS[metric].less_is_better else ("≥", "high")
-    wanted, place = f"{metric} {sign} {require:g}", first_to_meet(designs[metric], metric, require)
-    if place is None:
+    wanted, row_number = f"{metric} {sign} {require:g}", first_to_meet(designs[metric], metric, require)
+    if row_number is None:
         return f"No design has {wanted}; the best has {designs[metric][designs['front']].iloc[-1]:.3g}."
-    winner = designs.loc[place]
+    winner = designs.loc[row_number]
     answer = (
         f"The least {cost} with {wanted} is {winner[cost]:.3g}: {winner['name']}. It has {winner[metric]:.3g}"
     )
@@ -63,48 +63,48 @@ def _cheapest_answer(sheet: Sheet, designs: pd.DataFrame, require: float) -> str
     answer += f" [{winner['low']:.3g}, {winner['high']:.3g}]"
     answer += ", so it may fall short." if winner["low"] < require < winner["high"] else "."
     rival = first_to_meet(designs[hopeful], metric, require)
-    if rival is not None and rival < place:
+    if rival is not None and rival < row_number:
         answer += f" Within its interval, {designs['name'][rival]} may do at {designs[cost][rival]:.3g}."
     return answer
 
 
-def _edge_warnings(sheet: Sheet, designs: pd.DataFrame) -> list[str]:
-    edges, warnings = {(point.group, point.curve, point.x): point.edges for point in sheet.points}, []
-    for require in sheet.require:
-        place = first_to_meet(designs[sheet.metrics[0]], sheet.metrics[0], require)
-        if place is not None and (found := edges[tuple(designs.loc[place, DESIGN])]):
+def _edge_warnings(panel: Panel, designs: pd.DataFrame) -> list[str]:
+    edges, warnings = {(point.group, point.curve, point.x): point.edges for point in panel.points}, []
+    for require in panel.require:
+        row_number = first_to_meet(designs[panel.metrics[0]], panel.metrics[0], require)
+        if row_number is not None and (found := edges[tuple(designs.loc[row_number, DESIGN])]):
             warnings.append(edge_warning(require, found))
     return warnings
 
 
-def crossing(places: np.ndarray, leads: np.ndarray) -> float | None:
-    """Where `leads` first changes its sign, on the straight line between two of the rising `places`."""
+def crossing(positions: np.ndarray, leads: np.ndarray) -> float | None:
+    """Where `leads` first changes its sign, on the straight line between two of the rising `positions`."""
     for index in np.flatnonzero(np.diff(np.sign(leads)))[:1]:
         share = leads[index] / (leads[index] - leads[index + 1])
-        return float(places[index] + share * (places[index + 1] - places[index]))
+        return float(positions[index] + share * (positions[index + 1] - positions[index]))
     return None
 
 
-def break_even(sheet: Sheet, metric: str, table: pd.DataFrame) -> tuple[float, float] | None:
+def break_even(panel: Panel, metric: str, table: pd.DataFrame) -> tuple[float, float] | None:
     """The x at which the two curves cross as they are drawn, and the metric there."""
-    assert sheet.break_even
-    rows = table[(table["panel"] == sheet.name) & (table["metric"] == metric)].sort_values("x")
+    assert panel.break_even
+    rows = table[(table["panel"] == panel.name) & (table["metric"] == metric)].sort_values("x")
     labels = np.array([joined(each) for each in zip(rows["group"], rows["curve"], strict=True)])
-    first, second = (rows[labels == label] for label in sheet.break_even)
+    first, second = (rows[labels == label] for label in panel.break_even)
     if len(first) != len(second):  # one of them has no such column
         return None
-    places, means = first["x"].to_numpy(float), first["mean"].to_numpy(float)
-    places = np.log(places) if sheet.x_log else places
-    found = crossing(places, means - second["mean"].to_numpy(float))
+    positions, means = first["x"].to_numpy(float), first["mean"].to_numpy(float)
+    positions = np.log(positions) if panel.x_log else positions
+    found = crossing(positions, means - second["mean"].to_numpy(float))
     if found is None:
         return None
-    return float(np.exp(found)) if sheet.x_log else found, float(np.interp(found, places, means))
+    return float(np.exp(found)) if panel.x_log else found, float(np.interp(found, positions, means))
 
 
-def _break_even_answer(sheet: Sheet, metric: str, table: pd.DataFrame) -> str:
-    pair, found = " and ".join(sheet.break_even or ()), break_even(sheet, metric, table)
+def _break_even_answer(panel: Panel, metric: str, table: pd.DataFrame) -> str:
+    pair, found = " and ".join(panel.break_even or ()), break_even(panel, metric, table)
     return (
-        f"{pair} break even in {metric} at {sheet.x_label} = {found[0]:.2g}."
+        f"{pair} break even in {metric} at {panel.x_label} = {found[0]:.2g}."
         if found
         else f"{pair} do not cross in {metric}."
     )

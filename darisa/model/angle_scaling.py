@@ -38,7 +38,7 @@ def scale(
         return (_wrap(centres + offsets - own_mean) + middle).clip(low, high)
     around = _wrap(centres - own_mean) + offsets  # a cluster wraps as a whole, or scaling would tear it apart
 
-    def placed(factor: float) -> tuple[np.ndarray, float]:
+    def scaled_by(factor: float) -> tuple[np.ndarray, float]:
         """The angles about the asked mean, and their spread; 0 if clipping keeps them off that mean."""
         shift = middle
         for _ in range(100):
@@ -51,11 +51,11 @@ def scale(
 
     below, above, widest = 0.0, spread / np.abs(around).max() / 2, 0.0
     largest = 180 / np.abs(offsets).max()  # beyond it a cluster would wrap around onto itself
-    while (width := placed(above)[1]) < spread:
+    while (width := scaled_by(above)[1]) < spread:
         below, above, widest = above, min(above * GROWTH, largest), max(widest, width)
         if below >= largest:
             raise ValueError(f"{spread:g}° cannot be reached; the most is {np.floor(10 * widest) / 10:g}°")
     for _ in range(HALVINGS):
         factor = (below + above) / 2
-        below, above = (factor, above) if placed(factor)[1] < spread else (below, factor)
-    return placed(above)[0]
+        below, above = (factor, above) if scaled_by(factor)[1] < spread else (below, factor)
+    return scaled_by(above)[0]

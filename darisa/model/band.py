@@ -1,4 +1,4 @@
-"""The signal's band, and the interferers in it or beside it."""
+"""The signal's band, and the co-channel or adjacent-channel interferers."""
 
 from typing import Annotated, Literal
 
@@ -25,16 +25,12 @@ class Band(Settings):
 
     @property
     def frequencies(self) -> np.ndarray:
-        """Of the subcarriers, (F,), in Hz from the carrier."""
-        return (
-            (np.arange(self.subcarriers) - (self.subcarriers - 1) / 2)
-            * self.width_mhz
-            * 1e6
-            / self.subcarriers
-        )
+        """The frequencies of the subcarriers, (F,), in Hz from the carrier."""
+        from_centre = np.arange(self.subcarriers) - (self.subcarriers - 1) / 2
+        return from_centre * self.width_mhz * 1e6 / self.subcarriers
 
-    def stretch(self, frequencies: ArrayLike) -> np.ndarray:
-        """Each frequency, given in Hz from the carrier, over the carrier's."""
+    def frequency_ratio(self, frequencies: ArrayLike) -> np.ndarray:
+        """The ratio of each frequency to the carrier, for frequencies given in Hz from the carrier."""
         assert self.carrier_ghz
         return 1 + np.asarray(frequencies) / (1e9 * self.carrier_ghz)
 
@@ -43,7 +39,7 @@ NARROW = Band()
 
 
 class Interference(Settings):
-    """`count` single streams, each at `inr_db` = P_I/δ², `offset` = q whole bandwidths away."""
+    """`count` single-stream interferers, each at `inr_db` = P_I/δ² and `offset` = q bandwidths away."""
 
     count: Annotated[int, Field(strict=True, ge=0, le=256)] = 0
     inr_db: Decibels = 10.0
@@ -51,7 +47,7 @@ class Interference(Settings):
     known: Flag = True
 
     def folding(self, agility: int, settled: float) -> np.ndarray:
-        """sinc(q·s/K) · exp(j2π q k/K), (K,): what slot k's `settled` share s keeps of a neighbour."""
+        """sinc(q·s/K) · exp(j2π q k/K), (K,): an interferer's gain in slot k, with settled share s."""
         turns = self.offset / agility
         if turns and (turns * settled).is_integer():  # where np.sinc only comes close to 0
             return np.zeros(agility)

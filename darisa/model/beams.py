@@ -1,4 +1,4 @@
-"""What a chain hears from each direction."""
+"""The beam pattern of each RF chain."""
 
 import numpy as np
 
@@ -7,10 +7,10 @@ from darisa.model.geometry import Array
 
 
 def beam_patterns(array: Array, pattern: PowerGain, rows: np.ndarray, cosines: np.ndarray) -> np.ndarray:
-    """Each chain's gain for a ray from r: the element's, times |Σ_i w_i · exp(j2π p_i·r)|².
+    """Each RF chain's gain for a ray from r: the element's gain times |Σ_i w_i · exp(j2π p_i·r)|².
 
-    `rows`, (chains, E), is what each chain takes of each element. `cosines`, (count,), are r's components
-    along the surface's y and x. Returns (chains, count along y, count along x).
+    `rows`, (N, E), are the RF chains' weights on the elements. `cosines`, (count,), are r's components
+    along the surface's y and x. Returns (N, count along y, count along x).
     """
     along_x, along_y = (
         np.exp(2j * np.pi * np.outer(np.arange(count) * pitch, cosines))
@@ -18,4 +18,4 @@ def beam_patterns(array: Array, pattern: PowerGain, rows: np.ndarray, cosines: n
     )
     x, y = np.meshgrid(cosines, cosines)
     own = pattern(np.stack([x, y, np.sqrt(np.maximum(1 - x**2 - y**2, 0))], axis=-1))
-    return own * np.abs(along_y.T @ array.as_picture(rows) @ along_x) ** 2
+    return own * np.abs(along_y.T @ array.reshape_to_surface(rows) @ along_x) ** 2

@@ -15,7 +15,7 @@ CHUNK = 2**18  # samples in memory at a time
 
 
 class BitCheck(Settings):
-    """The keys under `link`."""
+    """The keys under `link`, which turn the bit-error check on."""
 
     modulation: Literal["qpsk", "16qam"] | None = None
     symbols: Annotated[int, Field(strict=True, ge=1, le=10**9)] = 2000

@@ -1,4 +1,4 @@
-"""The link budget: transmit power and noise in dBm, for channels whose gains are real ones."""
+"""The link budget: transmit power and noise in dBm, for channels with absolute gains."""
 
 from math import log10
 from typing import Annotated
@@ -22,7 +22,7 @@ class Budget(Settings):
         return self.tx_power_dbm is not None
 
     def user_snr_db(self, width_mhz: float) -> float:
-        """What one user at full power would give each receive element, over a channel of gain 1."""
+        """The SNR at each receive element from one user at full power, over a channel of gain 1."""
         assert self.tx_power_dbm is not None
         noise_dbm = THERMAL_DBM_PER_HZ + 10 * log10(1e6 * width_mhz) + self.noise_figure_db
         return self.tx_power_dbm - self.traced_dbm - noise_dbm

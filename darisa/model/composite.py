@@ -16,8 +16,8 @@ class Channel:
     """One realization of H_w, (N·N_r, M·N_t), held as the product of `factors`.
 
     With F > 1 subcarriers, it and all that follows from it have one more axis in front. `dof` is Lemma 1's
-    prediction of its rank, min(d_r, d_t). `links` are its users' places in the user's file. `interferers`,
-    (N·N_r, I), is what each element hears of each interferer at unit power. `coupled_interferers` is the
+    prediction of its rank, min(d_r, d_t). `links` are its users' link indices in the file. `interferers`,
+    (N·N_r, I), is the channel from each unit-power interferer to each element. `coupled_interferers` is the
     same from transmitters whose elements couple, if they do. `position` is a single link's x and y in metres,
     and `user_powers`, (U,), each user's mean power per entry under a link budget. A channel of rays has the
     arrival of each user's strongest ray in `ray_cosines`, (U, 2), and in `ray_gains`, (1, M·N_t), what that
@@ -35,31 +35,34 @@ class Channel:
     ray_gains: np.ndarray | None = None
 
     def matrix(self) -> np.ndarray:
-        """H_w itself."""
+        """H_w as one matrix, which is the product of the factors."""
         return reduce(np.matmul, self.factors)
 
     def transposed(self) -> "Channel":
-        """The same channel seen from the other end."""
+        """The channel from the receiver to the transmitter, H_wᵀ."""
         return Channel(tuple(factor.mT for factor in reversed(self.factors)), self.dof)
 
     def centre(self) -> "Channel":
-        """On subcarrier F // 2."""
+        """The channel on the centre subcarrier, number F
+
+        2.
+        """
         return self._mapped(lambda values: middle(values, 2))
 
-    def part(self, layers: slice) -> "Channel":
-        """On some of the subcarriers or instants along its first axis, if it has one."""
-        return self._mapped(lambda values: values[layers] if values.ndim > 2 else values)
+    def part(self, snapshots: slice) -> "Channel":
+        """The channel on some of its snapshots (subcarriers or instants), if it has an axis of them."""
+        return self._mapped(lambda values: values[snapshots] if values.ndim > 2 else values)
 
     def _mapped(self, change: Callable[[np.ndarray], np.ndarray]) -> "Channel":
-        further: Any = {name: change(values) for name, values in self.further_arrays().items()}
+        further: Any = {name: change(values) for name, values in self.extra_arrays().items()}
         return replace(self, factors=tuple(map(change, self.factors)), **further)
 
-    def further_arrays(self) -> dict[str, Any]:
-        """Those beside the factors, by their field."""
+    def extra_arrays(self) -> dict[str, Any]:
+        """The arrays other than the factors, by the name of their field."""
         return {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
 
     def eigenvalues(self) -> np.ndarray:
-        """The eigenvalues of H_w H_wᴴ that the factors leave room for, largest first."""
+        """The eigenvalues of H_w H_wᴴ, largest first, up to the rank that the factors allow."""
         return np.linalg.svd(self._core(), compute_uv=False) ** 2
 
     def power(self) -> float:
@@ -69,7 +72,7 @@ class Channel:
         return float(np.linalg.norm(core) ** 2 / entries)
 
     def over(self, power: float) -> "Channel":
-        """With its power divided by `power`."""
+        """The channel with its power divided by `power`."""
         gains = None if self.ray_gains is None else self.ray_gains / np.sqrt(power)
         return replace(self, factors=(self.factors[0] / np.sqrt(power), *self.factors[1:]), ray_gains=gains)
 
@@ -83,35 +86,38 @@ class Channel:
 
 
 def middle(values: np.ndarray, dimensions: int) -> np.ndarray:
-    """Subcarrier F // 2 of `values`, if they have more than these `dimensions`."""
+    """The centre subcarrier F
+
+    2 of `values` if they have more than these `dimensions`, else `values`.
+    """
     return values[len(values) // 2] if values.ndim > dimensions else values
 
 
 def combine_transmit(channel: Channel, tx_phases: np.ndarray) -> np.ndarray:
-    """X = H_w Q_t / sqrt(N_t): what each receive element hears from each transmit DARISA.
+    """X = H_w Q_t / sqrt(N_t): the channel from each stream to each receive element.
 
     `tx_phases` is (K, M, N_t), radians. Returns (..., K, N·N_r, M).
     """
     slots = tx_phases[:1] if (tx_phases == tx_phases[0]).all() else tx_phases
     _, count, elements = tx_phases.shape
-    heard = combine(channel, Wiring.subarrays(count, count * elements), np.exp(1j * slots))
-    return np.broadcast_to(heard, (*heard.shape[:-3], len(tx_phases), *heard.shape[-2:]))
+    received = combine(channel, Wiring.subarrays(count, count * elements), np.exp(1j * slots))
+    return np.broadcast_to(received, (*received.shape[:-3], len(tx_phases), *received.shape[-2:]))
 
 
 def combine(channel: Channel, wiring: Wiring, weights: np.ndarray) -> np.ndarray:
-    """The channel's columns through a wiring under `weights`, (K, chains, inputs): (..., K, rows, chains)."""
+    """Combine the channel's columns under `weights`, (K, ports, inputs), into (..., K, rows, ports)."""
     *others, last = channel.factors
     inputs = np.moveaxis(wiring.gather(last.mT), -1, -3)
-    heard = np.einsum("...rmj,kmj->...krm", inputs, weights / np.sqrt(wiring.dilution))
+    received = np.einsum("...rmj,kmj->...krm", inputs, weights / np.sqrt(wiring.normalization))
     for factor in reversed(others):
-        heard = factor[..., None, :, :] @ heard
-    return heard
+        received = factor[..., None, :, :] @ received
+    return received
 
 
 def receive_blocks(channel: Channel, tx_phases: np.ndarray, rx_count: int) -> np.ndarray:
     """The paper's G, (..., K·N, N_r, M): row b = (k, n) of H_C is exp(jφr[k, n]) @ G[b]."""
-    heard = combine_transmit(channel, tx_phases)
-    return Wiring.subarrays(rx_count, heard.shape[-2]).blocks(heard)
+    received = combine_transmit(channel, tx_phases)
+    return Wiring.subarrays(rx_count, received.shape[-2]).blocks(received)
 
 
 def composite_channel(blocks: np.ndarray, rx_phases: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Degrees of freedom: what the paper predicts and what a matrix has."""
+"""Degrees of freedom (DoF): the paper's predictions, and the numerical ranks that they are tested on."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def aperture_dof(array: Array, semi_axes: tuple[float, float] = (1.0, 1.0)) -> i
 
 
 def isotropic_dof(rx: Array, tx: Array) -> int:
-    """Lemma 1 for scattering from all sides, which also stands in where a channel tells no directions."""
+    """Lemma 1's DoF under isotropic scattering, which also serves for a channel without directions."""
     return min(aperture_dof(rx), aperture_dof(tx))
 
 
@@ -41,10 +41,10 @@ def composite_rank(composite: np.ndarray, blocks: np.ndarray) -> int:
 
 
 def numerical_rank(powers: np.ndarray) -> int:
-    """How many of these eigenvalues, largest first, are not zero."""
+    """The number of these eigenvalues, given largest first, that are not numerically zero."""
     return int((powers > RANK_TOLERANCE**2 * powers[0]).sum())
 
 
 def energy_rank(powers: np.ndarray) -> int:
-    """How many of these eigenvalues, largest first, hold 99% of the energy."""
+    """The number of these eigenvalues, given largest first, that hold 99% of the energy."""
     return int(np.searchsorted(np.cumsum(powers), ENERGY_SHARE * powers.sum()) + 1)

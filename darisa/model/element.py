@@ -1,4 +1,4 @@
-"""A built element: the weight that it gives a commanded phase, and what it hears from each direction."""
+"""A real element: its complex response to a commanded phase, and its gain in each direction."""
 
 from collections.abc import Callable
 from typing import Annotated, Literal, NamedTuple
@@ -12,7 +12,7 @@ from darisa.support.validation import Flag, Number, Settings, Text
 Pattern = Literal["isotropic", "cosine", "3gpp", "table"]
 PowerGain = Callable[[np.ndarray], np.ndarray]  # towards unit vectors along x, y and the boresight
 LEVEL_MARK = 1e-10  # radians
-MOST_SEARCHED_BITS = 12  # a finer grid has too many states to list
+MAX_SEARCHED_BITS = 12  # a finer grid has too many states to list
 
 
 class Curve(NamedTuple):
@@ -49,16 +49,15 @@ class Element(Settings):
         return self.response == "ideal"
 
     def weights(self, phases: np.ndarray) -> np.ndarray:
-        """For these commanded phases. They are not renormalized: loss is loss."""
+        """The element's complex response to these commanded phases. Any loss is kept, not normalized away."""
         if self.response == "table":
             amplitudes, angles = np.array(self.states).T
             return (amplitudes * np.exp(1j * angles))[level_codes(phases, self.table_bits)]
         if self.is_ideal:
             return np.exp(1j * phases)
         offset, floor, depth, shift, steepness = self.curve
-        return offset + (depth * ((np.sin(phases - shift) + 1) / 2) ** steepness + floor) * np.exp(
-            1j * phases
-        )
+        amplitude = depth * ((np.sin(phases - shift) + 1) / 2) ** steepness + floor
+        return offset + amplitude * np.exp(1j * phases)
 
     @property
     def curve(self) -> Curve:
@@ -66,16 +65,16 @@ class Element(Settings):
 
     @property
     def designed_for(self) -> "Element":
-        """What a continuous design climbs through. A table has no slope, so its design is rounded instead."""
+        """The element that a continuous design assumes: an ideal one for a table, which has no slope."""
         return self if self.known and self.response in CURVES else IDEAL
 
     def by_code(self, bits: int) -> np.ndarray:
-        """The weights of the 2^b codes."""
+        """The complex response to each of the 2^b phase codes."""
         return self.weights(np.arange(2**bits) * (2 * np.pi / 2**bits))
 
     def nearest(self, phases: np.ndarray, bits: int) -> np.ndarray:
         """The commands on the grid whose true states are nearest to a continuous design's `phases`."""
-        if self.is_ideal or not self.known or bits > MOST_SEARCHED_BITS:
+        if self.is_ideal or not self.known or bits > MAX_SEARCHED_BITS:
             return quantize(phases, bits)
         codes = _nearest_of(self.by_code(bits), self.designed_for.weights(phases))[1]
         if self.states:
@@ -93,7 +92,7 @@ class Element(Settings):
         return (np.angle(self.by_code(bits)) + LEVEL_MARK * np.arange(1, 2**bits + 1)) % (2 * np.pi)
 
     def expected_weights(self, phases: np.ndarray) -> np.ndarray:
-        """Of a continuous design, as far as its designer knows. A table gives its nearest states."""
+        """The response that the optimizer expects of continuous phases. A table gives its nearest states."""
         if not (self.known and self.states):
             return self.designed_for.weights(np.asarray(phases))
         return self.weights(self.nearest(np.asarray(phases), self.table_bits))
@@ -107,14 +106,14 @@ IDEAL = Element()
 
 
 def _nearest_of(states: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each `wanted` weight, how far the nearest state is, and its code."""
+    """The distance from each `wanted` weight to the nearest state, and that state's code."""
     from scipy.spatial import KDTree  # slow to import
 
     return KDTree(np.stack([states.real, states.imag], -1)).query(np.stack([wanted.real, wanted.imag], -1))
 
 
 def power_gain(pattern: Pattern, directions: np.ndarray) -> np.ndarray:
-    """Of a built-in pattern, over an isotropic element. `directions` are (..., 3)."""
+    """The gain of a built-in pattern over an isotropic element, towards unit `directions`, (..., 3)."""
     across, up, ahead = np.moveaxis(directions, -1, 0)
     if pattern == "cosine":
         return 4 * np.maximum(ahead, 0)

@@ -63,7 +63,7 @@ class Fading:
 def separable_draw(
     rx_factor: np.ndarray, tx_factor: np.ndarray, dof: int, band: Band, spread_ns: float
 ) -> Callable[..., Channel]:
-    """H_w = F_r W F_tᴴ."""
+    """A function that draws H_w = F_r W F_tᴴ, with W independent and Gaussian."""
     right, fade = tx_factor.conj().T.copy(), Fading(band, spread_ns)
 
     def draw(index: int, rng: np.random.Generator, movement: Movement | None = None) -> Channel:

@@ -1,4 +1,4 @@
-"""Where the elements are. Lengths are in wavelengths."""
+"""The positions of the elements. Lengths are in wavelengths."""
 
 from typing import Annotated, Literal
 
@@ -28,12 +28,12 @@ class Array(Settings):
 
     @property
     def per_darisa(self) -> int:
-        """N_r or N_t."""
+        """The number of elements of one DARISA, N_r or N_t."""
         return self.elements[0] * self.elements[1]
 
     @property
     def total(self) -> int:
-        """N·N_r or M·N_t."""
+        """The number of elements of the whole surface, N·N_r or M·N_t."""
         return self.count * self.per_darisa
 
     @property
@@ -64,7 +64,7 @@ class Array(Settings):
 
     @property
     def modes(self) -> float:
-        """About the most columns that a factor of its spatial correlation can need."""
+        """An estimate of the largest rank that the surface's spatial correlation matrix can have."""
         return min(self.total, float((2 * self.aperture + 10).prod()))
 
     def numbering(self, order: Order) -> np.ndarray:
@@ -78,8 +78,8 @@ class Array(Settings):
             return np.arange(self.total)
         return self.grid @ ((1, self.shape[0]) if order == "rows" else (self.shape[1], 1))
 
-    def as_picture(self, values: np.ndarray) -> np.ndarray:
-        """A value for each element, (..., total), as the surface's (..., rows, columns)."""
+    def reshape_to_surface(self, values: np.ndarray) -> np.ndarray:
+        """Arrange a value for each element, (..., total), as on the surface: (..., rows, columns)."""
         return values[..., np.argsort(self.numbering("rows"))].reshape(*values.shape[:-1], *self.shape[::-1])
 
     def offsets(self) -> tuple[np.ndarray, np.ndarray]:

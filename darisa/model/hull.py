@@ -1,11 +1,11 @@
-"""Which of an element's states to keep. A large surface's gain is set by the perimeter of their hull."""
+"""Chooses which of an element's states to keep. A large surface's gain follows their hull's perimeter."""
 
 import numpy as np
 
-MOST_CORNERS = 512  # the search is cubic in them, and neighbours among so many hardly differ
+MAX_CORNERS = 512  # the search is cubic in them, and neighbours among so many hardly differ
 
 
-def widest(states: np.ndarray, count: int) -> np.ndarray:
+def longest_perimeter(states: np.ndarray, count: int) -> np.ndarray:
     """The rising indices of the `count` complex states whose convex hull has the longest perimeter."""
     if len(states) <= count:
         return np.arange(len(states))
@@ -13,7 +13,7 @@ def widest(states: np.ndarray, count: int) -> np.ndarray:
 
     # QJ joggles the points, so that it also takes states that lie on one line.
     corners = ConvexHull(np.column_stack([states.real, states.imag]), qhull_options="QJ").vertices
-    if len(corners) > (most := max(MOST_CORNERS, count)):
+    if len(corners) > (most := max(MAX_CORNERS, count)):
         corners = corners[np.linspace(0, len(corners), most, endpoint=False).astype(int)]
     if len(corners) <= count:  # the strongest of the others fill up
         others = [each for each in np.argsort(-np.abs(states), kind="stable") if each not in corners]

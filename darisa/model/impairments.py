@@ -1,4 +1,4 @@
-"""What real hardware adds to the paper's model. docs/impairments.md gives the equations and their limits."""
+"""The impairments of real hardware. docs/impairments.md gives the equations and their limits."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -26,7 +26,7 @@ class CouplingFile(Settings):
 
 
 class Impairments(Settings):
-    """The defaults are the ideal model."""
+    """The keys under `impairments`, whose defaults are the paper's ideal hardware."""
 
     coupling_loss: Annotated[float, Field(strict=True, ge=1e-9, le=1e12)] | None = None
     coupling_ends: Literal["both", "rx", "tx"] = "both"
@@ -48,13 +48,13 @@ class Impairments(Settings):
         return self.coupling_ends in ("both", side) and bool(self.coupling_loss or self.files[side].path)
 
     def transmit_coupling(self) -> "Impairments":
-        """That, and nothing else."""
+        """The impairments that consist of the transmitter's mutual coupling alone."""
         if not self.couples("tx"):
             return Impairments()
         return Impairments(coupling_loss=self.coupling_loss, coupling_ends="tx", tx_coupling=self.tx_coupling)
 
     def known(self) -> "Impairments":
-        """Only what shapes the designer's view of the channel."""
+        """The impairments that shape the optimizer's CSI, without those that it cannot see."""
         if not self.coupling_known:
             return Impairments(csi_nmse_db=self.csi_nmse_db)
         unseen = ("phase_error_deg", "stuck_fraction", "settling_ns", "insertion_loss_db")
@@ -66,7 +66,7 @@ class Impairments(Settings):
             if self.couples(side):
                 key = f"impairments.{side}_coupling.path" if source.path else "impairments.coupling_loss"
                 is_network = is_named_touchstone(Path(source.path or ""))  # a C for each subcarrier
-                parts[key] += COMPLEX * 4 * array.total**2 * (sizes.layers if is_network else 1)
+                parts[key] += COMPLEX * 4 * array.total**2 * (sizes.snapshots if is_network else 1)
         if self.csi_nmse_db is not None:
             entries = sizes.band.subcarriers * sizes.rx.total * sizes.tx.total
             parts["impairments.csi_nmse_db"] = COMPLEX * 4 * entries
@@ -92,14 +92,14 @@ def estimate(channel: Channel, nmse_db: float, rng: np.random.Generator) -> Chan
     return replace(channel, factors=(matrix + deviation * complex_normal(rng, matrix.shape),))
 
 
-def realize(
+def phase_faults(
     phases: np.ndarray,
     impairments: Impairments,
     switched: bool,
     rng: np.random.Generator,
     errors_rng: np.random.Generator | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The commands that the elements follow when given `phases`, (K, DARISAs, elements), and their errors.
+    """The phases that the elements follow when commanded `phases`, (K, DARISAs, elements), and their errors.
 
     Each command has its own Gaussian error, so phases that are not `switched` keep one error for the symbol.
     A stuck element holds one random phase throughout. With `errors_rng`, the same elements make new errors.

@@ -6,7 +6,7 @@ from darisa.model.band import Band
 from darisa.model.element import PowerGain
 from darisa.model.geometry import Array
 from darisa.model.motion import Movement
-from darisa.model.rays import heard, ray_dof
+from darisa.model.rays import pattern_gains, ray_dof
 from darisa.support.errors import InputError
 
 CLOSEST = 1e-3  # between two elements
@@ -19,7 +19,7 @@ def _frame(bearing_deg: float) -> np.ndarray:
 
 
 class LineOfSight:
-    """The receiver stands at the origin and faces +x. The transmitter faces it from this distance."""
+    """The receiver stands at the origin and faces +x, and the transmitter faces it from `distance`."""
 
     def __init__(
         self,
@@ -31,7 +31,7 @@ class LineOfSight:
         azimuth_deg: float,
     ) -> None:
         self.patterns, self.frames = patterns, (_frame(0), _frame(azimuth_deg + 180))
-        self.stretches = band.stretch(band.frequencies) if band.carrier_ghz else np.ones(1)
+        self.frequency_ratios = band.frequency_ratio(band.frequencies) if band.carrier_ghz else np.ones(1)
         centre = -distance * self.frames[1][2]
         receivers, senders = rx.positions @ self.frames[0][:2], centre + tx.positions @ self.frames[1][:2]
         self.offsets = senders - receivers[:, None]  # (N·N_r, M·N_t, 3)
@@ -53,8 +53,9 @@ class LineOfSight:
         """exp(−j2π r) / r on each subcarrier. The patterns come after normalizing, as they do for rays."""
         lengths = _lengths(offsets)
         directions = offsets / lengths[..., None]
-        gains = heard(self.patterns, directions @ self.frames[0].T, -directions @ self.frames[1].T)
-        return self.scale * gains / lengths * np.exp(-2j * np.pi * self.stretches[:, None, None] * lengths)
+        gains = pattern_gains(self.patterns, directions @ self.frames[0].T, -directions @ self.frames[1].T)
+        waves = np.exp(-2j * np.pi * self.frequency_ratios[:, None, None] * lengths)
+        return self.scale * gains / lengths * waves
 
 
 def _lengths(offsets: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Figures of merit. Each takes the eigenvalues of S = H_Cᴴ H_C, largest first.
 
-`stream_snr` is the paper's SNR, P / (K·M·δ²). Capacities are in bit per symbol.
+`stream_snr` is the paper's SNR, P / (K·M·δ²). Capacities are in bit/s/Hz.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ def eigenvalues(composite: np.ndarray) -> np.ndarray:
 
 
 def per_stream(snr_db: float, agility: int, tx_count: int) -> float:
-    """P / (K·M·δ²) from P / δ² in dB."""
+    """The SNR of one stream in one slot, P / (K·M·δ²), from P / δ² in dB."""
     return 10 ** (snr_db / 10) / (agility * tx_count)
 
 
@@ -36,7 +36,7 @@ def capacity(powers: np.ndarray, stream_snr: float) -> float:
 
 
 def capacity_waterfilling(powers: np.ndarray, stream_snr: float, tx_count: int) -> float:
-    """The same total power, M · stream_snr, shared optimally among the eigenmodes."""
+    """The capacity when the total power, M · stream_snr, is shared optimally among the eigenmodes."""
     floors = 1 / powers[powers > powers[0] * 1e-30]
     # Row a holds the power of each mode if the strongest a + 1 are used, as differences that keep tiny SNRs.
     above = np.tril(floors[None, :] - floors[:, None]).sum(axis=1)
@@ -49,7 +49,7 @@ def capacity_waterfilling(powers: np.ndarray, stream_snr: float, tx_count: int) 
 
 
 def capacity_edof(powers: np.ndarray, stream_snr: float) -> float:
-    """The paper's approximation Ψ log2(1 + stream_snr / Ψ), which is blind to the gain."""
+    """The paper's approximation of capacity, Ψ log2(1 + stream_snr / Ψ), which ignores the gain."""
     effective = edof(powers)
     return effective * float(np.log2(1 + stream_snr / effective)) if effective else 0.0
 

@@ -25,7 +25,7 @@ class Motion(Settings):
 
     @property
     def times(self) -> np.ndarray:
-        """In seconds: 0, the delay, and then the middles of the hold's equal parts, if there is a hold."""
+        """The times in seconds: 0, the delay, and then the midpoints of the hold's equal parts, if any."""
         count = self.instants if self.hold_ms else 0
         held = self.delay_ms + self.hold_ms * (np.arange(count) + 0.5) / self.instants
         return np.array([0, self.delay_ms, *held]) / 1000
@@ -42,22 +42,22 @@ class Movement(NamedTuple):
     rng: np.random.Generator
 
     def heading(self) -> np.ndarray:
-        """A random level velocity, along the global x and y."""
+        """A velocity in a random horizontal direction, as its global x and y in wavelengths a second."""
         assert self.speed is not None
         azimuth = self.rng.uniform(0, 2 * np.pi)
         return self.speed * np.array([np.cos(azimuth), np.sin(azimuth)])
 
     def dopplers(self, azimuth_deg: np.ndarray, zenith_deg: np.ndarray) -> np.ndarray:
-        """In Hz, of rays that leave a transmitter on a random heading in these directions."""
+        """The Doppler shifts in Hz of rays that leave in these directions, for a random heading."""
         azimuth, zenith = np.radians(azimuth_deg), np.radians(zenith_deg)
         return np.sin(zenith) * (self.heading() @ [np.cos(azimuth), np.sin(azimuth)])
 
-    def turns(self, dopplers: np.ndarray) -> np.ndarray:
-        """exp(+j2π · doppler · t), (T, rays)."""
+    def doppler_factors(self, dopplers: np.ndarray) -> np.ndarray:
+        """The Doppler phase factor exp(+j2π · doppler · t) of each ray at each time, (T, rays)."""
         return np.exp(2j * np.pi * np.outer(self.times, dopplers))
 
     def faded(self, start: np.ndarray, draw: Callable[[np.random.Generator], np.ndarray]) -> np.ndarray:
-        """A Gaussian field from `start` on, with correlation J0(2π · speed · t). `draw` gives a new one."""
+        """Evolve a Gaussian field from `start` with correlation J0(2π · speed · t). `draw` gives another."""
         from scipy.special import j0  # slow to import
 
         assert self.speed is not None

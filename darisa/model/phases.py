@@ -27,6 +27,6 @@ def quantize(phases: np.ndarray, bits: int) -> np.ndarray:
 
 
 def best_states(states: np.ndarray, phases: np.ndarray) -> np.ndarray:
-    """For each phase, the index of the complex state that reaches furthest that way."""
+    """For each phase, the index of the complex state with the largest projection onto that direction."""
     ways = np.exp(2j * np.pi * np.arange(1024) / 1024)
     return (ways.conj()[:, None] * states).real.argmax(axis=1)[level_codes(phases, 10)]

@@ -1,4 +1,4 @@
-"""What a receiver draws. The defaults are from Table 1 of GreenMO (MobiCom 2023), which switches alike."""
+"""A receiver's power consumption. The defaults are from Table 1 of GreenMO (MobiCom 2023)."""
 
 from typing import Annotated
 
@@ -15,7 +15,7 @@ class Power(Settings):
     switch_w: Watts = 0.001  # per element and bit
     shifter_w: Watts = 0.01  # per element with unquantized phases
 
-    def chains(self, count: int, sample_mhz: float) -> float:
+    def rf_chains(self, count: int, sample_mhz: float) -> float:
         return count * (self.chain_w + self.adc_w_per_mhz * sample_mhz)
 
     def elements(self, count: int, bits: int | None) -> float:

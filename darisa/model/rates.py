@@ -1,4 +1,4 @@
-"""Rates among interferers and between users, in bit per symbol. Any leading axes are kept."""
+"""Achievable rates under interference and between users, in bit/s/Hz. Any leading axes are kept."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def capacities(composite: np.ndarray, stream_snr: float) -> np.ndarray:
 
 
 def user_rates(composite: np.ndarray, stream_snr: float, users: int) -> np.ndarray:
-    """(..., U): the sums of each user's −log2 E_mm, with E = (I + stream_snr · S)⁻¹ the LMMSE error."""
+    """Each user's LMMSE rate, (..., U): the sum of its streams' −log2 E_mm, E = (I + stream_snr · S)⁻¹."""
     rows, streams = composite.shape[-2:]
     _, amplitudes, modes = np.linalg.svd(composite, full_matrices=rows < streams)
     powers = np.zeros(modes.shape[:-1])

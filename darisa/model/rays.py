@@ -27,7 +27,7 @@ class Oriented(Settings):
 def project(
     azimuth_deg: np.ndarray, zenith_deg: np.ndarray, orientation_deg: tuple[float, ...]
 ) -> np.ndarray:
-    """Directions that point away from the array, along the surface's x, y and boresight: (rays, 3)."""
+    """Unit vectors along the surface's x, y and boresight, (rays, 3), for angles that point away from it."""
     azimuth, zenith = np.radians(azimuth_deg).ravel(), np.radians(zenith_deg).ravel()
     bearing, downtilt, slant = np.radians(orientation_deg)
     # Undo the three turns, about z, y and x in that order.
@@ -40,7 +40,7 @@ def project(
 
 
 def steering(array: Array, directions: np.ndarray) -> np.ndarray:
-    """a = exp(+j2π p·r), (elements, rays). The grid is separable, so few exponentials are needed."""
+    """Steering vectors exp(+j2π p·r), (elements, rays). The grid is separable, which saves exponentials."""
     x, y = (
         (np.arange(count) - (count - 1) / 2) * pitch
         for count, pitch in zip(array.shape, array.spacing, strict=True)
@@ -57,8 +57,10 @@ def ray_dof(rx: Array, tx: Array, arrivals: np.ndarray, departures: np.ndarray) 
     return min(aperture_dof(rx, semi_axes(arrivals[:, :2])), aperture_dof(tx, semi_axes(departures[:, :2])))
 
 
-def heard(patterns: tuple[PowerGain, PowerGain], arrivals: np.ndarray, departures: np.ndarray) -> np.ndarray:
-    """What the receive and the transmit elements' patterns multiply each ray by."""
+def pattern_gains(
+    patterns: tuple[PowerGain, PowerGain], arrivals: np.ndarray, departures: np.ndarray
+) -> np.ndarray:
+    """The amplitude gain of each ray through the patterns of the receive and the transmit elements."""
     return np.sqrt(patterns[0](arrivals) * patterns[1](departures))
 
 
@@ -71,11 +73,11 @@ def ray_channel(
     arrivals: np.ndarray,
     departures: np.ndarray,
     dof: int,
-    turns: np.ndarray | None = None,
+    doppler_factors: np.ndarray | None = None,
 ) -> Channel:
     """H_w = Σ gain · exp(−j2π f·delay) · a_rx a_txᵀ, as two factors or, if smaller, their product.
 
-    With `turns`, (T, rays), each ray is multiplied by its entry at each of T instants.
+    With `doppler_factors`, (T, rays), each ray is multiplied by its entry at each of T instants.
     """
     left, right = steering(rx, arrivals) * gains, steering(tx, departures).T
     factored = left.size + right.size < rx.total * tx.total
@@ -83,23 +85,23 @@ def ray_channel(
     def at(frequency: float) -> tuple[np.ndarray, np.ndarray]:
         ends = left, right
         if band.squint and band.carrier_ghz:
-            stretch = band.stretch(frequency)
-            ends = steering(rx, stretch * arrivals) * gains, steering(tx, stretch * departures).T
+            ratio = band.frequency_ratio(frequency)
+            ends = steering(rx, ratio * arrivals) * gains, steering(tx, ratio * departures).T
         if frequency:
             ends = ends[0] * np.exp(-2j * np.pi * frequency * delays), ends[1]
         return ends
 
-    layers: Iterable[tuple[np.ndarray, np.ndarray]] = map(at, band.frequencies)
-    if turns is not None:
-        still = list(layers)
-        layers = ((left * turn, right) for turn in turns for left, right in still)
-    held = [ends if factored else (ends[0] @ ends[1],) for ends in layers]
+    snapshots: Iterable[tuple[np.ndarray, np.ndarray]] = map(at, band.frequencies)
+    if doppler_factors is not None:
+        still = list(snapshots)
+        snapshots = ((left * factor, right) for factor in doppler_factors for left, right in still)
+    held = [ends if factored else (ends[0] @ ends[1],) for ends in snapshots]
     strongest = [np.abs(gains).argmax()]
     channel = partial(
         Channel, ray_cosines=arrivals[strongest, :2], ray_gains=gains[strongest] * right[strongest]
     )
-    if band.subcarriers == 1 and turns is None:
+    if band.subcarriers == 1 and doppler_factors is None:
         return channel(held[0], dof)
-    if factored and not band.squint:  # then all layers share the second factor
+    if factored and not band.squint:  # then all snapshots share the second factor
         return channel((np.array([ends[0] for ends in held]), right), dof)
     return channel(tuple(map(np.array, zip(*held, strict=True))), dof)

@@ -1,4 +1,4 @@
-"""Random numbers that every layer draws."""
+"""Complex Gaussian random numbers."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Transmit phases that change from symbol to symbol and leave H_C as it is, and who else listens."""
+"""Transmit phases that change with each symbol and leave H_C unchanged, and the eavesdropper's keys."""
 
 from typing import Annotated
 
@@ -25,13 +25,13 @@ class Eavesdropper(Settings):
             "eavesdropper.antennas": COMPLEX * 4 * rows * (DRAWS * sizes.tx.count + sizes.tx.total)
         }
         if sizes.tx.scrambles:
-            samples = sizes.layers * sizes.agility * sizes.chains
+            samples = sizes.snapshots * sizes.agility * sizes.rf_chains
             parts["system.tx.phases"] = COMPLEX * 4 * DRAWS * samples * (sizes.tx.per_darisa + sizes.tx.count)
         return parts
 
 
 def scrambled(equations: np.ndarray, held: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """`count` new settings of one DARISA, (count, N_t), that `equations`, (Q, N_t), cannot tell from `held`.
+    """`count` new phase vectors of one DARISA, (count, N_t), with the same `equations` @ weights as `held`.
 
     Where no random start leads to one, the held phases stay.
     """
@@ -46,7 +46,7 @@ def scrambled(equations: np.ndarray, held: np.ndarray, count: int, rng: np.rando
 
 
 def _solve(rows: np.ndarray, target: np.ndarray, phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Damped Gauss-Newton, by the shortest steps. Returns the phases, and which of them meet the target."""
+    """Solve by damped minimum-norm Gauss-Newton steps. Returns the phases, and which meet the target."""
     active = np.arange(len(phases))
     for _ in range(STEPS):
         weights = np.exp(1j * phases[active])
@@ -56,26 +56,22 @@ def _solve(rows: np.ndarray, target: np.ndarray, phases: np.ndarray) -> tuple[np
         if not len(active):
             break
         turned = rows * weights[:, None]
-        slopes, wanted = (
-            np.concatenate([-turned.imag, turned.real], axis=1),
-            np.hstack([miss.real, miss.imag]),
-        )
+        slopes = np.concatenate([-turned.imag, turned.real], axis=1)
+        wanted = np.hstack([miss.real, miss.imag])[..., None]
         damping = (0.02 * sizes + 1e-12)[:, None, None] * np.eye(slopes.shape[1])
-        phases[active] += (slopes.mT @ np.linalg.solve(slopes @ slopes.mT + damping, wanted[..., None]))[
-            ..., 0
-        ]
+        phases[active] += (slopes.mT @ np.linalg.solve(slopes @ slopes.mT + damping, wanted))[..., 0]
     return phases, ~np.isin(np.arange(len(phases)), active)
 
 
-def under(matrix: np.ndarray, phases: np.ndarray) -> np.ndarray:
-    """What the rows of `matrix`, (F, rows, M·N_t), hear under D settings, (D, M, N_t): (F, rows, M, D)."""
+def apply_tx_phases(matrix: np.ndarray, phases: np.ndarray) -> np.ndarray:
+    """The channel `matrix`, (F, rows, M·N_t), under D transmit settings, (D, M, N_t): (F, rows, M, D)."""
     _, count, elements = phases.shape
     by_darisa = matrix.reshape(*matrix.shape[:2], count, elements).swapaxes(1, 2)
     return (by_darisa @ np.exp(1j * phases).transpose(1, 2, 0)).swapaxes(1, 2) / np.sqrt(elements)
 
 
-def mean_and_rest(heard: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From (F, rows, M, D): μ, (F, rows, M), and a factor of the covariance Σ, summed over the streams."""
-    mean = heard.mean(axis=-1)
-    rest = (heard - mean[..., None]).reshape(*heard.shape[:2], -1) / np.sqrt(heard.shape[-1])
+def mean_and_covariance(received: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean μ of channels (F, rows, M, D) over D, and a factor of their covariance Σ over all streams."""
+    mean = received.mean(axis=-1)
+    rest = (received - mean[..., None]).reshape(*received.shape[:2], -1) / np.sqrt(received.shape[-1])
     return mean, np.swapaxes(np.linalg.qr(rest.mT, mode="r"), -1, -2)

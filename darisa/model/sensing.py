@@ -1,7 +1,8 @@
-"""Find the few rays of one user from looks under agile patterns.
+"""Estimates the few rays of one user from pilot observations under agile phase patterns.
 
-A direction is its two cosines along the surface's x and y. `looks` are (layers, L, C): the C columns of a
-layer, and all layers, share their directions. A layer is a subcarrier, or all of them if they are seen alike.
+A direction is its two cosines along the surface's x and y. Observations are (snapshots, L, C), and all C
+columns and all snapshots share their directions. A snapshot is one subcarrier, or all of them together if
+they have the same measurement matrix.
 """
 
 from functools import cached_property
@@ -11,101 +12,102 @@ import numpy as np
 
 from darisa.model.geometry import Array
 
-MOST_RAYS = 8
-LOOKS_PER_RAY = 3  # fewer would let the rays fit the noise
+MAX_RAYS = 8
+OBSERVATIONS_PER_RAY = 3  # fewer would let the rays fit the noise
 OVERSAMPLING = 3  # grid points in a beamwidth
 FALSE_ALARMS = 0.2  # the chance that noise alone passes for one more ray
-MOST_STEPS = 10
+MAX_STEPS = 10
 SETTLED = 0.05  # of one look's noise: a step that explains less ends the refinement
 
 
 class Fit(NamedTuple):
-    """`cosines`, (rays, 2), their `gains`, (layers, rays, C), and what they leave of the looks."""
+    """The rays' `cosines`, (rays, 2), their `gains`, (snapshots, rays, C), and the residual of the fit."""
 
     cosines: np.ndarray
     gains: np.ndarray
     residual: np.ndarray
     cost: float
-    seen: np.ndarray  # (layers, L, rays)
-    unmixing: np.ndarray  # from looks to gains
+    seen: np.ndarray  # (snapshots, L, rays)
+    unmixing: np.ndarray  # from observations to gains
 
 
-class Sensor:
-    """Look l of a layer is `rows[layer, l]`, (E,), times the elements' signals, plus white `noise`.
+class RayEstimator:
+    """Observation l of a snapshot is `rows[snapshot, l]`, (E,), times the elements' signals, plus `noise`.
 
-    `stretches`, (layers,), are each layer's frequency over the carrier's, under squint, and else 1.
+    `frequency_ratios`, (snapshots,), are each snapshot's frequency over the carrier under squint, and else 1.
     """
 
-    def __init__(self, array: Array, rows: np.ndarray, noise: float, stretches: np.ndarray) -> None:
-        self.array, self.rows, self.noise, self.stretches = array, rows, noise, stretches
+    def __init__(self, array: Array, rows: np.ndarray, noise: float, frequency_ratios: np.ndarray) -> None:
+        self.array, self.rows, self.noise, self.ratios = array, rows, noise, frequency_ratios
         self.axes = np.flatnonzero(array.shape > 1)  # a line cannot tell the other cosine
-        self.turns = 2j * np.pi * stretches[:, None, None] * array.positions  # (layers, E, 2)
+        self.turns = 2j * np.pi * frequency_ratios[:, None, None] * array.positions  # (snapshots, E, 2)
         self.slope_rows = np.array([rows * self.turns[:, None, :, axis] for axis in self.axes])
 
     def steering(self, cosines: np.ndarray) -> np.ndarray:
-        """(layers, E, rays)."""
+        """The steering vectors for these direction cosines, (snapshots, E, rays)."""
         return np.exp(self.turns @ cosines.T)
 
     @cached_property
     def _grid(self) -> tuple[np.ndarray, np.ndarray, float]:
-        """The visible directions, their looks at unit length, (layers, points, L), and their mean power."""
+        """The visible directions, their matched filters, (snapshots, points, L), and their mean power."""
         array = self.array
         halves = np.ceil(OVERSAMPLING * array.aperture).astype(int) * (array.shape > 1)
         x, y = (np.arange(-half, half + 1) / max(half, 1) for half in halves)
         along_x, along_y = (
-            np.exp(2j * np.pi * np.multiply.outer(self.stretches, np.outer(np.arange(count) * pitch, each)))
+            np.exp(2j * np.pi * np.multiply.outer(self.ratios, np.outer(np.arange(count) * pitch, each)))
             for count, pitch, each in zip(array.shape, array.spacing, (x, y), strict=True)
         )
-        seen = along_y.mT[:, None] @ array.as_picture(self.rows) @ along_x[:, None]
+        seen = along_y.mT[:, None] @ array.reshape_to_surface(self.rows) @ along_x[:, None]
         points = np.stack(np.meshgrid(x, y), axis=-1)
         visible = np.linalg.norm(points, axis=-1) <= 1
         seen = seen[:, :, visible].mT
         lengths = np.linalg.norm(seen, axis=-1, keepdims=True)
         return points[visible], seen.conj() / np.where(lengths > 0, lengths, 1), float(np.mean(lengths**2))
 
-    def find(self, looks: np.ndarray) -> Fit:
-        """Add the best direction of the grid and refine them all, until the rest is noise. One is kept."""
+    def find(self, observations: np.ndarray) -> Fit:
+        """Add the best direction of the grid and refine all, until the rest is noise, but at least once."""
         from scipy.special import gammainccinv  # slow to import
 
         points, matched, grid_power = self._grid
-        columns = looks.shape[0] * looks.shape[2]
+        columns = observations.shape[0] * observations.shape[2]
         least = self.noise * gammainccinv(columns, FALSE_ALARMS / len(points))
         # No ray is expected to be stronger than all of them, which keeps close ones from cancelling.
-        ridge = self.noise * grid_power / max(np.linalg.norm(looks) ** 2 / columns, self.noise)
+        ridge = self.noise * grid_power / max(np.linalg.norm(observations) ** 2 / columns, self.noise)
         ridge = max(ridge, 1e-12 * grid_power)
 
         def one_more(cosines: np.ndarray, residual: np.ndarray) -> Fit:
             best = (np.abs(matched @ residual) ** 2).sum(axis=(0, 2)).argmax()
-            return self._refined(self._fit(np.vstack([cosines, points[best]]), looks, ridge), looks, ridge)
+            start = self._fit(np.vstack([cosines, points[best]]), observations, ridge)
+            return self._refined(start, observations, ridge)
 
-        fit = one_more(np.empty((0, 2)), looks)
-        for _ in range(min(MOST_RAYS, looks.shape[1] // LOOKS_PER_RAY) - 1):
+        fit = one_more(np.empty((0, 2)), observations)
+        for _ in range(min(MAX_RAYS, observations.shape[1] // OBSERVATIONS_PER_RAY) - 1):
             richer = one_more(fit.cosines, fit.residual)
             if fit.cost - richer.cost < least:
                 break
             fit = richer
         return fit
 
-    def _fit(self, cosines: np.ndarray, looks: np.ndarray, ridge: float) -> Fit:
+    def _fit(self, cosines: np.ndarray, observations: np.ndarray, ridge: float) -> Fit:
         seen = self.rows @ self.steering(cosines)
         back = seen.conj().mT
         unmixing = np.linalg.solve(back @ seen + ridge * np.eye(len(cosines)), back)
-        gains = unmixing @ looks
-        residual = looks - seen @ gains
-        return Fit(cosines, gains, residual, np.vdot(looks, residual).real, seen, unmixing)
+        gains = unmixing @ observations
+        residual = observations - seen @ gains
+        return Fit(cosines, gains, residual, np.vdot(observations, residual).real, seen, unmixing)
 
     def _slopes(self, cosines: np.ndarray) -> np.ndarray:
-        """The looks' derivatives by every ray's first cosine, and then its second: (layers, L, ...)."""
+        """The observations' derivatives by each ray's first cosine, then its second: (snapshots, L, ...)."""
         return np.concatenate(self.slope_rows @ self.steering(cosines), axis=-1)
 
-    def _refined(self, fit: Fit, looks: np.ndarray, ridge: float) -> Fit:
-        """Gauss-Newton on the directions, with the gains projected out."""
-        for _ in range(MOST_STEPS if len(self.axes) else 0):
+    def _refined(self, fit: Fit, observations: np.ndarray, ridge: float) -> Fit:
+        """Refine the directions by Gauss-Newton steps, with the gains projected out."""
+        for _ in range(MAX_STEPS if len(self.axes) else 0):
             slopes, gains = self._slopes(fit.cosines), np.concatenate([fit.gains] * len(self.axes), axis=1)
             back, across = slopes.conj().mT, slopes - fit.seen @ (fit.unmixing @ slopes)
             curvature = ((back @ across) * (gains.conj() @ gains.mT)).real.sum(axis=0)
             pull = (gains.conj() * (back @ fit.residual)).real.sum(axis=(0, 2))
-            # The noise damps the step of a ray that is hardly heard.
+            # The noise damps the step of a ray that is hardly received.
             step = np.linalg.solve(
                 curvature + (self.noise + 1e-12 * curvature.trace()) * np.eye(len(pull)), pull
             )
@@ -115,7 +117,7 @@ class Sensor:
                 moved = fit.cosines.copy()
                 moved[:, self.axes] += share * step.reshape(len(self.axes), -1).T
                 moved /= np.maximum(np.hypot(*moved.T), 1)[:, None]
-                if (tried := self._fit(moved, looks, ridge)).cost < fit.cost:
+                if (tried := self._fit(moved, observations, ridge)).cost < fit.cost:
                     break
             else:
                 break
@@ -123,7 +125,7 @@ class Sensor:
         return fit
 
     def variance_bound(self, cosines: np.ndarray, power: float) -> float:
-        """Cramér-Rao's, of one ray's two cosines together. Its gains have this `power` in a layer."""
+        """The Cramér-Rao bound on the summed variance of a ray's two cosines, at this `power` a snapshot."""
         seen, slopes = self.rows @ self.steering(cosines[None]), self._slopes(cosines[None])
         across = slopes - seen @ np.linalg.pinv(seen) @ slopes
         information = 2 * power / self.noise * (slopes.conj().mT @ across).real.sum(axis=0)

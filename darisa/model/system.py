@@ -32,7 +32,7 @@ class Transmitter(Array):
 
     @property
     def stream_powers(self) -> np.ndarray:
-        """(M,), linear."""
+        """The relative received power of each stream, (M,), on a linear scale."""
         return np.repeat(10 ** (np.array(self.power_db or [0] * self.users) / 10), self.count // self.users)
 
     @property
@@ -48,32 +48,32 @@ class System(Settings):
 
 
 class Sizes(NamedTuple):
-    """What a choice estimates its memory and its time from. `inputs` are the weights of one row of H_C."""
+    """The dimensions from which memory and time are estimated. `inputs` counts the weights of an RF chain."""
 
     agility: int
     rx: Array
     tx: Transmitter
     band: Band
     interference: Interference
-    chains: int
+    rf_chains: int
     inputs: int
     instants: int  # at which a channel is held at once
 
     @property
-    def layers(self) -> int:
-        """Subcarriers, at every instant."""
+    def snapshots(self) -> int:
+        """The number of channel matrices that are held at once: the subcarriers times the instants."""
         return self.instants * self.band.subcarriers
 
     @property
-    def layers_key(self) -> str:
+    def snapshots_key(self) -> str:
         return "motion.instants" if self.instants > self.band.subcarriers else "band.subcarriers"
 
     @property
     def weights(self) -> int:
-        """Of the receiver, over one symbol."""
-        return self.agility * self.chains * self.inputs
+        """The number of the receiver's weights in one symbol."""
+        return self.agility * self.rf_chains * self.inputs
 
     @property
     def columns(self) -> int:
-        """Streams and interferers."""
+        """The number of streams and interferers together."""
         return self.tx.count + self.interference.count

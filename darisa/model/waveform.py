@@ -1,4 +1,4 @@
-"""OFDM through the switched elements, in the time domain. It shares no algebra with H_C.
+"""Simulates OFDM through the switched elements in the time domain, independently of H_C's algebra.
 
 Time is counted in periods of 1/B, each of K slots. A slot is sampled at Gauss-Legendre nodes, which integrate
 it almost exactly. The channel is the filter of F taps, one period apart, that has the subcarriers' response,
@@ -15,28 +15,28 @@ CHUNK = 2**21  # samples of the elements' signals in memory at a time
 
 
 class Waveform:
-    """`heard`, (F, K, N·N_r, C), is each element's response to C streams that lie `offset` bandwidths away.
+    """`received`, (F, K, N·N_r, C), is each element's response to C streams `offset` bandwidths away.
 
-    `weights`, (K, chains, inputs), are those of the `wiring` in each slot. Only the last `settled` share
+    `weights`, (K, N, inputs), are those of the `wiring` in each slot. Only the last `settled` share
     of a slot is integrated.
     """
 
     def __init__(
-        self, heard: np.ndarray, wiring: Wiring, weights: np.ndarray, settled: float, offset: int = 0
+        self, received: np.ndarray, wiring: Wiring, weights: np.ndarray, settled: float, offset: int = 0
     ) -> None:
-        count, slots = heard.shape[:2]
-        heard = wiring.gather(heard).reshape(count, slots, -1, heard.shape[-1])
-        self.weights, self.prefix = weights / np.sqrt(wiring.dilution), count - 1
+        count, slots = received.shape[:2]
+        received = wiring.gather(received).reshape(count, slots, -1, received.shape[-1])
+        self.weights, self.prefix = weights / np.sqrt(wiring.normalization), count - 1
         tones = (np.arange(count) - (count - 1) / 2) / count  # cycles per period
         nodes, shares = np.polynomial.legendre.leggauss(5 + ceil(3 * (abs(offset) + 0.5) / slots))
         self.shares = shares / 2
         instants = (np.arange(slots)[:, None] + 1 - settled * (1 - nodes) / 2) / slots
         self.within = np.exp(2j * np.pi * (tones + offset)[:, None, None] * instants)  # (F, K, nodes)
         self.across = np.exp(2j * np.pi * np.outer(np.arange(-self.prefix, count), tones)) / np.sqrt(count)
-        self.taps = np.tensordot(self.across[self.prefix :], heard, 1) / np.sqrt(count)
+        self.taps = np.tensordot(self.across[self.prefix :], received, 1) / np.sqrt(count)
 
     def samples(self, symbols: np.ndarray) -> np.ndarray:
-        """From symbols, (F, C, count), to each slot's integral after the prefix, (F, K·N, count)."""
+        """Each slot's integral after the cyclic prefix, (F, K·N, count), for these symbols, (F, C, count)."""
         each = (
             len(self.across) * self.taps[0].size * len(self.shares) // min(symbols.shape[1], len(self.shares))
         )
@@ -55,7 +55,7 @@ class Waveform:
         return integrals[:, self.prefix :].transpose(1, 2, 0)
 
     def demodulate(self, samples: np.ndarray) -> np.ndarray:
-        """From periods to subcarriers, along the first axis."""
+        """Transform the first axis from sample periods to subcarriers."""
         return np.tensordot(self.across[self.prefix :].conj().T, samples, 1)
 
     def measured(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""How a receiver's passive network joins its elements to its chains."""
+"""How a receiver's passive network connects its elements to its RF chains."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -11,29 +11,29 @@ from darisa.model.phases import random_phases
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
-    """Chain n sums the elements `taps[n]`, (chains, inputs), each under a weight, over sqrt(`dilution`).
+    """RF chain n sums the weighted elements `taps[n]`, (RF chains, inputs), over sqrt(`normalization`).
 
-    A setting is a phase for each input. If it `selects`, a setting is instead the one input that each chain
-    takes, and no two chains take the same.
+    A setting is a phase for each input. If the network `selects`, a setting is instead the one input that
+    each RF chain takes, and no two of them take the same.
     """
 
     taps: np.ndarray
-    dilution: int
+    normalization: int
     selects: bool = False
 
     @classmethod
-    def subarrays(cls, chains: int, elements: int) -> Self:
-        """Each chain has its own share of the E `elements`, as in the paper."""
-        return cls(np.arange(elements).reshape(chains, -1), elements // chains)
+    def subarrays(cls, rf_chains: int, elements: int) -> Self:
+        """The paper's wiring, in which each RF chain has its own equal share of the E `elements`."""
+        return cls(np.arange(elements).reshape(rf_chains, -1), elements // rf_chains)
 
     @classmethod
-    def full(cls, chains: int, elements: int, dilution: int, selects: bool = False) -> Self:
-        """Every chain reaches every element."""
-        return cls(np.tile(np.arange(elements), (chains, 1)), dilution, selects)
+    def full(cls, rf_chains: int, elements: int, normalization: int, selects: bool = False) -> Self:
+        """A fully connected network, in which every RF chain reaches every element."""
+        return cls(np.tile(np.arange(elements), (rf_chains, 1)), normalization, selects)
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Chains, and the inputs of each."""
+        """The number of RF chains, and the number of inputs of each."""
         return self.taps.shape[0], self.taps.shape[1]
 
     @property
@@ -41,11 +41,11 @@ class Wiring:
         return self.shape[:1] if self.selects else self.shape
 
     def random_settings(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """`count` of them, as for that many slots."""
-        chains, inputs = self.shape
+        """Random settings for `count` slots or pilot patterns."""
+        rf_chains, inputs = self.shape
         if self.selects:
-            return np.array([rng.choice(inputs, chains, replace=False) for _ in range(count)])
-        return random_phases(rng, (count, chains, inputs))
+            return np.array([rng.choice(inputs, rf_chains, replace=False) for _ in range(count)])
+        return random_phases(rng, (count, rf_chains, inputs))
 
     def weights(self, settings: np.ndarray, element: Element, errors: np.ndarray | None = None) -> np.ndarray:
         """The complex weights, (..., RF chains, inputs), for these settings and phase `errors` in radians.
@@ -64,26 +64,28 @@ class Wiring:
         return type(self).weights is Wiring.weights
 
     def on_surface(self, weights: np.ndarray, elements: int) -> np.ndarray:
-        """What each chain takes of each of the E `elements`, (chains, E), from one slot's weights."""
+        """One slot's weights as a combining matrix over all E `elements`, (RF chains, E)."""
         rows = np.zeros((len(self.taps), elements), complex)
-        np.put_along_axis(rows, self.taps, weights / np.sqrt(self.dilution), axis=1)
+        np.put_along_axis(rows, self.taps, weights / np.sqrt(self.normalization), axis=1)
         return rows
 
     def gather(self, columns: np.ndarray) -> np.ndarray:
-        """From the elements, (..., E, C), to the chains' inputs, (..., chains, inputs, C)."""
+        """Route the elements' signals, (..., E, C), to the inputs, (..., RF chains, inputs, C)."""
         if self.taps.size == columns.shape[-2] and (self.taps.ravel() == np.arange(self.taps.size)).all():
             return columns.reshape(*columns.shape[:-2], *self.shape, columns.shape[-1])  # without a copy
         return columns.take(self.taps, axis=-2)
 
-    def blocks(self, heard: np.ndarray) -> np.ndarray:
-        """G, (..., K·chains, inputs, C), from what the elements hear in each slot, (..., K, E, C)."""
-        gathered = self.gather(heard)
-        return gathered.reshape(*heard.shape[:-3], -1, *gathered.shape[-2:]) / np.sqrt(self.dilution)
+    def blocks(self, received: np.ndarray) -> np.ndarray:
+        """G, (..., K·N, inputs, C), from the elements' signals in each slot, (..., K, E, C)."""
+        gathered = self.gather(received)
+        return gathered.reshape(*received.shape[:-3], -1, *gathered.shape[-2:]) / np.sqrt(self.normalization)
 
-    def looks(self, weights: np.ndarray, columns: np.ndarray) -> np.ndarray:
-        """What P patterns, (P, chains, inputs), hear of any columns, (..., E, C): (..., P·chains, C)."""
-        heard = (weights.swapaxes(0, 1) @ self.gather(columns)).swapaxes(-2, -3) / np.sqrt(self.dilution)
-        return heard.reshape(*columns.shape[:-2], -1, columns.shape[-1])
+    def observations(self, weights: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """The outputs, (..., P·N, C), for signals (..., E, C) under P patterns of weights, (P, N, inputs)."""
+        received = (weights.swapaxes(0, 1) @ self.gather(columns)).swapaxes(-2, -3) / np.sqrt(
+            self.normalization
+        )
+        return received.reshape(*columns.shape[:-2], -1, columns.shape[-1])
 
 
 def one_hot(selected: np.ndarray, inputs: int) -> np.ndarray:

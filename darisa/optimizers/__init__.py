@@ -13,28 +13,26 @@ from darisa.support.choices import Choice
 
 
 class Optimizer(Choice):
-    """An optimizer defines `metric` and `optimize`. The rest are its facts, with the usual values."""
+    """An optimizer defines `metric` and `optimize`, and overrides any other default that does not fit it."""
 
     group = "optimizer"
-    resumes: ClassVar[bool] = True  # from a `start`
-    covers_band: ClassVar[bool] = True
-    sees_grid: ClassVar[bool] = False  # if not, one design serves every number of bits
-
-    @property
-    def metric(self) -> Metric:
-        """The column that it raises. A b-bit search, or alternating with the transmitter, goes by it too."""
-        raise NotImplementedError
+    resumes: ClassVar[bool] = True  # whether it can continue from a `start`
+    supports_wideband: ClassVar[bool] = True
+    uses_bits: ClassVar[bool] = False  # whether its design depends on the number of phase bits
+    metric: ClassVar[Metric]  # the column that it maximizes, which the b-bit search goes by too
+    # Advice for when its capacity is below that of random phases, or None if that is expected.
+    remedy: ClassVar[str | None] = "use scheme.method=search, more bits or pilots, or milder impairments"
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         raise NotImplementedError
 
     def solve(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
-        """`optimize`; or for a receiver that selects its elements, the selection that is best by its goal."""
+        """Call `optimize`, or for antenna selection choose the elements that are best for the same goal."""
         if not problem.picks:
             return self.optimize(problem, rng, start)
-        aim = self.goal(problem)
-        selected = select(problem, aim, rng, start and start.phases)
-        return Solution(selected, aim.status(problem, selected) if aim.promised else "ok")
+        goal = self.goal(problem)
+        selected = select(problem, goal, rng, start and start.phases)
+        return Solution(selected, goal.status(problem, selected) if goal.promised else "ok")
 
     def can_design_for(self, wiring: Wiring) -> bool:
         """Whether its model of the weights is that of this receiver."""
@@ -45,12 +43,12 @@ class Optimizer(Choice):
 
     @property
     def uses_snr(self) -> bool:
-        """If not, runs that differ in their SNR share its designs."""
+        """Whether the design depends on the SNR. If not, runs at different SNRs share their designs."""
         return self.metric != "edof"
 
     @property
-    def steers(self) -> bool:
-        """Away from interferers. EDoF is that of the signal alone."""
+    def avoids_interferers(self) -> bool:
+        """Whether the optimizer takes known interferers into account. EDoF is that of the signal alone."""
         return self.metric != "edof"
 
     @property
@@ -59,34 +57,29 @@ class Optimizer(Choice):
 
     @property
     def bound(self) -> str | None:
-        """The column that `certify` fills, if that is asked for."""
+        """The column that `certify` fills, or None if no certificate was asked for."""
         return None
 
     def certify(self, problem: Problem, rng: np.random.Generator) -> float:
-        """A value that no phases can pass."""
+        """An upper bound on the objective over all receive phases."""
         raise NotImplementedError
 
     def reference(self) -> "Optimizer | None":
-        """The same on a slower back end, for a figure's `scs_check`."""
+        """The same optimizer on its slower reference back end, if any, for a figure's `scs_check`."""
         return None
 
-    @property
-    def remedy(self) -> str | None:
-        """What to do if its capacity is below that of random phases. None where that is no surprise."""
-        return "use scheme.method=search, more bits or pilots, or milder impairments"
-
     def below_random(self, capacity: float, random: float) -> list[str]:
-        """The warning that is due if its `capacity` is below that of `random` phases."""
-        words = f"capacity is {capacity:.3g} bit, below the {random:.3g} of random phases; {self.remedy}"
+        """A warning, in a list, if its `capacity` is below that of `random` phases."""
+        words = f"capacity is {capacity:.3g} bit/s/Hz, below the {random:.3g} of random phases; {self.remedy}"
         return [words] if self.remedy and capacity < random * (1 - 1e-9) else []
 
     def memory(self, sizes: Sizes) -> Memory:
-        """Beyond that of the problem itself."""
+        """The memory that the optimizer needs in addition to the problem itself."""
         return {}
 
     def seconds(self, sizes: Sizes) -> float:
-        """Roughly, for one realization; infinite if unknown. It only decides how work is split into jobs."""
-        return 8e-5 * sizes.chains * sizes.inputs
+        """A rough time for one realization, infinite if unknown. It only decides how jobs are packed."""
+        return 8e-5 * sizes.rf_chains * sizes.inputs
 
 
 EVEN_STREAMS_REMEDY = (

@@ -1,4 +1,4 @@
-"""The largest log det(I + snr/(K·M) · S)."""
+"""Maximizes the capacity, log det(I + snr/(K·M) · S)."""
 
 import numpy as np
 
@@ -6,7 +6,6 @@ from darisa.model.system import Memory, Sizes
 from darisa.optimizers import Optimizer
 from darisa.solvers import objectives
 from darisa.solvers.duality import dual_memory, linear_bound
-from darisa.solvers.goal import Metric
 from darisa.solvers.problem import RELAXED_COLUMNS, Problem, Solution, Start
 from darisa.solvers.rate_ascent import STEPS, best
 from darisa.support.validation import Flag
@@ -15,17 +14,15 @@ STARTS = 4
 
 
 class Capacity(Optimizer):
-    certificate: Flag = False
+    metric = "capacity"
 
-    @property
-    def metric(self) -> Metric:
-        return "capacity"
+    certificate: Flag = False
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         return best(problem, objectives.CAPACITY, "capacity", STARTS, rng, start)
 
     def certify(self, problem: Problem, rng: np.random.Generator) -> float:
-        """A capacity that no phases can pass: log det is concave, so it lies below its tangent at any S."""
+        """An upper bound on the capacity: log det is concave, so it lies below its tangent at any S."""
         snr, start = problem.stream_snr * problem.power, problem.random_weights(rng, RELAXED_COLUMNS)
         tolerance = 1e-11 * min(1, problem.unit_snr)
         weights = problem.ascend(start, objectives.CAPACITY, (problem.unit_snr,), STEPS, tolerance).weights

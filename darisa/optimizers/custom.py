@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from darisa.model.element import MOST_SEARCHED_BITS
+from darisa.model.element import MAX_SEARCHED_BITS
 from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
-from darisa.solvers.clock import off_the_clock, solver_time, with_work_elsewhere
+from darisa.solvers.clock import solver_time, timing_external_work, untimed
 from darisa.solvers.goal import Metric
 from darisa.solvers.problem import FAILED, Problem, Solution, Start
 from darisa.support import user_code
@@ -22,7 +22,7 @@ THINNING = 1.2  # each iteration that is scored is this much later than the last
 
 @dataclass(frozen=True)
 class View:
-    """Row b of H_C is exp(jφ[b]) @ blocks[b]. docs/own-code.md describes each field."""
+    """The `problem` that the user's function receives. docs/own-code.md describes each field."""
 
     blocks: np.ndarray
     stream_snr: float
@@ -39,17 +39,17 @@ class View:
 
 class OwnOptimizer(user_code.Custom, Optimizer):
     resumes = False
-    sees_grid = True
+    uses_bits = True
 
     objective: Metric = "capacity"
     keep_going: Flag = False
 
     @property
-    def metric(self) -> Metric:
+    def metric(self) -> Metric:  # type: ignore[override]
         return self.objective
 
     def solve(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
-        with off_the_clock():
+        with untimed():
             function = user_code.find(self.function)
             function.loaded  # noqa: B018 (imports it)
         try:
@@ -59,13 +59,13 @@ class OwnOptimizer(user_code.Custom, Optimizer):
                 raise
             rows, inputs = problem.blocks.shape[:2]
             blank = np.arange(rows) % problem.picks if problem.picks else np.zeros((rows, inputs))
-            return Solution(blank, FAILED + function.last_words(error))
+            return Solution(blank, FAILED + function.describe_failure(error))
 
     def _ask(self, function: user_code.Function, problem: Problem, rng: np.random.Generator) -> Solution:
-        with off_the_clock():
+        with untimed():
             view = _view(problem)
         started = solver_time()
-        with with_work_elsewhere():
+        with timing_external_work():
             answer = function(view, rng, options=self.options)
         if isinstance(answer, Iterator):
             return self._follow(function, answer, problem, started)
@@ -74,11 +74,11 @@ class OwnOptimizer(user_code.Custom, Optimizer):
     def _follow(
         self, function: user_code.Function, answers: Iterator[Any], problem: Problem, started: float
     ) -> Solution:
-        """Run a generator to its end. Only its own time counts."""
+        """Run a generator to its end and score its iterations. The scoring does not count as its time."""
         iterations, count, due, phases, seconds = [], 0, 1, None, 0.0
         steps = function.steps(answers)
         while True:
-            with with_work_elsewhere():
+            with timing_external_work():
                 answer = next(steps, steps)
             if answer is steps:
                 break
@@ -94,8 +94,8 @@ class OwnOptimizer(user_code.Custom, Optimizer):
         return Solution(phases, iterations=tuple(iterations))
 
     def _value(self, problem: Problem, phases: np.ndarray) -> float:
-        """Of the objective, after any rounding."""
-        with off_the_clock():
+        """The objective's value for these phases, after any rounding to the grid."""
+        with untimed():
             if problem.bits:
                 phases = problem.element.nearest(phases, problem.bits)
                 problem = replace(problem, on_grid=True)
@@ -116,7 +116,7 @@ def _view(problem: Problem) -> View:
     every = np.moveaxis(problem.blocks.reshape(*problem.blocks.shape[:2], problem.subcarriers, -1), 2, 0)
     band, others = every[..., problem.interferers :], every[..., : problem.interferers]
     levels = states = None
-    if problem.bits and problem.bits <= MOST_SEARCHED_BITS:
+    if problem.bits and problem.bits <= MAX_SEARCHED_BITS:
         levels = _frozen(problem.element.levels(problem.bits))
         states = _frozen(problem.element.expected_weights(levels))
     return View(
@@ -135,16 +135,16 @@ def _view(problem: Problem) -> View:
 
 
 def _checked(answer: Any, function: user_code.Function, problem: Problem) -> np.ndarray:
-    """A copy, as a generator may go on to change its array."""
+    """A validated copy of the function's answer, since a generator may go on to change its array."""
     name, (rows, inputs) = f"{function.name}: its result", problem.blocks.shape[:2]
-    with off_the_clock():
+    with untimed():
         if problem.picks:
             return element_numbers(answer, name, (rows,), inputs, problem.picks).copy()
         return real_phases(answer, name, [(rows, inputs)]) % (2 * np.pi)
 
 
 def _frozen(values: np.ndarray) -> np.ndarray:
-    """A copy, so that not even forcing it writable reaches what is scored."""
+    """A read-only copy, so that the function cannot alter the arrays on which it is scored."""
     copy = values.copy()
     copy.flags.writeable = False
     return copy

@@ -1,4 +1,4 @@
-"""The largest gain subject to EDoF ≥ edof_fraction · ceiling, by an augmented Lagrangian on the phases."""
+"""Maximizes the gain subject to EDoF ≥ edof_fraction · ceiling, by an augmented Lagrangian."""
 
 from collections.abc import Iterator
 from math import log
@@ -12,13 +12,13 @@ from darisa.model.system import Memory, Sizes
 from darisa.optimizers import EVEN_STREAMS_REMEDY, Optimizer
 from darisa.solvers import objectives
 from darisa.solvers.duality import dual_memory, linear_bound
-from darisa.solvers.goal import Goal, Metric
+from darisa.solvers.goal import Goal
 from darisa.solvers.problem import RELAXED_COLUMNS, Ascent, Problem, Solution, Start, phases_of
 from darisa.support.validation import Flag
 
 
 class Schedule(NamedTuple):
-    """Where the multiplier and the penalty's weight start, and how each round's ascent ends."""
+    """The initial multiplier and penalty weight, and the stopping rule of each round's ascent."""
 
     multiplier: float = 1.0
     weight: float = 100.0
@@ -45,12 +45,10 @@ SINGLE_MARGIN, SINGLE_TRACE = 1e-5, 1e-3
 
 
 class Direct(Optimizer):
+    metric, remedy = "edof", EVEN_STREAMS_REMEDY
+
     edof_fraction: Annotated[float, Field(strict=True, gt=0, le=1)] = 0.99
     certificate: Flag = False
-
-    @property
-    def metric(self) -> Metric:
-        return "edof"
 
     def goal(self, problem: Problem) -> Goal:
         # The ceiling itself is a single point, which floating point only approaches.
@@ -58,8 +56,8 @@ class Direct(Optimizer):
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         """Where the target is out of reach, return the best EDoF found, and say so."""
-        aim = self.goal(problem)
-        target = aim.edof_target
+        goal = self.goal(problem)
+        target = goal.edof_target
         assert target is not None
         # Aim just past the target, so that converging from below ends on its right side.
         margin = 0.01 * min(problem.ceiling - target, 0.01 * target)
@@ -81,20 +79,20 @@ class Direct(Optimizer):
             # Across a band the target is mostly out of reach, and each attempt costs F times as much.
             for attempt in range(RESTARTS if problem.subcarriers == 1 else 1):
                 tried.append(maximize_edof(problem, rng, None if attempt else phases, target + margin))
-                if aim.score(problem, tried[-1]) >= 0:
+                if goal.score(problem, tried[-1]) >= 0:
                     stiff = COLD._replace(weight=1 / margin, single=False)
                     best, settled = _constrained(
                         problem, problem.start_weights(rng, tried[-1]), target, margin, stiff
                     )
                     tried.append(phases_of(best.ascent.weights))
                     break
-            phases = max(tried, key=lambda each: aim.score(problem, each))
-        status = aim.status(problem, phases)
+            phases = max(tried, key=lambda each: goal.score(problem, each))
+        status = goal.status(problem, phases)
         status = "gain did not converge" if status == "ok" and not settled else status
         return Solution(phases, status, {"edof_target": target}, best.multiplier)
 
     def certify(self, problem: Problem, rng: np.random.Generator) -> float:
-        """A gain that no phases which meet the EDoF target can pass.
+        """An upper bound on the gain of all phases that meet the EDoF target.
 
         For any λ ≥ 0 and ‖Z‖_F = 1, such phases have tr S ≤ tr(D S) with D = (1 + λ) I − λ·sqrt(target)·Z.
         So the bound holds wherever the solver stops; solving the relaxation only makes it tight.
@@ -121,15 +119,11 @@ class Direct(Optimizer):
     def memory(self, sizes: Sizes) -> Memory:
         return dual_memory(sizes) if self.certificate else {}
 
-    @property
-    def remedy(self) -> str:
-        return EVEN_STREAMS_REMEDY
-
 
 def _constrained(
     problem: Problem, weights: np.ndarray, target: float, margin: float, plan: Schedule
 ) -> tuple[Round, bool]:
-    """The round of most gain on target, or else of most EDoF, and whether the constraint settled."""
+    """The round with the most gain on target, or else the most EDoF, and whether the constraint settled."""
     rounds, settled = [], False
     plan = plan._replace(single=plan.single and margin > SINGLE_MARGIN * target)
     for latest in _lagrangian(problem, weights, target + margin, plan):
@@ -143,7 +137,7 @@ def _constrained(
 def maximize_edof(
     problem: Problem, rng: np.random.Generator, start: np.ndarray | None, enough: float
 ) -> np.ndarray:
-    """Phases for the EDoF alone, at whatever gain. Stops at an EDoF of `enough`."""
+    """Maximize the EDoF regardless of the gain, and stop once it reaches `enough`."""
     weights, limit = problem.start_weights(rng, start), log(enough)
     ascent = problem.ascend(weights, objectives.EDOF, (), 500, 1e-6, limit + 1e-6, single=True)
     if ascent.reason != objectives.REACHED or ascent.trace < SINGLE_TRACE:
@@ -152,7 +146,7 @@ def maximize_edof(
 
 
 def _lagrangian(problem: Problem, weights: np.ndarray, target: float, plan: Schedule) -> Iterator[Round]:
-    """For the constraint sqrt(target / EDoF) ≤ 1."""
+    """Yield the rounds of the augmented Lagrangian method for the constraint sqrt(target / EDoF) ≤ 1."""
     multiplier, weight, single, previous = plan.multiplier, plan.weight, plan.single, np.inf
     for _ in range(ROUNDS):
         parameters = (target**0.5, multiplier, weight)

@@ -1,37 +1,33 @@
-"""Capacity, one element at a time and in closed form: Zhang and Zhang, arXiv:1910.01573."""
+"""Maximizes the capacity one element at a time, in closed form (Zhang and Zhang, arXiv:1910.01573)."""
 
 import numpy as np
 
 from darisa.model.composite import weighted
-from darisa.model.element import MOST_SEARCHED_BITS
+from darisa.model.element import MAX_SEARCHED_BITS
 from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
-from darisa.solvers.clock import off_the_clock
-from darisa.solvers.goal import Metric
+from darisa.solvers.clock import untimed
 from darisa.solvers.problem import Problem, Solution, Start
-from darisa.solvers.rate_ascent import STEPS, least_rise
+from darisa.solvers.rate_ascent import STEPS, rate_tolerance
 from darisa.support.validation import Count
 
 CURVE_BITS = 7  # a lossy element has no closed form, so this many bits of its curve are tried
 
 
 class Elementwise(Optimizer):
-    covers_band = False
-    sees_grid = True
+    metric = "capacity"
+    supports_wideband = False
+    uses_bits = True
 
     starts: Count = 4
 
     @property
-    def metric(self) -> Metric:
-        return "capacity"
-
-    @property
-    def steers(self) -> bool:
-        """Interferers make the objective a ratio, which its closed form does not cover."""
+    def avoids_interferers(self) -> bool:
+        """False, because interferers make the objective a ratio, which the closed form does not cover."""
         return False
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
-        with off_the_clock():
+        with untimed():
             from darisa.solvers.element_sweeps import sweep_elements  # loads numba
 
         levels = _levels(problem)
@@ -42,7 +38,7 @@ class Elementwise(Optimizer):
             weights = np.ascontiguousarray(problem.weights(phases))
             rows = np.ascontiguousarray(weighted(blocks, weights))
             value, settled = sweep_elements(
-                blocks, weights, rows, states, problem.unit_snr, STEPS, least_rise(problem)
+                blocks, weights, rows, states, problem.unit_snr, STEPS, rate_tolerance(problem)
             )
             if value > most:
                 most, best, converged = value, weights, settled
@@ -55,12 +51,12 @@ class Elementwise(Optimizer):
 
 def _levels(problem: Problem) -> np.ndarray:
     """The phases that an element chooses from, or none if the closed form holds."""
-    if problem.bits and problem.bits <= MOST_SEARCHED_BITS:
+    if problem.bits and problem.bits <= MAX_SEARCHED_BITS:
         return problem.element.levels(problem.bits)
     return np.empty(0) if problem.element.designed_for.is_ideal else problem.element.levels(CURVE_BITS)
 
 
 def _levels_of(weights: np.ndarray, states: np.ndarray, levels: np.ndarray) -> np.ndarray:
-    """Each of the `weights` is one of the `states`."""
+    """The phase level of each of the `weights`, every one of which is among the `states`."""
     order = np.argsort(states)
     return levels[order[np.searchsorted(states[order], weights)]]

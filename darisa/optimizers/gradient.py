@@ -1,10 +1,9 @@
-"""Capacity by projected gradient: Perović, Tran, Di Renzo and Flanagan, arXiv:2008.09563."""
+"""Maximizes the capacity by projected gradient (Perović, Tran, Di Renzo and Flanagan, arXiv:2008.09563)."""
 
 import numpy as np
 
 from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
-from darisa.solvers.goal import Metric
 from darisa.solvers.objectives import CAPACITY
 from darisa.solvers.problem import Problem, Solution, Start
 from darisa.solvers.rate_ascent import climb, highest
@@ -12,11 +11,9 @@ from darisa.support.validation import Count
 
 
 class Gradient(Optimizer):
-    starts: Count = 4
+    metric = "capacity"
 
-    @property
-    def metric(self) -> Metric:
-        return "capacity"
+    starts: Count = 4
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         starts = (

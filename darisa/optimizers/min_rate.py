@@ -1,9 +1,8 @@
-"""The largest rate of the weakest user under LMMSE detection."""
+"""Maximizes the rate of the weakest user under LMMSE detection."""
 
 import numpy as np
 
 from darisa.optimizers import Optimizer
-from darisa.solvers.goal import Metric
 from darisa.solvers.objectives import MIN_RATE
 from darisa.solvers.problem import Problem, Solution, Start
 from darisa.solvers.rate_ascent import best
@@ -12,13 +11,8 @@ STARTS = 8
 
 
 class MinRate(Optimizer):
-    @property
-    def metric(self) -> Metric:
-        return "min_rate"
+    metric = "min_rate"
+    remedy = None  # it gives up capacity for the weakest user on purpose
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         return best(problem, MIN_RATE, "least rate", STARTS, rng, start)
-
-    @property
-    def remedy(self) -> None:
-        """It gives capacity up for the weakest user by design."""

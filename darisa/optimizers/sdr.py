@@ -10,9 +10,9 @@ from darisa.model.sampling import complex_normal
 from darisa.model.system import Memory, Sizes
 from darisa.optimizers import EVEN_STREAMS_REMEDY, Optimizer
 from darisa.solvers import relaxation_lowrank
-from darisa.solvers.clock import off_the_clock
+from darisa.solvers.clock import untimed
 from darisa.solvers.duality import dual_memory
-from darisa.solvers.goal import Goal, Metric
+from darisa.solvers.goal import Goal
 from darisa.solvers.problem import Problem, Relaxed, Solution, Start
 from darisa.support.errors import InputError
 
@@ -21,8 +21,9 @@ CANDIDATES = 200
 
 
 class Sdr(Optimizer):
+    metric, remedy = "edof", EVEN_STREAMS_REMEDY
     resumes = False
-    covers_band = False
+    supports_wideband = False
 
     backend: Literal["lowrank", "scs"] = "lowrank"
     relaxation: Literal["corrected", "printed"] = "corrected"
@@ -32,10 +33,6 @@ class Sdr(Optimizer):
         if self.relaxation == "printed" and self.backend != "scs":
             raise ValueError("optimizer.relaxation=printed needs optimizer.backend=scs")
         return self
-
-    @property
-    def metric(self) -> Metric:
-        return "edof"
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         """Maximize the EDoF. The relaxation is convex, so `start` is of no use."""
@@ -66,10 +63,6 @@ class Sdr(Optimizer):
         phases = randomize(problem, self.goal(problem), weights, rounding_rng)
         return Solution(phases, status, {"relaxed_edof": low**2, "relaxed_value": kept.value})
 
-    @property
-    def remedy(self) -> str:
-        return EVEN_STREAMS_REMEDY
-
     def reference(self) -> Self | None:
         return self.model_copy(update={"backend": "scs"}) if self.backend == "lowrank" else None
 
@@ -80,13 +73,14 @@ class Sdr(Optimizer):
         return dual_memory(sizes) | {"optimizer.backend": program}
 
     def seconds(self, sizes: Sizes) -> float:
-        return 2e-4 * (sizes.chains * sizes.inputs) ** 2 if self.backend == "scs" else super().seconds(sizes)
+        weights = sizes.rf_chains * sizes.inputs
+        return 2e-4 * weights**2 if self.backend == "scs" else super().seconds(sizes)
 
 
 def scs_backend() -> ModuleType:
-    """Imported on demand, as CVXPY takes a second."""
+    """Import the SCS back end on demand, since CVXPY takes a second to load."""
     try:
-        with off_the_clock():
+        with untimed():
             import scs  # noqa: F401 (before CVXPY, which would only log the failure)
 
             from darisa.solvers import relaxation_scs
@@ -95,10 +89,10 @@ def scs_backend() -> ModuleType:
     return relaxation_scs
 
 
-def randomize(problem: Problem, aim: Goal, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Phases, (B, N_r), from a relaxed point: Gaussian candidates, chosen block by block."""
+def randomize(problem: Problem, goal: Goal, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Round a relaxed solution to phases, (B, N_r), by choosing among Gaussian candidates block by block."""
     count, _, columns = weights.shape
     draws = complex_normal(rng, (count, CANDIDATES, columns)) @ weights.mT
     ideal = problem.element.designed_for.is_ideal
-    chosen = aim.select(problem, draws / np.abs(draws) if ideal else problem.weights(np.angle(draws)))
+    chosen = goal.select(problem, draws / np.abs(draws) if ideal else problem.weights(np.angle(draws)))
     return np.angle(draws[np.arange(count), chosen]) % (2 * np.pi)

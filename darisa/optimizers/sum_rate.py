@@ -1,9 +1,8 @@
-"""The largest sum of the streams' rates under LMMSE detection."""
+"""Maximizes the sum of the streams' rates under LMMSE detection."""
 
 import numpy as np
 
 from darisa.optimizers import Optimizer
-from darisa.solvers.goal import Metric
 from darisa.solvers.objectives import SUM_RATE
 from darisa.solvers.problem import Problem, Solution, Start
 from darisa.solvers.rate_ascent import best
@@ -12,9 +11,7 @@ STARTS = 8
 
 
 class SumRate(Optimizer):
-    @property
-    def metric(self) -> Metric:
-        return "sum_rate"
+    metric = "sum_rate"
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         return best(problem, SUM_RATE, "sum rate", STARTS, rng, start)

@@ -1,1 +1,1 @@
-"""What Snakemake runs: the planner, its jobs, and a thin module per stage."""
+"""Executes runs and figures: Snakemake's planner, jobs and stages, and the processes of a plain run."""

@@ -1,4 +1,4 @@
-"""What a Snakemake rule runs: `python -m darisa.pipeline.execute data/<stage>/<job>`."""
+"""Executes one job of a Snakemake rule: `python -m darisa.pipeline.execute data/<stage>/<job>`."""
 
 import shutil
 import sys
@@ -6,7 +6,7 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from darisa.pipeline import seals
+from darisa.pipeline import checksums
 from darisa.pipeline.stages import Work
 from darisa.support.digests import KNOWN, input_digests
 from darisa.support.errors import InputError
@@ -16,7 +16,7 @@ from darisa.support.processes import collect_garbage_rarely
 
 
 def execute(job: Path) -> None:
-    stage, draft = import_module(f"darisa.pipeline.stages.{job.parent.name}"), seals.unfinished(job)
+    stage, draft = import_module(f"darisa.pipeline.stages.{job.parent.name}"), checksums.unfinished(job)
     description = read_json(job.with_suffix(".json"))
     KNOWN.update(description["known"])
     for name, piece in description["pieces"].items():
@@ -26,8 +26,8 @@ def execute(job: Path) -> None:
             continue
         folder.mkdir(parents=True)
         needs = {
-            role: [draft / path.name if path.parent == job else path for path in map(Path, places)]
-            for role, places in piece["needs"].items()
+            role: [draft / path.name if path.parent == job else path for path in map(Path, folders)]
+            for role, folders in piece["needs"].items()
         }
         remark = stage.execute(
             stage.Task.parse(piece["settings"]), Work(folder, needs, range(*piece["batch"]))
@@ -35,22 +35,22 @@ def execute(job: Path) -> None:
         for file, content in input_digests(piece["settings"]).items():
             if content != piece["files"][file]:  # the result would be kept under the old content's name
                 raise InputError(f"{file}: changed during the build; repeat the command")
-        if any((path / seals.PROVISIONAL).exists() for paths in needs.values() for path in paths):
-            (folder / seals.PROVISIONAL).touch()
-        seals.seal(folder)
+        if any((path / checksums.PROVISIONAL).exists() for paths in needs.values() for path in paths):
+            (folder / checksums.PROVISIONAL).touch()
+        checksums.write_checksums(folder)
         print(f"{name}: {remark}", flush=True)
     draft.rename(job)
 
 
 def _reuse(folder: Path) -> bool:
     """Fill `folder` with the same piece from an interrupted attempt or from another job, or else clear it."""
-    if seals.damage(folder) is None:
+    if checksums.damage(folder) is None:
         return True
     for source in sorted(folder.parents[1].glob(f"*/{folder.name}")):
         shutil.rmtree(folder, ignore_errors=True)
         with suppress(OSError):  # its job may be renaming it right now
-            if seals.damage(source) is None:
-                seals.link(source, folder)
+            if checksums.damage(source) is None:
+                checksums.link(source, folder)
                 return True
     shutil.rmtree(folder, ignore_errors=True)
     return False

@@ -35,7 +35,7 @@ class Piece(NamedTuple):
         return {role: [Piece(task, batch) for batch in covered] for role, task in self.task.needs.items()}
 
     def seconds(self) -> float:
-        """A rough cost. It only decides how the work is split."""
+        """A rough time for this piece, which only decides how pieces are packed into jobs."""
         each = self.task.seconds * self.task.config.band.subcarriers**0.7
         return min(each * len(self.batch) + self.task.setup, JOB_SECONDS)  # any more fills a job as well
 
@@ -59,7 +59,7 @@ class Jobs(dict[Path, dict[str, Any]]):
         return self._add([_whole(task)], runs, {}) / task.digest
 
     def _add(self, pieces: list[Piece], reads: Iterable[str], folders: dict[str, str]) -> Path:
-        """`folders` maps the names of earlier pieces to their folders, and gains these."""
+        """Add a job for these pieces. `folders` maps each earlier piece to its folder, and gains these."""
         inputs = sorted({Path(folder).parent.as_posix() for folder in reads})
         job = DATA / pieces[0].task.stage / digest([[piece.name for piece in pieces], inputs])
         folders |= {piece.name: (job / piece.name).as_posix() for piece in pieces}
@@ -92,7 +92,7 @@ def _chain(piece: Piece) -> Iterator[Piece]:
 
 
 def _pack(pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
-    """A design stays with its base, so no job waits for another of its own stage."""
+    """Group pieces into jobs. A design stays with its base, so no job waits for another of its stage."""
     families: dict[str, list[Piece]] = {}
     for piece in pieces:
         (head,) = piece.needs().get("base", [piece])

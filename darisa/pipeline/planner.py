@@ -1,4 +1,4 @@
-"""What the Snakemake rules ask: which files a report needs, and which files each job needs.
+"""Tells the Snakemake rules which files a report needs, and which files each job needs.
 
 Only the reports that were asked for are planned. Planning validates every run and describes the jobs; the
 other rules, which a cluster node evaluates again, read nothing but those descriptions.
@@ -13,10 +13,10 @@ from typing import Any
 from uuid import uuid4
 
 from darisa.config.overrides import parse_overrides, short_name, split_overrides
-from darisa.pipeline import publish, seals
+from darisa.pipeline import checksums, publish
 from darisa.pipeline.jobs import DATA
 from darisa.pipeline.reports import Report, report
-from darisa.readers.kept import keep_parsed
+from darisa.readers.cache import enable_cache
 from darisa.support.credentials import hide_override, scrub
 from darisa.support.errors import InputError
 from darisa.support.files import read_json, require_writable_folder, write_json, write_text
@@ -46,7 +46,7 @@ class Planner:
             self.overrides = parse_overrides(self.texts)
 
     def _forget_passwords(self) -> None:
-        """Snakemake logs its command line, puts its config in --report, and hands both to cluster jobs."""
+        """Remove passwords from Snakemake's arguments and config, which it logs and hands to cluster jobs."""
         public = "overrides=" + json.dumps(self.texts, ensure_ascii=False)
         self.workflow.config["overrides"] = self.texts
         self.workflow.config_settings.config_args = [public, f"shipped={self.shipped}"]
@@ -57,7 +57,7 @@ class Planner:
             self._adjust_snakemake()
             with plain_errors():
                 require_writable_folder()
-                keep_parsed()
+                enable_cache()
                 planned = report(name, self.overrides, self.shipped)
                 _describe(planned)
                 _warn_once(planned.config.tracking)
@@ -65,7 +65,7 @@ class Planner:
         return self.plans[name]
 
     def _adjust_snakemake(self) -> None:
-        """Neither of these exists yet while the Snakefile is being read."""
+        """Change two of Snakemake's settings, which do not exist yet while the Snakefile is being read."""
         if self.workflow.dag_settings:  # --rerun-incomplete: a job that a kill cut short is simply run again
             self.workflow.dag_settings.force_incomplete = True
         if hasattr(self.workflow, "iocache"):  # it would list data/ for one target before the next is planned
@@ -101,10 +101,10 @@ def _describe(planned: Report) -> None:
     for job, description in planned.jobs.items():
         write_json(job.with_suffix(".json"), description)
         if job.exists() and (
-            found := [*filter(None, (seals.damage(job / name) for name in description["pieces"]))]
+            found := [*filter(None, (checksums.damage(job / name) for name in description["pieces"]))]
         ):
-            damaged += [path for path in found if path.name != seals.PROVISIONAL]
-            seals.reopen(job)
+            damaged += [path for path in found if path.name != checksums.PROVISIONAL]
+            checksums.reopen(job)
     if damaged:
         others = f" and {len(damaged) - 1} more" * (len(damaged) > 1)
         warn(f"{damaged[0]}{others}: damaged or cut off, and computed again if needed")

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 from uuid import uuid4
 
 from darisa.config.schema import Tracking
+from darisa.pipeline.checksums import PROVISIONAL
 from darisa.pipeline.jobs import DATA
-from darisa.pipeline.seals import PROVISIONAL
 from darisa.support.digests import digest
 from darisa.support.files import atomic, read_json, write_json
 from darisa.support.messages import note, plain_errors, warn
@@ -32,7 +32,7 @@ MARK = b"Written by darisa."  # near the start of a Markdown or LaTeX table
 
 
 def order(report: "Report", title: str) -> Path:
-    """The order to publish `report`, and to log it under the name `title`."""
+    """Write the order file that asks for `report` to be published and logged under the name `title`."""
     tracking, uri = report.config.tracking, store.resolve(report.config.tracking.uri)
     database = store.database(uri)
     where = str(database.resolve()) if database else uri  # a moved store has to be opened again
@@ -86,7 +86,7 @@ def publish(path: Path) -> None:
 
 
 def _is_ours(table: Path) -> bool:
-    """A user may keep notes of their own under a figure's name."""
+    """Whether the toolkit wrote this table, since a user may keep notes under a figure's name."""
     return table.exists() and (table.suffix == ".csv" or MARK in table.read_bytes()[:50])
 
 

@@ -1,4 +1,4 @@
-"""From a report's name and the user's overrides to the jobs that build it."""
+"""Plans the jobs that build a report, from its name and the user's overrides."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +15,7 @@ from darisa.support.errors import InputError
 
 @dataclass(frozen=True)
 class Report:
-    """`folder` will hold `files`, of which the `tables` are those that only some figures have.
+    """A planned report. `folder` will hold its `files`, including the `tables` that only some figures have.
 
     `runs` maps the folder of each of its own runs to that run's name.
     """
@@ -34,7 +34,7 @@ def report(name: str, overrides: dict[str, Any], shipped: bool = False) -> Repor
     if name == "claims":
         return _claims(overrides)
     planned, jobs = plan(name, overrides, shipped), Jobs()
-    layout, runs = _place(planned, jobs)
+    layout, runs = _add_runs(planned, jobs)
     config = next(iter(planned.configs.values()))
     folder = jobs.add_report(Task("figures", layout, config), runs)
     kinds = ["backends.csv"] * bool(layout.scs_pairs) + ["md", "tex", "times.csv"] * bool(layout.suite)
@@ -43,12 +43,11 @@ def report(name: str, overrides: dict[str, Any], shipped: bool = False) -> Repor
     return Report(name, planned.caption, config, jobs, folder, files, runs, tables)
 
 
-def _place(planned: Plan, jobs: Jobs) -> tuple[Layout, dict[str, str]]:
+def _add_runs(planned: Plan, jobs: Jobs) -> tuple[Layout, dict[str, str]]:
     """Add the figure's runs to `jobs`. Returns its layout with their folders, and their names by folder."""
-    folders = dict(
-        zip(planned.configs, jobs.add_runs(list(map(run_task, planned.configs.values()))), strict=True)
-    )
-    return planned.layout.placed(folders), {folders[key]: name for key, name in planned.names.items()}
+    run_folders = jobs.add_runs(list(map(run_task, planned.configs.values())))
+    folders = dict(zip(planned.configs, run_folders, strict=True))
+    return planned.layout.with_folders(folders), {folders[key]: name for key, name in planned.names.items()}
 
 
 def _claims(overrides: dict[str, Any]) -> Report:
@@ -58,7 +57,7 @@ def _claims(overrides: dict[str, Any]) -> Report:
     runs: dict[str, str] = {}
     for name in claims.FIGURES:
         planned = plan(name, overrides, shipped=True)  # a user's own fig8.yaml is not the paper's Fig. 8
-        layouts[name], own = _place(planned, jobs)
+        layouts[name], own = _add_runs(planned, jobs)
         runs |= own
     config = next(iter(planned.configs.values()))
     folder = jobs.add_report(Task("claims", claims.Task(seed=config.seed, figures=layouts), config), runs)

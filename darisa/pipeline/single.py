@@ -1,4 +1,4 @@
-"""`darisa run`: one config's folder, with checkpoints."""
+"""Writes the folder of one run of `darisa run`, with checkpoints from which it can resume."""
 
 import shutil
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ def destination(config: Config) -> Path:
 
 
 def was_run(config: Config) -> bool:
-    """Whether this run has finished in its destination. Refuses one that holds another, or has no room."""
+    """Whether this run has finished in its folder. A folder with another run, or no room, is refused."""
     folder = destination(config)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"output_dir: {folder} is a file")
@@ -68,7 +68,7 @@ def run(config: Config) -> Path:
 
 
 def run_with(runner: Runner, number: int) -> Path:
-    """`run`, for one of a runner's configs."""
+    """Like `run`, for the config with this `number` among those of the `runner`."""
     config = runner.configs[number]
     key, folder = run_task(config).digest, destination(config)
     with FileLock(STATE / "locks" / digest(str(folder.resolve()))):
@@ -81,7 +81,7 @@ def run_with(runner: Runner, number: int) -> Path:
 
 
 def _realizations(runner: Runner, number: int, checkpoints: Path) -> Iterator[Measured]:
-    """Each batch's designs are kept on disk, so that an interrupted run resumes."""
+    """Yield the measured realizations, and store each batch's designs so that an interrupted run resumes."""
     config = runner.configs[number]
     with progress(config.scheme.name, config.realizations) as bar:
         for batch in batches(config.realizations, config.batch_size):

@@ -10,7 +10,7 @@ from darisa.support.python_imports import find_source, imported_sources
 
 @cache
 def source_digest(modules: tuple[str, ...]) -> str:
-    """These modules, all that they import from the package, and the tables beside them (`<module>_*.csv`)."""
+    """A digest of these modules, the modules that they import, and their `<module>_*.csv` tables."""
     files = filter(None, (find_source(PACKAGE.parent, module) for module in modules))
     sources = imported_sources(PACKAGE.parent, files, lambda path: path.is_relative_to(PACKAGE))
     return digest([_with_tables(path) for path in sources])

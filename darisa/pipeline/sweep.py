@@ -1,4 +1,4 @@
-"""Several runs with folders, for the command line and the API alike: run, track, and tabulate."""
+"""Runs, tracks and tabulates several stored runs, for the command line and the API alike."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from darisa.config.schema import Config
-from darisa.config.sweeps import refuse_replaced_size, warn_of_idle_keys
+from darisa.config.sweeps import refuse_replaced_size, warn_of_ineffective_keys
 from darisa.pipeline import single
 from darisa.pipeline.runner import Runner
 from darisa.results.run_folder import describe, read_results
@@ -17,30 +17,30 @@ from darisa.tracking.queue import track, warn_if_down
 from darisa.tracking.runs import Entry
 
 
-class Member(NamedTuple):
-    """`name` is the run's in MLflow, and `swept` its values of the keys that differ between the runs."""
+class SweepRun(NamedTuple):
+    """One run of a sweep, with its `name` in MLflow and its values of the `swept` keys."""
 
     config: Config
     name: str
     swept: dict[str, Any]
 
 
-def check_swept(members: list[Member]) -> None:
+def check_swept(members: list[SweepRun]) -> None:
     for member in members:
         refuse_replaced_size(member.swept, member.config)
-    warn_of_idle_keys([(member.swept, member.config) for member in members])
+    warn_of_ineffective_keys([(member.swept, member.config) for member in members])
 
 
-def prepare(members: list[Member]) -> None:
-    """Refuse, or warn, before any run starts."""
+def prepare(members: list[SweepRun]) -> None:
+    """Refuse an unusable output folder, and warn of an unreachable MLflow store, before any run starts."""
     require_writable_folder()
     for member in members:
         single.was_run(member.config)
     warn_if_down(members[0].config.tracking)
 
 
-def run_all(members: list[Member]) -> Iterator[Path]:
-    """Yields each run's folder, and tracks it once the caller has had it."""
+def run_all(members: list[SweepRun]) -> Iterator[Path]:
+    """Yield each run's folder in turn, and log the run in MLflow after the caller has used it."""
     configs = [member.config for member in members]
     finished = {number for number, config in enumerate(configs) if single.was_run(config)}
     with closing(Runner(configs, finished)) as runner:
@@ -51,8 +51,8 @@ def run_all(members: list[Member]) -> Iterator[Path]:
             track(config.tracking, entry)
 
 
-def tabulate(members: list[Member], folders: list[Path]) -> tuple[list[dict[str, Any]], Path]:
-    """A row per run, and the CSV file that now holds them."""
+def tabulate(members: list[SweepRun], folders: list[Path]) -> tuple[list[dict[str, Any]], Path]:
+    """Write a CSV file with a row for each run, and return the rows and the file's path."""
     rows = [
         {"folder": str(folder), **member.swept, "realizations": member.config.realizations}
         | flat_summary(read_results(folder))

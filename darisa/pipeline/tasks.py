@@ -1,4 +1,4 @@
-"""The chain of tasks behind a run. A task's digest names its output, so a change can never leave it stale."""
+"""The sequence of tasks behind a run. A task's digest names its output, so no change leaves it stale."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -6,9 +6,9 @@ from functools import cached_property
 from darisa.config.schema import Config
 from darisa.pipeline.sources import source_digest
 from darisa.schemes import Scheme
-from darisa.simulation.briefing import Briefing
-from darisa.simulation.drawing import Drawing
-from darisa.simulation.ranks import Checking
+from darisa.simulation.channel_config import ChannelConfig
+from darisa.simulation.design_config import DesignConfig
+from darisa.simulation.ranks import RankConfig
 from darisa.support.choices import Choice
 from darisa.support.digests import digest, input_digests
 from darisa.support.files import FORMAT
@@ -20,7 +20,7 @@ SECONDS_PER_ELEMENT = 3e-6  # of drawing, checking or measuring one realization
 
 @dataclass(frozen=True)
 class Task:
-    """The module `stages.<stage>` executes `settings`. `config`, not digested, adds batching and size.
+    """The module `stages.<stage>` executes `settings`. `config` adds the batching, and is not in the digest.
 
     It takes roughly `seconds` for each realization, and `setup` once.
     """
@@ -38,7 +38,7 @@ class Task:
 
     @cached_property
     def digest(self) -> str:
-        """Of the settings, the files they name, the code that will run them, and the tasks before."""
+        """A digest of the settings, the files they name, the code that runs them, and the earlier tasks."""
         values = self.settings.model_dump(mode="json")
         chosen = [type(value).__module__ for _, value in self.settings if isinstance(value, Choice)]
         code = source_digest((f"darisa.pipeline.stages.{self.stage}", *chosen))
@@ -47,22 +47,19 @@ class Task:
 
 
 def run_task(config: Config) -> Task:
-    """The task that writes this config's run folder, with the chain before it."""
+    """The task that writes this config's run folder, with the tasks that it needs."""
     system, sizes = config.system, config.sizes
     handling = SECONDS_PER_ELEMENT * (system.rx.total + system.tx.total)
-    drawn = Task("channels", Drawing.of(config), config, {}, handling)
-    verified = Task("dof", Checking(seed=config.seed, system=system), config, {"channels": drawn}, handling)
+    drawn = Task("channels", ChannelConfig.of(config), config, {}, handling)
+    verified = Task("dof", RankConfig(seed=config.seed, system=system), config, {"channels": drawn}, handling)
 
     def design_task(scheme: Scheme) -> Task:
         needs = {"channels": drawn, "dof": verified}
         if base := scheme.builds_on():
             needs["base"] = design_task(base)
-        briefing = Briefing.of(config).model_copy(update={"scheme": scheme})
-        seconds, setup = (
-            scheme.seconds(sizes, config.optimizer),
-            0 if base else config.estimation.setup_seconds,
-        )
-        return Task("designs", briefing, config, needs, seconds, setup)
+        design_config = DesignConfig.of(config).model_copy(update={"scheme": scheme})
+        setup = 0 if base else config.estimation.setup_seconds
+        return Task("designs", design_config, config, needs, scheme.seconds(sizes, config.optimizer), setup)
 
     needs = {"channels": drawn, "dof": verified, "design": design_task(config.scheme)}
     measuring = handling * sizes.instants + config.link.seconds()

@@ -9,7 +9,7 @@ from darisa.support.errors import InputError
 
 
 def open_file(path: Path) -> tuple[str, Struct]:
-    """Its key in MATRIX_FORMATS, and its variables."""
+    """The file's format, as a key of MATRIX_FORMATS, and its variables."""
     kind = identify(path)
     if kind in ("npy", "npz"):
         return kind, (numpy_files.open_npy if kind == "npy" else numpy_files.open_npz)(path)

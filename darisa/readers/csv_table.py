@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from darisa.readers.formats import CUT
+from darisa.readers.formats import CUT_OFF
 from darisa.readers.text import blocks
 from darisa.support.errors import InputError
 
@@ -54,18 +54,20 @@ class Schema(NamedTuple):
 class _Layout(NamedTuple):
     delimiter: str
     names: list[str]
-    places: dict[str, int]
+    indices: dict[str, int]
     schema: Schema
 
     @property
     def width(self) -> int:
-        return max(place for place, name in enumerate(self.names) if name) + 1
+        return max(index for index, name in enumerate(self.names) if name) + 1
 
     @property
     def values(self) -> list[str]:
         """The columns that are all NaN in padding, and nowhere else."""
         return [
-            name for name in self.places if name != self.schema.key and not self.schema.columns[name].optional
+            name
+            for name in self.indices
+            if name != self.schema.key and not self.schema.columns[name].optional
         ]
 
 
@@ -76,16 +78,18 @@ def read_table(
     source = blocks(path)
     first = next(source, [])
     line, layout, units = _header(first, schema)
-    parts, marks, doubts = [], set[str](), list[str]()
+    parts, marks, ambiguities = [], set[str](), list[str]()
     for block in _whole_rows(chain([first[line:]], source)):
         part = _plain_block(block, layout, marks) if quick else None
-        parts.append(_careful_block(block, line, layout, marks, doubts) if part is None else part)
+        parts.append(_careful_block(block, line, layout, marks, ambiguities) if part is None else part)
         line += len(block)
     if len(marks) > 1 and quick:  # only the careful reading knows which cells have which mark
         return read_table(path, schema, quick=False)
-    if len(marks) > 1 and doubts:
-        raise InputError(f"{doubts[0]}, which is ambiguous in a file with both decimal points and commas")
-    columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in layout.places}
+    if len(marks) > 1 and ambiguities:
+        raise InputError(
+            f"{ambiguities[0]}, which is ambiguous in a file with both decimal points and commas"
+        )
+    columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in layout.indices}
     if not len(columns[layout.values[0]]):
         raise InputError("has a header but no rows")
     return columns, units
@@ -124,8 +128,8 @@ def _header(lines: list[str], schema: Schema) -> tuple[int, _Layout, dict[str, s
         joined = (_name(name + unit, schema) for name, unit in zip(names, cells, strict=False))
         names = [both if both in schema.columns else name for name, both in zip(names, joined, strict=True)]
         units = dict(zip(names, cells, strict=False))
-    places = {name: names.index(name) for name in _wanted(names, schema, f"line {line}")}
-    return line + below, _Layout(delimiter, names, places, schema), units
+    indices = {name: names.index(name) for name in _wanted(names, schema, f"line {line}")}
+    return line + below, _Layout(delimiter, names, indices, schema), units
 
 
 def _likeliest_header(lines: list[str], schema: Schema) -> tuple[int, str, list[str]]:
@@ -174,7 +178,8 @@ def _plain_block(lines: list[str], layout: _Layout, marks: set[str]) -> dict[str
         return None
     own = {mark for mark in ".," if mark != delimiter and mark in text}
     kinds = [
-        (str(place), float if place in layout.places.values() else "U1") for place in range(len(layout.names))
+        (str(index), float if index in layout.indices.values() else "U1")
+        for index in range(len(layout.names))
     ]
     try:
         with warnings.catch_warnings(action="ignore"):  # about a block with no rows
@@ -182,9 +187,9 @@ def _plain_block(lines: list[str], layout: _Layout, marks: set[str]) -> dict[str
             table = np.loadtxt(rows, kinds, None, delimiter.strip(" ") or None, quotechar='"', ndmin=1)
     except ValueError:
         return None
-    if any((table[str(place)] != "").any() for place in range(layout.width, len(layout.names))):
+    if any((table[str(index)] != "").any() for index in range(layout.width, len(layout.names))):
         return None
-    columns = {name: table[str(place)].copy() for name, place in layout.places.items()}
+    columns = {name: table[str(index)].copy() for name, index in layout.indices.items()}
     padding = np.all([np.isnan(columns[name]) for name in layout.values], axis=0) & bool(layout.schema.key)
     for name, values in columns.items():
         rule = layout.schema.columns[name]
@@ -197,24 +202,24 @@ def _plain_block(lines: list[str], layout: _Layout, marks: set[str]) -> dict[str
 
 
 def _careful_block(
-    lines: list[str], before: int, layout: _Layout, marks: set[str], doubts: list[str]
+    lines: list[str], before: int, layout: _Layout, marks: set[str], ambiguities: list[str]
 ) -> dict[str, np.ndarray]:
     """Cell by cell, so that a refusal can name the line."""
-    columns: dict[str, list[float]] = {name: [] for name in layout.places}
+    columns: dict[str, list[float]] = {name: [] for name in layout.indices}
     rules, width, values = layout.schema.columns, layout.width, layout.values
-    needed = max(place for name, place in layout.places.items() if not rules[name].optional)
+    needed = max(index for name, index in layout.indices.items() if not rules[name].optional)
     for number, row in _rows(lines, layout.delimiter):
         where = f"line {before + number}"
         if not "".join(row).strip() or COMMENT.match(row[0]):
             continue
         if len(row) <= needed:
-            raise InputError(f"{where}: has {len(row)} of the header's {width} cells; {CUT}")
+            raise InputError(f"{where}: has {len(row)} of the header's {width} cells; {CUT_OFF}")
         if "".join(row[width:]).strip():
             raise InputError(
                 f"{where}: has more cells than the header; decimal commas need semicolons between cells"
             )
         row += [""] * (width - len(row))
-        cells = {name: row[place].strip().replace("\u2212", "-") for name, place in layout.places.items()}
+        cells = {name: row[index].strip().replace("\u2212", "-") for name, index in layout.indices.items()}
         # A row that just stops after its key may have been cut off, so padding has to say NaN.
         padding = layout.schema.key and all(cells[name].lower() == "nan" for name in values)
         for name, cell in cells.items():
@@ -225,8 +230,8 @@ def _careful_block(
             else:
                 columns[name].append(_number(cell, f"{where}: {name}", rules[name]))
                 marks.update(set(cell) & {".", ","})
-                if not doubts and GROUPED.fullmatch(cell):
-                    doubts.append(f"{where}: {name} is {cell}")
+                if not ambiguities and GROUPED.fullmatch(cell):
+                    ambiguities.append(f"{where}: {name} is {cell}")
     return {name: np.array(column, float) for name, column in columns.items()}
 
 

@@ -1,4 +1,4 @@
-"""What a file is, by its content, and how a failure to read it is reported."""
+"""Identifies a file's format by its content, and words the failures to read it."""
 
 import codecs
 import re
@@ -10,13 +10,8 @@ from pathlib import Path
 from darisa.support.errors import InputError
 from darisa.support.files import is_named_touchstone
 
-MATRIX_FORMATS = {
-    "npy": "NumPy",
-    "npz": "NumPy archive",
-    "mat": "MATLAB",
-    "mat73": "MATLAB v7.3",
-    "hdf5": "HDF5",
-}
+MATRIX_FORMATS = {"npy": "NumPy", "npz": "NumPy archive", "hdf5": "HDF5"}
+MATRIX_FORMATS |= {"mat": "MATLAB", "mat73": "MATLAB v7.3"}
 HEAD = 65_536
 HDF5 = b"\x89HDF\r\n\x1a\n"
 # Formats that we know and do not read.
@@ -46,13 +41,13 @@ ANTENNA_FORMATS = {
         "a far field from CST; give it as system.rx.pattern_path",
     ),
 }
-CUT = "is the file cut off?"
+CUT_OFF = "is the file cut off?"
 PART_OF_SCENARIO = "is one file of a DeepMIMO scenario; give its folder as channel.path"
 
 
 @contextmanager
 def reading(name: str) -> Iterator[None]:
-    """Whatever goes wrong inside becomes one message that begins with `name`."""
+    """Turn any failure inside the block into one message that begins with the file's `name`."""
     try:
         yield
     except InputError as error:
@@ -84,7 +79,7 @@ def encoding_of(head: bytes) -> str:
 
 
 def identify(path: Path) -> str:
-    """One of MATRIX_FORMATS, deepmimo_v4, insite, qd_json, qd_text or text. Refuses any other by name."""
+    """The format: a key of MATRIX_FORMATS, deepmimo_v4, insite, qd_json, qd_text or text. Refuses others."""
     if path.is_dir():
         return "deepmimo_v4"
     if not (head := head_of(path)):
@@ -108,7 +103,7 @@ def decoded(head: bytes) -> str:
 
 
 def antenna_format(path: Path) -> str | None:
-    """One of ANTENNA_FORMATS, if the file has one."""
+    """The file's key in ANTENNA_FORMATS, or None if it has none of those formats."""
     return None if path.is_dir() else _antenna(decoded(head_of(path)), path)
 
 

@@ -14,7 +14,7 @@ PARTS = (("real", "imag"), ("re", "im"), ("r", "i"))
 
 
 class _Sliced:
-    """A dataset with its complex numbers joined, and for MATLAB with its axes turned back."""
+    """A view of a dataset that joins real and imaginary parts, and restores MATLAB's order of axes."""
 
     def __init__(self, dataset: Any, matlab: bool) -> None:
         self.dataset, self.matlab = dataset, matlab
@@ -48,7 +48,7 @@ def _node(item: Any, matlab: bool) -> Any:
         return _group(item, matlab)
     if _is_references(item):
         references = item[...].ravel()
-        return Cells(item.shape[::-1], lambda place: _node(item.file[references[place]], matlab))
+        return Cells(item.shape[::-1], lambda index: _node(item.file[references[index]], matlab))
     numeric = isinstance(item, h5py.Dataset) and (item.dtype.kind in "iufc" or item.dtype.names in PARTS)
     if not numeric or item.shape is None or item.external or item.is_virtual:
         return None
@@ -63,8 +63,8 @@ def _group(item: Any, matlab: bool) -> Any:
     if matlab and listed and all(listed) and item.name != "/":  # a struct array lists each field's values
         columns = {name: _node(each, matlab) for name, each in children.items()}
 
-        def struct(place: int) -> Struct:
-            return Struct({name: partial(cells.item, place) for name, cells in columns.items()})
+        def struct(index: int) -> Struct:
+            return Struct({name: partial(cells.item, index) for name, cells in columns.items()})
 
         return Cells(next(iter(columns.values())).shape, struct, "()")
     return Struct(

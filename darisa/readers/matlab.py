@@ -36,7 +36,7 @@ def open_file(path: Path) -> Struct:
 
 
 def _one_by_one(path: Path) -> Iterator[tuple[str, Any]]:
-    """Each variable by its name. Loaded together, all objects would share the name None."""
+    """Yield each variable with its name. Loaded together, all MATLAB objects would share the name None."""
     from scipy.io.matlab import MatlabOpaque, loadmat, varmats_from_mat
 
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
@@ -47,7 +47,7 @@ def _one_by_one(path: Path) -> Iterator[tuple[str, Any]]:
 
 
 def _check_length(path: Path) -> None:
-    """Each variable begins with its length. SciPy would pass over a last one that is cut off."""
+    """Refuse a file whose last variable is cut off, which SciPy would skip in silence."""
     with path.open("rb") as file:
         order: Any = "little" if file.read(128)[126:] == b"IM" else "big"
         while len(tag := file.read(8)) == 8:
@@ -66,11 +66,11 @@ def _node(value: Any) -> Any:
         return None
     items = value.ravel("F") if value.dtype.kind in "OV" else value
 
-    def struct(place: int) -> Struct:
-        return Struct({name: partial(_node, items[place][name]) for name in value.dtype.names})
+    def struct(index: int) -> Struct:
+        return Struct({name: partial(_node, items[index][name]) for name in value.dtype.names})
 
     if value.dtype.names:
         return struct(0) if value.size == 1 else Cells(value.shape, struct, "()")
     if value.dtype.kind == "O":
-        return Cells(value.shape, lambda place: _node(items[place]))
+        return Cells(value.shape, lambda index: _node(items[index]))
     return Leaf(value.shape, lambda: value) if value.dtype.kind in "iufc" else None

@@ -5,7 +5,7 @@ from io import TextIOWrapper
 from itertools import chain
 from pathlib import Path
 
-from darisa.readers.formats import CUT, encoding_of, head_of
+from darisa.readers.formats import CUT_OFF, encoding_of, head_of
 from darisa.support.errors import InputError
 from darisa.support.messages import progress
 
@@ -13,7 +13,7 @@ BLOCK = 2**20  # characters
 
 
 def blocks(path: Path) -> Iterator[list[str]]:
-    """Each line keeps its line end, as a line feed."""
+    """Yield the file's lines in blocks. Each line keeps its line end, as a line feed."""
     encoding = encoding_of(head_of(path))
     errors = "replace" if encoding.startswith("utf-8") else "strict"
     shown = progress(path.name, path.stat().st_size, unit="B", unit_scale=True)
@@ -24,10 +24,10 @@ def blocks(path: Path) -> Iterator[list[str]]:
                 yield block
                 bar.update(raw.tell() - bar.n)
         except UnicodeDecodeError:
-            raise InputError(f"is not valid {encoding.upper()}; {CUT}") from None
+            raise InputError(f"is not valid {encoding.upper()}; {CUT_OFF}") from None
 
 
 def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
-    """Those that are neither empty nor # comments, with their numbers from 1."""
+    """Yield the lines that are neither empty nor # comments, with their numbers counted from 1."""
     lines = enumerate(chain.from_iterable(blocks(path)), 1)
     return (each for each in lines if each[1].strip() and each[1][0] != "#")

@@ -1,4 +1,4 @@
-"""What a file of arrays holds, as a tree, and the paths that name its leaves as MATLAB writes them."""
+"""The variables of a file of arrays as a tree, and the MATLAB-style paths that name its leaves."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -10,8 +10,8 @@ import numpy as np
 
 from darisa.support.errors import InputError
 
-MOST_LISTED = 100  # of the cells of one array, where they differ
-MOST_DEPTH = 16
+MAX_LISTED = 100  # of the cells of one array, where they differ
+MAX_DEPTH = 16
 STEP = re.compile(r"[./]?([^./{(]+)|[{(]\s*(:|\d+(?:\s*,\s*\d+)?)\s*[})]")
 
 
@@ -52,7 +52,7 @@ class Opaque(NamedTuple):
 
 
 class Struct(NamedTuple):
-    """Each field is opened on demand, and gives a Leaf, a Struct, Cells, an Opaque, or else None."""
+    """A group of fields, each opened on demand to give a Leaf, a Struct, Cells, an Opaque, or None."""
 
     fields: dict[str, Callable[[], Any]]
     separator: str = "."
@@ -88,7 +88,7 @@ def resolve(root: Struct, path: str) -> list[Leaf]:
 
 
 def refuse_objects(root: Struct) -> None:
-    """For a file in which nothing else was found: its numbers may lie in a table."""
+    """Refuse a file without usable arrays by naming its MATLAB table, which may hold the numbers."""
     for name, field in root.fields.items():
         if isinstance(node := field(), Opaque) and node.kind.endswith("table"):
             raise node.refusal(name)
@@ -100,12 +100,12 @@ def _step(node: Any, name: str, index: str, path: str) -> list[Any]:
     if isinstance(node, Struct) and index in ("1", ":"):  # a single struct is an array of one
         return [node]
     if isinstance(node, Cells) and index == ":":
-        return [node.item(place) for place in range(node.size)]
+        return [node.item(position) for position in range(node.size)]
     if isinstance(node, Cells) and index:
-        places = [int(each) - 1 for each in index.split(",")]
-        shape = (node.size,) if len(places) == 1 else (node.shape[0], node.size // max(node.shape[0], 1))
-        if all(0 <= place < size for place, size in zip(places, shape, strict=True)):
-            return [node.item(int(np.ravel_multi_index(places, shape, order="F")))]
+        positions = [int(each) - 1 for each in index.split(",")]
+        shape = (node.size,) if len(positions) == 1 else (node.shape[0], node.size // max(node.shape[0], 1))
+        if all(0 <= position < size for position, size in zip(positions, shape, strict=True)):
+            return [node.item(int(np.ravel_multi_index(positions, shape, order="F")))]
         raise InputError(f"has no variable {path!r}: its {node.size} cells count from 1")
     raise InputError(f"has no variable {path!r}")
 
@@ -114,17 +114,17 @@ def leaves(node: Any, path: str = "", depth: int = 0) -> Iterator[tuple[str, lis
     """Every numeric array by its path. Cells that are all alike are given together, as {:}."""
     if isinstance(node, Leaf):
         yield path, [node]
-    elif isinstance(node, Struct) and depth < MOST_DEPTH:
+    elif isinstance(node, Struct) and depth < MAX_DEPTH:
         for name, field in node.fields.items():
             with suppress(Exception):  # what cannot be read is no reason to refuse the variables beside it
                 yield from leaves(field(), f"{path}{node.separator}{name}" if path else name, depth + 1)
-    elif isinstance(node, Cells) and depth < MOST_DEPTH:
+    elif isinstance(node, Cells) and depth < MAX_DEPTH:
         yield from _cell_leaves(node, path, depth)
 
 
 def _cell_leaves(node: Cells, path: str, depth: int) -> Iterator[tuple[str, list[Leaf]]]:
     # What each cell holds, by the rest of its path. The ? stands for the path so far.
-    items = [dict(leaves(node.item(place), "?", depth + 1)) for place in range(node.size)]
+    items = [dict(leaves(node.item(position), "?", depth + 1)) for position in range(node.size)]
     start, end = node.brackets[0], node.brackets[1]
     for rest in dict.fromkeys(rest for item in items for rest in item):
         found = [leaf for item in items for leaf in item.get(rest, [])]
@@ -132,6 +132,6 @@ def _cell_leaves(node: Cells, path: str, depth: int) -> Iterator[tuple[str, list
         if in_all and len({each.shape for each in found}) == 1:
             yield f"{path}{start}:{end}{rest[1:]}", found
             continue
-        for number, item in enumerate(items[:MOST_LISTED], 1):
+        for number, item in enumerate(items[:MAX_LISTED], 1):
             if rest in item:
                 yield f"{path}{start}{number}{end}{rest[1:]}", item[rest]

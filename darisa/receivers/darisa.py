@@ -1,4 +1,4 @@
-"""The paper's receiver: each chain has a DARISA of its own. At K = 1 these are phased subarrays."""
+"""The paper's receiver: each RF chain has a DARISA of its own. At K = 1 these are phased subarrays."""
 
 from darisa.model.wiring import Wiring
 from darisa.receivers import Receiver

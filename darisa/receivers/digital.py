@@ -1,4 +1,4 @@
-"""The fully digital array on the same aperture: a chain for every element, and nothing to set."""
+"""The fully digital array on the same aperture: an RF chain for every element, and nothing to set."""
 
 from darisa.model.power import Power
 from darisa.model.system import Sizes, System
@@ -16,11 +16,11 @@ class Digital(Receiver):
         return Wiring.subarrays(elements, elements)
 
     def shape(self, system: System) -> tuple[int, ...]:
-        """Its phases are stored as zeros, in a DARISA's shape."""
+        """The digital array has no phases, so zeros are stored in the shape of a DARISA's."""
         return Darisa().shape(system)
 
     def baseline(self) -> Receiver:
         return Darisa()
 
-    def network_watts(self, power: Power, sizes: Sizes, bits: int | None) -> float:
+    def network_power_w(self, power: Power, sizes: Sizes, bits: int | None) -> float:
         return 0.0

@@ -1,4 +1,4 @@
-"""Antenna selection: in each slot, a switch gives each chain one element of its own."""
+"""Antenna selection: in each slot, a switch gives each RF chain one element of its own."""
 
 from darisa.model.power import Power
 from darisa.model.system import Sizes
@@ -11,7 +11,7 @@ class Selection(Receiver):
     stored_as = "selected"
 
     def wiring(self, count: int, elements: int) -> Wiring:
-        return Wiring.full(count, elements, dilution=1, selects=True)
+        return Wiring.full(count, elements, normalization=1, selects=True)
 
-    def network_watts(self, power: Power, sizes: Sizes, bits: int | None) -> float:
+    def network_power_w(self, power: Power, sizes: Sizes, bits: int | None) -> float:
         return power.elements(sizes.rx.total, bits=1)

@@ -58,23 +58,18 @@ def _rows(
         for side, values in phases.items():
             wiring, settings = wirings[side], values[realization]
             weights = wiring.weights(settings, config.element if side == "rx" else IDEAL)
-            for slot, chain, element, phase in _entries(wiring, settings):
-                x, y = positions[side][chain][element]
-                code = codes[side][realization, slot, chain, element] if side in codes else ""
-                yield {
-                    "realization": realization,
-                    "side": side,
-                    "slot": slot,
-                    "darisa": chain,
-                    "element": element,
-                    "x": x,
-                    "y": y,
-                    "phase_rad": phase,
-                    "code": code,
-                    **({} if config.element.is_ideal else _response(weights.item(slot, chain, element))),
-                    **({"x_mm": x * millimetres, "y_mm": y * millimetres} if millimetres else {}),
-                    **({"state": sources[int(code)] if side == "rx" else ""} if sources else {}),
-                }
+            for slot, rf_chain, element, phase in _entries(wiring, settings):
+                x, y = positions[side][rf_chain][element]
+                code = codes[side][realization, slot, rf_chain, element] if side in codes else ""
+                row = {"realization": realization, "side": side, "slot": slot, "darisa": rf_chain}
+                row |= {"element": element, "x": x, "y": y, "phase_rad": phase, "code": code}
+                if not config.element.is_ideal:
+                    row |= _response(weights.item(slot, rf_chain, element))
+                if millimetres:
+                    row |= {"x_mm": x * millimetres, "y_mm": y * millimetres}
+                if sources:
+                    row["state"] = sources[int(code)] if side == "rx" else ""
+                yield row
 
 
 def _wirings(config: Config) -> dict[str, Wiring]:
@@ -82,10 +77,10 @@ def _wirings(config: Config) -> dict[str, Wiring]:
 
 
 def _entries(wiring: Wiring, settings: np.ndarray) -> Iterator[tuple[int, int, int, float]]:
-    """The slot, chain, input and phase of each element in use. A selected one is not shifted."""
-    for place, value in np.ndenumerate(settings):
-        element, phase = (int(value), 0.0) if wiring.selects else (place[2], float(value))
-        yield place[0], place[1], element, phase
+    """Yield the slot, RF chain, input and phase of each element in use. A selected element has phase 0."""
+    for index, value in np.ndenumerate(settings):
+        element, phase = (int(value), 0.0) if wiring.selects else (index[2], float(value))
+        yield index[0], index[1], element, phase
 
 
 def _response(weight: complex) -> dict[str, float]:
@@ -95,7 +90,7 @@ def _response(weight: complex) -> dict[str, float]:
 def _write_mat(
     path: Path, config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray], version: int
 ) -> None:
-    """Realizations go last, as MATLAB users hold them."""
+    """Write phases.mat, with the realizations on the last axis as MATLAB users expect."""
     content: dict[str, Any] = {"format": version, "bits": config.scheme.grid_bits or 0}
     for side, values in phases.items():
         wiring = _wirings(config)[side]

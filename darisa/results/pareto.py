@@ -1,4 +1,4 @@
-"""The designs that nothing dominates, and the cheapest that meets a requirement."""
+"""Finds the Pareto front of designs, and the cheapest design that meets a requirement."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -46,7 +46,7 @@ def first_to_meet(values: pd.Series, metric: str, require: float) -> int | None:
 
 
 def is_edge(value: Any, tried: Iterable[Any]) -> bool:
-    """Whether a sweep of numbers ends at `value`, and could go on. None goes below a count of 1, or 0."""
+    """Whether a sweep ends at `value` and could go on. Nothing lies below a count of 1 or a value of 0."""
     numbers = [each for each in tried if type(each) in (int, float)]
     if value not in numbers or len(set(numbers)) < 2:
         return False

@@ -13,10 +13,10 @@ from numpy.typing import ArrayLike
 from darisa.config.schema import Config
 from darisa.receivers.darisa import Darisa
 from darisa.results import run_folder
-from darisa.results.summary import SILENT_DB
+from darisa.results.summary import NO_SIGNAL_DB
 from darisa.schemes import Design
-from darisa.simulation.draw import Source
-from darisa.simulation.drawing import Drawing
+from darisa.simulation.channel_config import ChannelConfig
+from darisa.simulation.draw import ChannelSource
 from darisa.simulation.measure import Measured, measure
 from darisa.simulation.scenario import Scenario
 from darisa.support.errors import InputError, brief
@@ -27,11 +27,30 @@ from darisa.support.validation import element_numbers, plain, real_phases
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Run:
-    """`table` has a row per realization. `rx_phases` is (R, K, N, N_r), `tx_phases` (R, K, M, N_t), radians.
+    """The results of one config over its R realizations, as `run` and `load` return them.
 
-    With `receiver=selection`, `rx_phases` is None, and `selected`, (R, K, N), has each chain's element.
-    `config` holds every key, nested. `folder` is where the run is stored, or None. If the optimizer was a
-    generator, `iterations` has its value against time.
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        The results, with a row for each realization.
+    rx_phases, tx_phases : ndarray
+        Radians, (R, K, N, N_r) and (R, K, M, N_t). With `receiver=selection`, `rx_phases` is None.
+    config : dict
+        Every key, nested, in a form that `run` takes.
+    folder : Path or None
+        Where the run is stored.
+    selected : ndarray or None
+        With `receiver=selection`, the element of each RF chain in each slot, (R, K, N).
+    iterations : pandas.DataFrame or None
+        If the optimizer is a generator, its objective against time.
+
+    Examples
+    --------
+    >>> run = darisa.run({"realizations": 1})
+    >>> run.channel(0).shape
+    (64, 192)
+    >>> run.evaluate(0, snr_db=20)["capacity"] > run.evaluate(0)["capacity"]
+    True
     """
 
     table: pd.DataFrame
@@ -40,7 +59,7 @@ class Run:
     config: dict[str, Any]
     folder: Path | None = None
     # None for a loaded run, which may not run the code that its config names.
-    _draw: Source | None = None
+    _draw: ChannelSource | None = None
     selected: np.ndarray | None = None
     iterations: pd.DataFrame | None = None
 
@@ -49,7 +68,18 @@ class Run:
         return f"<darisa run of {len(self.table)} realizations: {means}>"
 
     def channel(self, realization: int) -> np.ndarray:
-        """H_w, (N·N_r, M·N_t), after any coupling and delay: what `save_channel` stores."""
+        """Return the channel of one realization, from `channel.npy` or by drawing it again.
+
+        Parameters
+        ----------
+        realization : int
+            The index of the realization, counted from 0.
+
+        Returns
+        -------
+        ndarray
+            H_w, (N·N_r, M·N_t), after any coupling and delay. A band adds an axis of subcarriers in front.
+        """
         index = realization_index(realization, len(self.table))
         if beyond := _beyond_the_channel(self._scenario):
             warn_once(
@@ -63,7 +93,20 @@ class Run:
     def evaluate(
         self, realization: int, rx_phases: ArrayLike | None = None, *, snr_db: float | None = None
     ) -> dict[str, Any]:
-        """That row of `table` with all of the run's hardware, for other phases or another SNR if given."""
+        """Measure one realization again, with the run's receiver, elements, interferers and faults.
+
+        Parameters
+        ----------
+        realization : int
+            The index of the realization, counted from 0.
+        rx_phases, snr_db : optional
+            Receive phases, (K, N, N_r) in radians, and P/δ² in dB, to use instead of the run's own.
+
+        Returns
+        -------
+        dict
+            That row of `table`, without `seconds` and `status`.
+        """
         index = realization_index(realization, len(self.table))
         self._again(index)
         shape = rx_settings(self).shape[1:]
@@ -82,10 +125,10 @@ class Run:
         return Config.parse(self.config).scenario
 
     def _again(self, index: int, **changes: Any) -> Measured:
-        """The stored design on its channel, which is refused unless it is the one that the run had."""
+        """Measure the stored design again, and refuse a channel that no longer gives the run's gain."""
         measured = self._measure(index, None, changes)
         before = self.table.set_index("realization")["gain_db"][index]
-        now, before = np.fmax([measured.row["gain_db"], before], SILENT_DB)
+        now, before = np.fmax([measured.row["gain_db"], before], NO_SIGNAL_DB)
         if not np.isclose(now, before, atol=1e-6):
             raise InputError("channel: its file or model has changed since this run")
         return measured
@@ -99,20 +142,21 @@ class Run:
             )
         chosen = Design(rx_settings(self)[index] if rx_phases is None else rx_phases, self.tx_phases[index])
         with one_thread():
-            draw = self._draw or Source(Drawing.of(scenario))
+            draw = self._draw or ChannelSource(ChannelConfig.of(scenario))
             return measure(scenario, index, draw(index), chosen, draw)
 
 
 def rx_settings(run: Run) -> np.ndarray:
-    """Its receive phases, or its selected elements."""
+    """A run's receive phases, or its selected elements."""
     settings = run.selected if run.rx_phases is None else run.rx_phases
     assert settings is not None
     return settings
 
 
 def _beyond_the_channel(scenario: Scenario) -> list[str]:
-    """The keys that change a run's metrics and leave no trace in its H_w or its phases."""
+    """The keys that change a run's metrics although neither its H_w nor its phases show them."""
     faults = scenario.impairments
+    has_faults = faults.insertion_loss_db or faults.phase_error_deg or faults.stuck_fraction
     present = {
         "receiver": scenario.receiver != Darisa(),
         "element.response": not scenario.element.is_ideal,
@@ -120,10 +164,7 @@ def _beyond_the_channel(scenario: Scenario) -> list[str]:
         "motion.hold_ms": scenario.motion.is_on and scenario.motion.hold_ms,
         "budget": scenario.budget.is_on,
         "band.subcarriers": scenario.band.subcarriers > 1,
-        "impairments": faults.insertion_loss_db
-        or faults.phase_error_deg
-        or faults.stuck_fraction
-        or scenario.settled_share < 1,
+        "impairments": has_faults or scenario.settled_share < 1,
     }
     return [key for key, is_on in present.items() if is_on]
 
@@ -145,7 +186,7 @@ def gathered(config: Config, realizations: Iterable[Measured]) -> Run:
 
 
 def stored(folder: Path, trusted: bool = False) -> Run:
-    """`trusted` says that this process has just run it."""
+    """Open a stored run. Only a `trusted` one, which this process has just made, may run its custom code."""
     try:
         config = run_folder.read_finished(folder)
         phases = run_folder.read_phases(folder, config)
@@ -166,7 +207,7 @@ def _run(
     trusted: bool,
 ) -> Run:
     # Only a custom channel keeps its source, since any other would hold files open.
-    draw = Source(Drawing.of(config)) if trusted and config.channel.own_function() else None
+    draw = ChannelSource(ChannelConfig.of(config)) if trusted and config.channel.own_function() else None
     phases, selected = (None, rx) if config.wiring.selects else (rx, None)
     iterations = pd.DataFrame(steps, columns=list(run_folder.ITERATIONS)) if steps else None
     return Run(table, phases, tx, config.model_dump(mode="json"), folder, draw, selected, iterations)

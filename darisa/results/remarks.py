@@ -1,8 +1,8 @@
-"""What a user should be told of a run's results, on the command line and in a notebook alike."""
+"""Warnings about a run's results, for the command line and the API alike."""
 
 from darisa.optimizers import Optimizer
 from darisa.results.run_folder import Results
-from darisa.results.summary import SILENT_DB, shortfalls
+from darisa.results.summary import NO_SIGNAL_DB, shortfalls
 
 
 def remarks(results: Results, optimizer: Optimizer | None) -> list[str]:
@@ -11,9 +11,9 @@ def remarks(results: Results, optimizer: Optimizer | None) -> list[str]:
         f"{status} in {times} of {count} realizations (column status)"
         for status, times in shortfalls(results).items()
     ]
-    if silent := int((~(results["gain_db"] > SILENT_DB)).sum()):
+    if silent := int((~(results["gain_db"] > NO_SIGNAL_DB)).sum()):
         found.append(
-            f"the mean gain_db leaves out {silent} of {count} realizations, in which nothing is heard"
+            f"the mean gain_db leaves out {silent} of {count} realizations, in which nothing is received"
         )
     if optimizer:
         found += optimizer.below_random(results["capacity"].mean(), results["capacity_random"].mean())

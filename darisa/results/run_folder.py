@@ -90,7 +90,7 @@ def iteration_rows(row: dict[str, Any], iterations: Iterable[Any]) -> list[tuple
 
 
 def describe(folder: Path) -> dict[str, Any]:
-    """run.json: the format version, the digest and the code version."""
+    """Read run.json, which holds the format version, the run's digest and the code version."""
     path = folder / "run.json"
     try:
         record = read_json(path)
@@ -114,7 +114,7 @@ def read_finished(folder: Path) -> Config:
 
 
 def _inputs_of_old(folder: Path, config: Config) -> tuple[tuple[str, str], ...]:
-    """Formats 1 and 2 have no digests, but they have an element's states and copies of the user's code."""
+    """Input digests for a run of format 1 or 2, from its stored element states and copies of code."""
     found = state_digests(config)
     for choice in config.choices:
         if function := choice.own_function():
@@ -146,7 +146,7 @@ def read_config(folder: Path) -> Config:
 
 
 def read_results(folder: Path) -> Results:
-    """results.csv by column. Refuses one that does not hold each realization of config.yaml."""
+    """Read results.csv by column, and refuse it unless it has every realization of config.yaml."""
     path, count = folder / "results.csv", read_config(folder).realizations
     last: list[str] = []
     try:
@@ -207,7 +207,7 @@ def read_phases(folder: Path, config: Config) -> dict[str, np.ndarray]:
 
 
 def read_channels(folder: Path) -> np.ndarray:
-    """channel.npy, mapped rather than loaded."""
+    """Open channel.npy as a memory map, so that it is not loaded whole."""
     try:
         return np.load(folder / "channel.npy", mmap_mode="r")
     except DAMAGED:

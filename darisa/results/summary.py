@@ -12,7 +12,7 @@ from darisa.results.columns import METRICS
 from darisa.results.run_folder import Results
 from darisa.solvers.problem import FAILED
 
-SILENT_DB = -3000.0  # the gain of no signal is NaN, and in formats 1 and 2 it lies below this
+NO_SIGNAL_DB = -3000.0  # the gain of no signal is NaN, and in formats 1 and 2 it lies below this
 
 
 class Interval(NamedTuple):
@@ -45,11 +45,11 @@ def counted(column: str, results: Results) -> np.ndarray:
     values = results[column]
     if column != "gain_db":
         return values
-    return values[values > SILENT_DB] if (values > SILENT_DB).any() else np.full(1, np.nan)
+    return values[values > NO_SIGNAL_DB] if (values > NO_SIGNAL_DB).any() else np.full(1, np.nan)
 
 
 def summarize(results: Results) -> dict[str, Interval]:
-    """Every numeric column, over the realizations."""
+    """The mean and 95% interval of every numeric column, over the realizations."""
     numeric = (
         column
         for column in results
@@ -70,7 +70,7 @@ def _error_rate(spread: Interval, bits: int) -> Interval:
 
 
 def shortfalls(results: Results) -> dict[str, int]:
-    """How many realizations have each status other than "ok"."""
+    """The number of realizations with each status other than "ok"."""
     return Counter(status for status in results["status"].tolist() if status != "ok")
 
 
@@ -80,7 +80,7 @@ def failures(results: Results) -> list[str]:
 
 
 def flat_summary(results: Results) -> dict[str, float]:
-    """`not_ok`, and each metric's mean with its `_low` and `_high`."""
+    """The count `not_ok`, and each metric's mean with the ends of its interval as `_low` and `_high`."""
     values: dict[str, float] = {"not_ok": sum(shortfalls(results).values())}
     for name, (mean, low, high) in summarize(results).items():
         if not name.startswith("eigenvalue_"):
@@ -89,11 +89,11 @@ def flat_summary(results: Results) -> dict[str, float]:
 
 
 def percentile(samples: np.ndarray, percent: float) -> Interval:
-    """With the order statistics that enclose it at 95%, whatever the distribution. Too few give NaN."""
+    """A percentile with its distribution-free 95% interval, whose ends are NaN for too few samples."""
     ordered, count = np.sort(samples), len(samples)
     below = bdtr(np.arange(count + 1), count, percent / 100)
     low, high = (below <= 0.025).sum() - 1, (below < 0.975).sum()
-    ends = (float(ordered[place]) if 0 <= place < count else np.nan for place in (low, high))
+    ends = (float(ordered[index]) if 0 <= index < count else np.nan for index in (low, high))
     return Interval(float(np.percentile(ordered, percent)), *ends)
 
 

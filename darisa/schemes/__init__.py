@@ -7,7 +7,7 @@ import numpy as np
 
 from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
-from darisa.solvers.ends import Knowledge
+from darisa.solvers.ends import Csi
 from darisa.solvers.problem import Start
 from darisa.support.choices import Choice
 
@@ -29,16 +29,16 @@ class Design:
 
 
 class Scheme(Choice):
-    """A scheme defines `design`. The rest are its facts."""
+    """A scheme defines `design`, and overrides any of the other defaults that do not fit it."""
 
     group = "scheme"
     optimizes: ClassVar[bool] = True  # if not, it needs neither an optimizer nor an estimate
     only_receiver: ClassVar[str | None] = None
 
     def design(
-        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+        self, csi: Csi, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
     ) -> Design:
-        """`base` is the design of the scheme that this one builds on."""
+        """Choose the phases of one realization. `base` is the design of the scheme that it builds on."""
         raise NotImplementedError
 
     def builds_on(self) -> "Scheme | None":
@@ -46,21 +46,21 @@ class Scheme(Choice):
 
     @property
     def grid_bits(self) -> int | None:
-        """b, if its phases lie on a grid."""
+        """The number of phase bits b, or None if the phases are not quantized."""
         return None
 
     @property
     def searches(self) -> bool:
-        """Over the element's true states."""
+        """Whether the scheme searches over the element's true states, rather than only rounding."""
         return False
 
     def seconds(self, sizes: Sizes, optimizer: Optimizer | None) -> float:
-        """Roughly, for one realization, without the scheme that it builds on."""
+        """A rough time for one realization, without that of the scheme that it builds on."""
         return 0.0
 
 
 def certificate(
-    known: Knowledge, tx_phases: np.ndarray, optimizer: Optimizer, rng: np.random.Generator
+    csi: Csi, tx_phases: np.ndarray, optimizer: Optimizer, rng: np.random.Generator
 ) -> dict[str, float]:
-    """If asked for, the optimizer's bound over all receive phases, under these transmit phases."""
-    return {optimizer.bound: optimizer.certify(known.problem(tx_phases), rng)} if optimizer.bound else {}
+    """The column with the optimizer's upper bound under these transmit phases, if one was asked for."""
+    return {optimizer.bound: optimizer.certify(csi.problem(tx_phases), rng)} if optimizer.bound else {}

@@ -6,31 +6,31 @@ from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
 from darisa.schemes import Design, Scheme, certificate
 from darisa.solvers.clock import solver_time
-from darisa.solvers.ends import Knowledge, alternate
+from darisa.solvers.ends import Csi, alternate
 from darisa.solvers.problem import Problem, Solution, Start
 
 
 class Continuous(Scheme):
     def design(
-        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+        self, csi: Csi, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
     ) -> Design:
         assert optimizer
 
         def improve(problem: Problem, start: np.ndarray) -> Solution:
             return optimizer.solve(problem, rng, Start(start))
 
-        tx_phases = known.tx_phases
-        problem = known.problem(tx_phases)
+        tx_phases = csi.tx_phases
+        problem = csi.problem(tx_phases)
         started = solver_time()
-        solution = optimizer.solve(problem, rng, known.start)
-        if known.optimize_tx:
+        solution = optimizer.solve(problem, rng, csi.start)
+        if csi.optimize_tx:
             solution, tx_phases = alternate(
-                known, problem, optimizer.goal(problem), solution, tx_phases, improve
+                csi, problem, optimizer.goal(problem), solution, tx_phases, improve
             )
         seconds = solver_time() - started
-        details = solution.details | certificate(known, tx_phases, optimizer, rng)
+        details = solution.details | certificate(csi, tx_phases, optimizer, rng)
         resume = Start(solution.phases, solution.multiplier)
-        rx_phases = solution.phases.reshape(known.rx_shape)
+        rx_phases = solution.phases.reshape(csi.rx_shape)
         return Design(rx_phases, tx_phases, solution.status, seconds, details, solution.iterations, resume)
 
     def seconds(self, sizes: Sizes, optimizer: Optimizer | None) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 
 from darisa.optimizers import Optimizer
 from darisa.schemes import Design, Scheme
-from darisa.solvers.ends import Knowledge
+from darisa.solvers.ends import Csi
 
 
 class NoPhases(Scheme):
@@ -12,6 +12,6 @@ class NoPhases(Scheme):
     only_receiver = "digital"
 
     def design(
-        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+        self, csi: Csi, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
     ) -> Design:
-        return Design(np.zeros(known.rx_shape), known.tx_phases)
+        return Design(np.zeros(csi.rx_shape), csi.tx_phases)

@@ -12,7 +12,7 @@ from darisa.optimizers import Optimizer
 from darisa.schemes import Design, Scheme, certificate
 from darisa.schemes.continuous import Continuous
 from darisa.solvers.clock import solver_time
-from darisa.solvers.ends import Knowledge, alternate
+from darisa.solvers.ends import Csi, alternate
 from darisa.solvers.problem import Problem, Solution
 from darisa.solvers.search import search
 
@@ -22,40 +22,35 @@ class Quantized(Scheme):
     method: Literal["nearest", "search"] = "nearest"
 
     def design(
-        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+        self, csi: Csi, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
     ) -> Design:
         assert optimizer and base
         started = solver_time()
-        tx_phases = quantize(base.tx_phases, self.bits) if known.optimize_tx else base.tx_phases
+        tx_phases = quantize(base.tx_phases, self.bits) if csi.optimize_tx else base.tx_phases
         if self.searches:
-            solution, tx_phases = self._search(known, optimizer, rng, base, tx_phases)
+            solution, tx_phases = self._search(csi, optimizer, rng, base, tx_phases)
         else:
-            solution = Solution(known.element.nearest(base.rx_phases, self.bits), base.status)
+            solution = Solution(csi.element.nearest(base.rx_phases, self.bits), base.status)
         seconds = base.seconds + solver_time() - started
         # A bound holds under the transmit phases it was computed for.
-        renewed = certificate(known, tx_phases, optimizer, rng) if known.optimize_tx else {}
-        rx_phases = solution.phases.reshape(known.rx_shape)
+        renewed = certificate(csi, tx_phases, optimizer, rng) if csi.optimize_tx else {}
+        rx_phases = solution.phases.reshape(csi.rx_shape)
         details = base.details | renewed
         return Design(rx_phases, tx_phases, solution.status, seconds, details, base.iterations, base.resume)
 
     def _search(
-        self,
-        known: Knowledge,
-        optimizer: Optimizer,
-        rng: np.random.Generator,
-        base: Design,
-        tx_phases: np.ndarray,
+        self, csi: Csi, optimizer: Optimizer, rng: np.random.Generator, base: Design, tx_phases: np.ndarray
     ) -> tuple[Solution, np.ndarray]:
-        first = replace(known.problem(tx_phases), on_grid=True)
-        aim = optimizer.goal(first)
+        first = replace(csi.problem(tx_phases), on_grid=True)
+        goal = optimizer.goal(first)
 
         def improve(problem: Problem, start: np.ndarray) -> Solution:
-            phases = search(problem, aim, start, self.bits, rng)
-            return Solution(phases, aim.status(problem, phases) if aim.promised else base.status)
+            phases = search(problem, goal, start, self.bits, rng)
+            return Solution(phases, goal.status(problem, phases) if goal.promised else base.status)
 
         solution = improve(first, base.rx_phases.reshape(len(first.blocks), -1))
-        if known.optimize_tx:
-            return alternate(known, first, aim, solution, tx_phases, improve)
+        if csi.optimize_tx:
+            return alternate(csi, first, goal, solution, tx_phases, improve)
         return solution, tx_phases
 
     def builds_on(self) -> Scheme:

@@ -4,13 +4,13 @@ import numpy as np
 
 from darisa.optimizers import Optimizer
 from darisa.schemes import Design, Scheme
-from darisa.solvers.ends import Knowledge
+from darisa.solvers.ends import Csi
 
 
 class Random(Scheme):
     optimizes = False
 
     def design(
-        self, known: Knowledge, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
+        self, csi: Csi, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None
     ) -> Design:
-        return Design(known.wiring.random_settings(rng, len(known.tx_phases)), known.tx_phases)
+        return Design(csi.wiring.random_settings(rng, len(csi.tx_phases)), csi.tx_phases)

@@ -1,4 +1,4 @@
-"""Send symbols through a reception and count the wrong bits."""
+"""Sends symbols through the receiver and counts the bit errors."""
 
 from math import ceil
 from statistics import fmean
@@ -17,13 +17,13 @@ from darisa.simulation.streams import stream
 
 
 def waveforms(reception: Reception) -> tuple[Waveform, Waveform | None]:
-    """The signal's, and the interferers'."""
+    """The time-domain models of the signal and of the interferers, if there are any."""
     hardware = reception.scenario.wiring, reception.weights, reception.scenario.settled_share
-    signal = Waveform(reception.heard, *hardware)
+    signal = Waveform(reception.received, *hardware)
     if reception.interferers is None:
         return signal, None
-    heard = reception.interferers[:, None].repeat(len(reception.weights), axis=1)
-    return signal, Waveform(heard, *hardware, reception.scenario.interference.offset)
+    received = reception.interferers[:, None].repeat(len(reception.weights), axis=1)
+    return signal, Waveform(received, *hardware, reception.scenario.interference.offset)
 
 
 def bit_check(reception: Reception, rng: np.random.Generator) -> dict[str, float]:
@@ -45,7 +45,7 @@ def bit_check(reception: Reception, rng: np.random.Generator) -> dict[str, float
 
 
 def bit_errors(scenario: Scenario, index: int, channel: Channel, chosen: Design) -> dict[str, float]:
-    """The symbols are shared among the instants, over each of which the channel holds still."""
+    """The bit error columns, if asked for. With motion, the symbols are shared among the instants."""
     if not scenario.link.modulation:
         return {}
     rng, count = stream(scenario.seed, index, "link"), scenario.band.subcarriers

@@ -13,7 +13,7 @@ from darisa.readers.antennas.coupling import read_coupling
 
 
 def coupling(impairments: Impairments, side: str, array: Array, part: Array, band: Band) -> np.ndarray | None:
-    """C of this end, if it couples. In the radiator model, only the elements of one `part` of it do."""
+    """The coupling matrix C of this end, or None. In the radiator model, each `part` couples on its own."""
     source = impairments.files[side]
     if not impairments.couples(side):
         return None
@@ -23,22 +23,22 @@ def coupling(impairments: Impairments, side: str, array: Array, part: Array, ban
 
 
 def interferer_coupling(impairments: Impairments, tx: Transmitter, band: Band) -> np.ndarray | None:
-    """That of one transmit DARISA. Of a file for the whole surface, it is the first DARISA's block."""
+    """The coupling matrix of one transmit DARISA. A file for the whole surface gives its first block."""
     lone = tx.part(1)
     matrix = coupling(impairments, "tx", tx if impairments.tx_coupling.path else lone, lone, band)
     return None if matrix is None else matrix[..., : lone.total, : lone.total]
 
 
 def at_each_instant(matrix: np.ndarray, channel: Channel) -> np.ndarray:
-    """A C for each subcarrier, repeated for a channel that holds them at several instants."""
+    """Repeat the subcarriers' coupling matrices for a channel that holds several instants."""
     if matrix.ndim == 2:
         return matrix
-    layers = max(len(factor) for factor in channel.factors if factor.ndim > 2)
-    return matrix if layers == len(matrix) else np.tile(matrix, (layers // len(matrix), 1, 1))
+    snapshots = max(len(factor) for factor in channel.factors if factor.ndim > 2)
+    return matrix if snapshots == len(matrix) else np.tile(matrix, (snapshots // len(matrix), 1, 1))
 
 
 def couple(channel: Channel, impairments: Impairments, system: System, band: Band) -> Channel:
-    """C_r H_w C_tᵀ, and the same for the interferers."""
+    """Apply the mutual coupling, C_r H_w C_tᵀ, to the channel and to the interferers."""
     if not (impairments.couples("rx") or impairments.couples("tx")):
         return channel
     factors, interferers = channel.factors, channel.interferers

@@ -9,36 +9,36 @@ import numpy as np
 from darisa.model.composite import Channel
 from darisa.optimizers import Optimizer
 from darisa.schemes import Design, Scheme
-from darisa.simulation.observe import Observer
+from darisa.simulation.csi import CsiSource
 from darisa.simulation.streams import stream
-from darisa.solvers.ends import Knowledge
+from darisa.solvers.ends import Csi
 
 
 def design(
-    known: Knowledge,
+    csi: Csi,
     scheme: Scheme,
     optimizer: Optimizer | None,
     streams: Callable[[str], np.random.Generator],
     base: Design | None = None,
 ) -> Design:
-    """`streams` gives each scheme its random numbers. `base` is the base scheme's design, if at hand."""
+    """Choose the phases. `streams` gives each scheme its random numbers, and `base` is any stored base."""
     if base is None and (earlier := scheme.builds_on()):
-        base = design(known, earlier, optimizer, streams)
-    return scheme.design(known, optimizer, streams(scheme.name), base)
+        base = design(csi, earlier, optimizer, streams)
+    return scheme.design(csi, optimizer, streams(scheme.name), base)
 
 
-def solve(observer: Observer, index: int, channel: Channel, base: Design | None = None) -> Design:
-    """Observe and design realization `index`, on its own streams."""
-    briefing, (known, columns) = observer.briefing, observer(index, channel)
+def solve(csi_source: CsiSource, index: int, channel: Channel, base: Design | None = None) -> Design:
+    """Acquire the CSI of realization `index` and design its phases, with its own random streams."""
+    config, (csi, columns) = csi_source.config, csi_source(index, channel)
     silent = not all(factor.any() for factor in channel.factors)  # as when every ray arrives from behind
     if silent:  # any phases do, and those for a stand-in channel come with all the columns
-        ones = np.ones(channel.matrix().shape) * np.exp(1j * np.arange(briefing.system.tx.total) ** 2)
+        ones = np.ones(channel.matrix().shape) * np.exp(1j * np.arange(config.system.tx.total) ** 2)
         stand_in = Channel((ones,), 1)
-        known = replace(known, channel=stand_in.centre() if briefing.centre_only else stand_in)
-    chosen = design(known, briefing.scheme, briefing.optimizer, partial(stream, briefing.seed, index), base)
+        csi = replace(csi, channel=stand_in.centre() if config.centre_only else stand_in)
+    chosen = design(csi, config.scheme, config.optimizer, partial(stream, config.seed, index), base)
     return replace(
         chosen,
-        rx_phases=chosen.rx_phases.reshape(briefing.receiver.shape(briefing.system)),
+        rx_phases=chosen.rx_phases.reshape(config.receiver.shape(config.system)),
         status="no signal" if silent else chosen.status,
         details=chosen.details | columns,
     )

@@ -1,21 +1,21 @@
-"""The phases as the hardware makes them, for pilots and for data alike."""
+"""Turns commanded phases into the weights that real hardware gives, for pilots and data alike."""
 
 import numpy as np
 
-from darisa.model.impairments import realize
+from darisa.model.impairments import phase_faults
 from darisa.model.wiring import Wiring
-from darisa.simulation.briefing import Briefing
+from darisa.simulation.design_config import DesignConfig
 from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import stream
 
 
 def folded(interferers: np.ndarray, folding: np.ndarray, wiring: Wiring) -> np.ndarray:
-    """The interferers' G, (..., K·N, N_r, I), from what each slot leaves of them, `folding`, (K,)."""
+    """The interferers' G, (..., K·N, N_r, I), with their gain in each slot given by `folding`, (K,)."""
     return wiring.blocks(folding[:, None, None] * interferers[..., None, :, :])
 
 
-def actuate(
-    scenario: Scenario | Briefing,
+def apply_settings(
+    scenario: Scenario | DesignConfig,
     index: int,
     rx_phases: np.ndarray,
     tx_phases: np.ndarray,
@@ -28,7 +28,7 @@ def actuate(
     impairments, errors = scenario.impairments, None
     if impairments.phase_error_deg or impairments.stuck_fraction:
         rng = stream(scenario.seed, index, "hardware")
-        tx_phases = np.add(*realize(tx_phases, impairments, scenario.system.tx.phases == "agile", rng))
+        tx_phases = np.add(*phase_faults(tx_phases, impairments, scenario.system.tx.phases == "agile", rng))
         if scenario.receiver.has_phases:
-            rx_phases, errors = realize(rx_phases, impairments, True, rng, errors_rng)
+            rx_phases, errors = phase_faults(rx_phases, impairments, True, rng, errors_rng)
     return scenario.wiring.weights(rx_phases, scenario.element, errors), tx_phases

@@ -12,7 +12,7 @@ from darisa.schemes import Design
 from darisa.simulation import secrecy
 from darisa.simulation.bit_check import bit_errors
 from darisa.simulation.coupling import couple
-from darisa.simulation.draw import Source
+from darisa.simulation.draw import ChannelSource
 from darisa.simulation.reception import Reception, receive
 from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import preset_phases, stream
@@ -48,7 +48,7 @@ def user_scores(whitened: np.ndarray, stream_snr: float, users: int) -> dict[str
 
 
 def measure(
-    scenario: Scenario, index: int, propagation: Channel, chosen: Design, source: Source | None
+    scenario: Scenario, index: int, propagation: Channel, chosen: Design, source: ChannelSource | None
 ) -> Measured:
     """`propagation` is the channel at time 0. With motion, its `source` gives the later ones."""
     system, saved = scenario.system, propagation
@@ -57,47 +57,48 @@ def measure(
         assert source
         saved, propagation = source.in_motion(index, scenario.motion)
     channel = couple(propagation, scenario.impairments, system, scenario.band)
-    got = receive(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
+    reception = receive(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
     if scrambler:
-        got, errors = secrecy.scramble(got, channel, scrambler)
+        reception, errors = secrecy.scramble(reception, channel, scrambler)
         chosen = replace(chosen, status=scrambler.status)
     else:
         errors = bit_errors(scenario, index, channel, chosen)
     # Each feature adds its columns, in the order of results.csv.
-    row: dict[str, Any] = {"realization": index} | _main_columns(got, channel, chosen)
+    row: dict[str, Any] = {"realization": index} | _main_columns(reception, channel, chosen)
     row["capacity_random"] = _random_capacity(scenario, index, channel)
-    row |= chosen.details | errors | _eigenvalue_columns(got)
-    row |= user_scores(got.whitened, got.stream_snr, system.tx.users)
-    row |= _costs(scenario, row[scenario.detected_rate])
-    row |= _whereabouts(channel)
-    row |= secrecy.overhear(scenario, index, chosen, scrambler, row["capacity"])
+    row |= chosen.details | errors | _eigenvalue_columns(reception)
+    row |= user_scores(reception.whitened, reception.stream_snr, system.tx.users)
+    row |= _cost_columns(scenario, row[scenario.detected_rate])
+    row |= _link_columns(channel)
+    row |= secrecy.eavesdropper_columns(scenario, index, chosen, scrambler, row["capacity"])
     arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
     if scenario.save_channel:
         arrays["channel"] = couple(saved, scenario.impairments, system, scenario.band).matrix()
     return Measured(row, arrays, chosen.iterations)
 
 
-def _main_columns(got: Reception, channel: Channel, chosen: Design) -> dict[str, Any]:
-    scenario, blocks = got.scenario, middle(got.blocks, 3)
-    scores = score(got.blocks, got.composite, scenario.system.agility, scenario.settled_snr_db, got.whitened)
+def _main_columns(reception: Reception, channel: Channel, chosen: Design) -> dict[str, Any]:
+    scenario, blocks = reception.scenario, middle(reception.blocks, 3)
+    agility, snr_db = scenario.system.agility, scenario.settled_snr_db
+    scores = score(reception.blocks, reception.composite, agility, snr_db, reception.whitened)
     return {
         **{name: scores.pop(name) for name in ("edof", "gain_db", "capacity")},
         "dof_theory": dof.dof_theory(blocks, channel.dof),
         "dof_ceiling": scores.pop("dof_ceiling"),
         "seconds": chosen.seconds,
         "status": chosen.status,
-        "rank": dof.composite_rank(middle(got.composite, 2), blocks),
+        "rank": dof.composite_rank(middle(reception.composite, 2), blocks),
         **scores,
     }
 
 
-def _eigenvalue_columns(got: Reception) -> dict[str, float]:
-    powers = metrics.eigenvalues(got.composite).mean(axis=0).tolist()
+def _eigenvalue_columns(reception: Reception) -> dict[str, float]:
+    powers = metrics.eigenvalues(reception.composite).mean(axis=0).tolist()
     return {f"eigenvalue_{number}": power for number, power in enumerate(powers, 1)}
 
 
-def _whereabouts(channel: Channel) -> dict[str, float]:
-    """The users' places in the user's file, and a single one's position."""
+def _link_columns(channel: Channel) -> dict[str, float]:
+    """The users' link indices in the channel's file, and the position of a single user."""
     if len(channel.links) != 1:
         return {f"link_{user}": link for user, link in enumerate(channel.links, 1)}
     position = (
@@ -106,18 +107,18 @@ def _whereabouts(channel: Channel) -> dict[str, float]:
     return {"link": channel.links[0], **position}
 
 
-def _costs(scenario: Scenario, rate: float) -> dict[str, float]:
-    """What is left of the detector's `rate` after the pilots, and the watts. `efficiency` is in Mbit/J."""
-    watts = scenario.receiver.watts(scenario.power, scenario.sizes, scenario.scheme.grid_bits)
+def _cost_columns(scenario: Scenario, rate: float) -> dict[str, float]:
+    """The detector's `rate` net of the pilots, the power consumption, and their ratio in Mbit/J."""
+    power_w = scenario.receiver.power_w(scenario.power, scenario.sizes, scenario.scheme.grid_bits)
     if scenario.block_symbols:
         rate *= 1 - scenario.pilot_symbols / scenario.block_symbols
     megabits = rate * scenario.band.width_mhz
-    return {"net_rate": rate, "power_w": watts, "efficiency": megabits / watts, "rate_mbps": megabits}
+    return {"net_rate": rate, "power_w": power_w, "efficiency": megabits / power_w, "rate_mbps": megabits}
 
 
 def _random_capacity(scenario: Scenario, index: int, channel: Channel) -> float:
     """What `scheme=random` gets on this realization: the least that a design should beat."""
     system, baseline = scenario.system, scenario.model_copy(update={"receiver": scenario.receiver.baseline()})
     rx_phases = baseline.wiring.random_settings(stream(scenario.seed, index, "random"), system.agility)
-    got = receive(baseline, index, channel, rx_phases, preset_phases(scenario.seed, system, index))
-    return fmean(rates.capacities(got.whitened, got.stream_snr))
+    reception = receive(baseline, index, channel, rx_phases, preset_phases(scenario.seed, system, index))
+    return fmean(rates.capacities(reception.whitened, reception.stream_snr))

@@ -1,4 +1,4 @@
-"""What a receiver assumes of X before any pilot: a factor F, (N·N_r, r), of each column's covariance."""
+"""The estimator's priors for X. Each is a factor F, (N·N_r, r), of the covariance of a column of X."""
 
 import numpy as np
 
@@ -6,18 +6,18 @@ from darisa.channels import isotropic
 from darisa.estimations.pilots import TRAINING
 from darisa.model.composite import Channel, combine_transmit, middle
 from darisa.model.system import Transmitter
-from darisa.simulation.briefing import Briefing
 from darisa.simulation.coupling import couple
-from darisa.simulation.draw import Source
+from darisa.simulation.design_config import DesignConfig
+from darisa.simulation.draw import ChannelSource
 from darisa.simulation.streams import preset_phases
 from darisa.support.errors import InputError
 
 NEGLIGIBLE = 1e-10  # of the strongest mode's power
 # A prior does not fit if over this share of the power lies in modes that it takes to be this weak. Any plane
 # wave stays well below it.
-MOST_OUTSIDE, RULED_OUT = 0.01, 1e-4
+MAX_OUTSIDE, RULED_OUT = 0.01, 1e-4
 CLEARLY_DB = 0.5
-MOST_DB = 30  # between the powers of the channel and of the prior; fading alone gives less
+MAX_DB = 30  # between the powers of the channel and of the prior; fading alone gives less
 
 
 def _orthogonal(factor: np.ndarray) -> np.ndarray:
@@ -26,47 +26,47 @@ def _orthogonal(factor: np.ndarray) -> np.ndarray:
 
 
 def stream_powers(channel: Channel, tx: Transmitter) -> np.ndarray:
-    """(M,): the received power of each stream, which the estimator knows."""
+    """The received power of each stream, (M,), which the estimator knows."""
     return (
         tx.stream_powers if channel.user_powers is None else channel.user_powers.repeat(tx.count // tx.users)
     )
 
 
-def isotropic_prior(briefing: Briefing) -> np.ndarray:
-    """From the geometry, and any coupling that is known."""
-    rx, tx = briefing.system.rx, briefing.system.tx
+def isotropic_prior(config: DesignConfig) -> np.ndarray:
+    """The prior of isotropic scattering, from the geometry and any known coupling."""
+    rx, tx = config.system.rx, config.system.tx
     ends = Channel((isotropic.factor(rx), np.kron(np.eye(tx.users), isotropic.factor(tx.user).T)), 0)
-    factors = couple(ends, briefing.impairments.known(), briefing.system, briefing.band.at_carrier()).factors
-    split = next(place for place, factor in enumerate(factors) if factor is ends.factors[1])
+    factors = couple(ends, config.impairments.known(), config.system, config.band.at_carrier()).factors
+    split = next(index for index, factor in enumerate(factors) if factor is ends.factors[1])
     left, right = (Channel(each, 0).matrix() for each in (factors[:split], factors[split:]))
     if tx.phases == "zero":  # then a DARISA's elements add in amplitude, not in power
         right = right.reshape(len(right), tx.count, -1).sum(axis=2)
     return _orthogonal(left * np.linalg.norm(right) / np.sqrt(tx.total))
 
 
-def learned_prior(briefing: Briefing, parity: int) -> np.ndarray:
-    """For the realizations of this parity, from those of the other: never from the one that is measured."""
-    assert briefing.training
-    system, draw, known = briefing.system, Source(briefing.training), briefing.impairments.known()
+def learned_prior(config: DesignConfig, parity: int) -> np.ndarray:
+    """A prior for the odd or even realizations, learnt from the others and never from the one measured."""
+    assert config.training
+    system, draw, known = config.system, ChannelSource(config.training), config.impairments.known()
     held = draw.available
     others = range(1 - parity, min(2 * TRAINING, held or 2 * TRAINING), 2)
     if not others:
         raise InputError("estimation.prior: learned needs a file with at least two realizations")
     columns = []
     for index in others:
-        channel = couple(draw(index), known, system, briefing.band)
+        channel = couple(draw(index), known, system, config.band)
         columns.append(
-            combine_transmit(channel.centre(), preset_phases(briefing.seed, system, index))[0]
+            combine_transmit(channel.centre(), preset_phases(config.seed, system, index))[0]
             / np.sqrt(stream_powers(channel, system.tx))
         )
-    samples, fallback = np.hstack(columns), isotropic_prior(briefing)
+    samples, fallback = np.hstack(columns), isotropic_prior(config)
     # The isotropic prior counts as one more realization, so that no direction is ruled out.
     fallback *= np.linalg.norm(samples) / np.linalg.norm(fallback) / np.sqrt(len(others))
     return _orthogonal(np.hstack([samples, fallback]) / np.sqrt(samples.shape[1] * (1 + 1 / len(others))))
 
 
-def misfit(factor: np.ndarray, truth: np.ndarray, learned: bool) -> str | None:
-    """How the true X, (..., N·N_r, M) at each user's unit power, contradicts the prior, if it does."""
+def prior_mismatch(factor: np.ndarray, truth: np.ndarray, learned: bool) -> str | None:
+    """A warning if the true X, (..., N·N_r, M) at unit power for each user, contradicts the prior."""
     columns, powers = middle(truth, 2), (np.abs(factor) ** 2).sum(axis=0)
     power = np.linalg.norm(columns) ** 2
     if not power:
@@ -76,17 +76,17 @@ def misfit(factor: np.ndarray, truth: np.ndarray, learned: bool) -> str | None:
         1 - np.linalg.norm((factor[:, allowed] / np.sqrt(powers[allowed])).conj().T @ columns) ** 2 / power
     )
     learning = "use a file with more realizations" if learned else "use estimation.prior=learned"
-    if outside > MOST_OUTSIDE:
+    if outside > MAX_OUTSIDE:
         cause = "the channel has power where the prior allows none, which no SNR or number of pilots mends"
         return f"{cause}; set system.rx.size and the order of the elements to the channel's, or {learning}"
-    if abs(10 * np.log10(power / columns.shape[1] / powers.sum())) > MOST_DB:
-        cause = f"the channel's power is over {MOST_DB} dB from the prior's, which spoils the estimate"
+    if abs(10 * np.log10(power / columns.shape[1] / powers.sum())) > MAX_DB:
+        cause = f"the channel's power is over {MAX_DB} dB from the prior's, which spoils the estimate"
         return f"{cause}; normalize the channel" + ("" if learned else f", or {learning}")
     return None
 
 
-def too_rich(rays_db: float, isotropic_db: float) -> str | None:
-    """A warning if the isotropic prior makes clearly less of an error than rays do, from the same pilots."""
+def ray_mismatch(rays_db: float, isotropic_db: float) -> str | None:
+    """A warning if the isotropic prior gives a clearly lower error than rays do, from the same pilots."""
     if rays_db < isotropic_db + CLEARLY_DB:
         return None
     errors = f"rays leave an error of {rays_db:.1f} dB, and estimation.prior=isotropic {isotropic_db:.1f} dB"

@@ -10,14 +10,14 @@ from darisa.simulation.streams import preset_phases, stream
 from darisa.support.validation import Settings
 
 
-class Checking(Settings):
+class RankConfig(Settings):
     seed: int
     system: System
 
 
-def check(checking: Checking, index: int, channel: Channel) -> dict[str, Any]:
-    """Random phases have the highest possible rank, with probability 1."""
-    seed, system, channel = checking.seed, checking.system, channel.centre()
+def check(config: RankConfig, index: int, channel: Channel) -> dict[str, Any]:
+    """Measure the ranks under random phases, which give the highest possible rank with probability 1."""
+    seed, system, channel = config.seed, config.system, channel.centre()
     blocks = receive_blocks(channel, preset_phases(seed, system, index), system.rx.count)
     composite = composite_channel(blocks, random_phases(stream(seed, index, "random"), blocks.shape[:2]))
     rank, ceiling = dof.composite_rank(composite, blocks), dof.dof_ceiling(blocks)

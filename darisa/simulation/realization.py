@@ -1,26 +1,26 @@
-"""The path that every realization takes."""
+"""The sequence of steps that every realization goes through."""
 
 from darisa.schemes import Design
-from darisa.simulation.briefing import Briefing
+from darisa.simulation.channel_config import ChannelConfig
+from darisa.simulation.csi import CsiSource
 from darisa.simulation.design import solve
-from darisa.simulation.draw import Source
-from darisa.simulation.drawing import Drawing
+from darisa.simulation.design_config import DesignConfig
+from darisa.simulation.draw import ChannelSource
 from darisa.simulation.measure import Measured, measure
-from darisa.simulation.observe import Observer
 from darisa.simulation.scenario import Scenario
 
 Realized = tuple[Design, Measured]
 
 
 class Simulation:
-    """The realizations of one run."""
+    """Computes the realizations of one run."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario, self.observe = scenario, Observer(Briefing.of(scenario))
-        self.draw = Source(Drawing.of(scenario))
+        self.scenario, self.acquire_csi = scenario, CsiSource(DesignConfig.of(scenario))
+        self.draw = ChannelSource(ChannelConfig.of(scenario))
 
     def realize(self, index: int, chosen: Design | None = None) -> Realized:
-        """`chosen` is this realization's design, if an earlier attempt kept it."""
+        """Draw, design and measure one realization. `chosen` is its design, if a checkpoint has it."""
         channel = self.draw(index)
-        chosen = chosen or solve(self.observe, index, channel)
+        chosen = chosen or solve(self.acquire_csi, index, channel)
         return chosen, measure(self.scenario, index, channel, chosen, self.draw)

@@ -1,4 +1,4 @@
-"""What the receiver gets when its hardware is given some phases."""
+"""The signals at the receiver when its hardware is set to given phases."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from darisa.model import metrics
 from darisa.model.composite import Channel, combine_transmit, weighted
 from darisa.model.rates import whitening
-from darisa.simulation.hardware import actuate, folded
+from darisa.simulation.hardware import apply_settings, folded
 from darisa.simulation.scenario import Scenario
 
 
@@ -18,7 +18,7 @@ class Reception:
     scenario: Scenario
     weights: np.ndarray  # (K, N, N_r), with the insertion loss
     stream_snr: float
-    heard: np.ndarray  # X in each slot, (F, K, E, M)
+    received: np.ndarray  # X in each slot, (F, K, E, M)
     blocks: np.ndarray  # G
     composite: np.ndarray  # H_C
     interferers: np.ndarray | None  # at the elements, (F, E, I), at their level beside the signal
@@ -31,21 +31,21 @@ def receive(
 ) -> Reception:
     """Pass the channel through the hardware of realization `index`, set to these phases."""
     system, wiring = scenario.system, scenario.wiring
-    weights, tx_phases = actuate(scenario, index, rx_phases, tx_phases)
+    weights, tx_phases = apply_settings(scenario, index, rx_phases, tx_phases)
     weights = 10 ** (-scenario.impairments.insertion_loss_db / 20) * weights.reshape(
         system.agility, *wiring.shape
     )
     stream_snr = metrics.per_stream(scenario.settled_snr_db, system.agility, system.tx.count)
-    heard = combine_transmit(channel, tx_phases)
-    heard = heard if heard.ndim == 4 else heard[None]
-    blocks = wiring.blocks(heard)
+    received = combine_transmit(channel, tx_phases)
+    received = received if received.ndim == 4 else received[None]
+    blocks = wiring.blocks(received)
     composite = whitened = weighted(blocks, weights)
     interferers = interference = None
     if channel.interferers is not None:  # the receiver always knows the interference
-        interferers = scenario.interferer_amplitude * channel.interferers.reshape(*heard.shape[::2], -1)
+        interferers = scenario.interferer_amplitude * channel.interferers.reshape(*received.shape[::2], -1)
         folding = scenario.interference.folding(system.agility, scenario.settled_share)
         interference = weighted(folded(interferers, folding, wiring), weights)
         whitened = whitening(interference, stream_snr) @ composite
     return Reception(
-        scenario, weights, stream_snr, heard, blocks, composite, interferers, interference, whitened
+        scenario, weights, stream_snr, received, blocks, composite, interferers, interference, whitened
     )

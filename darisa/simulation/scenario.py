@@ -1,4 +1,4 @@
-"""What is simulated. `conf/` holds the defaults, and docs/configuration.md the meaning of each key."""
+"""The keys of a simulation. `conf/` holds their defaults, and docs/configuration.md their meaning."""
 
 from math import log10
 from typing import Literal
@@ -31,7 +31,7 @@ GROUPS: dict[str, type[Choice]] = {
 
 
 class Scenario(Settings):
-    """All that a run's results depend on."""
+    """All keys on which a run's results depend."""
 
     seed: Seed
     realizations: Count
@@ -88,7 +88,7 @@ class Scenario(Settings):
 
     @property
     def settled_share(self) -> float:
-        """Of each slot, after the switches have settled."""
+        """The share of each slot that is left after the switches have settled."""
         agility = self.system.agility
         return 1 - agility * self.band.width_mhz * self.impairments.settling_ns / 1000 if agility > 1 else 1.0
 
@@ -97,8 +97,8 @@ class Scenario(Settings):
         return self.snr_db + 10 * log10(self.settled_share)
 
     @property
-    def designer_snr_db(self) -> float:
-        """Designs and pilots see a lossless network, and its loss as noise."""
+    def design_snr_db(self) -> float:
+        """The SNR for designs and pilots, which treat the network as lossless and its loss as more noise."""
         return self.settled_snr_db - self.impairments.insertion_loss_db
 
     @property
@@ -108,26 +108,22 @@ class Scenario(Settings):
 
     @property
     def interferer_amplitude(self) -> float:
-        """Of an interferer's column beside the signal's: P_I/K against P/(K·M)."""
+        """The amplitude of an interferer's column relative to a stream's, for P_I/K against P/(K·M)."""
         return (self.system.tx.count * 10 ** ((self.interference.inr_db - self.snr_db) / 10)) ** 0.5
 
     @property
     def pilot_symbols(self) -> int:
-        """Those that estimate X, and M more that measure H_C under the chosen phases."""
+        """The number of pilots: those that estimate X, and M that measure H_C under the chosen phases."""
         return self.estimation.pilot_symbols + self.system.tx.count
 
     @property
     def block_symbols(self) -> float | None:
-        """Between two updates of the phases, if the pilots are to be paid for."""
+        """The number of symbols between two updates of the phases, or None if pilots cost nothing."""
         held = 1000 * self.motion.hold_ms * self.band.width_mhz / self.band.subcarriers
         return self.coherence_symbols or held or None
 
     @property
     def needs_carrier(self) -> bool:
         in_millimetres = self.system.rx.size_mm or self.system.tx.size_mm
-        return bool(
-            in_millimetres
-            or self.band.squint
-            or self.motion.speed_mps
-            or self.channel.needs_carrier(self.band)
-        )
+        in_motion, by_channel = self.motion.speed_mps, self.channel.needs_carrier(self.band)
+        return bool(in_millimetres or self.band.squint or in_motion or by_channel)

@@ -1,4 +1,4 @@
-"""The seeded streams."""
+"""The seeded random streams."""
 
 import numpy as np
 

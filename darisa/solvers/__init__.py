@@ -1,1 +1,1 @@
-"""The machinery under the optimizers: the kernel, the grid search, relaxations and duals."""
+"""The numerical methods behind the optimizers: the compiled kernel, the grid search and relaxations."""

@@ -66,8 +66,8 @@ def _judge_users(
     for f in range(count):
         shrink = snr / (1 + snr * _overlap(line, f * size, (count + f) * size, size))
         for m in range(others, size):
-            place = 2 * ((count + f) * size + m)
-            error = forms[f, m, m].real - shrink * (line[place] ** 2 + line[place + 1] ** 2)
+            index = 2 * ((count + f) * size + m)
+            error = forms[f, m, m].real - shrink * (line[index] ** 2 + line[index + 1] ** 2)
             rates[(m - others) // each] -= np.log(min(max(error, 1e-100), 1.0))
     least, total, soft = np.inf, 0.0, 0.0
     for rate in rates:
@@ -192,7 +192,7 @@ def _weights_and_rows(
 
 
 @compiled(
-    "(c16[:, :, ::1], i8[:, ::1], i8, c16[::1], UniTuple(i8, 3), Tuple((i8, f8, f8, f8)), f8[::1], i8, i8)",
+    "(c16[:, :, ::1], i8[:, ::1], i8, c16[::1], UniTuple(i8, 3), Tuple((i8, f8, f8, f8)), f8[::1], i8, i8)"
 )
 def anneal(
     blocks: np.ndarray,

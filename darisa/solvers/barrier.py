@@ -111,13 +111,13 @@ class Barrier:
         The Hessian is a block arrow: |W_n|² for each y_n, joined only through D. So each y_n is eliminated.
         """
         point, (_, elements, size) = self.point, self.blocks.shape
-        heard = inverses @ self.blocks
-        grams = self.blocks.conj().mT @ heard
+        pulled = inverses @ self.blocks
+        grams = self.blocks.conj().mT @ pulled
         pairs = np.einsum("nac,ndb->abcd", grams, grams)
         tip = (pairs.real + pairs.imag.swapaxes(2, 3)).reshape(size**2, -1)
         pull = 2 * point.offset / point.room
         tip += 2 * np.eye(size**2) / point.room + np.outer(pull, pull)
-        joints = -_flat(heard.conj()[:, :, :, None] * heard[:, :, None, :])
+        joints = -_flat(pulled.conj()[:, :, :, None] * pulled[:, :, None, :])
         price_slope, slope = -np.einsum("nii->ni", inverses).real, _flat(grams.sum(axis=0)) + pull
         # The first column is what the weight multiplies.
         solved = np.array(
@@ -143,7 +143,7 @@ class Barrier:
         if self._centre is None:
             return None
         inverses, prices, derivative, weight = self._centre
-        heard = inverses @ self.blocks
+        pulled = inverses @ self.blocks
         return (
-            inverses - (inverses * prices[:, None, :]) @ inverses + heard @ derivative @ heard.conj().mT
+            inverses - (inverses * prices[:, None, :]) @ inverses + pulled @ derivative @ pulled.conj().mT
         ) / weight

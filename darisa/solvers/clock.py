@@ -10,12 +10,12 @@ _adjustment = 0.0
 
 
 def solver_time() -> float:
-    """Seconds. Unlike wall time, the same however many jobs share a core."""
+    """Processor seconds so far. Unlike wall time, they do not depend on how many jobs share a core."""
     return process_time() + _adjustment
 
 
 @contextmanager
-def off_the_clock() -> Iterator[None]:
+def untimed() -> Iterator[None]:
     global _adjustment
     started = process_time()
     try:
@@ -25,13 +25,13 @@ def off_the_clock() -> Iterator[None]:
 
 
 @contextmanager
-def with_work_elsewhere() -> Iterator[None]:
+def timing_external_work() -> Iterator[None]:
     """Also count what a subprocess, a server or a GPU does: children's time, or the wait for an answer."""
     global _adjustment
-    with off_the_clock():
+    with untimed():
         children, waited = _children_time(), _time_blocked()
     yield
-    with off_the_clock():
+    with untimed():
         _adjustment += max(_children_time() - children, _time_blocked() - waited, 0.0)
 
 

@@ -91,14 +91,14 @@ def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
 
 
 def compiled_ascent(ascend: Callable[..., Any], precision: str) -> Any:
-    """A function with the arguments of `kernel.ascend`, for f4 or f8."""
+    """Compile a function with the arguments of `kernel.ascend`, in single (f4) or double (f8) precision."""
     arrays = f"c16[:, :, :], f8, c16[:, :, :], {precision}[::1]"
     curve, limits = "Tuple((c16, f8, f8, f8, f8))", "Tuple((i8, f8, f8, i8))"
     return compiled(f"({arrays}, UniTuple(i8, 3), {curve}, i8, f8[::1], {limits})")(ascend)
 
 
 def _call(kernel: Callable[..., Any], *arguments: Any) -> Any:
-    """A Ctrl-C strikes when numba hands the results back, and numba buries it under SystemErrors."""
+    """Call a kernel, and re-raise a Ctrl-C that numba has wrapped in SystemErrors."""
     try:
         return kernel(*arguments)
     except SystemError as error:

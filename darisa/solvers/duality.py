@@ -6,7 +6,7 @@ from darisa.model.system import COMPLEX, Memory, Sizes
 
 
 def dual_memory(sizes: Sizes) -> Memory:
-    """A bound takes the eigenvalues of a whole block, and rounding takes many candidates."""
+    """The memory of a dual bound, which decomposes a whole block, and of the rounding's candidates."""
     return {"system.rx.elements": COMPLEX * (4 * sizes.inputs**2 + 600 * sizes.weights)}
 
 
@@ -16,7 +16,7 @@ def suggested_prices(blocks: np.ndarray, derivative: np.ndarray, weights: np.nda
 
 
 def feasible_prices(blocks: np.ndarray, derivative: np.ndarray, prices: np.ndarray) -> np.ndarray:
-    """Any y, (B, N_r), with each y_b shifted just so far that diag(y_b) ⪰ G_b D G_bᴴ."""
+    """Make the dual variables y, (B, N_r), feasible by the least shift that gives diag(y_b) ⪰ G_b D G_bᴴ."""
     shifts = [
         np.linalg.eigvalsh(block @ derivative @ block.conj().T - np.diag(each))[-1]
         for block, each in zip(blocks, prices, strict=True)

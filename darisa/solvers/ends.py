@@ -1,4 +1,4 @@
-"""What a designer knows, each end of it as an optimizer's problem, and alternation between the two."""
+"""The CSI that an optimizer is given, the problem that it poses at each end, and their alternation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,12 +15,12 @@ from darisa.solvers.problem import Problem, Solution, Start
 from darisa.support.errors import InputError
 
 ROUNDS = 50
-LEAST_RISE = 1e-3  # of the goal's score, in one round
+MIN_RISE = 1e-3  # of the goal's score, in one round
 
 
 @dataclass(frozen=True)
-class Knowledge:
-    """H_w as the designer has it, the transmit phases (K, M, N_t), the receiver's wiring, and P/δ² in dB.
+class Csi:
+    """The known H_w, the transmit phases (K, M, N_t), the receiver's wiring, and P/δ² in dB.
 
     With `optimize_tx`, the transmit phases are only a start. `interference` is the interferers' G,
     (..., K·N, N_r, I), at their level beside the signal.
@@ -39,11 +39,11 @@ class Knowledge:
 
     @property
     def rx_shape(self) -> tuple[int, ...]:
-        """Of the receiver's settings: (K, N, N_r) for a DARISA."""
+        """The shape of the receiver's settings, which is (K, N, N_r) for a DARISA."""
         return len(self.tx_phases), *self.wiring.setting_shape
 
     def problem(self, tx_phases: np.ndarray) -> Problem:
-        """Choose the receive phases, (K·N, N_r), under these transmit phases, (K, M, N_t)."""
+        """The problem of choosing the receive phases, (K·N, N_r), under transmit phases (K, M, N_t)."""
         blocks = self.wiring.blocks(combine_transmit(self.channel, tx_phases))
         if not blocks.any():
             raise InputError("system.tx.phases: these transmit phases cancel the channel at every receiver")
@@ -64,47 +64,42 @@ class Knowledge:
         """
         _, tx_count, elements = self.tx_phases.shape
         weights = rx_weights.reshape(-1, *self.wiring.shape)
-        heard = combine(self.channel.transposed(), self.wiring, weights)  # (..., K, M·N_t, N)
-        return np.moveaxis(heard, -2, 0).reshape(tx_count, elements, -1) / np.sqrt(elements)
+        received = combine(self.channel.transposed(), self.wiring, weights)  # (..., K, M·N_t, N)
+        return np.moveaxis(received, -2, 0).reshape(tx_count, elements, -1) / np.sqrt(elements)
 
 
 def _side_by_side(blocks: np.ndarray) -> np.ndarray:
-    """(F, B, elements, C) as a problem's (B, elements, F·C)."""
+    """Rearrange (F, B, elements, C) into a problem's (B, elements, F·C)."""
     return blocks if blocks.ndim == 3 else np.moveaxis(blocks, 0, 2).reshape(*blocks.shape[1:3], -1)
 
 
 def alternate(
-    known: Knowledge,
+    csi: Csi,
     first: Problem,
-    aim: Goal,
+    goal: Goal,
     receive: Solution,
     tx_phases: np.ndarray,
     improve: Callable[[Problem, np.ndarray], Solution],
 ) -> tuple[Solution, np.ndarray]:
-    """Improve each end in turn, keeping only what `aim` prefers. `first` is the problem under `tx_phases`.
+    """Improve each end in turn, keeping only what `goal` prefers. `first` is the problem under `tx_phases`.
 
     Returns the receive solution, and the transmit phases (K, M, N_t), held over the symbol.
     """
     held, slots = tx_phases[0], len(tx_phases)
-    best = aim.score(first, receive.phases)
+    best = goal.score(first, receive.phases)
     for _ in range(ROUNDS):
         before = best
-        problem = replace(
-            first,
-            blocks=known.transmit_blocks(first.weights(receive.phases)),
-            users=1,
-            element=IDEAL,
-            picks=0,
-        )
+        blocks = csi.transmit_blocks(first.weights(receive.phases))
+        problem = replace(first, blocks=blocks, users=1, element=IDEAL, picks=0)
         candidate = improve(problem, held)
-        if (score := aim.score(problem, candidate.phases)) > best:
+        if (score := goal.score(problem, candidate.phases)) > best:
             best, held, receive = score, candidate.phases, replace(receive, status=candidate.status)
         tx_phases = np.tile(held, (slots, 1, 1))
-        problem = replace(first, blocks=known.problem(tx_phases).blocks)
+        problem = replace(first, blocks=csi.problem(tx_phases).blocks)
         candidate = improve(problem, receive.phases)
-        if (score := aim.score(problem, candidate.phases)) > best:
+        if (score := goal.score(problem, candidate.phases)) > best:
             best, receive = score, replace(candidate, iterations=receive.iterations)
-        if best - before <= LEAST_RISE * abs(best):
+        if best - before <= MIN_RISE * abs(best):
             return receive, tx_phases
     unsettled = "alternation did not converge" if receive.status == "ok" else receive.status
     return replace(receive, status=unsettled), tx_phases

@@ -18,7 +18,7 @@ from darisa.solvers.compiling import allocating, inner
 from darisa.solvers.gram_objectives import TINY, evenness, rate
 from darisa.solvers.objectives import CAPACITY
 
-SCALE_FLOOR = 1e-3  # of the mean squared gradient: it limits the stride of an element that hears nothing
+SCALE_FLOOR = 1e-3  # of the mean squared gradient: it limits the stride of an element that gets no signal
 
 
 class Workspace(NamedTuple):

@@ -1,4 +1,4 @@
-"""What an optimizer maximizes, in a form that can rank any phases."""
+"""An optimizer's objective, in a form that can rank any phases."""
 
 from dataclasses import dataclass
 from typing import Literal, Self
@@ -34,13 +34,13 @@ class Goal:
         return cls(problem.ceiling * (1 - 1e-12))  # gain only breaks the tie at a ceiling of 1
 
     def _evenness(self, trace: np.ndarray, square: np.ndarray) -> np.ndarray:
-        """From tr S and ‖S‖_F², (..., F). Negative below the target, positive from it on."""
+        """The score from tr S and ‖S‖_F², (..., F): the EDoF's shortfall below the target, or the gain."""
         assert self.edof_target is not None
         edof = (trace**2 / np.maximum(square, TINY)).mean(axis=-1)
         return np.where(edof < self.edof_target, edof - self.edof_target, trace.sum(axis=-1))
 
     def _rate(self, problem: Problem, rows: np.ndarray) -> np.ndarray:
-        """Of H_C at unit power, (..., B, F·C)."""
+        """The rate of H_C, given at unit power as (..., B, F·C)."""
         split, snr = problem.split(rows), problem.unit_snr
         signal = split[..., problem.interferers :]
         if problem.interferers:
@@ -51,7 +51,7 @@ class Goal:
         return each.min(axis=-1) if self.rate == objectives.MIN_RATE else each.sum(axis=-1)
 
     def score(self, problem: Problem, phases: np.ndarray) -> float:
-        """Higher is better. `phases` is (B, elements). Any two problems of one channel score alike."""
+        """The score of `phases`, (B, elements); higher is better. All problems of one channel score alike."""
         rows = weighted(problem.blocks, problem.weights(phases))
         if self.edof_target is None:
             return float(self._rate(problem, rows * problem.power**-0.5))
@@ -60,7 +60,7 @@ class Goal:
         return float(self._evenness(np.einsum("fmm->f", grams).real, (np.abs(grams) ** 2).sum(axis=(1, 2))))
 
     def measure(self, problem: Problem, phases: np.ndarray) -> float:
-        """The rate in bits; or with a target, which should be out of reach, the EDoF."""
+        """The rate in bit/s/Hz, or the EDoF if the goal has a target, which should then be out of reach."""
         score = self.score(problem, phases)
         return score if self.edof_target is None else self.edof_target + min(score, 0)
 

@@ -1,7 +1,7 @@
-"""Pilot patterns of least LMMSE error.
+"""Designs the pilot patterns of least LMMSE error.
 
-With F's columns orthogonal, of powers Λ, and B the looks at F, the patterns explain
-tr((B Bᴴ + noise)⁻¹ B Λ Bᴴ) of the prior's power.
+With F's columns orthogonal, of powers Λ, and B the observations of F, the patterns explain tr((B Bᴴ +
+noise)⁻¹ B Λ Bᴴ) of the prior's power.
 """
 
 import numpy as np
@@ -10,9 +10,9 @@ from darisa.model.element import Element
 from darisa.model.phases import best_states, random_phases
 from darisa.model.wiring import Wiring
 
-MOST_DISTINCT = 96  # per DARISA; longer pilots repeat them
+MAX_DISTINCT = 96  # per DARISA; longer pilots repeat them
 STEPS = 300
-MOST_SEARCHED_BITS = 4  # on a finer grid, rounding loses nothing that shows
+MAX_SEARCHED_BITS = 4  # on a finer grid, rounding loses nothing that shows
 PASSES = 4
 
 
@@ -25,37 +25,35 @@ def design(
     element: Element,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """`count` settings of the wiring, on any grid of `bits`. `factor` has orthogonal columns."""
-    chains, inputs = wiring.shape
-    distinct = min(count, max(MOST_DISTINCT, inputs // chains + 1) if wiring.selects else MOST_DISTINCT)
+    """Design `count` settings of the wiring, on any grid of `bits`. `factor` has orthogonal columns."""
+    rf_chains, inputs = wiring.shape
+    distinct = min(count, max(MAX_DISTINCT, inputs // rf_chains + 1) if wiring.selects else MAX_DISTINCT)
     powers = (np.abs(factor) ** 2).sum(axis=0)
     scale = powers.sum() / len(factor)
     # Beyond these limits the best patterns no longer change, and the algebra would lose one of its terms.
     noise = float(np.clip(noise * distinct / count / scale, 1e-6, 1e6))
     factor, powers = factor / np.sqrt(scale), powers / powers.sum()
     if wiring.selects:
-        return _select(factor, powers, distinct, chains, noise)[np.arange(count) % distinct]
+        return _select(factor, powers, distinct, rf_chains, noise)[np.arange(count) % distinct]
     phases = _ascend(factor, wiring, powers, random_phases(rng, (distinct, *wiring.shape)), noise)
     if bits:
         phases = (
             element.nearest(phases, bits)
-            if bits > MOST_SEARCHED_BITS
+            if bits > MAX_SEARCHED_BITS
             else _search(factor, wiring, powers, phases, noise, element.by_code(bits))
         )
     return phases[np.arange(count) % distinct]
 
 
-def _select(factor: np.ndarray, powers: np.ndarray, count: int, chains: int, noise: float) -> np.ndarray:
-    """Each look goes to the element that then explains most, (count, chains)."""
-    unknown, selected = (
-        factor.astype(complex),
-        np.empty((count, chains), int),
-    )  # F times the posterior covariance
-    for pattern, chain in np.ndindex(count, chains):
+def _select(factor: np.ndarray, powers: np.ndarray, count: int, rf_chains: int, noise: float) -> np.ndarray:
+    """Give each observation the element that then explains most of the prior's power, (count, RF chains)."""
+    unknown = factor.astype(complex)  # F times the posterior covariance
+    selected = np.empty((count, rf_chains), int)
+    for pattern, rf_chain in np.ndindex(count, rf_chains):
         spreads = noise + np.vecdot(factor, unknown).real
         explained = np.abs(unknown) ** 2 @ powers / spreads
-        explained[selected[pattern, :chain]] = -np.inf
-        best = selected[pattern, chain] = explained.argmax()
+        explained[selected[pattern, :rf_chain]] = -np.inf
+        best = selected[pattern, rf_chain] = explained.argmax()
         unknown -= np.outer(unknown @ factor[best].conj(), unknown[best] / spreads[best])
     return selected
 
@@ -70,7 +68,7 @@ def _ascend(
 
     def loss(flat: np.ndarray) -> tuple[float, np.ndarray]:
         weights = np.exp(1j * flat).reshape(start.shape)
-        seen = wiring.looks(weights, factor)
+        seen = wiring.observations(weights, factor)
         solved = np.linalg.solve(seen @ seen.conj().T + noise * np.eye(len(seen)), seen)
         weighted = solved * powers
         explained = np.vdot(seen, weighted).real
@@ -98,11 +96,11 @@ def _search(
     _, receivers, elements = phases.shape
     blocks, step = wiring.blocks(factor[None]), 2 * np.pi / len(states)
     codes = best_states(states, phases).reshape(-1, elements)
-    seen = wiring.looks(states[codes].reshape(phases.shape), factor)
+    seen = wiring.observations(states[codes].reshape(phases.shape), factor)
     for _ in range(PASSES):
         inverse = np.linalg.inv(seen @ seen.conj().T + noise * np.eye(len(seen)))
         for row, code in enumerate(codes):
-            # The inverse for the other looks alone, which has zeros in this row and column.
+            # The inverse for the other observations alone, which has zeros in this row and column.
             inverse -= np.outer(inverse[:, row], inverse[row] / inverse[row, row])
             block = blocks[row % receivers]
             shares = (block.conj() @ seen.T).conj() @ inverse

@@ -1,4 +1,4 @@
-"""What every optimizer takes and returns."""
+"""The problem that every optimizer takes, and the solution that it returns."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -10,7 +10,7 @@ import numpy as np
 from darisa.model.element import IDEAL, Element
 from darisa.model.sampling import complex_normal
 from darisa.model.wiring import one_hot
-from darisa.solvers.clock import off_the_clock
+from darisa.solvers.clock import untimed
 
 # Columns per block in a relaxation. With fewer, the dual gap closes more slowly; more only cost time.
 RELAXED_COLUMNS = 4
@@ -19,8 +19,8 @@ FAILED = "failed: "  # how the status begins where a user's function gave no pha
 
 @cache
 def _kernel(single: bool, projected: bool) -> tuple[Callable[..., Any], np.ndarray]:
-    """numba takes a second to load, which a process that only rounds or measures should not pay."""
-    with off_the_clock():
+    """Load a kernel on demand, since numba takes a second that rounding or measuring should not pay."""
+    with untimed():
         from darisa.solvers import kernel, projected_gradient
         from darisa.solvers.compiling import compiled_ascent
 
@@ -49,7 +49,7 @@ class Problem:
     bits: int | None = None  # of the grid that its phases will be rounded to, for an optimizer that asks
 
     def weights(self, phases: np.ndarray) -> np.ndarray:
-        """What the designer expects of these phases, or of these selected elements."""
+        """The weights that the optimizer expects from these phases, or from these selected elements."""
         if self.picks:
             return one_hot(phases, self.blocks.shape[1])
         return (self.element if self.on_grid else self.element.designed_for).weights(phases)
@@ -59,7 +59,7 @@ class Problem:
         return self.subcarriers, self.interferers, self.users
 
     def split(self, rows: np.ndarray) -> np.ndarray:
-        """(..., B, F·C) as (..., F, B, C)."""
+        """Separate the subcarriers, from (..., B, F·C) to (..., F, B, C)."""
         return rows.reshape(*rows.shape[:-1], self.subcarriers, -1).swapaxes(-2, -3)
 
     @cached_property
@@ -96,7 +96,7 @@ class Problem:
         return complex_normal(rng, (*self.blocks.shape[:2], columns))
 
     def start_weights(self, rng: np.random.Generator, phases: np.ndarray | None) -> np.ndarray:
-        """One column: these phases, or random ones."""
+        """A starting point with one column, from these phases or else from random ones."""
         return self.random_weights(rng, 1) if phases is None else np.exp(1j * phases)[:, :, None]
 
     def gram(self, weights: np.ndarray) -> np.ndarray:
@@ -149,7 +149,7 @@ class Relaxed:
 
 
 class Start(NamedTuple):
-    """Phases to go on from, (B, elements). `direct` can follow a channel if it has its last `multiplier`."""
+    """Phases to continue from, (B, elements). With its last `multiplier`, `direct` can track a channel."""
 
     phases: np.ndarray
     multiplier: float | None = None

@@ -10,16 +10,16 @@ from darisa.solvers.problem import Ascent, Problem, Solution, Start, phases_of
 STEPS = 5000
 TOLERANCE = 1e-5  # nat
 SINGLE_SNR = 1e4  # above it the weak modes, and the nulls on interferers, need double precision
-MOST_STARTS = 32
+MAX_STARTS = 32
 AGREEMENT = 0.01  # between the two best starts, as a share of the rate
-LOUD = 10  # an interferer's power over the noise, from which every other start eases it in
-MOST_EASING_STEPS = 5  # of 10 dB each, or more if that is not enough
+STRONG_INR = 10  # an interferer's power over the noise, from which every other start eases it in
+MAX_EASING_STEPS = 5  # of 10 dB each, or more if that is not enough
 # The soft minimum's exponent, in turn, with the tolerance on its log. The last is within 0.7% of the minimum.
 SHARPENING = ((2.0, 1e-2), (8.0, 2e-3), (32.0, 3e-4), (256.0, 1e-4))
 
 
-def least_rise(problem: Problem) -> float:
-    """In nats, below which a climb ends. At low SNR the whole objective is as small as the SNR."""
+def rate_tolerance(problem: Problem) -> float:
+    """The gain in nats below which an ascent ends. At low SNR it scales with the SNR, as the rate does."""
     return TOLERANCE * min(1, problem.unit_snr / problem.subcarriers)
 
 
@@ -28,7 +28,7 @@ def climb(problem: Problem, rate: int, weights: np.ndarray, projected: bool = Fa
     single = snr < SINGLE_SNR * problem.subcarriers
     if rate != objectives.MIN_RATE:
         return problem.ascend(
-            weights, rate, (snr,), STEPS, least_rise(problem), single=single, projected=projected
+            weights, rate, (snr,), STEPS, rate_tolerance(problem), single=single, projected=projected
         )
     for exponent, tolerance in SHARPENING:
         ascent = problem.ascend(weights, rate, (snr, exponent), STEPS, tolerance, single=single)
@@ -39,12 +39,12 @@ def climb(problem: Problem, rate: int, weights: np.ndarray, projected: bool = Fa
 def best(
     problem: Problem, rate: int, name: str, starts: int, rng: np.random.Generator, start: Start | None
 ) -> Solution:
-    """From this many `starts`, and more while they disagree. With `start`, only the maximum above it."""
+    """The best ascent from this many `starts`, and more while they disagree. With `start`, a single one."""
     if start is not None:
         ascents = [climb(problem, rate, problem.start_weights(rng, start.phases))]
     else:
-        ascents, easier = [], _with_quieter_interferers(problem)
-        while len(ascents) < starts or (len(ascents) < MOST_STARTS and not _confirmed(ascents, rate)):
+        ascents, easier = [], _with_weaker_interferers(problem)
+        while len(ascents) < starts or (len(ascents) < MAX_STARTS and not _confirmed(ascents, rate)):
             weights = problem.start_weights(rng, None)
             for step in easier if len(ascents) % 2 == 0 else ():
                 weights = climb(step, rate, weights).weights
@@ -66,10 +66,10 @@ def _confirmed(ascents: list[Ascent], rate: int) -> bool:
     return first - second <= AGREEMENT * whole
 
 
-def _with_quieter_interferers(problem: Problem) -> list[Problem]:
+def _with_weaker_interferers(problem: Problem) -> list[Problem]:
     """The same problem with its interferers raised step by step from the noise, if they are far above it.
 
-    From random phases, loud interferers push every start into one poor maximum, where whole rows are given up
+    From random phases, strong interferers push every start into one poor maximum, where whole rows are spent
     to cancel them. Phases that follow the interferers up null them in every row instead.
     """
     if not (others := problem.interferers):
@@ -78,9 +78,9 @@ def _with_quieter_interferers(problem: Problem) -> list[Problem]:
     level = (
         problem.unit_snr * np.linalg.norm(by_subcarrier[..., :others]) ** 2 / (others * problem.subcarriers)
     )
-    if level < LOUD:
+    if level < STRONG_INR:
         return []
-    count = min(int(np.ceil(np.log10(level))), MOST_EASING_STEPS)
+    count = min(int(np.ceil(np.log10(level))), MAX_EASING_STEPS)
     steps = []
     for amplitude in np.geomspace(level**-0.5, 1, count, endpoint=False):
         scales = np.where(np.arange(by_subcarrier.shape[3]) < others, amplitude, 1)

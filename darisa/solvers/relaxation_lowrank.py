@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from darisa.solvers import objectives
-from darisa.solvers.clock import off_the_clock
+from darisa.solvers.clock import untimed
 from darisa.solvers.duality import feasible_prices, linear_bound
 from darisa.solvers.problem import RELAXED_COLUMNS, Problem, Relaxed, weights_of
 
@@ -23,7 +23,7 @@ ROUNDS = 20
 PLAIN_ROUNDS = 10
 NOTHING = GAP / 1000
 NEWTON_STEPS = 500
-MOST_STREAMS = 48  # for the barrier, whose Hessian has M⁴ entries
+MAX_STREAMS = 48  # for the barrier, whose Hessian has M⁴ entries
 
 
 class Relaxation:
@@ -91,11 +91,11 @@ class _Solve:
 
     def _lower_bound(self) -> None:
         """Follow the barrier until the gap closes, or until what is left of it is the primal point's."""
-        with off_the_clock():
+        with untimed():
             from darisa.solvers.barrier import Barrier  # SciPy is slow to import, and seldom needed
 
         blocks = self.problem.unit_blocks
-        if self.barrier is None and blocks.shape[2] <= MOST_STREAMS:
+        if self.barrier is None and blocks.shape[2] <= MAX_STREAMS:
             with suppress(np.linalg.LinAlgError):
                 self.barrier = Barrier(blocks, self.zeta, self.derivative, self.weights, self.value)
         if self.barrier is None:

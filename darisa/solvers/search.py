@@ -6,14 +6,14 @@ import numpy as np
 
 from darisa.model.phases import best_states, level_codes
 from darisa.solvers import objectives
-from darisa.solvers.clock import off_the_clock
+from darisa.solvers.clock import untimed
 from darisa.solvers.goal import Goal
 from darisa.solvers.problem import Problem
 
 OFFSETS = 16
 CYCLES = 6
 SWEEPS, HEATS = 60, (0.2, 0.02)  # of one cycle, and its first and last heat
-LEAST_TRIALS = 64  # per row and sweep
+MIN_TRIALS = 64  # per row and sweep
 LONGEST_STAY = 4
 PENALTY = 8.0  # log gain given up per relative shortfall in EDoF, at first
 
@@ -22,7 +22,7 @@ def search(
     problem: Problem, goal: Goal, phases: np.ndarray, bits: int, rng: np.random.Generator
 ) -> np.ndarray:
     """Phases on the grid, (B, elements), never worse by `goal` than the nearest levels to `phases`."""
-    with off_the_clock():
+    with untimed():
         from darisa.solvers.annealing import anneal  # loads numba
 
     problem = replace(problem, on_grid=True)
@@ -47,13 +47,15 @@ def search(
     # A visit to a row costs M times as much as a trial, so many streams get fewer and longer ones. Their
     # rates have few traps, and gain little from further cycles.
     stay = int(np.clip(blocks.shape[2] // problem.subcarriers // 8, 1, LONGEST_STAY))
-    trials = int(stay**0.5 * max(2 * phases.shape[1], LEAST_TRIALS))
+    trials = int(stay**0.5 * max(2 * phases.shape[1], MIN_TRIALS))
     cooling = np.geomspace(*HEATS, SWEEPS // stay)
     penalty, heats = PENALTY, cooling
     for _ in range(CYCLES if target else max(2, CYCLES // stay)):
-        aim = (objectives.GAIN if target else goal.rate, target, penalty, problem.unit_snr)
+        objective = (objectives.GAIN if target else goal.rate, target, penalty, problem.unit_snr)
         seed = int(rng.integers(2**62))
-        codes = anneal(blocks, codes, 2**bits, states, problem.layout, aim, heats, trials, seed) % 2**bits
+        codes = (
+            anneal(blocks, codes, 2**bits, states, problem.layout, objective, heats, trials, seed) % 2**bits
+        )
         # A cycle that finds nothing better may be trapped, as happens with few elements: run hotter.
         heats = 5 * cooling if (codes == found[-1]).all() else cooling
         found.append(codes)

@@ -26,13 +26,13 @@ def select(
 
 def _swapped(problem: Problem, goal: Goal, selected: np.ndarray) -> np.ndarray:
     """Give each row in turn its best free element, until none changes. On empty rows that is greedy."""
-    blocks, places = problem.unit_blocks, np.arange(len(selected))
+    blocks, indices = problem.unit_blocks, np.arange(len(selected))
     for _ in range(PASSES):
         before = selected.copy()
         for row in range(len(selected)):
             filled = selected != EMPTY
-            scores = goal.options(problem, blocks[places, selected] * filled[:, None], row, blocks[row])
-            same_slot = filled & (places // problem.picks == row // problem.picks) & (places != row)
+            scores = goal.options(problem, blocks[indices, selected] * filled[:, None], row, blocks[row])
+            same_slot = filled & (indices // problem.picks == row // problem.picks) & (indices != row)
             scores[selected[same_slot]] = -np.inf
             selected[row] = scores.argmax()
         if (selected == before).all():

@@ -24,10 +24,10 @@ class Choice(Settings):
         return type(self).__module__.rpartition(".")[2]
 
     def check(self) -> None:
-        """Refuse, before any work, what the types of the keys cannot."""
+        """Refuse, before any work starts, the faults that the types of the keys cannot catch."""
 
     def own_function(self) -> str | None:
-        """The user's function that it calls, if any."""
+        """The name of the user's function that this option calls, if any."""
         return None
 
     @classmethod

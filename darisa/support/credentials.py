@@ -17,7 +17,7 @@ USER = r"([\w+.-]+://)((?:[^/:]*:.*|[^/]*))@|()([^/:]+:(?!/).*)@"
 
 
 def _split(uri: str) -> tuple[str, str, str, str]:
-    """The scheme, user:password, the address, and the secret parameters."""
+    """Split a URI into its scheme, its user:password, its address and its secret parameters."""
     parameter = re.search(PARAMETER, uri)
     start = parameter.start() if parameter else len(uri)
     if "@" in uri[start:] and re.fullmatch(r"[\w+.-]+://[^/@\[]*:(?!\d+(/|$))[^@]*", uri[:start]):

@@ -52,6 +52,6 @@ def _version(path: Path) -> str:
 
 
 def known_digests(names: Iterable[str]) -> dict[str, str]:
-    """The entries of KNOWN for these files, which spare another process reading them again."""
+    """The entries of KNOWN for these files, with which another process need not read them again."""
     paths = (Path(name).expanduser() for name in names)
     return {_version(path): file_digest(path) for path in paths if path.is_file()}

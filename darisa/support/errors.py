@@ -10,7 +10,7 @@ class InputError(ValueError):
 
 
 def brief(value: Any) -> str:
-    """A value as it may stand in a message: one short line."""
+    """Describe a value in one short line that may stand in a message."""
     if getattr(value, "ndim", 0):
         return f"an array of shape {value.shape}"
     text = " ".join(scrub(repr(value)).split())

@@ -12,7 +12,7 @@ CONTROL_GROUPS = Path("/sys/fs/cgroup")
 
 @cache
 def memory_limit() -> tuple[int, str]:
-    """The least of all limits in bytes, and the words that say whose it is."""
+    """The lowest memory limit in bytes, and the words that tell the user where it comes from."""
     limits = [(psutil.virtual_memory().total, "this machine has")]
     limits += [(limit, "this container or job may use") for limit in _group_limits()]
     limits += [(limit, "ulimit allows") for limit in _process_limits()]
@@ -20,7 +20,7 @@ def memory_limit() -> tuple[int, str]:
 
 
 def _group_limits() -> Iterator[int]:
-    """Of Linux's control groups, in either version: the process's own, and those above it."""
+    """The memory limits of the process's Linux control group, in either version, and of those above it."""
     with suppress(OSError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
             _, controllers, group = line.split(":", 2)

@@ -12,7 +12,7 @@ from darisa.support.credentials import scrub
 from darisa.support.errors import InputError
 
 NOTE, WARNING, ERROR = "darisa: ", "darisa: warning: ", "darisa: error: "
-MOST_WARNINGS = 10
+MAX_WARNINGS = 10
 PATIENCE = 3.0  # seconds of silence
 LOG_SECONDS = 30  # between two lines of progress in a pipe or a file
 WATCHED = "DARISA_WATCHED"  # set for a child process whose output is relayed to a terminal
@@ -29,7 +29,7 @@ def warn(message: str) -> None:
 
 
 def relay(output: str, errors: str) -> None:
-    """Print what another process has, less its notes and the warnings that this one has given too."""
+    """Print a worker's output, without its notes and the warnings that this process has given too."""
     print(output, end="")
     for line in errors.splitlines():
         if line.startswith(WARNING) and line not in _warned:
@@ -42,11 +42,11 @@ note_once, warn_once = cache(note), cache(warn)  # for what each run of a sweep 
 
 
 def warn_of_some(messages: list[str], rest: str) -> None:
-    """The first few, and where to find the `rest`."""
-    for message in messages[:MOST_WARNINGS]:
+    """Print the first few warnings, and say where the `rest` can be found."""
+    for message in messages[:MAX_WARNINGS]:
         warn(message)
-    if len(messages) > MOST_WARNINGS:
-        warn(f"and {len(messages) - MOST_WARNINGS} more; {rest}")
+    if len(messages) > MAX_WARNINGS:
+        warn(f"and {len(messages) - MAX_WARNINGS} more; {rest}")
 
 
 @contextmanager
@@ -63,7 +63,7 @@ def preparing(what: str) -> Iterator[None]:
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """Turn what the user can mend into one line and a non-zero exit. Bugs keep their traceback."""
+    """Turn a fault that the user can mend into one line and a non-zero exit. Bugs keep their traceback."""
     try:
         yield
     except InputError as error:
@@ -98,14 +98,5 @@ def progress(name: str, total: int | None, items: Iterable[Any] | None = None, *
     if sys.stderr.isatty() or in_notebook or WATCHED in os.environ:
         return tqdm(items, name, total, leave=False, delay=0.5, **options)
     line = "{desc}: {percentage:.0f}% done, {remaining} left"
-    return tqdm(
-        items,
-        name,
-        total,
-        False,
-        _Lines(),
-        bar_format=line,
-        delay=LOG_SECONDS,
-        mininterval=LOG_SECONDS,
-        maxinterval=10 * LOG_SECONDS,
-    )
+    rarely: Any = {"delay": LOG_SECONDS, "mininterval": LOG_SECONDS, "maxinterval": 10 * LOG_SECONDS}
+    return tqdm(items, name, total, False, _Lines(), bar_format=line, **rarely)

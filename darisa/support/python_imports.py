@@ -1,4 +1,4 @@
-"""Which source files a module imports, found without running any of them."""
+"""Finds the source files that a module imports, without running any of them."""
 
 import ast
 import re
@@ -29,7 +29,7 @@ def imported_sources(root: Path, files: Iterable[Path], follow: Callable[[Path],
 
 @lru_cache(maxsize=1024)
 def _imports(source: bytes, package: tuple[str, ...]) -> set[str]:
-    """The full names of all that may be a module, with the packages above them."""
+    """The full name of everything imported that may be a module, and of the packages above it."""
     try:
         tree = ast.parse(source)
     except (SyntaxError, ValueError):  # running it will say so

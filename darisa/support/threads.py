@@ -1,4 +1,4 @@
-"""One thread for each process. The matrices are small, and a thread count can change the rounding."""
+"""Limits each process to one BLAS thread. The matrices are small, and threads can change the rounding."""
 
 import sys
 from contextlib import AbstractContextManager
@@ -11,7 +11,7 @@ ONE_THREAD = dict.fromkeys(
 
 
 def one_thread() -> AbstractContextManager[Any]:
-    """For a process that was started without `ONE_THREAD` in its environment."""
+    """A context with one BLAS thread, for a process that was started without `ONE_THREAD`."""
     import scipy.linalg  # noqa: F401 (has a BLAS of its own, which must be loaded to be limited)
 
     return _libraries(len(sys.modules)).limit(limits=1)
@@ -19,7 +19,7 @@ def one_thread() -> AbstractContextManager[Any]:
 
 @lru_cache(maxsize=1)
 def _libraries(modules: int) -> Any:
-    """Finding them takes milliseconds, so it is repeated only when further `modules` have been imported."""
+    """Find the loaded BLAS libraries. That takes milliseconds, so it is cached by the count of `modules`."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()

@@ -36,26 +36,26 @@ class Custom(Settings):
 
 
 class Function:
-    """`sources` maps the file, and the modules beside it that it imports, to their content.
+    """A user's function. `sources` maps its file, and the modules beside it that it imports, to their text.
 
     Only `loaded` runs any of it.
     """
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.place, _, self.attribute = name.rpartition(":")
-        if self.place.startswith(IN_MEMORY):
+        self.location, _, self.attribute = name.rpartition(":")
+        if self.location.startswith(IN_MEMORY):
             raise InputError(
                 f"{name}: was given as a Python callable; name its file instead, as file.py:name"
             )
-        if not self.place or not self.attribute.isidentifier():
+        if not self.location or not self.attribute.isidentifier():
             raise InputError(f"{name}: should be file.py:name or package.module:name")
-        self.root, self.file = _locate(self.place)
+        self.root, self.file = _locate(self.location)
         files = imported_sources(self.root, [self.file], self._is_own)
         self.sources = {path.relative_to(self.root).as_posix(): path.read_bytes() for path in files}
 
     def _is_own(self, path: Path) -> bool:
-        """Of installed code, only the function's own package is followed."""
+        """Whether to follow an import. Of installed code, only the function's own package is followed."""
         package = self.file.relative_to(self.root).parts[0]
         return path.relative_to(self.root).parts[0] == package or not _is_library(path)
 
@@ -69,14 +69,14 @@ class Function:
                     del sys.modules[module]
         invalidate_caches()
         with _running(self.name, self.root):
-            if self.place.endswith(".py"):
+            if self.location.endswith(".py"):
                 loaded = sys.modules[f"_own_{self.file.stem}"] = ModuleType(f"_own_{self.file.stem}")
                 loaded.__file__ = str(self.file)
                 exec(compile(self.sources[self.file.name], self.file, "exec"), vars(loaded))
             else:
-                loaded = import_module(self.place)
+                loaded = import_module(self.location)
         if not callable(function := getattr(loaded, self.attribute, None)):
-            raise InputError(f"{self.name}: {self.place} has no function named {self.attribute}")
+            raise InputError(f"{self.name}: {self.location} has no function named {self.attribute}")
         return function
 
     def takes(self, parameter: str) -> bool:
@@ -98,7 +98,7 @@ class Function:
             return function(*arguments, **deepcopy(options))
 
     def steps(self, generator: Iterator[Any]) -> Iterator[Any]:
-        """What its `generator` yields, and then anything that it returns."""
+        """Yield what the function's `generator` yields, and then anything that it returns."""
         while True:
             with _running(self.name, self.root):
                 try:
@@ -110,20 +110,20 @@ class Function:
         if returned is not None:
             yield returned
 
-    def last_words(self, error: Exception) -> str:
-        """Its failure in one line, with the last place in its own files."""
+    def describe_failure(self, error: Exception) -> str:
+        """Describe the function's failure in one line, with the last line number in its own files."""
         cause = error.__cause__ if isinstance(error, InputError) else error
         if cause is None:
             return scrub(str(error).removeprefix(f"{self.name}: "))
         own = {str(self.root / file) for file in self.sources}
         frames = [frame for frame in traceback.extract_tb(cause.__traceback__) if frame.filename in own]
-        place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+        location = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
         words = scrub(" ".join(f"{type(cause).__name__}: {cause}".split())).removesuffix(":")
         printable = "".join(each if each.isprintable() else "?" for each in words)
-        return (printable if len(printable) <= LONGEST else printable[: LONGEST - 3] + "...") + place
+        return (printable if len(printable) <= LONGEST else printable[: LONGEST - 3] + "...") + location
 
     def __getstate__(self) -> dict[str, Any]:
-        """Another process loads it again, from the same sources."""
+        """Leave out the loaded code, which another process loads again from the same sources."""
         return {name: value for name, value in vars(self).items() if name != "loaded"}
 
 
@@ -153,7 +153,7 @@ def name_of(function: Callable[..., Any]) -> str:
 
 
 def label_of(function: Callable[..., Any]) -> str:
-    """Its name, with the arguments that a `partial` has bound."""
+    """A function's name, with the arguments that a `partial` has bound."""
     if not isinstance(function, partial):
         return name_of(function)
     bound = [
@@ -164,14 +164,14 @@ def label_of(function: Callable[..., Any]) -> str:
 
 
 def register(function: Callable[..., Any]) -> str:
-    """A name for a config to hold. It is new each time, as nothing says what the callable depends on."""
+    """Give a callable a name that a config can hold. It is new each time, as its dependencies are unknown."""
     name = f"{IN_MEMORY}{uuid4().hex[:8]}>:{name_of(function)}"
     _known[name] = _InMemory(function)
     return name
 
 
 def find(name: str, fresh: bool = False) -> Function:
-    """A run keeps to the code that it started with, so only `fresh` looks for edits."""
+    """Look up a function by name. A run keeps the code that it started with, so only `fresh` sees edits."""
     known = _known.get(name)
     if known is None or (fresh and not isinstance(known, _InMemory)):
         found = Function(name)
@@ -181,12 +181,12 @@ def find(name: str, fresh: bool = False) -> Function:
 
 
 def adopt(functions: dict[str, Function]) -> None:
-    """What `find` gave in another process, by name."""
+    """Register the functions that `find` has returned in another process, by their names."""
     _known.update(functions)
 
 
 def _is_library(file: str | Path | None) -> bool:
-    """Whether Python or an installer put it there. Importing such a module twice can break it, as NumPy."""
+    """Whether Python or an installer put this file there. Importing such a module twice can break it."""
     if file is None:
         return True
     path = Path(file)
@@ -204,18 +204,20 @@ def _installed_in(folder: Path) -> set[str]:
     return {re.split("[/,]", line)[0] for record in records for line in record.splitlines()}
 
 
-def _locate(place: str) -> tuple[Path, Path]:
+def _locate(location: str) -> tuple[Path, Path]:
     """The folder that imports start from, and the file."""
-    if place.endswith(".py"):
-        file = Path(place).expanduser().resolve()
+    if location.endswith(".py"):
+        file = Path(location).expanduser().resolve()
         if not file.is_file():
-            raise InputError(f"{place}: no such file")
+            raise InputError(f"{location}: no such file")
         return file.parent, file
-    if all(part.isidentifier() for part in place.split(".")):
+    if all(part.isidentifier() for part in location.split(".")):
         for root in (Path(entry).resolve() for entry in ("", *sys.path)):
-            if found := find_source(root, place):
+            if found := find_source(root, location):
                 return root, found
-    raise InputError(f"{place}: no such module in this folder or on Python's path; a file's name ends in .py")
+    raise InputError(
+        f"{location}: no such module in this folder or on Python's path; a file's name ends in .py"
+    )
 
 
 @contextmanager

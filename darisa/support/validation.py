@@ -46,7 +46,7 @@ class Settings(BaseModel):
 
 
 def plain(value: Any) -> Any:
-    """A notebook's values, which are often NumPy's, ranges or paths, as a YAML file would give them."""
+    """Convert a notebook's values, such as NumPy's, ranges and paths, to those that a YAML file gives."""
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, dict):
@@ -82,19 +82,19 @@ def real_phases(values: ArrayLike, name: str, shapes: list[tuple[int, ...]] | No
 
 
 def element_numbers(
-    values: ArrayLike, name: str, shape: tuple[int, ...], elements: int, chains: int
+    values: ArrayLike, name: str, shape: tuple[int, ...], elements: int, rf_chains: int
 ) -> np.ndarray:
-    """The user's selection among these `elements`, in which the `chains` of each slot follow one another."""
+    """Check the user's selection among these `elements`, given slot by slot for this many RF chains."""
     numbers = as_array(values, name)
     if numbers.shape != shape or numbers.dtype.kind not in "iu":
         got = f"shape {numbers.shape} of {numbers.dtype}"
         raise InputError(
-            f"{name}: receiver=selection takes the number of an element for each chain, {shape}, got {got}"
+            f"{name}: receiver=selection takes the number of an element per RF chain, {shape}, got {got}"
         )
     if numbers.min() < 0 or numbers.max() >= elements:
         raise InputError(f"{name}: the elements are numbered from 0 to {elements - 1}")
-    if (np.diff(np.sort(numbers.reshape(-1, chains))) == 0).any():
-        raise InputError(f"{name}: two chains of one slot have the same element")
+    if (np.diff(np.sort(numbers.reshape(-1, rf_chains))) == 0).any():
+        raise InputError(f"{name}: two RF chains of one slot have the same element")
     return numbers.astype(np.int64)
 
 

@@ -1,1 +1,1 @@
-"""MLflow. No other package knows of it."""
+"""Experiment tracking in MLflow, which no other package imports."""

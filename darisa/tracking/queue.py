@@ -15,7 +15,7 @@ QUEUE = STATE / "untracked"
 
 
 def warn_if_down(tracking: Tracking) -> None:
-    """Tell the user before the computing, not after it."""
+    """Warn before the computation starts if the tracking server does not answer."""
     uri = store.resolve(tracking.uri)
     try:
         if tracking.enabled:
@@ -64,7 +64,7 @@ def _warn_later(uri: str, error: Exception) -> None:
 
 
 def _still_there(entry: Entry) -> bool:
-    """False if the user has deleted or replaced the results since they were queued."""
+    """Whether the results still exist, since the user may have deleted or replaced them in the meantime."""
     if entry.folder is None:
         return all(Path(name).exists() for name in entry.files) and all(map(_still_there, entry.children))
     folder = Path(entry.folder)

@@ -48,11 +48,11 @@ def _run(client: Any, experiment: str, entry: Entry, parent: Any) -> Any:
         return next(iter(client.search_runs([experiment], f"tags.`{tag}` = '{value}'", max_results=1)), None)
 
     key = f"{parent.data.tags['darisa.key']}.{entry.key}" if parent else entry.key
-    places = {"folder": entry.folder} if entry.folder else {}
+    locations = {"folder": entry.folder} if entry.folder else {}
     if parent:
-        places["mlflow.parentRunId"] = parent.info.run_id
+        locations["mlflow.parentRunId"] = parent.info.run_id
     if run := find("darisa.key", key):
-        for tag, value in places.items():  # the user may have deleted the old folder, or the old parent
+        for tag, value in locations.items():  # the user may have deleted the old folder, or the old parent
             if run.data.tags.get(tag) != value:
                 client.set_tag(run.info.run_id, tag, value)
         return run
@@ -67,7 +67,7 @@ def _run(client: Any, experiment: str, entry: Entry, parent: Any) -> Any:
         tags["figure"] = parent.data.tags.get("figure", parent.info.run_name)
     elif entry.files:
         tags["figure"] = Path(entry.files[0]).name.partition(".")[0]
-    return client.create_run(experiment, tags=tags | places | {"code_version": version}, run_name=name)
+    return client.create_run(experiment, tags=tags | locations | {"code_version": version}, run_name=name)
 
 
 def _log_folder(client: Any, run: Any, folder: Path) -> None:
@@ -77,14 +77,9 @@ def _log_folder(client: Any, run: Any, folder: Path) -> None:
     settings = flatten(config.scenario.model_dump(mode="json"))
     settings["code_version"] = run.data.tags["code_version"]
     values = flat_summary(run_folder.read_results(folder))
-    client.log_batch(
-        run.info.run_id,
-        # The run's own timestamp makes a repeated metric identical, so that it is stored once.
-        metrics=[
-            Metric(name, value, run.info.start_time, 0) for name, value in values.items() if value == value
-        ],
-        params=[Param(key, str(value)) for key, value in settings.items()],
-    )
+    # The run's own timestamp makes a repeated metric identical, so that it is stored once.
+    metrics = [Metric(name, each, run.info.start_time, 0) for name, each in values.items() if each == each]
+    client.log_batch(run.info.run_id, metrics, [Param(key, str(each)) for key, each in settings.items()])
     for name in run_folder.FILES:
         if name != "config.yaml" and (folder / name).exists():
             store.upload(client, run, folder / name)

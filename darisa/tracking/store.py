@@ -19,7 +19,7 @@ from darisa.support.files import STATE, atomic
 EXPERIMENT = "darisa"
 KIND = {"mlflow.experimentKind": "custom_model_development"}  # the UI's view of runs, not of traces
 SQLITE = "sqlite:///"
-MOST_IDS = 500  # in one filter; MLflow cannot parse one of some thousands
+MAX_IDS = 500  # in one filter; MLflow cannot parse one of some thousands
 SERVED = "mlflow-artifacts:"
 ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -50,7 +50,7 @@ def artifact_folder(path: Path) -> Path:
 
 
 def cause(error: Exception) -> str:
-    """An error's first line, fit to show."""
+    """The first line of an error's root cause, without any password."""
     inner = error.__context__ if isinstance(error, OSError) else None
     while inner:  # requests wraps the socket's plain error several times
         error, inner = inner if isinstance(inner, OSError) else error, inner.__context__
@@ -82,13 +82,13 @@ def _client(uri: str) -> Any:
 
 
 def holds(uri: str, run_ids: list[str]) -> bool:
-    """Whether none of these runs has been deleted. A server that is down is taken to hold them still."""
+    """Whether none of these runs has been deleted. A server that is down is assumed to hold them still."""
     path = database(uri)
     try:
         if path is None:
             client = _client(uri)
             experiment = client.get_experiment_by_name(EXPERIMENT)
-            chunks = (run_ids[start : start + MOST_IDS] for start in range(0, len(run_ids), MOST_IDS))
+            chunks = (run_ids[start : start + MAX_IDS] for start in range(0, len(run_ids), MAX_IDS))
             active = experiment.lifecycle_stage == "active"
             return active and all(_finds_all(client, experiment.experiment_id, chunk) for chunk in chunks)
         # In SQL, because importing MLflow would double the time of a build with nothing to do.
@@ -135,11 +135,11 @@ def connect(uri: str) -> Iterator[tuple[Any, str]]:
 
 def upload(client: Any, run: Any, file: Path, folder: str = "") -> None:
     """Log `file` in this `folder` of the run's artifacts."""
-    path, place = database(client.tracking_uri), run.info.artifact_uri
-    if path and place.startswith(SERVED):
+    path, location = database(client.tracking_uri), run.info.artifact_uri
+    if path and location.startswith(SERVED):
         # The store was made by `mlflow server`, which is not here to take the file. Put it where that would.
         with atomic(
-            artifact_folder(path) / urlparse(place).path.lstrip("/") / folder / file.name
+            artifact_folder(path) / urlparse(location).path.lstrip("/") / folder / file.name
         ) as temporary:
             shutil.copyfile(file, temporary)
     else:

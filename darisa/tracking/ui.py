@@ -1,4 +1,4 @@
-"""MLflow's UI in its light form, on this machine only, opened on a view of the runs."""
+"""Serves MLflow's web interface to this machine only, and opens it on a view of the runs."""
 
 import json
 import os
@@ -40,7 +40,7 @@ def show(uri: str, port: int) -> None:
 
 
 def _save_view(client: Any, experiment: str) -> None:
-    """The main metrics, and the parameters that vary among the latest runs, as columns."""
+    """Save a view whose columns are the main metrics and the parameters that vary among the latest runs."""
     runs = client.search_runs([experiment], max_results=1000)
     values: dict[str, set[str]] = {}
     for run in runs:

@@ -27,8 +27,8 @@ def test_each_subcarrier_turns_by_the_exact_length_in_metres():
     band = {"carrier_ghz": 2.99792458, "subcarriers": 3, "width_mhz": 300}
     found = sight(pair, ONE, {"channel.distance_m": 0.5, "channel.azimuth_deg": 30, "band": band}).channel(0)
     lengths = np.hypot(5 * np.cos(np.pi / 6), 5 * np.sin(np.pi / 6) - np.array([-1, 1]))
-    stretches = 1 + np.array([[-0.1], [0], [0.1]]) / 2.99792458
-    expected = np.exp(-2j * np.pi * stretches * lengths) / lengths / np.sqrt(np.mean(lengths**-2))
+    frequency_ratios = 1 + np.array([[-0.1], [0], [0.1]]) / 2.99792458
+    expected = np.exp(-2j * np.pi * frequency_ratios * lengths) / lengths / np.sqrt(np.mean(lengths**-2))
     np.testing.assert_allclose(found[..., 0], expected, atol=1e-6)
 
 

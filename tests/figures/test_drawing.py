@@ -14,10 +14,10 @@ from darisa.figures.plan import plan
 def drawn(name, change=lambda row: None, **keys):
     """The figure's axes, from made-up numbers that `change` may edit row by row."""
     layout, rows = plan(name, {f"figure.{key}": value for key, value in keys.items()}).layout, []
-    for sheet in layout.sheets:
-        for point in sheet.points:
-            for metric in sheet.metrics + ["dof_theory"] * sheet.theory:
-                row = {"panel": sheet.name, **point.model_dump(), "metric": metric, "x": point.x or 0}
+    for panel in layout.panels:
+        for point in panel.points:
+            for metric in panel.metrics + ["dof_theory"] * panel.theory:
+                row = {"panel": panel.name, **point.model_dump(), "metric": metric, "x": point.x or 0}
                 rows.append(row | {"mean": 0.5, "low": 0.4, "high": 0.6, "not_ok": 0})
                 change(rows[-1])
     return plot._figure(layout, pd.DataFrame(rows)).axes

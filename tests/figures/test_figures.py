@@ -23,7 +23,7 @@ def test_the_papers_figures_use_algorithm_one_unless_told_otherwise(name):
 
 
 def test_a_curve_without_the_swept_key_is_one_run():
-    points = plan("frontier", {}).layout.sheets[0].points
+    points = plan("frontier", {}).layout.panels[0].points
     assert len({point.folder for point in points if point.curve == "capacity"}) == 1
     assert len({point.folder for point in points if point.curve == "direct"}) == 8
 
@@ -52,7 +52,7 @@ def test_a_bad_figure_is_refused_with_its_key_and_file(text, overrides, message)
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_figure_saved_by_a_windows_editor_is_read(encoding):
     Path("mine.yaml").write_text(SWEEP + "title: 30°", encoding=encoding, newline="\r\n")
-    assert plan("mine", {}).layout.sheets[0].title == "30°"
+    assert plan("mine", {}).layout.panels[0].title == "30°"
 
 
 @pytest.mark.slow

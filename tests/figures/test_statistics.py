@@ -26,7 +26,9 @@ panels:
 def test_a_cdf_a_percentile_a_heat_map_and_limits():
     Path("mine.yaml").write_text(PANELS)
     planned = plan("mine", {})
-    layout = planned.layout.placed({key: str(single.run(config)) for key, config in planned.configs.items()})
+    layout = planned.layout.with_folders(
+        {key: str(single.run(config)) for key, config in planned.configs.items()}
+    )
     table = pd.DataFrame(figure_rows(layout))
     settings = {"realizations": 20, "scheme": "random", "system.rx.elements": [2, 2]}
     runs = darisa.sweep({"system.agility": [1, 2, 3], "snr_db": [0, 10]}, settings)
@@ -65,8 +67,10 @@ def test_a_baseline_gives_paired_differences_and_the_table_is_typeset():
         "curves: {low: {snr_db: 10}, high_1: {snr_db: 10.01}}\nbaseline: low"
     )
     planned = plan("mine", {})
-    layout = planned.layout.placed({key: str(single.run(config)) for key, config in planned.configs.items()})
-    low, high = (results(point.folder)["capacity"] for point in layout.sheets[0].points)
+    layout = planned.layout.with_folders(
+        {key: str(single.run(config)) for key, config in planned.configs.items()}
+    )
+    low, high = (results(point.folder)["capacity"] for point in layout.panels[0].points)
     itself, lead = rows = list(figure_rows(layout))
     assert (lead["low"], lead["high"]) == pytest.approx(stats.ttest_rel(high, low).confidence_interval())
     assert itself["mean"] == 0 < lead["low"] and lead["statistic"] == "mean, minus low"

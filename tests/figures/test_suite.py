@@ -12,7 +12,7 @@ from scipy import stats
 from darisa.figures import typeset
 from darisa.figures.markup import latex
 from darisa.figures.plan import plan
-from darisa.figures.standings import standings
+from darisa.figures.ranking import rank
 from darisa.pipeline import single
 from darisa.support.digests import digest, file_digest
 from darisa.support.errors import InputError
@@ -34,17 +34,19 @@ def solve(problem, rng):
 """
 
 
-def placed(**overrides):
+def with_folders(**overrides):
     Path("mine.py").write_text(MINE)
     Path("own.yaml").write_text(SUITE)
     planned = plan("own", {"figure.functions": ["mine.py:solve"], **overrides})
-    return planned.layout.placed({key: str(single.run(config)) for key, config in planned.configs.items()})
+    return planned.layout.with_folders(
+        {key: str(single.run(config)) for key, config in planned.configs.items()}
+    )
 
 
 def test_the_standings_are_those_of_a_paired_t_test_and_a_failure_keeps_its_message():
-    layout = placed()
-    rows = {(row.case, row.optimizer): row for row in standings(layout)[0]}
-    runs = {point.curve: results(point.folder) for point in layout.sheets[0].points}
+    layout = with_folders()
+    rows = {(row.case, row.optimizer): row for row in rank(layout)[0]}
+    runs = {point.curve: results(point.folder) for point in layout.panels[0].points}
     mine, ours = (runs[name]["capacity"] for name in ("mine.py:solve", "capacity"))
     row = rows["three", "mine.py:solve"]
     assert (row.best_other, row.wins, row.realizations) == ("capacity", (mine > ours).sum(), 6)
@@ -59,13 +61,13 @@ def test_the_standings_are_those_of_a_paired_t_test_and_a_failure_keeps_its_mess
     assert np.isnan(failed.mean)
     assert rows["two", "capacity"].best_other == "R&D_1 | 50%"
 
-    curve = pd.DataFrame(standings(layout)[1]).query("optimizer == 'mine.py:solve'")
+    curve = pd.DataFrame(rank(layout)[1]).query("optimizer == 'mine.py:solve'")
     assert set(curve["case"]) == {"three"} and curve["seconds"].is_monotonic_increasing
     assert curve["mean"].iloc[-1] == pytest.approx(mine.mean())
 
-    markdown = typeset.standings_markdown(list(rows.values()))
+    markdown = typeset.ranking_markdown(list(rows.values()))
     assert {line.replace(r"\|", "").count("|") for line in markdown.splitlines()[3:]} == {10}
-    tex = typeset.standings_latex(list(rows.values()))
+    tex = typeset.ranking_latex(list(rows.values()))
     assert r"R\&D\_1 $|$ 50\%" in tex and r"needs \$6 \{rows\} \& more" in tex
     if shutil.which("pdflatex"):
         Path("table.tex").write_text(tex)
@@ -95,7 +97,7 @@ def test_a_failure_is_tried_again_by_the_next_build():
 
 def test_the_shipped_suite_changes_only_with_its_version():
     planned = plan("compare", {})
-    titles = [sheet.title for sheet in planned.layout.sheets]
+    titles = [panel.title for panel in planned.layout.panels]
     assert titles == ["rich", "narrow", "city", "one-bit", "lossy", "32-users"]
     lines = (ROOT / "conf/figure/compare.yaml").read_text().partition("\nsuite:")[2].splitlines()
     content = digest(
@@ -106,9 +108,9 @@ def test_the_shipped_suite_changes_only_with_its_version():
 
 def test_an_override_is_named_and_one_of_ours_that_cannot_take_it_says_why():
     layout = plan("compare", {"band.subcarriers": 2, "figure.cases": ["rich"], "workers": 1}).layout
-    (sheet,) = layout.sheets
+    (panel,) = layout.panels
     assert layout.suite == "Suite compare, version 1, changed by band.subcarriers=2"
-    assert sheet.refused.keys() == {"sdr", "elementwise"} and "certified bound" not in layout.labels
+    assert panel.refused.keys() == {"sdr", "elementwise"} and "certified bound" not in layout.labels
 
 
 @pytest.mark.parametrize(

@@ -22,19 +22,19 @@ def concluded(text, value):
     """The answers, warnings and axes of a figure whose means are `value(metric, config)` ± 0.6."""
     Path("mine.yaml").write_text(text)
     planned, rows = plan("mine", {}), []
-    for sheet in planned.layout.sheets:
-        for point in sheet.points:
-            for metric in filter(None, [*sheet.metrics, sheet.cost]):
+    for panel in planned.layout.panels:
+        for point in panel.points:
+            for metric in filter(None, [*panel.metrics, panel.cost]):
                 mean = value(metric, planned.configs[point.folder])
                 numbers = {"mean": mean, "low": mean - 0.6, "high": mean + 0.6, "not_ok": 0}
-                rows.append({"panel": sheet.name, **point.model_dump(), "metric": metric, **numbers})
+                rows.append({"panel": panel.name, **point.model_dump(), "metric": metric, **numbers})
     return *verdicts.conclude(planned.layout, rows), plot._figure(planned.layout, pd.DataFrame(rows)).axes
 
 
 def test_each_winner_has_its_interval_and_only_a_true_edge_is_warned_of():
     def value(metric, config):
         count, agility = config.system.rx.count, config.system.agility
-        return count * agility if metric == "net_rate" else config.sizes.chains * (2 + agility)
+        return count * agility if metric == "net_rate" else config.sizes.rf_chains * (2 + agility)
 
     answers, (warning,), (axes, _) = concluded(GRID, value)
     assert "is 8: Agile, N=2, K=2. It has 4 [3.4, 4.6], so it may fall short." in answers[0]

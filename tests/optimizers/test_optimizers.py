@@ -113,11 +113,11 @@ def test_no_design_passes_a_certificate(seed, rows, streams):
 @pytest.mark.parametrize(("bits", "elements"), [(1, 5), (2, 3)])
 def test_search_averages_within_one_percent_of_each_goals_exhaustive_optimum(bits, elements):
     def searched(problem, optimizer, **options):
-        aim, start = (
+        goal, start = (
             optimizer_named(optimizer, **options).goal(problem),
             solve(optimizer, problem, **options).phases,
         )
-        return powers_of(problem, search(problem, aim, start, bits, np.random.default_rng(0)))
+        return powers_of(problem, search(problem, goal, start, bits, np.random.default_rng(0)))
 
     shares = []
     for seed in range(15):
@@ -138,10 +138,10 @@ def test_search_averages_within_one_percent_of_each_goals_exhaustive_optimum(bit
 )
 def test_search_stays_on_the_grid_and_never_loses_to_rounding(seed, rows, elements, bits, optimizer):
     problem = gaussian_problem(seed, rows, elements, 3)
-    aim, start = optimizer_named(optimizer).goal(problem), solve(optimizer, problem).phases
-    found = search(problem, aim, start, bits, np.random.default_rng(seed))
+    goal, start = optimizer_named(optimizer).goal(problem), solve(optimizer, problem).phases
+    found = search(problem, goal, start, bits, np.random.default_rng(seed))
     np.testing.assert_array_equal(found, quantize(found, bits))
-    assert aim.score(problem, found) >= aim.score(problem, quantize(start, bits))
+    assert goal.score(problem, found) >= goal.score(problem, quantize(start, bits))
 
 
 @pytest.mark.parametrize(

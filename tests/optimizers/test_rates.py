@@ -25,13 +25,13 @@ USERS = "system.tx.users=6 system.tx.power_db=[0,-2.4,-4.8,-7.2,-9.6,-12]"
 def test_each_rate_comes_close_to_the_best_of_many_scipy_starts(optimizer, overrides, share):
     simulation, rng, shares = Simulation(config_of(*overrides.split())), np.random.default_rng(0), []
     for index in range(3):
-        known, _ = simulation.observe(index, simulation.draw(index))
+        known, _ = simulation.acquire_csi(index, simulation.draw(index))
         problem, solver = known.problem(known.tx_phases), optimizer_named(optimizer)
-        aim = solver.goal(problem)
+        goal = solver.goal(problem)
         best = max(
-            aim.score(problem, maximize(problem, optimizer, rng.uniform(0, 7, 192))) for _ in range(10)
+            goal.score(problem, maximize(problem, optimizer, rng.uniform(0, 7, 192))) for _ in range(10)
         )
-        shares.append(aim.score(problem, solver.optimize(problem, rng).phases) / best)
+        shares.append(goal.score(problem, solver.optimize(problem, rng).phases) / best)
     assert np.mean(shares) >= share and max(shares) < 1.05
 
 
@@ -50,9 +50,9 @@ def test_search_reaches_the_exhaustive_optimum_across_a_band_and_among_interfere
             stream_snr=5,
         )
         solver = optimizer_named(optimizer, **{} if others else {"edof_fraction": 0.6})
-        aim, rng = solver.goal(problem), np.random.default_rng(0)
-        found = search(problem, aim, solver.optimize(problem, rng).phases, 1, rng)
-        shares.append(aim.score(problem, found) / max(aim.score(problem, each) for each in every))
+        goal, rng = solver.goal(problem), np.random.default_rng(0)
+        found = search(problem, goal, solver.optimize(problem, rng).phases, 1, rng)
+        shares.append(goal.score(problem, found) / max(goal.score(problem, each) for each in every))
     assert np.mean(shares) >= 0.99 and max(shares) <= 1 + 1e-9
 
 
@@ -60,7 +60,7 @@ def test_among_loud_interferers_capacity_matches_the_best_of_many_random_starts(
     overrides = "optimizer=capacity system.rx.elements=[2,4] interference={count:6,inr_db:40}"
     simulation, rng, shares = Simulation(config_of(*overrides.split())), np.random.default_rng(0), []
     for index in range(8):
-        known, solver = simulation.observe(index, simulation.draw(index))[0], optimizer_named("capacity")
+        known, solver = simulation.acquire_csi(index, simulation.draw(index))[0], optimizer_named("capacity")
         problem = known.problem(known.tx_phases)
         lone = (solver.optimize(problem, rng, Start(rng.uniform(0, 7, (6, 8)))) for _ in range(16))
         scores = [

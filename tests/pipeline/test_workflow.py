@@ -125,12 +125,12 @@ def test_an_override_keeps_the_stages_it_does_not_affect(override, kept):
 
 def test_verification_fails_when_a_rank_passes_the_ceiling(monkeypatch):
     config = config_of()
-    checking = ranks.Checking(seed=0, system=config.system)
+    rank_config = ranks.RankConfig(seed=0, system=config.system)
     channel = Simulation(config).draw(0)
-    assert ranks.check(checking, 0, channel)["rank"] == 6
+    assert ranks.check(rank_config, 0, channel)["rank"] == 6
     monkeypatch.setattr(dof, "dof_ceiling", lambda blocks: 5)
     with pytest.raises(ArithmeticError, match="rank 6, above its ceiling of 5"):
-        ranks.check(checking, 0, channel)
+        ranks.check(rank_config, 0, channel)
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ from scipy.io import loadmat
 
 import darisa
 from darisa.commands import inspect
-from darisa.model.hull import widest
+from darisa.model.hull import longest_perimeter
 from darisa.readers.antennas import touchstone
 from darisa.readers.antennas.patterns import read_patterns
 from darisa.readers.antennas.unit_cells import read_cell
@@ -234,7 +234,7 @@ def test_the_kept_states_have_the_longest_perimeter(seed, count, weakest, spare)
     rng, total = np.random.default_rng(seed), min(count + spare, 11)
     states = rng.uniform(weakest, 1, total) * np.exp(1j * rng.uniform(0, 5, total))
     best = max(perimeter(states[list(each)]) for each in combinations(range(total), count))
-    kept = widest(states, count)
+    kept = longest_perimeter(states, count)
     assert len(set(kept)) == count and perimeter(states[kept]) == pytest.approx(best, rel=1e-4)
 
 

@@ -2,13 +2,12 @@
 
 import shlex
 from pathlib import Path
-from types import SimpleNamespace
 
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FILES, config_of, loaded, needs_files
+from helpers import FILES, config_of, loaded, needs_files, sionna_stand_in
 from scipy.io import savemat
 
 import darisa
@@ -39,17 +38,6 @@ def in_our_order(matrices):
     return matrices[..., rx, :][..., tx]
 
 
-def stand_in(fields, velocity=0.0):
-    receivers = {
-        f"r{n}": SimpleNamespace(position=[[10.0 * n], [1.0], [1.5]]) for n in range(len(fields["a"]))
-    }
-    station = {"t": SimpleNamespace(position=[[-3.0], [4.0], [20.0]])}
-    scene = SimpleNamespace(receivers=receivers, transmitters=station, frequency=np.array([3.5e9]))
-    paths = SimpleNamespace(**fields, doppler=np.full(fields["tau"].shape, velocity))
-    paths.cir = lambda normalize_delays, out_type: (fields["a"], fields["tau"])
-    return scene, paths
-
-
 @needs_files
 def test_inspect_reads_sionnas_cir_as_its_cfr(capsys):
     shown, found = advised(FILES / "sionna_cir.npz", capsys, *SIONNA, *BAND)
@@ -64,7 +52,7 @@ def test_inspect_reads_sionnas_cir_as_its_cfr(capsys):
 @needs_files
 def test_saved_rays_give_the_sum_over_sionnas_paths():
     fields = dict(np.load(FILES / "sionna_paths.npz"))
-    darisa.save_rays(*stand_in(fields), "traced.csv")
+    darisa.save_rays(*sionna_stand_in(fields), "traced.csv")
 
     def steering(end, rows):
         zenith, azimuth = fields[f"theta_{end}"][:2, 0, :, None], fields[f"phi_{end}"][:2, 0, :, None]
@@ -82,13 +70,13 @@ def test_saved_rays_give_the_sum_over_sionnas_paths():
 def test_saved_rays_keep_positions_doppler_and_unreached_places():
     angles = dict.fromkeys(("theta_t", "phi_t", "theta_r", "phi_r"), np.full((2, 1, 2), np.pi / 2))
     fields = {"a": np.full((2, 1, 1, 1, 2, 1), 2j), "tau": np.zeros((2, 1, 2)), **angles}
-    darisa.save_rays(*stand_in(fields | {"valid": np.array([[[0, 0]], [[1, 0]]])}, 250), "traced.csv")
+    darisa.save_rays(*sionna_stand_in(fields | {"valid": np.array([[[0, 0]], [[1, 0]]])}, 250), "traced.csv")
     assert pd.read_csv("traced.csv")[["x_m", "station_y_m"]].to_numpy().tolist() == [[0, 4], [10, 4]]
     single_elements = [f"system.{end}.{key}" for end in ("rx", "tx") for key in ("count=1", "elements=[1,1]")]
     quarter_turn = loaded("traced.csv", "motion.delay_ms=1", kind="paths", system=single_elements)
     np.testing.assert_allclose(quarter_turn, [[[-2]]], atol=1e-9)
     with pytest.raises(ValueError, match="one isotropic"):
-        darisa.save_rays(*stand_in(fields | {"a": np.ones((2, 4, 1, 1, 2, 1))}), "arrays.csv")
+        darisa.save_rays(*sionna_stand_in(fields | {"a": np.ones((2, 4, 1, 1, 2, 1))}), "arrays.csv")
     assert not Path("arrays.csv").exists()
 
 

@@ -241,7 +241,7 @@ def test_a_file_past_the_limit_is_refused_without_reading_it():
 
 
 def test_what_a_build_has_parsed_is_not_parsed_again(monkeypatch, capsys):
-    monkeypatch.setattr("darisa.readers.kept._keeping", True)
+    monkeypatch.setattr("darisa.readers.cache._keeping", True)
     Path("kept.csv").write_text(RAYS)
     first = links("kept.csv")
     ray_files._links.cache_clear()
@@ -292,7 +292,7 @@ def test_both_kinds_of_q_d_phase_give_the_same_physical_gains(carrier, capsys):
         Path(name).write_text(qd_link(delays, np.round((np.pi * bounces + length) % (2 * np.pi), 5)))
         found = ray_files.read_links(ray_files.Source(path=name), carrier)
         np.testing.assert_allclose(found[0].gains, expected, atol=1e-4)
-        assert f"its phases {name} the path length" in found.read and not found.doubts
+        assert f"its phases {name} the path length" in found.read and not found.warnings
     one = [f"system.{side}.{key}" for side in ("rx", "tx") for key in ("count=1", "elements=[1,1]")]
     given = [f"band.carrier_ghz={carrier}"] * (carrier != 60)
     assert loaded("lack", *given, kind="paths", system=one).item() == pytest.approx(expected.sum(), abs=1e-4)
@@ -309,9 +309,9 @@ def test_nists_specular_rays_turn_with_their_length(name):
 
 def test_the_arrays_of_a_q_d_node_are_not_mixed_in_silence():
     Path("rays").write_text("\n".join(qd_link([1e-8], [1], PAA_TX=array, PAA_RX=0) for array in (0, 1)))
-    assert "choose channel.transmitter=0/0|0/1" in links("rays").doubts[0]
+    assert "choose channel.transmitter=0/0|0/1" in links("rays").warnings[0]
     chosen = links("rays", transmitter="0/1")
-    assert chosen.places.tolist() == [1] and not chosen.doubts
+    assert chosen.places.tolist() == [1] and not chosen.warnings
 
 
 def test_deepmimo_with_two_polarizations_gives_the_vertical_one():
@@ -343,4 +343,4 @@ def test_insites_other_outputs_are_named_and_not_called_cut_off(header, body):
 def test_radians_under_phase_deg_are_doubted():
     header = "realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg"
     Path("rays.csv").write_text(f"{header}\n0,0,3.1,30,90,0,60\n0,0,-1.2,10,90,0,60")
-    assert "name the column phase_rad" in links("rays.csv").doubts[0]
+    assert "name the column phase_rad" in links("rays.csv").warnings[0]

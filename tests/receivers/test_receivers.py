@@ -17,7 +17,7 @@ from darisa.simulation.realization import Simulation
 TINY = {"realizations": 8, "system.tx": {"count": 2, "elements": [1, 1]}, "system.rx.elements": [1, 2]}
 
 
-def heard(found, index):
+def received(found, index):
     """X, (F, E, M)."""
     return found.channel(index).reshape(-1, *found.channel(index).shape[-2:]) * np.exp(
         1j * found.tx_phases[index, 0, :, 0]
@@ -47,7 +47,7 @@ def test_selection_and_the_hybrid_array_reach_the_best_of_every_setting(rate, su
     signs = np.array(list(product((1, -1), repeat=8))).reshape(-1, 1, 2, 4) / np.sqrt(2 * 4)
     for found, every, snr in ((selected, np.eye(4)[slots][:, None], 10 / 4), (hybrid, signs, 10 / 2)):
         shares = found.table[rate] / [
-            rates(every @ heard(found, index), snr)[rate].max() for index in range(8)
+            rates(every @ received(found, index), snr)[rate].max() for index in range(8)
         ]
         assert shares.max() <= 1 + 1e-9 and shares.mean() >= 0.98
 
@@ -67,9 +67,9 @@ def test_selection_avoids_an_interferer_as_well_as_any_setting():
 @pytest.mark.parametrize(
     ("receiver", "watts"), [("hybrid", 2 * 0.654 + 128 * 0.002), ("selection", 2 * 0.654 + 0.064)]
 )
-def test_the_parts_draw_their_watts(receiver, watts):
+def test_the_parts_draw_their_watts(receiver, power_w):
     table = darisa.run({"receiver": receiver, "scheme": "quantized", "realizations": 1}).table
-    assert table["power_w"][0] == pytest.approx(watts)
+    assert table["power_w"][0] == pytest.approx(power_w)
 
 
 @pytest.mark.parametrize("receiver", ["hybrid", "selection"])
@@ -82,21 +82,21 @@ def test_pilots_have_the_error_of_the_closed_form_and_designed_ones_less(receive
         simulation, errors, theory = Simulation(config_of(*overrides.split())), [], []
         prior = np.sinc(2 * cdist(*[simulation.scenario.system.rx.positions] * 2))
         for index in range(60):
-            settings = simulation.observe.sounder.plan(index).phases
-            looks = (
+            settings = simulation.acquire_csi.pilot_estimator.plan(index).phases
+            observations = (
                 np.exp(1j * settings).reshape(-1, 16) / 32**0.5
                 if receiver == "hybrid"
                 else np.eye(16)[settings.ravel()]
             )
-            seen = looks @ prior
+            seen = observations @ prior
             theory.append(
                 1
                 - np.trace(
-                    seen.conj().T @ np.linalg.solve(seen @ looks.conj().T + 0.3 * np.eye(24), seen)
+                    seen.conj().T @ np.linalg.solve(seen @ observations.conj().T + 0.3 * np.eye(24), seen)
                 ).real
                 / 16
             )
-            errors.append(10 ** (simulation.observe(index, simulation.draw(index))[1]["nmse_db"] / 10))
+            errors.append(10 ** (simulation.acquire_csi(index, simulation.draw(index))[1]["nmse_db"] / 10))
         expected[patterns] = np.mean(theory)
         assert np.mean(errors) == pytest.approx(expected[patterns], rel=0.1)
     assert expected["designed"] < 0.9 * expected["random"]

@@ -21,7 +21,7 @@ def test_the_front_and_the_cheapest_match_brute_force(designs, require):
         assert each.front == (
             not any(other != own and other[0] <= own[0] and other[1] >= own[1] for other in designs)
         )
-    enough = sorted(watts for watts, rate in designs if rate >= require)
+    enough = sorted(power_w for power_w, rate in designs if rate >= require)
     assert (
         found["power_w"][found["cheapest"]].tolist() == enough[:1] and found["front"][found["cheapest"]].all()
     )
@@ -39,11 +39,11 @@ def test_a_figure_names_the_design_that_the_api_names():
     table = darisa.sweep(
         {"system.agility": [1, 2, 3], "system.rx.count": [1, 2]}, {"realizations": 2, "optimizer": "capacity"}
     )
-    agility, count, watts, *_ = next(
+    agility, count, power_w, *_ = next(
         darisa.pareto(table, require=19).query("cheapest").itertuples(index=False)
     )
     assert (
-        f"is {watts:.3g}: K={agility}, count={count}." in errors and "No design has net_rate ≥ 99" in errors
+        f"is {power_w:.3g}: K={agility}, count={count}." in errors and "No design has net_rate ≥ 99" in errors
     )
     written = pd.read_csv("reports/mine.csv")
     assert set(written["x"][written["cheapest"]]) == {f"K={agility}, count={count}"}

@@ -200,10 +200,12 @@ def literal_weights(found):
         "lorentzian": lambda: (1j + np.exp(1j * phases)) / 2,
         "table": lambda: np.array([1, -0.8j, -0.5, 0.9j])[np.rint(phases / (np.pi / 2)).astype(int) % 4],
     }[response]()
-    slots, chains, inputs = weights.shape
+    slots, rf_chains, inputs = weights.shape
     if found.config["receiver"]["name"] == "hybrid":
-        return weights / np.sqrt(chains * inputs)
-    return np.einsum("kni,nm->knmi", weights, np.eye(chains)).reshape(slots, chains, -1) / np.sqrt(inputs)
+        return weights / np.sqrt(rf_chains * inputs)
+    return np.einsum("kni,nm->knmi", weights, np.eye(rf_chains)).reshape(slots, rf_chains, -1) / np.sqrt(
+        inputs
+    )
 
 
 @examples

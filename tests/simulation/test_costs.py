@@ -10,8 +10,10 @@ def row(settings):
 
 def test_the_digital_capacity_is_the_formula():
     run = darisa.run({"scheme": "digital", "realizations": 1})
-    heard = (run.channel(0).reshape(64, 6, 32) * np.exp(1j * run.tx_phases[0, 0])).sum(axis=2) / np.sqrt(32)
-    expected = np.log2(np.linalg.det(np.eye(6) + 10 / 6 * heard.conj().T @ heard).real)
+    received = (run.channel(0).reshape(64, 6, 32) * np.exp(1j * run.tx_phases[0, 0])).sum(axis=2) / np.sqrt(
+        32
+    )
+    expected = np.log2(np.linalg.det(np.eye(6) + 10 / 6 * received.conj().T @ received).real)
     assert run.table["capacity"][0] == pytest.approx(expected)
 
 

@@ -45,8 +45,8 @@ def test_search_reaches_the_exhaustive_optimum_on_small_lossy_tables(optimizer, 
             replace(ideal, element=element),
             optimizer_named(optimizer, **{"edof_fraction": 0.7} if optimizer == "direct" else {}),
         )
-        aim = options.goal(problem)
-        found = search(problem, aim, options.optimize(ideal, rng).phases, count // 2, rng)
+        goal = options.goal(problem)
+        found = search(problem, goal, options.optimize(ideal, rng).phases, count // 2, rng)
         rows = np.einsum(
             "abi,bim->abm",
             element.by_code(count // 2)[

@@ -20,7 +20,7 @@ PILOTS = {"estimation": "pilots", "optimizer": "capacity", "realizations": 20}
 
 def setup(*overrides):
     simulation = Simulation(config_of("estimation=pilots", *overrides))
-    return simulation, simulation.observe.sounder.plan(0).phases
+    return simulation, simulation.acquire_csi.pilot_estimator.plan(0).phases
 
 
 def as_matrix(phases):
@@ -29,16 +29,20 @@ def as_matrix(phases):
 
 def lmmse(system, phases, noise):
     """The textbook filter, and its error per element."""
-    prior, looks = np.sinc(2 * cdist(*[system.rx.positions] * 2)), as_matrix(phases)
-    gain = prior @ looks.conj().T @ np.linalg.inv(looks @ prior @ looks.conj().T + noise * np.eye(len(looks)))
-    return gain, np.trace(prior - gain @ looks @ prior).real / len(prior)
+    prior, observations = np.sinc(2 * cdist(*[system.rx.positions] * 2)), as_matrix(phases)
+    gain = (
+        prior
+        @ observations.conj().T
+        @ np.linalg.inv(observations @ prior @ observations.conj().T + noise * np.eye(len(observations)))
+    )
+    return gain, np.trace(prior - gain @ observations @ prior).real / len(prior)
 
 
 def estimated(simulation, index):
     """X, and the designer's X."""
     channel, tx = simulation.draw(index), preset_phases(0, simulation.scenario.system, index)
     return combine_transmit(channel, tx)[0], combine_transmit(
-        simulation.observe(index, channel)[0].channel, tx
+        simulation.acquire_csi(index, channel)[0].channel, tx
     )[0]
 
 
@@ -53,12 +57,14 @@ def test_sending_the_pilots_symbol_by_symbol_gives_the_same_estimate(monkeypatch
     simulation, phases = setup()
     matrix, tx = simulation.draw(0).matrix(), np.exp(1j * preset_phases(0, simulation.scenario.system, 0)[0])
     amplitude, pilots = np.sqrt(10 / 18), dft(6)
-    noise, heard = complex_normal(np.random.default_rng(0), (12, 2, 6)), np.empty((12, 2, 6), complex)
+    noise, received = complex_normal(np.random.default_rng(0), (12, 2, 6)), np.empty((12, 2, 6), complex)
     for look, symbol in np.ndindex(12, 6):
         radiated = (tx * pilots[:, symbol, None]).ravel() / np.sqrt(32)
         arriving = (matrix @ radiated).reshape(2, 32)
-        heard[look, :, symbol] = amplitude * (np.exp(1j * phases[look]) * arriving).sum(axis=1) / np.sqrt(32)
-    despread = ((heard + noise) @ pilots.conj().T / (6 * amplitude)).reshape(24, 6)
+        received[look, :, symbol] = (
+            amplitude * (np.exp(1j * phases[look]) * arriving).sum(axis=1) / np.sqrt(32)
+        )
+    despread = ((received + noise) @ pilots.conj().T / (6 * amplitude)).reshape(24, 6)
     # The fast path gets the same noise, at unit variance.
     monkeypatch.setattr(
         sounding, "complex_normal", lambda rng, shape: (noise @ pilots.conj().T / 6**0.5).reshape(shape)
@@ -115,8 +121,10 @@ def test_a_learned_prior_helps_on_cdl_and_never_holds_the_measured_realization()
     stack, priors = complex_normal(np.random.default_rng(0), (4, 64, 192)), []
     for name in ("a.npy", "b.npy"):
         np.save(name, stack)
-        sounder = setup("channel=file", f"channel.path={name}", "estimation.prior=learned")[0].observe.sounder
-        priors.append([sounder.plan(index).factor for index in (2, 3)])
+        pilot_estimator = setup("channel=file", f"channel.path={name}", "estimation.prior=learned")[
+            0
+        ].acquire_csi.pilot_estimator
+        priors.append([pilot_estimator.plan(index).factor for index in (2, 3)])
         stack[2] = stack[2][::-1]
     assert np.array_equal(priors[0][0], priors[1][0]) and not np.array_equal(priors[0][1], priors[1][1])
 
@@ -131,7 +139,7 @@ def test_hardware_faults_strike_the_pilots_too(fault):
 
 def test_the_isotropic_prior_has_the_covariance_of_the_coupled_channel():
     simulation, _ = setup("impairments.coupling_loss=0.1", "system.rx.elements=[2,4]")
-    factor = simulation.observe.sounder.plan(0).factor
+    factor = simulation.acquire_csi.pilot_estimator.plan(0).factor
     run = darisa.run(
         {
             "impairments.coupling_loss": 0.1,
@@ -154,11 +162,11 @@ def test_the_isotropic_prior_has_the_covariance_of_the_coupled_channel():
         ({"estimation.prior": "learned"}, None),
     ],
 )
-def test_a_prior_that_does_not_fit_a_file_is_warned_of(more, doubt, capsys):
+def test_a_prior_that_does_not_fit_a_file_is_warned_of(more, warning, capsys):
     np.save("h.npy", 1e-4 * complex_normal(np.random.default_rng(0), (40, 64, 192)))
     darisa.run(PILOTS | {"channel": "file", "channel.path": "h.npy", "realizations": 3} | more)
     warnings = [line for line in capsys.readouterr().err.splitlines() if "estimation.prior:" in line]
-    assert [doubt in line for line in warnings] == [True] * bool(doubt)
+    assert [warning in line for line in warnings] == [True] * bool(warning)
 
 
 def test_a_long_preparation_says_what_it_is(monkeypatch, capsys):

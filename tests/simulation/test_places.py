@@ -80,8 +80,8 @@ def test_each_user_sends_the_whole_power_and_controls_it_alone():
     chosen = {"channel.links": [0, 30], "budget": {"tx_power_dbm": 20, "target_snr_db": 12}}
     found = darisa.run(PAIR | chosen | {"receiver": "digital"})
     rays = found.channel(0) / np.abs(found.channel(0))
-    heard = rays * 10 ** (np.array([12, 20 - 110 - NOISE_DBM]) / 20)
-    expected = np.log2(np.linalg.det(np.eye(2) + heard.conj().T @ heard).real)
+    received = rays * 10 ** (np.array([12, 20 - 110 - NOISE_DBM]) / 20)
+    expected = np.log2(np.linalg.det(np.eye(2) + received.conj().T @ received).real)
     assert found.table["capacity"][0] == pytest.approx(expected)
 
 
@@ -121,7 +121,7 @@ def test_three_formats_of_one_city_give_the_same_positions():
         {"path": str(FILES / "deepmimo_v4"), "transmitter": "BS1"},
     ]
     reached = np.load(FILES / "city_channel.npz")["link"]
-    surveys = [read_links(Source.parse(each)).survey for each in sources]
+    surveys = [read_links(Source.parse(each)).sites for each in sources]
     first, *others = (each.positions[np.isin(each.places, reached)] for each in surveys)
     assert len(np.unique(first, axis=0)) == 1014
     for other in others:

@@ -45,10 +45,12 @@ def test_equations_that_only_the_held_phases_meet_leave_them_held():
 def test_an_eavesdropper_on_the_receivers_elements_gets_at_least_its_rate_by_the_stated_formula(monkeypatch):
     scenario, chosen, row, matrix, scrambler = realized(SCRAMBLED | {"eavesdropper.antennas": 1})
     monkeypatch.setattr(secrecy, "eavesdroppers_channel", lambda *_: matrix[None])
-    rate = secrecy.overhear(scenario, 0, chosen, scrambler, 0)["eavesdropper_rate"]
-    heard = np.einsum("emj,dmj->dem", matrix.reshape(64, 3, 32), np.exp(1j * scrambler.sample)) / np.sqrt(32)
-    mean = heard.mean(axis=0)
-    noise = np.eye(64) + 10 / 3 * np.mean((heard - mean) @ (heard - mean).conj().mT, axis=0)
+    rate = secrecy.eavesdropper_columns(scenario, 0, chosen, scrambler, 0)["eavesdropper_rate"]
+    received = np.einsum("emj,dmj->dem", matrix.reshape(64, 3, 32), np.exp(1j * scrambler.sample)) / np.sqrt(
+        32
+    )
+    mean = received.mean(axis=0)
+    noise = np.eye(64) + 10 / 3 * np.mean((received - mean) @ (received - mean).conj().mT, axis=0)
     logs = (np.linalg.slogdet(each)[1] for each in (noise + 10 / 3 * mean @ mean.conj().T, noise))
     assert rate == pytest.approx(np.subtract(*logs) / np.log(2)) and rate >= row["capacity"]
 

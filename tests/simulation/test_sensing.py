@@ -7,7 +7,7 @@ from helpers import FILES, ROOT, needs_files
 import darisa
 from darisa.model.geometry import Array
 from darisa.model.sampling import complex_normal
-from darisa.model.sensing import Sensor
+from darisa.model.sensing import RayEstimator
 
 RAYS = {"estimation": {"name": "pilots", "prior": "rays"}}
 SIX = {
@@ -21,17 +21,19 @@ def test_the_bound_is_that_of_finite_differences():
     array, rng = Array(count=2, elements=(3, 4), size=(1.5, 2)), np.random.default_rng(0)
     rows, at = complex_normal(rng, (1, 10, 24)), np.array([0.3, -0.4, 0.8, 0.5])
 
-    def looks(values):
+    def observations(values):
         return (values[2] + 1j * values[3]) * rows[0] @ np.exp(2j * np.pi * array.positions @ values[:2])
 
-    slopes = np.transpose([(looks(at + step) - looks(at - step)) / 2e-6 for step in 1e-6 * np.eye(4)])
+    slopes = np.transpose(
+        [(observations(at + step) - observations(at - step)) / 2e-6 for step in 1e-6 * np.eye(4)]
+    )
     variances = np.linalg.inv(2 / 0.7 * (slopes.conj().T @ slopes).real).diagonal()
-    bound = Sensor(array, rows, 0.7, np.ones(1)).variance_bound(at[:2], 0.8**2 + 0.5**2)
+    bound = RayEstimator(array, rows, 0.7, np.ones(1)).variance_bound(at[:2], 0.8**2 + 0.5**2)
     assert bound == pytest.approx(variances[:2].sum(), rel=1e-6)
 
 
 def test_the_bound_of_a_line_has_its_closed_form():
-    line = Sensor(Array(count=1, elements=(9, 1), size=(4.5, 0.5)), np.eye(9)[None], 0.1, np.ones(1))
+    line = RayEstimator(Array(count=1, elements=(9, 1), size=(4.5, 0.5)), np.eye(9)[None], 0.1, np.ones(1))
     assert line.variance_bound(np.array([0.2, 0.5]), 2) == pytest.approx(6 / (20 * np.pi**2 * 9 * (81 - 1)))
 
 

@@ -43,8 +43,8 @@ def realized(*overrides):
 
 def interferer_rows(interferers, rx_phases):
     """(K, N, I): the rows that their channels would give in H_C."""
-    heard = interferers.reshape(*rx_phases.shape[1:], -1)
-    return np.einsum("kni,nij->knj", np.exp(1j * rx_phases), heard) / np.sqrt(rx_phases.shape[2])
+    received = interferers.reshape(*rx_phases.shape[1:], -1)
+    return np.einsum("kni,nij->knj", np.exp(1j * rx_phases), received) / np.sqrt(rx_phases.shape[2])
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
@@ -123,8 +123,8 @@ def test_the_time_domain_receiver_measures_the_closed_forms(subcarriers, agility
     settings = (
         f"band.subcarriers={subcarriers} system.agility={agility} interference={{count:1,offset:{offset}}}"
     )
-    channel, chosen, _, got = realized(*SMALL, *settings.split(), "scheme=random")
-    signal, others = (each.measured().reshape(subcarriers, agility, 2, -1) for each in waveforms(got))
+    channel, chosen, _, reception = realized(*SMALL, *settings.split(), "scheme=random")
+    signal, others = (each.measured().reshape(subcarriers, agility, 2, -1) for each in waveforms(reception))
 
     def slots(tone):
         return (np.sinc(tone / agility) * np.exp(2j * np.pi * tone * (np.arange(agility) + 0.5) / agility))[
@@ -229,17 +229,23 @@ def test_the_estimate_among_interferers_has_the_error_of_the_closed_form():
             "system.rx.elements=[2,2]", "estimation=pilots", "interference={count:1,offset:1,inr_db:20}"
         )
     )
-    looks = np.vstack([block_diag(*each) for each in simulation.observe.sounder.plan(0).weights]) / 2
+    observations = (
+        np.vstack([block_diag(*each) for each in simulation.acquire_csi.pilot_estimator.plan(0).weights]) / 2
+    )
     prior, measured, expected = np.sinc(2 * cdist(*[simulation.scenario.system.rx.positions] * 2)), [], []
     folding = (np.sinc(1 / 3) * np.exp(2j * np.pi * np.arange(3) / 3)).repeat(2)
     for index in range(300):
         channel, tx = simulation.draw(index), preset_phases(0, simulation.scenario.system, index)
-        known = simulation.observe(index, channel)[0].channel
+        known = simulation.acquire_csi(index, channel)[0].channel
         measured.append(np.mean(np.abs(combine_transmit(known, tx) - combine_transmit(channel, tx)) ** 2))
-        rounds = (looks @ channel.interferers).reshape(4, 6) * folding
+        rounds = (observations @ channel.interferers).reshape(4, 6) * folding
         noise = 0.3 * block_diag(*(np.eye(6) + 100 / 3 * np.outer(each, each.conj()) for each in rounds))
-        gain = prior @ looks.conj().T @ np.linalg.inv(looks @ prior @ looks.conj().T + noise)
-        expected.append(np.trace(prior - gain @ looks @ prior).real / 8)
+        gain = (
+            prior
+            @ observations.conj().T
+            @ np.linalg.inv(observations @ prior @ observations.conj().T + noise)
+        )
+        expected.append(np.trace(prior - gain @ observations @ prior).real / 8)
     assert np.mean(measured) == pytest.approx(np.mean(expected), rel=0.04)
 
 
@@ -268,7 +274,7 @@ def test_a_figure_gives_the_rows_of_a_run_with_everything_on():
 @pytest.mark.parametrize("scheme", ["random", "continuous"])
 def test_a_neighbour_is_integrated_over_the_settled_share_of_each_slot(scheme):
     settings = "interference={count:2,offset:3,inr_db:30} impairments.settling_ns=5 optimizer=capacity"
-    channel, chosen, row, got = realized(*settings.split(), f"scheme={scheme}")
+    channel, chosen, row, reception = realized(*settings.split(), f"scheme={scheme}")
     share = 1 - 3 * 10e6 * 5e-9
     instants = (np.arange(3)[:, None] + 1 - share * (np.arange(4000) + 0.5) / 4000) / 3
     folding = np.exp(2j * np.pi * 3 * instants).mean(axis=1)[:, None, None]
@@ -280,7 +286,7 @@ def test_a_neighbour_is_integrated_over_the_settled_share_of_each_slot(scheme):
     noise = np.eye(6) + others @ others.conj().T
     expected = np.log2(np.linalg.det(np.eye(6) + np.linalg.solve(noise, signal @ signal.conj().T)).real)
     assert row["capacity"] == pytest.approx(expected, rel=1e-5)
-    in_time = waveforms(got)[1].measured()[0] * np.sqrt(got.stream_snr)
+    in_time = waveforms(reception)[1].measured()[0] * np.sqrt(reception.stream_snr)
     np.testing.assert_allclose(in_time, others, rtol=1e-4)
 
 

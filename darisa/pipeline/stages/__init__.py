@@ -11,14 +11,14 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Work:
-    """Where one piece is written, the folders of the pieces it needs, and the realizations it covers."""
+    """The output folder of one piece, the folders of the pieces that it needs, and its realizations."""
 
     folder: Path
     needs: dict[str, list[Path]]
     batch: range
 
     def stored(self, role: str, read: Callable[[Path], Iterable[Any]]) -> Iterator[Any]:
-        """What an earlier stage holds for each realization."""
+        """Yield what the earlier stage with this `role` has stored for each realization."""
         return (each for folder in self.needs[role] for each in read(folder / BATCH))
 
 

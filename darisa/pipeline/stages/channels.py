@@ -9,15 +9,15 @@ import numpy as np
 
 from darisa.model.composite import Channel
 from darisa.pipeline.stages import BATCH, Work
-from darisa.simulation.draw import Source
-from darisa.simulation.drawing import Drawing
+from darisa.simulation.channel_config import ChannelConfig
+from darisa.simulation.draw import ChannelSource
 from darisa.support.files import atomic
 
-Task = Drawing
+Task = ChannelConfig
 
 
 def write(path: Path, channels: Iterable[Channel]) -> None:
-    """An .npz file with members `<realization>.<factor>`; a factor that repeats is stored once."""
+    """Write an .npz file with members `<realization>.<factor>`. A factor that repeats is stored once."""
     with atomic(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
 
         def add(name: str, array: np.ndarray) -> None:
@@ -27,10 +27,10 @@ def write(path: Path, channels: Iterable[Channel]) -> None:
         previous: tuple[np.ndarray, ...] = ()
         shapes = []
         for position, channel in enumerate(channels):
-            for place, factor in enumerate(channel.factors):
-                if place >= len(previous) or factor is not previous[place]:
-                    add(f"{position}.{place}", factor)
-            further = channel.further_arrays()
+            for index, factor in enumerate(channel.factors):
+                if index >= len(previous) or factor is not previous[index]:
+                    add(f"{position}.{index}", factor)
+            further = channel.extra_arrays()
             for name, values in further.items():
                 add(f"{position}.{name}", values)
             previous = channel.factors
@@ -42,17 +42,13 @@ def read(path: Path) -> Iterator[Channel]:
     with np.load(path) as archive:
         names, latest = set(archive), {}
         for position, (count, dof, links, further) in enumerate(json.loads(str(archive["records"]))):
-            for place in range(count):
-                if f"{position}.{place}" in names:
-                    latest[place] = archive[f"{position}.{place}"]
-            yield Channel(
-                tuple(latest[place] for place in range(count)),
-                dof,
-                tuple(links),
-                **{name: archive[f"{position}.{name}"] for name in further},
-            )
+            for index in range(count):
+                if f"{position}.{index}" in names:
+                    latest[index] = archive[f"{position}.{index}"]
+            extra = {name: archive[f"{position}.{name}"] for name in further}
+            yield Channel(tuple(latest[index] for index in range(count)), dof, tuple(links), **extra)
 
 
 def execute(task: Task, work: Work) -> str:
-    write(work.folder / BATCH, map(Source(task), work.batch))
+    write(work.folder / BATCH, map(ChannelSource(task), work.batch))
     return f"drew {len(work.batch)} {task.channel.name} channels"

@@ -6,28 +6,24 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.pipeline.seals import PROVISIONAL
+from darisa.pipeline.checksums import PROVISIONAL
 from darisa.pipeline.stages import BATCH, Work, channels
 from darisa.schemes import Design
 from darisa.schemes.continuous import Continuous
-from darisa.simulation.briefing import Briefing
+from darisa.simulation.csi import CsiSource
 from darisa.simulation.design import solve
-from darisa.simulation.observe import Observer
+from darisa.simulation.design_config import DesignConfig
 from darisa.solvers.problem import FAILED
 from darisa.support.files import atomic
 
-Task = Briefing
+Task = DesignConfig
 
 
 def write(path: Path, designs: list[Design]) -> None:
     reports = [[design.status, design.seconds, design.details, design.iterations] for design in designs]
+    rx, tx = [design.rx_phases for design in designs], [design.tx_phases for design in designs]
     with atomic(path) as temporary:
-        np.savez(
-            temporary,
-            rx=[design.rx_phases for design in designs],
-            tx=[design.tx_phases for design in designs],
-            reports=json.dumps(reports),
-        )
+        np.savez(temporary, rx=rx, tx=tx, reports=json.dumps(reports))
 
 
 def read(path: Path) -> list[Design]:
@@ -37,18 +33,18 @@ def read(path: Path) -> list[Design]:
 
 
 @lru_cache(maxsize=1)
-def _observer(briefing: str) -> Observer:
-    """A job's next piece is often the same under another scheme, and pilot patterns are costly."""
-    return Observer(Briefing.parse(json.loads(briefing)))
+def _csi_source(config: str) -> CsiSource:
+    """Cache the CSI source, since a job's next piece often shares its costly pilot patterns."""
+    return CsiSource(DesignConfig.parse(json.loads(config)))
 
 
 def execute(task: Task, work: Work) -> str:
     drawn = work.stored("channels", channels.read)
     bases = work.stored("base", read) if "base" in work.needs else [None] * len(work.batch)
-    observer = _observer(task.model_copy(update={"scheme": Continuous()}).model_dump_json()).for_scheme(
+    csi_source = _csi_source(task.model_copy(update={"scheme": Continuous()}).model_dump_json()).for_scheme(
         task.scheme
     )
-    designs = [solve(observer, *each) for each in zip(work.batch, drawn, bases, strict=True)]
+    designs = [solve(csi_source, *each) for each in zip(work.batch, drawn, bases, strict=True)]
     write(work.folder / BATCH, designs)
     if any(design.status.startswith(FAILED) for design in designs):
         (work.folder / PROVISIONAL).touch()

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from darisa.pipeline.stages import BATCH, Work, channels
-from darisa.simulation.ranks import Checking, check
+from darisa.simulation.ranks import RankConfig, check
 
-Task = Checking
+Task = RankConfig
 
 
 def read(path: Path) -> list[dict[str, Any]]:
-    """`check`'s measurements, for each realization of a batch."""
+    """The ranks and eigenvalues that `check` has measured, for each realization of a batch."""
     with np.load(path) as archive:
         return [dict(zip(archive, values, strict=True)) for values in zip(*archive.values(), strict=True)]
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from darisa.figures import plot, typeset, verdicts
 from darisa.figures.layout import Layout
-from darisa.figures.standings import standings
+from darisa.figures.ranking import rank
 from darisa.figures.table import backend_rows, capacity_warnings, figure_rows, shortfall_warnings
-from darisa.pipeline.seals import PROVISIONAL
+from darisa.pipeline.checksums import PROVISIONAL
 from darisa.pipeline.stages import Work
 from darisa.support.errors import InputError
 from darisa.support.files import write_csv, write_json, write_text
@@ -16,7 +16,7 @@ Task = Layout
 
 def execute(task: Layout, work: Work) -> str:
     answers, warnings = (_suite if task.suite else _figure)(task, work.folder)
-    if any(Path(point.folder, PROVISIONAL).exists() for sheet in task.sheets for point in sheet.points):
+    if any(Path(point.folder, PROVISIONAL).exists() for panel in task.panels for point in panel.points):
         (work.folder / PROVISIONAL).touch()
     # Kept beside the figure, so that they are shown whenever it is published.
     write_json(work.folder / "remarks.json", {"answers": answers, "warnings": warnings})
@@ -36,13 +36,13 @@ def _figure(task: Layout, folder: Path) -> tuple[list[str], list[str]]:
 
 
 def _suite(task: Layout, folder: Path) -> tuple[list[str], list[str]]:
-    rows, times = standings(task)
+    rows, times = rank(task)
     if not times:
         raise InputError(f"{task.name}: no optimizer has a result; {rows[0].optimizer} {rows[0].message}")
     write_csv(folder / f"{task.name}.csv", (row._asdict() for row in rows))
     write_csv(folder / f"{task.name}.times.csv", times)
-    write_text(folder / f"{task.name}.md", typeset.standings_markdown(rows))
-    write_text(folder / f"{task.name}.tex", typeset.standings_latex(rows))
+    write_text(folder / f"{task.name}.md", typeset.ranking_markdown(rows))
+    write_text(folder / f"{task.name}.tex", typeset.ranking_latex(rows))
     missing = [
         f"{task.name}: {row.optimizer} has no result for {row.case}: {row.message}"
         for row in rows

@@ -6,8 +6,8 @@ from darisa.config.inputs import with_inputs
 from darisa.config.schema import Config
 from darisa.pipeline.stages import Work, channels, designs, dof
 from darisa.results import run_folder
-from darisa.simulation.draw import Source
-from darisa.simulation.drawing import Drawing
+from darisa.simulation.channel_config import ChannelConfig
+from darisa.simulation.draw import ChannelSource
 from darisa.simulation.measure import Measured, measure
 from darisa.simulation.scenario import Scenario
 
@@ -15,7 +15,8 @@ Task = Scenario
 
 
 def execute(task: Scenario, work: Work) -> str:
-    source = Source(Drawing.of(task)) if task.motion.is_on else None  # later channels are too large to store
+    # The channels at later instants are too large to store, so they are drawn here.
+    source = ChannelSource(ChannelConfig.of(task)) if task.motion.is_on else None
 
     def realizations() -> Iterator[Measured]:
         drawn, chosen = work.stored("channels", channels.read), work.stored("design", designs.read)

@@ -1,1 +1,1 @@
-"""What describes a built surface: its coupling, its elements' pattern, and their states."""
+"""Readers of a real surface's mutual coupling, element pattern and element states."""

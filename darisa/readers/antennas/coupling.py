@@ -1,4 +1,4 @@
-"""The user's coupling: a matrix as it is, or from a Touchstone file."""
+"""Reads the user's mutual coupling, either as a coupling matrix or from a Touchstone file."""
 
 from functools import lru_cache
 from pathlib import Path
@@ -11,7 +11,7 @@ from darisa.model.impairments import CouplingFile
 from darisa.readers.antennas.frequencies import at_carrier
 from darisa.readers.antennas.touchstone import activity, read_network
 from darisa.readers.formats import antenna_format, reading
-from darisa.readers.matrices.matrix_files import Matrices, Source
+from darisa.readers.matrices.matrix_files import Matrices, MatrixFileKeys
 from darisa.support.digests import file_digest
 from darisa.support.errors import InputError
 from darisa.support.messages import warn, warn_once
@@ -19,7 +19,7 @@ from darisa.support.validation import channel_matrix
 
 
 def read_coupling(path: str, source: CouplingFile, array: Array, band: Band) -> np.ndarray:
-    """C, (elements, elements), or one for each subcarrier. Read again only if the file has changed."""
+    """The coupling matrix C, (elements, elements), or one per subcarrier. An unchanged file is read once."""
     with reading(path):
         content = file_digest(Path(path).expanduser())
     return _read_coupling(path, source, array, band, content)
@@ -47,11 +47,11 @@ def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> np
         at_carrier(network.frequencies_ghz, each, band.carrier_ghz, offsets)
         for each in (network.scattering, network.references)
     )
-    if doubt := activity(scattering):
-        warn_once(f"{path}: {doubt}")
+    if warning := activity(scattering):
+        warn_once(f"{path}: {warning}")
     copies = array.total // network.ports
-    places = array.model_copy(update={"count": array.count // copies}).numbering(source.order)
-    coupling = loaded_array(scattering, references)[..., places[:, None], places]
+    indices = array.model_copy(update={"count": array.count // copies}).numbering(source.order)
+    coupling = loaded_array(scattering, references)[..., indices[:, None], indices]
     return np.kron(np.eye(copies), coupling)
 
 
@@ -70,13 +70,13 @@ def loaded_array(scattering: np.ndarray, references: np.ndarray) -> np.ndarray:
 
 def _of_matrix(path: str, source: CouplingFile, array: Array) -> np.ndarray:
     why = f"this end has {array.total} elements"
-    matrices = Matrices(Source(path=path, variable=source.variable), (array.total, array.total), why)
+    matrices = Matrices(MatrixFileKeys(path=path, variable=source.variable), (array.total, array.total), why)
     if matrices.count > 1:
         raise InputError(f"{path}: holds {matrices.count} matrices, and an array has one coupling matrix")
     if pair := matrices.halves():
         warn(f"{path}: {pair[0]} and {pair[1]} look like one complex matrix, of which only a half is read")
-    places = array.numbering(source.order)
-    matrix = channel_matrix(matrices.at(0, np.zeros(1))[0], path)[np.ix_(places, places)]
+    indices = array.numbering(source.order)
+    matrix = channel_matrix(matrices.at(0, np.zeros(1))[0], path)[np.ix_(indices, indices)]
     if np.median(np.abs(matrix.diagonal())) < 0.5 and not activity(matrix):
         warn_once(
             f"{path}: has a small diagonal and no gain, like an S matrix, but is taken for the coupling "

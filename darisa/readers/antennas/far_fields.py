@@ -9,7 +9,7 @@ import numpy as np
 
 from darisa.readers.antennas.frequencies import FREQUENCY_COLUMNS, of_rows
 from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
-from darisa.readers.formats import CUT
+from darisa.readers.formats import CUT_OFF
 from darisa.readers.text import numbered_lines
 from darisa.support.errors import InputError
 
@@ -42,7 +42,7 @@ class FarField(NamedTuple):
 
     read: str
     samples: dict[float, Samples]
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def _numbers(lines: Iterable[tuple[int, str]], width: int) -> np.ndarray:
@@ -55,7 +55,9 @@ def _numbers(lines: Iterable[tuple[int, str]], width: int) -> np.ndarray:
                 f"line {number}: should hold only numbers, and is {line.strip()[:40]!r}"
             ) from None
         if len(rows[-1]) != width:
-            raise InputError(f"line {number}: should have {width} numbers, and has {len(rows[-1])}; {CUT}")
+            raise InputError(
+                f"line {number}: should have {width} numbers, and has {len(rows[-1])}; {CUT_OFF}"
+            )
         if not np.isfinite(rows[-1]).all():
             raise InputError(f"line {number}: has NaN or infinity")
     return np.reshape(rows, (-1, width))
@@ -77,7 +79,9 @@ def read_ffd(path: Path) -> FarField:
             blocks.setdefault(frequency, []).append((number, line))
     directions = axes[0, 2] * axes[1, 2]
     if len(blocks) != announced or any(len(block) != directions for block in blocks.values()):
-        raise InputError(f"should have {directions:g} directions at each of {announced} frequencies; {CUT}")
+        raise InputError(
+            f"should have {directions:g} directions at each of {announced} frequencies; {CUT_OFF}"
+        )
     thetas, phis = (np.linspace(start, stop, int(count)) for start, stop, count in axes)
     theta, phi = thetas.repeat(len(phis)), np.tile(phis, len(thetas))
     powers = {each: (_numbers(blocks[each], 4) ** 2).sum(axis=1) for each in sorted(blocks)}
@@ -98,17 +102,17 @@ def read_cst(path: Path) -> FarField:
 
 
 def read_csv(path: Path) -> FarField:
-    columns, doubts = read_table(path, SCHEMA)[0], []
+    columns, warnings = read_table(path, SCHEMA)[0], []
     theta, phi = (columns.get(f"{name}_deg", columns.get(name)) for name in ("theta", "phi"))
     assert theta is not None and phi is not None
     if "theta" in columns and np.abs([theta, phi]).max() < FULL_TURN:
         theta, phi = np.degrees(theta).round(1), np.degrees(phi).round(1)
     (gain,) = (columns[name] for name in (*LEVELS, "gain") if name in columns)
     if "gain" in columns and gain.min() >= 0:
-        doubts.append(
+        warnings.append(
             "its gain is never negative, so it is read as linear; if it is in dBi, name it gain_dbi"
         )
     else:
         gain = 10 ** (gain.clip(max=200) / 10)
     samples = {each: Samples(theta[at], phi[at], gain[at], True) for each, at in of_rows(columns).items()}
-    return FarField("CSV pattern", samples, tuple(doubts))
+    return FarField("CSV pattern", samples, tuple(warnings))

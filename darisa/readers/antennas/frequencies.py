@@ -1,4 +1,4 @@
-"""The values of a file between its frequencies."""
+"""Interpolates an antenna file's values between the frequencies that it holds."""
 
 import numpy as np
 

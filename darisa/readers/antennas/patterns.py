@@ -11,7 +11,7 @@ from darisa.model.element import PowerGain, power_gain
 from darisa.model.geometry import Array
 from darisa.readers.antennas import far_fields
 from darisa.readers.antennas.frequencies import at_carrier
-from darisa.readers.formats import CUT, antenna_format, identify, reading
+from darisa.readers.formats import CUT_OFF, antenna_format, identify, reading
 from darisa.support.digests import file_digest
 from darisa.support.errors import InputError
 from darisa.support.messages import warn_once
@@ -70,13 +70,13 @@ def _read(name: str, content: str) -> Patterns:
     if reader is None and identify(path) != "text":
         raise InputError("should be a far field from HFSS (.ffd) or CST (text), or a CSV of θ, φ and gain")
     found = (reader or far_fields.read_csv)(path)
-    for doubt in found.doubts:
-        warn_once(f"{name}: {doubt}")
+    for warning in found.warnings:
+        warn_once(f"{name}: {warning}")
     tables = [_table(each) for each in found.samples.values()]
     if any(each.gain.shape != tables[0].gain.shape for each in tables):
-        raise InputError(f"should have the same directions at every frequency; {CUT}")
+        raise InputError(f"should have the same directions at every frequency; {CUT_OFF}")
     if (last := tables[0].theta[-1]) != 90 and last < 175:
-        warn_once(f"{name}: ends at θ = {last:g}°, so nothing is heard from beyond that; {CUT}")
+        warn_once(f"{name}: ends at θ = {last:g}°, so nothing is received from beyond that; {CUT_OFF}")
     return Patterns(found.read, np.array(list(found.samples)), tables)
 
 
@@ -97,7 +97,7 @@ def _table(samples: far_fields.Samples) -> Table:
     for pole in np.flatnonzero(thetas % 180 == 0):  # one direction, under any φ
         gain[pole] = np.nanmean(gain[pole])
     if np.isnan(gain).any():
-        raise InputError(f"its directions do not fill a grid of θ and φ; {CUT}")
+        raise InputError(f"its directions do not fill a grid of θ and φ; {CUT_OFF}")
     table = Table(thetas, np.append(phis, phis[0] + 360), np.column_stack([gain, gain[:, 0]]))
     return table if absolute else table._replace(gain=table.gain / _mean_over_sphere(table))
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from darisa.readers.formats import CUT, decoded, encoding_of, head_of
-from darisa.readers.kept import key_of, parsed_once
+from darisa.readers.cache import key_of, parsed_once
+from darisa.readers.formats import CUT_OFF, decoded, encoding_of, head_of
 from darisa.support.errors import InputError
 from darisa.support.files import is_named_touchstone
 from darisa.support.messages import preparing
@@ -47,7 +47,7 @@ def _parse(path: Path) -> Network:
     parsed = _touchstone(path)
     frequencies, scattering, references = parsed.f / 1e9, parsed.s, np.asarray(parsed.z0, complex)
     if not len(frequencies) or parsed.frequency_nb not in (None, len(frequencies)):
-        raise InputError(f"has only {len(frequencies)} frequencies; {CUT}")
+        raise InputError(f"has only {len(frequencies)} frequencies; {CUT_OFF}")
     if frequencies[0] < 0 or not (np.diff(frequencies) > 0).all():
         raise InputError(f"its frequencies do not rise; has it really {parsed.rank} ports?")
     if parsed.parameter not in ("s", "y", "z") or (parsed.port_modes != "S").any():
@@ -78,12 +78,12 @@ def _touchstone(path: Path) -> Any:
                 return Touchstone(file)
         except ValueError as error:
             if re.search("reshape|broadcast|dtype", str(error)):
-                raise InputError(f"its numbers do not fill whole matrices of its ports; {CUT}") from None
+                raise InputError(f"its numbers do not fill whole matrices of its ports; {CUT_OFF}") from None
             raise
 
 
 def _of_normalized_admittances(parsed: Any) -> np.ndarray:
-    """Version 1 holds Y·z0. scikit-rf 2.3 takes that for Y/z0, so start from the file's own numbers."""
+    """S from version 1's normalized Y·z0. It uses the raw numbers, as scikit-rf 2.3 takes them for Y/z0."""
     admittances, identity = parsed.s_flat.reshape(parsed.s.shape), np.eye(parsed.rank)
     if parsed.rank == 2:  # which are listed column by column
         admittances = admittances.mT

@@ -8,7 +8,7 @@ import numpy as np
 
 from darisa.model.band import NARROW, Band
 from darisa.model.element import Element
-from darisa.model.hull import widest
+from darisa.model.hull import longest_perimeter
 from darisa.readers.antennas.frequencies import FREQUENCY_COLUMNS, at_carrier, of_rows
 from darisa.readers.antennas.touchstone import ACTIVE, read_network
 from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
@@ -17,8 +17,8 @@ from darisa.support.errors import InputError
 from darisa.support.files import is_named_touchstone
 from darisa.support.messages import warn_once
 
-MOST_STATES = 4096
-MOST_DRIFT_DEG = 20
+MAX_STATES = 4096
+MAX_DRIFT_DEG = 20
 SCHEMA = Schema(
     {
         "amplitude": Column(0, 1, if_present=True),
@@ -58,8 +58,8 @@ def with_states(element: Element, bits: int | None, band: Band = NARROW) -> Elem
         if bits and bits > needed:
             raise InputError(f"has {len(states)} states, not {2**bits}; set scheme.bits={needed}")
     count = 2 ** (bits or needed)
-    kept = widest(values[:, 0] * np.exp(1j * values[:, 1]), count)
-    if (drift := _drift_deg([states[each] for each in kept], band)) > MOST_DRIFT_DEG:
+    kept = longest_perimeter(values[:, 0] * np.exp(1j * values[:, 1]), count)
+    if (drift := _drift_deg([states[each] for each in kept], band)) > MAX_DRIFT_DEG:
         warn_once(
             f"{element.path}: its states drift by {drift:.0f}° against each other over the band, "
             "and only those at the carrier are used"
@@ -87,17 +87,17 @@ def read_cell(name: str) -> list[State]:
     states = (
         [_of_network(each) for each in touchstone_files(path)] if path.is_dir() else _of_table(name, path)
     )
-    if not 2 <= len(states) <= MOST_STATES:
-        raise InputError(f"has {len(states)} states, and an element needs from 2 to {MOST_STATES:,}")
+    if not 2 <= len(states) <= MAX_STATES:
+        raise InputError(f"has {len(states)} states, and an element needs from 2 to {MAX_STATES:,}")
     return states
 
 
 def touchstone_files(folder: Path) -> list[Path]:
-    """By name, with numbers in rising order: state2 before state10."""
+    """The folder's Touchstone files in the order of the numbers in their names: state2 before state10."""
 
     def order(path: Path) -> list[str | float]:
         parts = re.split(r"(\d+(?:\.\d+)?)", path.stem)
-        return [float(part) if place % 2 else part for place, part in enumerate(parts)]
+        return [float(part) if index % 2 else part for index, part in enumerate(parts)]
 
     files = filter(is_named_touchstone, folder.iterdir())
     return sorted((each for each in files if not each.name.startswith(".")), key=order)
@@ -141,7 +141,7 @@ def _amplitudes(name: str, columns: dict[str, np.ndarray], count: int) -> np.nda
 
 
 def _phases(name: str, columns: dict[str, np.ndarray], units: dict[str, str]) -> np.ndarray:
-    """In radians."""
+    """The column of phases, converted to radians."""
     if "rad" in units.get("phase_deg", "").lower() or "deg" in units.get("phase_rad", "").lower():
         raise InputError("its header and its units row disagree on the unit of the phase")
     if "phase_rad" in columns:

@@ -1,1 +1,1 @@
-"""Channel matrices, along any axes. `matrix_files` is the way in."""
+"""Readers of channel matrices with any order of axes. `matrix_files` is the entry point."""

@@ -1,4 +1,4 @@
-"""The overrides that would make a file fit, or read it another way."""
+"""Suggests the overrides that would make a matrix file fit the system, or read it in another way."""
 
 import re
 import shlex
@@ -11,13 +11,13 @@ from darisa.readers.matrices.axes import SIONNA_DELAYS, Axes, dropped, usual, wr
 from darisa.readers.variables import Leaf
 
 Variables = dict[str, list[Leaf]]
-MOST_SHOWN = 6
+MAX_SHOWN = 6
 DELAYS = re.compile(r"(?i)delay|(^|[^a-z])taus?([^a-z]|$)")
 HALVES = [("real", "imag"), ("real", "imaginary"), ("re", "im"), ("r", "i"), ("i", "q")]
 
 
 class Guess(NamedTuple):
-    """The `overrides` under which a variable runs, the tool whose `layout` it has, and what is unread."""
+    """The `overrides` under which a variable runs, the tool whose `layout` it has, and any `dropped` axes."""
 
     overrides: dict[str, object]
     layout: str | None
@@ -33,7 +33,7 @@ class Paths(NamedTuple):
 
 
 def paths_of(name: str, variables: Variables, matlab: bool) -> Paths | None:
-    """Recognized by the delays that lie beside it."""
+    """Recognize a variable with an axis of paths, by the variable of delays that lies beside it."""
     shape, cells, stem = variables[name][0].shape, len(variables[name]), _stem(name)
     beside = [
         each
@@ -42,7 +42,7 @@ def paths_of(name: str, variables: Variables, matlab: bool) -> Paths | None:
     ]
     for delays in beside:
         sizes = variables[delays][0].shape
-        if len(shape) == 6 and sizes in (shape[:5], tuple(shape[place] for place in SIONNA_DELAYS)):
+        if len(shape) == 6 and sizes in (shape[:5], tuple(shape[index] for index in SIONNA_DELAYS)):
             # Receivers, transmitters and times each give other links.
             return Paths(
                 "Sionna's cir()", ("realization", "rx", "realization", "tx", "path", "realization"), delays
@@ -59,7 +59,7 @@ def paths_of(name: str, variables: Variables, matlab: bool) -> Paths | None:
 
 
 def _stem(name: str) -> str:
-    """The struct or the group that holds it."""
+    """The path of the struct or the HDF5 group that holds this variable."""
     return name[: max(name.rfind("."), name.rfind("/")) + 1]
 
 
@@ -68,7 +68,7 @@ def quoted(overrides: dict[str, object]) -> str:
 
 
 def likely(variables: Variables, shape: tuple[int, ...]) -> list[str]:
-    """The names, those first that look most like a channel of this `shape`."""
+    """The variables' names, sorted so that those most like a channel of this `shape` come first."""
 
     def merit(name: str) -> tuple[bool, int, bool, bool, bool, int]:
         leaf = variables[name][0]
@@ -88,8 +88,8 @@ def likely(variables: Variables, shape: tuple[int, ...]) -> list[str]:
 
 
 def listed(variables: Variables, names: list[str]) -> str:
-    shown = [f"{name} {variables[name][0].shape}".strip() for name in names[:MOST_SHOWN]]
-    more = f" and {len(names) - MOST_SHOWN} more" if len(names) > MOST_SHOWN else ""
+    shown = [f"{name} {variables[name][0].shape}".strip() for name in names[:MAX_SHOWN]]
+    more = f" and {len(names) - MAX_SHOWN} more" if len(names) > MAX_SHOWN else ""
     return (", ".join(shown) or "no numeric array") + more
 
 
@@ -110,25 +110,25 @@ def guess_axes(leaf: Leaf, shape: tuple[int, ...], matlab: bool, paired: bool) -
     sizes = leaf.shape
     if len(sizes) < 2 or 0 in sizes:
         return None
-    places = list(range(len(sizes)))
+    indices = list(range(len(sizes)))
     ends = next(
-        (pair for pair in permutations(places, 2) if tuple(sizes[each] for each in pair) == shape), None
+        (pair for pair in permutations(indices, 2) if tuple(sizes[each] for each in pair) == shape), None
     )
     parts = [
-        each for each in (places[-1], 0) if sizes[each] == 2 and each not in (ends or ()) and len(sizes) > 2
+        each for each in (indices[-1], 0) if sizes[each] == 2 and each not in (ends or ()) and len(sizes) > 2
     ]
     axes: dict[int, str | int] = {parts[0]: "reim"} if parts and not paired and leaf.is_real else {}
     if ends is None:
-        free = [each for each in places if each not in axes]
+        free = [each for each in indices if each not in axes]
         wide = [each for each in free if sizes[each] > 1]
         free = wide if len(wide) > 1 else free
         free = free if len(free) == 2 else free[:-1] if matlab else free[1:]
         largest = sorted(free, key=lambda each: -sizes[each])[:2]
         ends = min(largest), max(largest)
     axes |= {ends[0]: "rx", ends[1]: "tx"}
-    if rest := [each for each in places if each not in axes and sizes[each] > 1]:
+    if rest := [each for each in indices if each not in axes and sizes[each] > 1]:
         axes[rest[-1 if matlab else 0]] = "realization"
-    return tuple(axes.get(each, 0) for each in places)
+    return tuple(axes.get(each, 0) for each in indices)
 
 
 def squarest(total: int) -> tuple[int, int]:

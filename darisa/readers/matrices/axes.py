@@ -1,4 +1,4 @@
-"""What each axis of a user's array means: rx, tx, realization, subcarrier, path, reim, or an index."""
+"""The meaning of each axis of a user's array: rx, tx, realization, subcarrier, path, reim, or an index."""
 
 from itertools import combinations
 from math import prod
@@ -19,7 +19,7 @@ def written(axes: Axes) -> str:
 
 
 def usual(shape: tuple[int, ...], matlab: bool) -> Axes | None:
-    """MATLAB users hold realizations last, and NumPy users first."""
+    """The default axes for this shape. MATLAB users hold realizations last, and NumPy users first."""
     stacked = ("rx", "tx", "realization") if matlab else ("realization", "rx", "tx")
     return {2: ("rx", "tx"), 3: stacked}.get(len(shape))
 
@@ -36,27 +36,27 @@ class Arrangement:
             if (isinstance(axis, int) and axis >= size) or (axis == "reim" and size != 2):
                 raise InputError(f"channel.axes has {axis} for an axis of length {size} in {shape}")
 
-    def _places(self, name: str) -> list[int]:
-        places = [place for place, axis in enumerate(self.axes) if axis == name]
-        return places[::-1] if self.matlab else places
+    def _dims(self, name: str) -> list[int]:
+        dims = [dim for dim, axis in enumerate(self.axes) if axis == name]
+        return dims[::-1] if self.matlab else dims
 
     def size(self, name: str) -> int:
-        return prod(self.shape[place] for place in self._places(name))
+        return prod(self.shape[dim] for dim in self._dims(name))
 
     def take(self, leaf: Leaf, realization: int, corner: bool = False) -> np.ndarray:
-        """(paths, subcarriers, rx, tx). With `corner`, just the first entry."""
+        """Read one realization as (paths, subcarriers, rx, tx), or with `corner` only its first entry."""
         index: list[Any] = [slice(1) if corner else slice(None)] * len(self.axes)
-        places = self._places("realization")
-        fixed: dict[int, Any] = {place: at for place, at in enumerate(self.axes) if isinstance(at, int)}
-        sizes = [self.shape[place] for place in places]
-        fixed.update(zip(places, np.unravel_index(realization, sizes), strict=True))
-        for place, at in fixed.items():
-            index[place] = slice(int(at), int(at) + 1)
+        dims = self._dims("realization")
+        fixed: dict[int, Any] = {dim: at for dim, at in enumerate(self.axes) if isinstance(at, int)}
+        sizes = [self.shape[dim] for dim in dims]
+        fixed.update(zip(dims, np.unravel_index(realization, sizes), strict=True))
+        for dim, at in fixed.items():
+            index[dim] = slice(int(at), int(at) + 1)
         values = leaf.take(tuple(index[: self.dimensions]))
         values = values.reshape(values.shape + (1,) * (len(self.axes) - self.dimensions))
         if corner:
             return values
-        kept = [place for name in ("reim", "path", "subcarrier", "rx", "tx") for place in self._places(name)]
+        kept = [dim for name in ("reim", "path", "subcarrier", "rx", "tx") for dim in self._dims(name)]
         values = np.moveaxis(values, kept, range(len(kept)))
         values = values.reshape(
             -1, self.size("path"), self.size("subcarrier"), self.size("rx"), self.size("tx")
@@ -65,23 +65,21 @@ class Arrangement:
 
 
 def dropped(axes: Axes, shape: tuple[int, ...]) -> list[str]:
-    """Words for each axis of which only one entry is read."""
-    cut = [
-        (place, at) for place, at in enumerate(axes[: len(shape)]) if isinstance(at, int) and shape[place] > 1
-    ]
+    """A description of each axis of which only one entry is read."""
+    cut = [(dim, at) for dim, at in enumerate(axes[: len(shape)]) if isinstance(at, int) and shape[dim] > 1]
     return [
-        f"axis {place + 1} of {len(shape)} has {shape[place]} entries, and only number {at} is read"
-        for place, at in cut
+        f"axis {dim + 1} of {len(shape)} has {shape[dim]} entries, and only number {at} is read"
+        for dim, at in cut
     ]
 
 
 def stacked(cells: list[Leaf]) -> Leaf:
-    """Cells of one shape as an array with one more axis in front."""
+    """Stack cells of one shape into an array with one more axis in front."""
     return Leaf((len(cells), *cells[0].shape), lambda: np.array([each.whole() for each in cells]))
 
 
 def spread(delays: Leaf, shape: tuple[int, ...], axes: Axes) -> Leaf:
-    """The delays as an array of the coefficients' `shape`, whose axes they have some of."""
+    """Broadcast the delays, which have only some of the coefficients' axes, to the coefficients' `shape`."""
     fits = [
         kept
         for kept in combinations(range(len(shape)), len(delays.shape))
@@ -92,7 +90,7 @@ def spread(delays: Leaf, shape: tuple[int, ...], axes: Axes) -> Leaf:
     # Delays that all elements share are the likelier reading.
     fits.sort(
         key=lambda kept: sum(
-            axes[place] in ("rx", "tx") and size > 1 for place, size in zip(kept, delays.shape, strict=True)
+            axes[dim] in ("rx", "tx") and size > 1 for dim, size in zip(kept, delays.shape, strict=True)
         )
     )
     if fits:
@@ -103,12 +101,12 @@ def spread(delays: Leaf, shape: tuple[int, ...], axes: Axes) -> Leaf:
         raise InputError(
             f"channel.delays has shape {delays.shape}, which gives no delay to each path of {shape}"
         )
-    padded = [sizes.get(place, 1) for place in range(len(shape))]
+    padded = [sizes.get(dim, 1) for dim in range(len(shape))]
     return Leaf(shape, lambda: np.broadcast_to(delays.whole().reshape(padded), shape))
 
 
 def _fits(sizes: tuple[int, ...], kept: tuple[int, ...], shape: tuple[int, ...], axes: Axes) -> bool:
     """Whether an array of these `sizes` can lie along the `kept` axes, with all of the paths."""
     own = dict(zip(kept, sizes, strict=True))
-    has_paths = all(own.get(place, 1) == size for place, size in enumerate(shape) if axes[place] == "path")
-    return has_paths and all(size in (1, shape[place]) for place, size in own.items())
+    has_paths = all(own.get(dim, 1) == size for dim, size in enumerate(shape) if axes[dim] == "path")
+    return has_paths and all(size in (1, shape[dim]) for dim, size in own.items())

@@ -32,7 +32,7 @@ def _is_blank(values: np.ndarray) -> bool:
     return not ((np.isfinite(values) & (values != 0)) | np.isinf(values)).any()
 
 
-class Source(Settings):
+class MatrixFileKeys(Settings):
     path: Text
     variable: Text | None = None
     imaginary: Text | None = None
@@ -49,7 +49,7 @@ class Matrices:
 
     def __init__(
         self,
-        source: Source,
+        source: MatrixFileKeys,
         shape: tuple[int, int],
         why: str,
         remedy: Callable[[str, advice.Variables, bool], advice.Guess | None] | None = None,
@@ -72,7 +72,7 @@ class Matrices:
         return dict(leaves(self.root))
 
     def _arranged(self, leaf: Leaf) -> axes.Arrangement | None:
-        """If `leaf` fits."""
+        """The arrangement of the array's axes if it holds matrices of the expected shape, else None."""
         given = self.source.axes or axes.usual(leaf.shape, self.matlab)
         if given is None or 0 in leaf.shape:
             return None
@@ -86,7 +86,7 @@ class Matrices:
             return False
 
     def _pick(self) -> str:
-        """A plain variable comes before one that is sparse, or inside a struct or a cell."""
+        """Choose the variable that fits. A plain one comes before a sparse one or one in a struct or cell."""
         names = [
             name
             for name, found in self.variables.items()
@@ -123,13 +123,13 @@ class Matrices:
         return self._with_cells_as_paths(found)
 
     def _with_cells_as_paths(self, cells: list[Leaf]) -> list[Leaf]:
-        """As NYUSIM holds them. The axes then have one more entry in front, which is `path`."""
+        """Stack the cells if each is one path, as in NYUSIM. `channel.axes` then begins with `path`."""
         given = self.source.axes or ()
         are_paths = len(cells) > 1 and given[:1] == ("path",) and len(given) == len(cells[0].shape) + 1
         return [axes.stacked(cells)] if are_paths else cells
 
     def _delays(self, name: str) -> list[Leaf]:
-        """In the shape of each array of coefficients."""
+        """The variable of delays, broadcast to the shape of each array of coefficients."""
         arranged, found = self.arrangement.axes, self._resolve(name)
         if "path" not in arranged or "subcarrier" in arranged:
             raise InputError("channel.delays needs a path axis in channel.axes, and no subcarrier axis")
@@ -169,19 +169,19 @@ class Matrices:
             return ""
         return f"; {lead} {advice.quoted(guess.overrides)}" + "".join(f" ({each})" for each in guess.dropped)
 
-    def _take(self, place: int, corner: bool = False) -> np.ndarray:
-        cell, realization = divmod(place, self.arrangement.size("realization"))
+    def _take(self, index: int, corner: bool = False) -> np.ndarray:
+        cell, realization = divmod(index, self.arrangement.size("realization"))
         with reading(self.source.path):
             real, *imaginary = (self.arrangement.take(part[cell], realization, corner) for part in self.parts)
         return real + 1j * imaginary[0] if imaginary else real
 
-    def at(self, place: int, frequencies: np.ndarray) -> np.ndarray:
-        """With its paths summed. Their delays, if it has any, put it on these `frequencies`, in Hz."""
-        paths = self._take(place)
+    def at(self, index: int, frequencies: np.ndarray) -> np.ndarray:
+        """One realization with its paths summed, on these `frequencies` in Hz if the file has delays."""
+        paths = self._take(index)
         if len(paths) > 1 or self.delays:
             paths = np.where(np.isnan(paths).all(axis=(1, 2, 3), keepdims=True), 0, paths)  # padding
         if self.delays:
-            delays = self._delays_at(place, paths != 0)
+            delays = self._delays_at(index, paths != 0)
             matrices = np.array(
                 [(paths * np.exp(-2j * np.pi * each * delays)).sum(axis=(0, 1)) for each in frequencies]
             )
@@ -189,9 +189,9 @@ class Matrices:
             matrices = paths.sum(axis=0) if len(paths) > 1 else paths[0]
         return matrices.mT if self.source.reverse else matrices
 
-    def _delays_at(self, place: int, live: np.ndarray) -> np.ndarray:
+    def _delays_at(self, index: int, live: np.ndarray) -> np.ndarray:
         assert self.delays
-        cell, realization = divmod(place, self.arrangement.size("realization"))
+        cell, realization = divmod(index, self.arrangement.size("realization"))
         with reading(self.source.path):
             stored = self.arrangement.take(self.delays[cell], realization).real
             delays = np.where(live, stored, 0).astype(float)
@@ -199,9 +199,9 @@ class Matrices:
                 raise InputError(f"channel.delays should be in seconds, and has {np.abs(delays).max():g}")
         return delays
 
-    def is_empty(self, place: int) -> bool:
-        """All zeros, or all NaN. The first entry mostly says that it is not."""
-        return _is_blank(self._take(place, corner=True)) and _is_blank(self._take(place))
+    def is_empty(self, index: int) -> bool:
+        """Whether a realization is all zeros or all NaN. Its first entry mostly settles that."""
+        return _is_blank(self._take(index, corner=True)) and _is_blank(self._take(index))
 
     def _is_real(self) -> bool:
         with reading(self.source.path):
@@ -221,11 +221,11 @@ class Matrices:
         return advice.halves(self.variable, self._with_own()) if self._is_real() else None
 
     def _with_own(self) -> advice.Variables:
-        """The user's path to the variable need not be one that the file lists."""
+        """All variables including the chosen one, whose path need not be one that the file lists."""
         return self.variables | {self.variable: self.parts[0]}
 
-    def doubts(self) -> list[str]:
-        """The other readings that the file suggests."""
+    def warnings(self) -> list[str]:
+        """Warnings about other ways in which the file may be meant to be read."""
         found = []
         if pair := self.halves():
             both = advice.quoted({"channel.variable": pair[0], "channel.imaginary": pair[1]})

@@ -1,1 +1,1 @@
-"""Ray tracers' output, a module per format. `ray_files` is the way in, and names the file in refusals."""
+"""Readers of ray tracers' output, one module per format. `ray_files` is the entry point."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from darisa.readers import containers
 from darisa.readers.formats import reading
-from darisa.readers.rays.links import Links, gather_tables, survey
+from darisa.readers.rays.links import Links, collect_sites, gather_tables
 from darisa.readers.variables import Struct, resolve
 from darisa.support.errors import InputError
 
@@ -33,7 +33,7 @@ def read(path: Path, root: Struct, variable: str) -> Links:
     with suppress(InputError):  # it may have no positions
         users, station = (resolve(root, name)[0].whole() for name in ("rx_locs", "tx_loc"))
         if users.ndim == 2 and len(users) == links.total and users.shape[1] > 1:
-            links = replace(links, survey=survey(np.arange(links.total), users, station.ravel()))
+            links = replace(links, sites=collect_sites(np.arange(links.total), users, station.ravel()))
     with suppress(InputError), reading("params.mat"):  # nor its scenario's parameters beside it
         hertz = resolve(containers.open_file(path.with_name("params.mat"))[1], "carrier_freq")[0].whole()
         links = replace(links, carrier_ghz=float(hertz.item()) / 1e9)
@@ -41,12 +41,12 @@ def read(path: Path, root: Struct, variable: str) -> Links:
 
 
 def _tables(root: Struct, variable: str) -> Iterator[np.ndarray]:
-    for place, paths in enumerate(resolve(root, f"{variable}{{:}}.p"), 1):
+    for number, paths in enumerate(resolve(root, f"{variable}{{:}}.p"), 1):
         if 0 in paths.shape:
             yield np.empty((7, 0))
             continue
         if len(paths.shape) != 2 or paths.shape[0] < 7:
-            raise InputError(f"{variable}{{{place}}}.p has shape {paths.shape}, not 8 × paths")
+            raise InputError(f"{variable}{{{number}}}.p has shape {paths.shape}, not 8 × paths")
         table = paths.whole().astype(float)[ORDER]
         table[1] = np.radians(table[1])
         yield table

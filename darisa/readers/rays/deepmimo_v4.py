@@ -8,7 +8,7 @@ import numpy as np
 
 from darisa.readers import containers
 from darisa.readers.formats import reading
-from darisa.readers.rays.links import Links, Rays, gather, polar, survey
+from darisa.readers.rays.links import Links, Rays, collect_sites, gather, polar
 from darisa.readers.variables import resolve
 from darisa.support.errors import InputError
 from darisa.support.files import read_json
@@ -19,7 +19,7 @@ FILE = re.compile(r"(?:power|phase)(_t(\d+)_tx(\d+)_r(\d+)\.(?:npz|mat))")
 
 
 def pairs(folder: Path) -> dict[tuple[str, str], tuple[str, str, str]]:
-    """By the names of transmitter and receiver set: their numbers, and how their files' names end."""
+    """Each transmitter and receiver set's numbers and file ending, by the names of the two."""
     found = [match for path in sorted(folder.iterdir()) if (match := FILE.fullmatch(path.name))]
     if not found and (scenes := sorted(filter(Path.is_dir, folder.glob("scene_*")))):
         raise InputError(
@@ -41,7 +41,7 @@ def pairs(folder: Path) -> dict[tuple[str, str], tuple[str, str, str]]:
 
 
 def _parameter_file(folder: Path) -> Path:
-    """A scene may leave it to its scenario."""
+    """The params.json of this folder, or for a scene without one that of its scenario."""
     own = folder / "params.json"
     return (
         own if own.exists() or not folder.name.startswith("scene_") else folder.absolute().parent / own.name
@@ -62,12 +62,12 @@ def read(folder: Path, transmitter: str | None, receiver: str | None) -> Links:
     if power.ndim != 2 or len({table.shape for table in tables}) > 1:
         raise InputError(f"its matrices *{ending} should all be receivers × paths, for single antennas")
     rays = Rays(polar(power, np.radians(phase)).ravel(), *(table.ravel() for table in rest))
-    places = np.repeat(np.arange(len(power)), power.shape[1])
-    links = gather(f"DeepMIMO v4, {sender} to {listener}", len(power), places, rays)
+    link_indices = np.repeat(np.arange(len(power)), power.shape[1])
+    links = gather(f"DeepMIMO v4, {sender} to {listener}", len(power), link_indices, rays)
     if all((folder / f"{key}{ending}").exists() for key in POSITIONS):
         users, station = (_table(folder / f"{key}{ending}", key) for key in POSITIONS)
         if users.shape == (len(power), 3):
-            links = replace(links, survey=survey(np.arange(len(power)), users, station.ravel()))
+            links = replace(links, sites=collect_sites(np.arange(len(power)), users, station.ravel()))
     hertz = read_json(_parameter_file(folder)).get("rt_params", {}).get("frequency")
     return replace(links, carrier_ghz=hertz / 1e9 if isinstance(hertz, int | float) and hertz > 0 else None)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.readers.formats import CUT
-from darisa.readers.rays.links import Links, Rays, gather, polar, survey
+from darisa.readers.formats import CUT_OFF
+from darisa.readers.rays.links import Links, Rays, collect_sites, gather, polar
 from darisa.readers.text import numbered_lines
 from darisa.support.errors import InputError
 
@@ -19,7 +19,7 @@ OTHER_OUTPUT = (
 
 def read(path: Path) -> Links:
     lines, values, counts, number = numbered_lines(path), array("d"), [], 0
-    ends = array("d")  # of each receiver with paths: its place, its x and y, and the transmitter's
+    ends = array("d")  # of each receiver with paths: its index, its x and y, and the transmitter's
 
     def cells(width: int | None = None) -> list[str]:
         nonlocal number
@@ -50,11 +50,11 @@ def read(path: Path) -> Links:
                 ends.append(len(counts) - 1)
                 ends.extend(map(float, [*positions[-1][:2], *positions[0][:2]]))
     except StopIteration:
-        raise InputError(f"ends at line {number}, within receiver {len(counts)}; {CUT}") from None
+        raise InputError(f"ends at line {number}, within receiver {len(counts)}; {CUT_OFF}") from None
     except InputError:
         raise
     except ValueError:
-        raise InputError(f"line {number}: is not what a paths file has there; {CUT}") from None
+        raise InputError(f"line {number}: is not what a paths file has there; {CUT_OFF}") from None
     if extra := next(lines, None):
         raise InputError(
             f"line {extra[0]}: goes on after the {len(counts)} receivers that the file announces"
@@ -63,4 +63,4 @@ def read(path: Path) -> Links:
     rays = Rays(polar(power, np.radians(phase)), delay, aod, zod, aoa, zoa)
     links = gather("Wireless InSite paths", len(counts), np.repeat(np.arange(len(counts)), counts), rays)
     reached = np.frombuffer(ends).reshape(-1, 5)
-    return replace(links, survey=survey(reached[:, 0], reached[:, 1:3], reached[:, 3:]))
+    return replace(links, sites=collect_sites(reached[:, 0], reached[:, 1:3], reached[:, 3:]))

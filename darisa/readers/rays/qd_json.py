@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from darisa.readers.formats import CUT
-from darisa.readers.rays.links import Links, doubting, gather_tables
+from darisa.readers.formats import CUT_OFF
+from darisa.readers.rays.links import Links, gather_tables, with_warning
 from darisa.readers.text import numbered_lines
 from darisa.support.errors import InputError
 
@@ -20,11 +20,11 @@ KEYS = {"TX": "channel.transmitter", "RX": "channel.receiver"}
 
 
 def read(path: Path, transmitter: str | None, receiver: str | None) -> Links:
-    """Each end is chosen as a node, such as 1, or as one of its arrays, such as 1/0."""
+    """Read the links between the chosen ends. Each is a node, such as 1, or one of its arrays, as 1/0."""
     wanted = {"TX": transmitter, "RX": receiver}
     nodes: dict[str, dict[str, None]] = {end: {} for end in KEYS}  # all that the file has, in its order
     taken: dict[str, set[tuple[str, str]]] = {end: set() for end in KEYS}  # nodes and their arrays
-    tables, place = [], 0
+    tables, link_index = [], 0
     for link in _objects(path):
         ends = {end: (str(link[end]), str(link.get(f"PAA{end}", 0))) for end in KEYS}
         chosen = all(wanted[end] in (None, node, f"{node}/{array}") for end, (node, array) in ends.items())
@@ -33,15 +33,15 @@ def read(path: Path, transmitter: str | None, receiver: str | None) -> Links:
             taken[end].update([ends[end]] if chosen else [])
         for step in zip(*(_steps(link[field.upper()]) for field in FIELDS), strict=True):
             if chosen:
-                tables.append((place, np.array([np.array(each, float).ravel() for each in step])))
-            place += 1
+                tables.append((link_index, np.array([np.array(each, float).ravel() for each in step])))
+            link_index += 1
     offered = {end: f"{key}={'|'.join(nodes[end])}" for end, key in KEYS.items()}
     if not tables:
         raise InputError(f"has no such link; choose among {' and '.join(offered.values())}")
     links = gather_tables("NIST Q-D JSON", tables)
     for end, key in KEYS.items():
         if mixed := _mixed_arrays(taken[end]):
-            links = doubting(
+            links = with_warning(
                 links, f"a node has several arrays, whose links are all taken; choose {key}={mixed}"
             )
     if choices := [offered[end] for end in KEYS if wanted[end] is None and len(nodes[end]) > 1]:
@@ -50,7 +50,7 @@ def read(path: Path, transmitter: str | None, receiver: str | None) -> Links:
 
 
 def _mixed_arrays(taken: set[tuple[str, str]]) -> str:
-    """The arrays that share their node with another, as choices."""
+    """The arrays that share their node with another one, written as choices for the user."""
     arrays = Counter(node for node, _ in taken)
     return "|".join(f"{node}/{array}" for node, array in sorted(taken) if arrays[node] > 1)
 
@@ -71,9 +71,9 @@ def _objects(path: Path) -> Iterator[dict[str, Any]]:
             raise InputError(f"line {first}: is JSON, but not NIST Q-D's, as it has no {missing[0]}")
         yield link
     if pending:
-        raise InputError(f"line {first}: is not the JSON object of one of NIST Q-D's links; {CUT}")
+        raise InputError(f"line {first}: is not the JSON object of one of NIST Q-D's links; {CUT_OFF}")
 
 
 def _steps(field: Any) -> list[Any]:
-    """MATLAB writes a single time step without its outer brackets."""
+    """A field's list of time steps. MATLAB writes a single time step without its outer brackets."""
     return field if isinstance(field, list) and any(isinstance(each, list) for each in field) else [field]

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from darisa.readers.rays.links import Links, Rays, doubting
+from darisa.readers.rays.links import Links, Rays, with_warning
 
 DEFAULT_GHZ = 60.0  # Q-D's own; its files do not hold the carrier
 PRINTED_PHASE, PRINTED_DELAY = 1e-3, 0.05  # radians that printing a phase, or a delay, may have cost
-LEAST_SPECULAR = 0.004  # of all rays: several times what random phases give, and less than diffuse rays leave
+MIN_SPECULAR = 0.004  # of all rays: several times what random phases give, and less than diffuse rays leave
 
 
 def with_path_length(links: Links, carrier_ghz: float | None) -> Links:
@@ -28,7 +28,9 @@ def with_path_length(links: Links, carrier_ghz: float | None) -> Links:
     )
     if carrier_ghz:
         return links
-    return doubting(links, f"it does not hold its carrier, so {carrier:g} GHz is taken; set band.carrier_ghz")
+    return with_warning(
+        links, f"it does not hold its carrier, so {carrier:g} GHz is taken; set band.carrier_ghz"
+    )
 
 
 def _lacks_path_length(rays: Rays, travel: np.ndarray) -> bool:
@@ -38,7 +40,7 @@ def _lacks_path_length(rays: Rays, travel: np.ndarray) -> bool:
     without = _is_multiple_of_pi(phases, PRINTED_PHASE).sum()
     by_chance = 2 * PRINTED_DELAY / np.pi * len(phases)
     with_it = _is_multiple_of_pi(phases - travel, PRINTED_DELAY).sum() - by_chance
-    return bool(without > max(LEAST_SPECULAR * len(phases), with_it))
+    return bool(without > max(MIN_SPECULAR * len(phases), with_it))
 
 
 def _is_multiple_of_pi(radians: np.ndarray, tolerance: float) -> np.ndarray:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.readers.formats import CUT
-from darisa.readers.rays.links import Links, doubting, gather_tables
+from darisa.readers.formats import CUT_OFF
+from darisa.readers.rays.links import Links, gather_tables, with_warning
 from darisa.readers.text import numbered_lines
 from darisa.support.errors import InputError
 
@@ -21,11 +21,8 @@ def read(path: Path) -> Links:
     with path.open("rb") as file:
         file.seek(-2, os.SEEK_END)
         ended = bool(set(file.read()) & set(b"\r\n\0"))
-    return (
-        links
-        if ended
-        else doubting(links, "its last line has no line end, so its last number may be cut off")
-    )
+    cut_off = "its last line has no line end, so its last number may be cut off"
+    return links if ended else with_warning(links, cut_off)
 
 
 def _steps(path: Path) -> Iterator[np.ndarray]:
@@ -37,5 +34,5 @@ def _steps(path: Path) -> Iterator[np.ndarray]:
         rows = [row for _, row in islice(lines, 7 if count else 0)]
         cells = [row.strip().rstrip(",").split(",") for row in rows]
         if count and [len(each) for each in cells] != [count] * 7:
-            raise InputError(f"line {number}: should be followed by 7 rows of {count} numbers; {CUT}")
+            raise InputError(f"line {number}: should be followed by 7 rows of {count} numbers; {CUT_OFF}")
         yield np.array(cells, float)[ORDER] if count else np.empty((7, 0))

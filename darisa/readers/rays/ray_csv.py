@@ -7,7 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
-from darisa.readers.rays.links import ELEVATIONS, Links, Rays, Survey, doubting, gather, polar, survey
+from darisa.readers.rays.links import (
+    ELEVATIONS,
+    Links,
+    Rays,
+    Sites,
+    collect_sites,
+    gather,
+    polar,
+    with_warning,
+)
 from darisa.support.errors import InputError
 
 ANGLES = ("aod_deg", "zod_deg", "aoa_deg", "zoa_deg")
@@ -30,7 +39,7 @@ SCHEMA = Schema(
 
 
 def read(path: Path, unit: str | None) -> Links:
-    """`unit` is that of the columns named _deg. None means degrees, doubted if they look like radians."""
+    """Read a ray list whose `_deg` columns have this `unit`. None is degrees, with a warning if doubtful."""
     columns, units = read_table(path, SCHEMA)
     stated = [name for name in ANGLES if re.search(r"\brad(ians?)?\b", units.get(name, ""), re.IGNORECASE)]
     if stated and unit is None:
@@ -55,27 +64,31 @@ def read(path: Path, unit: str | None) -> Links:
     delays = (
         columns["delay_s"] if "delay_s" in columns else columns.get("delay_ns", gains.real * np.nan) * 1e-9
     )
-    places = columns["realization"]
+    link_indices = columns["realization"]
     rays = Rays(gains, delays, *(columns[name] for name in ANGLES))
-    links = gather("CSV ray list", len(np.unique(places)), places, rays, columns.get("doppler_hz"))
-    links = replace(links, survey=_survey(columns), carrier_ghz=_carrier(columns))
+    links = gather(
+        "CSV ray list", len(np.unique(link_indices)), link_indices, rays, columns.get("doppler_hz")
+    )
+    links = replace(links, sites=_sites(columns), carrier_ghz=_carrier(columns))
     if unit is None and small >= set(ANGLES):
-        return doubting(links, "every angle is below 6.3°; if they are radians, set channel.angle_unit=rad")
+        return with_warning(
+            links, "every angle is below 6.3°; if they are radians, set channel.angle_unit=rad"
+        )
     if unit is None and "phase_deg" in small and np.nanmax(np.abs(columns["phase_deg"])) > 0:
-        return doubting(
+        return with_warning(
             links, "every phase_deg is below 6.3°; if they are radians, name the column phase_rad"
         )
     return links
 
 
-def _survey(columns: dict[str, np.ndarray]) -> Survey | None:
+def _sites(columns: dict[str, np.ndarray]) -> Sites | None:
     if not {"x_m", "y_m"} <= columns.keys():
         return None
     stations = np.empty((0, 2))
     if {"station_x_m", "station_y_m"} <= columns.keys():
         stations = np.column_stack([columns["station_x_m"], columns["station_y_m"]])
         stations = stations[np.r_[True, (stations[1:] != stations[:-1]).any(axis=1)]]  # most rows repeat
-    return survey(columns["realization"], np.column_stack([columns["x_m"], columns["y_m"]]), stations)
+    return collect_sites(columns["realization"], np.column_stack([columns["x_m"], columns["y_m"]]), stations)
 
 
 def _carrier(columns: dict[str, np.ndarray]) -> float | None:

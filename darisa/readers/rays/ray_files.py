@@ -10,10 +10,10 @@ from zipfile import BadZipFile
 from pydantic import ConfigDict
 
 from darisa.readers import containers
+from darisa.readers.cache import key_of, parsed_once
 from darisa.readers.formats import MATRIX_FORMATS, PART_OF_SCENARIO, identify, reading
-from darisa.readers.kept import key_of, parsed_once
 from darisa.readers.rays import deepmimo_v3, deepmimo_v4, insite, qd_json, qd_phases, qd_text, ray_csv
-from darisa.readers.rays.links import Links, Rays, Survey
+from darisa.readers.rays.links import Links, Rays, Sites
 from darisa.readers.variables import refuse_objects
 from darisa.support.errors import InputError
 from darisa.support.validation import Settings, Text
@@ -23,7 +23,7 @@ TEXT_GROWTH, PACKED_GROWTH = 3, 20  # bytes of memory for each byte of a text fi
 QD = ("qd_json", "qd_text")
 
 
-class Source(Settings):
+class RayFileKeys(Settings):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     path: Text
@@ -32,7 +32,7 @@ class Source(Settings):
     angle_unit: Literal["deg", "rad"] | None = None
 
 
-def check_size(source: Source) -> None:
+def check_size(source: RayFileKeys) -> None:
     with reading(source.path):
         if (size := Path(source.path).expanduser().stat().st_size) > MAX_BYTES:
             raise InputError(
@@ -40,8 +40,8 @@ def check_size(source: Source) -> None:
             )
 
 
-def reading_bytes(source: Source) -> int:
-    """About the peak memory of reading the file, or 0 if that will fail with a message of its own."""
+def reading_bytes(source: RayFileKeys) -> int:
+    """Estimate the peak memory of reading the file, or 0 if reading will fail with its own message."""
     path = Path(source.path).expanduser()
     try:
         if path.is_dir():  # one pair of transmitter and receivers is read
@@ -54,10 +54,10 @@ def reading_bytes(source: Source) -> int:
         return 0
 
 
-def read_links(source: Source, carrier_ghz: float | None = None) -> Links:
-    """`carrier_ghz` is for a format whose phases need it."""
+def read_links(source: RayFileKeys, carrier_ghz: float | None = None) -> Links:
+    """Read the links of any ray file. `carrier_ghz` is for a format whose phases depend on it."""
     check_size(source)
-    own = Source(**{key: getattr(source, key) for key in Source.model_fields})
+    own = RayFileKeys(**{key: getattr(source, key) for key in RayFileKeys.model_fields})
     path = Path(own.path).expanduser()
     with reading(source.path):
         links = _links(own, key_of(path, own.model_dump()))
@@ -65,30 +65,31 @@ def read_links(source: Source, carrier_ghz: float | None = None) -> Links:
 
 
 @lru_cache(maxsize=2)
-def _links(source: Source, key: str) -> Links:
+def _links(source: RayFileKeys, key: str) -> Links:
     return _unpacked(parsed_once("rays", key, source.path, lambda: _packed(_parse(source))))
 
 
 def _packed(links: Links) -> dict[str, Any]:
-    facts = json.dumps([links.total, links.read, links.doubts, links.carrier_ghz])
-    arrays = {"facts": facts, "places": links.places, "starts": links.starts, **links.rays._asdict()}
+    facts = json.dumps([links.total, links.read, links.warnings, links.carrier_ghz])
+    arrays = {"facts": facts, "link_indices": links.link_indices, "starts": links.starts}
+    arrays |= links.rays._asdict()
     if links.dopplers is not None:
         arrays["dopplers"] = links.dopplers
-    if links.survey:
-        arrays |= {f"survey_{name}": each for name, each in links.survey._asdict().items()}
+    if links.sites:
+        arrays |= {f"positions_{name}": each for name, each in links.sites._asdict().items()}
     return arrays
 
 
 def _unpacked(archive: Any) -> Links:
-    total, read, doubts, carrier = json.loads(str(archive["facts"]))
+    total, read, warnings, carrier = json.loads(str(archive["facts"]))
     rays = Rays(*(archive[name] for name in Rays._fields))
-    links = Links(rays, archive["places"], archive["starts"], total, read, tuple(doubts))
-    if "survey_places" in archive:
-        links = replace(links, survey=Survey(*(archive[f"survey_{name}"] for name in Survey._fields)))
+    links = Links(rays, archive["link_indices"], archive["starts"], total, read, tuple(warnings))
+    if "positions_link_indices" in archive:
+        links = replace(links, sites=Sites(*(archive[f"positions_{name}"] for name in Sites._fields)))
     return replace(links, dopplers=archive.get("dopplers"), carrier_ghz=carrier)
 
 
-def _parse(source: Source) -> Links:
+def _parse(source: RayFileKeys) -> Links:
     path = Path(source.path).expanduser()
     kind = identify(path)
     if source.angle_unit and kind != "text":

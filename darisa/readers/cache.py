@@ -1,4 +1,4 @@
-"""Slow files are parsed once for a whole build, and kept in the working folder for its other processes."""
+"""Caches the parsed form of slow files in the working folder, for the other processes of a build."""
 
 from collections.abc import Callable
 from functools import cache
@@ -11,17 +11,17 @@ from darisa.support.digests import digest, file_digest
 from darisa.support.files import DAMAGED, STATE, atomic
 from darisa.support.messages import warn
 
-_keeping = False
+_enabled = False
 
 
-def keep_parsed() -> None:
-    """From now on. The API never calls this, and so writes nothing."""
-    global _keeping
-    _keeping = True
+def enable_cache() -> None:
+    """Write the cache from now on. The API never calls this, and so writes nothing."""
+    global _enabled
+    _enabled = True
 
 
 def key_of(path: Path, options: Any = None) -> str:
-    """It changes with the file, with how it is read, and with the readers' own code."""
+    """A cache key, which changes with the file, with its `options` and with the readers' own code."""
     return digest([file_digest(path), options, _readers_code()])
 
 
@@ -31,7 +31,7 @@ def _readers_code() -> list[str]:
 
 
 def parsed_once(kind: str, key: str, name: str, parse: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-    """The arrays that `parse` gives for the file `name`."""
+    """The arrays that `parse` gives for the file `name`, from the cache if they are there."""
     kept = STATE / kind / f"{key}.npz"
     try:
         with kept.open("rb") as file, np.load(file) as archive:
@@ -41,7 +41,7 @@ def parsed_once(kind: str, key: str, name: str, parse: Callable[[], dict[str, An
     except OSError:
         pass
     arrays = parse()
-    if _keeping:
+    if _enabled:
         with atomic(kept) as temporary:
             np.savez(temporary, **arrays)
     return arrays

@@ -7,7 +7,7 @@ from pathlib import Path
 from darisa.support.digests import file_digest
 from darisa.support.files import read_json, write_json
 
-SEAL = ".sums.json"
+CHECKSUMS = ".sums.json"
 # Marks what rests on a failure of the user's function. No digest need hold its cause, so it is never reused.
 PROVISIONAL = "provisional"
 
@@ -17,19 +17,19 @@ def _state(path: Path) -> list[int]:
     return [status.st_size, status.st_mtime_ns]
 
 
-def seal(folder: Path) -> None:
+def write_checksums(folder: Path) -> None:
     files = sorted(path for path in folder.rglob("*") if path.is_file())
     write_json(
-        folder / SEAL,
+        folder / CHECKSUMS,
         {path.relative_to(folder).as_posix(): [_state(path), file_digest(path)] for path in files},
     )
 
 
 def damage(folder: Path) -> Path | None:
-    """The first file that is not as it was written. Only one whose size or time has changed is read."""
+    """The first file that has changed since it was written. It reads only files whose size or time differ."""
     if (path := folder / PROVISIONAL).exists():
         return path
-    path = folder / SEAL
+    path = folder / CHECKSUMS
     try:
         for name, (state, content) in read_json(path).items():
             path = folder / name
@@ -41,8 +41,8 @@ def damage(folder: Path) -> Path | None:
 
 
 def link(source: Path, target: Path) -> None:
-    """Give `target` the sealed files of `source`, without a second copy where the disk allows."""
-    for name in (*read_json(source / SEAL), SEAL):
+    """Give `target` the checked files of `source`, as hard links where the disk allows."""
+    for name in (*read_json(source / CHECKSUMS), CHECKSUMS):
         (target / name).parent.mkdir(parents=True, exist_ok=True)
         try:
             os.link(source / name, target / name)
@@ -51,11 +51,11 @@ def link(source: Path, target: Path) -> None:
 
 
 def unfinished(job: Path) -> Path:
-    """Where a job's pieces lie until all are whole."""
+    """The folder in which a job's pieces lie until all of them are complete."""
     return job.with_suffix(".unfinished")
 
 
 def reopen(job: Path) -> None:
-    """Make a finished job run again. It keeps the pieces that are whole."""
+    """Make a finished job run again. It keeps those of its pieces that are undamaged."""
     shutil.rmtree(unfinished(job), ignore_errors=True)
     job.rename(unfinished(job))

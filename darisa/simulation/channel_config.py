@@ -1,4 +1,4 @@
-"""All that the channels depend on."""
+"""The part of a run's config on which its channels depend."""
 
 from typing import TYPE_CHECKING, Any, Self
 
@@ -18,8 +18,8 @@ if TYPE_CHECKING:  # so that stored channels do not depend on the optimizers' co
     from darisa.simulation.scenario import Scenario
 
 
-class Drawing(Settings):
-    """It is of time 0, so runs that differ only in their motion share their channels and their designs."""
+class ChannelConfig(Settings):
+    """It describes time 0, so runs that differ only in their motion share their channels and designs."""
 
     seed: int
     rx: Array
@@ -28,15 +28,15 @@ class Drawing(Settings):
     band: Band
     interferers: int
     interferer_coupling: Impairments = Impairments()
-    budgeted: bool = False
-    most_gain: float | None = None  # above which a user turns its power down
+    has_link_budget: bool = False
+    max_gain: float | None = None  # above which a user turns its power down
 
     @classmethod
     def of(cls, scenario: "Scenario") -> Self:
         band, budget = scenario.band.model_copy(update={"design": "band"}), scenario.budget
-        further: dict[str, Any] = {"budgeted": budget.is_on}
+        further: dict[str, Any] = {"has_link_budget": budget.is_on}
         if budget.is_on and budget.target_snr_db is not None:
-            further["most_gain"] = budget.gain_at(budget.target_snr_db, band.width_mhz)
+            further["max_gain"] = budget.gain_at(budget.target_snr_db, band.width_mhz)
         if scenario.interference.count:
             further["interferer_coupling"] = scenario.impairments.transmit_coupling()
         return cls(
@@ -51,7 +51,7 @@ class Drawing(Settings):
 
     @property
     def links_each(self) -> int:
-        """How many of a file's links the users of one realization take."""
+        """The number of a file's links that the users of one realization take."""
         return self.tx.users if self.channel.users_are_links else 1
 
     @property
@@ -59,13 +59,13 @@ class Drawing(Settings):
         """Whether each realization picks its links anew, so that there can be any number of realizations."""
         return self.links_each > 1 and self.channel.chosen_links() == "first"
 
-    def link_order(self, places: np.ndarray) -> np.ndarray:
-        """The links that the realizations take in turn, as indices into the `places` that a file has."""
+    def link_order(self, link_indices: np.ndarray) -> np.ndarray:
+        """The links that the realizations take in turn, as positions in the file's `link_indices`."""
         chosen = self.channel.chosen_links()
         if chosen == "first":
-            return np.arange(len(places))
+            return np.arange(len(link_indices))
         if chosen == "sample":
-            return stream(self.seed, 0, "links").permutation(len(places))
-        if missing := sorted(set(chosen) - set(places.tolist())):
+            return stream(self.seed, 0, "links").permutation(len(link_indices))
+        if missing := sorted(set(chosen) - set(link_indices.tolist())):
             raise InputError(f"channel.links: {self.channel.file()} has no link {missing[0]} with a channel")
-        return np.searchsorted(places, chosen)
+        return np.searchsorted(link_indices, chosen)

@@ -1,4 +1,4 @@
-"""One case of a suite: each optimizer's quality against its time."""
+"""Draws one case of a comparison suite: each optimizer's metric against its solve time."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from darisa.figures.curves import SHORT, set_limits
-from darisa.figures.layout import CERTIFICATE, Sheet
+from darisa.figures.layout import CERTIFICATE, Panel
 from darisa.figures.legends import add_key
 from darisa.figures.style import Styles
 from darisa.results.columns import METRICS
@@ -17,8 +17,8 @@ RING: dict[str, Any] = SHORT | {"markersize": 10}
 BOUND: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 0.9}
 
 
-def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles) -> None:
-    """`table` has this case's rows of `standings.time_rows`."""
+def draw(axes: Axes, panel: Panel, table: pd.DataFrame, styles: Styles) -> None:
+    """Draw one case. `table` has its points of quality against time, from `ranking.rank`."""
     for name, rows in table.groupby("optimizer", sort=False):
         if name == CERTIFICATE:
             axes.axhline(rows["mean"].iloc[0], **BOUND)
@@ -30,12 +30,12 @@ def draw(axes: Axes, sheet: Sheet, table: pd.DataFrame, styles: Styles) -> None:
         if (last := rows.iloc[-1])["not_ok"]:
             axes.plot(last["seconds"], last["mean"], linestyle="", **RING)
             add_key(axes, "solver fell short", **SHORT)
-    (metric,) = sheet.metrics
+    (metric,) = panel.metrics
     axes.set(xlabel=METRICS["seconds"].label, ylabel=METRICS[metric].label)
     if len(table):
         axes.set(
             xscale="log",
-            yscale="log" if sheet.is_logarithmic(metric) and table["mean"].min() > 0 else "linear",
+            yscale="log" if panel.is_logarithmic(metric) and table["mean"].min() > 0 else "linear",
         )
     axes.margins(0.08)
-    set_limits(axes, sheet, "seconds", metric)
+    set_limits(axes, panel, "seconds", metric)

@@ -1,4 +1,4 @@
-"""All that the phases depend on, besides H_w."""
+"""The part of a run's config on which the design of the phases depends."""
 
 from typing import Any, Self
 
@@ -13,15 +13,15 @@ from darisa.model.wiring import Wiring
 from darisa.optimizers import Optimizer
 from darisa.receivers import Receiver
 from darisa.schemes import Scheme
-from darisa.simulation.drawing import Drawing
+from darisa.simulation.channel_config import ChannelConfig
 from darisa.simulation.scenario import Scenario
 from darisa.support.validation import Settings
 
-USUAL_SNR_DB = 10.0  # of a user under a link budget without power control
+NOMINAL_SNR_DB = 10.0  # of a user under a link budget without power control
 
 
-class Briefing(Settings):
-    """What cannot reach the designer keeps its default, so runs that differ in it share their designs."""
+class DesignConfig(Settings):
+    """Keys that cannot affect a design keep their defaults, so runs that differ in them share designs."""
 
     seed: int
     system: System
@@ -36,8 +36,8 @@ class Briefing(Settings):
     element: Element = IDEAL
     bits: int | None = None  # for an optimizer that sees the grid
     pilot_bits: int | None = None
-    usual_gain: float = 1.0  # of a user's channel, which the pilot patterns are designed for
-    training: Drawing | None = None  # of a learned prior
+    nominal_gain: float = 1.0  # of a user's channel, which the pilot patterns are designed for
+    training: ChannelConfig | None = None  # of a learned prior
     interference: Interference = Interference()
     interferer_amplitude: float = 0.0
     settled_share: float = 1.0  # which folds the interferers
@@ -63,8 +63,8 @@ def _for_optimizer(scenario: Scenario) -> dict[str, Any]:
         return {}
     told: dict[str, Any] = {"impairments": scenario.impairments.known()}
     if scenario.optimizer.uses_snr:
-        told["snr_db"] = scenario.designer_snr_db
-    if scenario.optimizer.sees_grid:
+        told["snr_db"] = scenario.design_snr_db
+    if scenario.optimizer.uses_bits:
         told["bits"] = scenario.scheme.grid_bits
     if scenario.element.known or scenario.scheme.searches:
         told["element"] = scenario.element
@@ -72,36 +72,36 @@ def _for_optimizer(scenario: Scenario) -> dict[str, Any]:
 
 
 def _for_pilots(scenario: Scenario) -> dict[str, Any]:
-    """They pass through the real hardware."""
+    """The keys that matter when pilots are sent, since pilots pass through the real hardware."""
     if not scenario.estimation.sends_pilots:
         return {}
     return {
         "impairments": scenario.impairments,
-        "snr_db": scenario.designer_snr_db,
+        "snr_db": scenario.design_snr_db,
         "element": scenario.element,
-        "usual_gain": _usual_gain(scenario),
+        "nominal_gain": _nominal_gain(scenario),
         "pilot_bits": scenario.scheme.grid_bits,
-        "training": Drawing.of(scenario) if scenario.estimation.learns else None,
+        "training": ChannelConfig.of(scenario) if scenario.estimation.learns else None,
     }
 
 
-def _usual_gain(scenario: Scenario) -> float:
+def _nominal_gain(scenario: Scenario) -> float:
     budget = scenario.budget
     if not budget.is_on:
         return 1.0
     return budget.gain_at(
-        USUAL_SNR_DB if budget.target_snr_db is None else budget.target_snr_db, scenario.band.width_mhz
+        NOMINAL_SNR_DB if budget.target_snr_db is None else budget.target_snr_db, scenario.band.width_mhz
     )
 
 
 def _for_interferers(scenario: Scenario) -> dict[str, Any]:
-    """They matter if the optimizer steers away from them, or if they disturb the pilots."""
+    """The interferers' keys, which matter if the optimizer avoids them or if they disturb the pilots."""
     interference = scenario.interference
-    steered = bool(scenario.optimizer and scenario.optimizer.steers and interference.known)
-    if not interference.count or not (steered or scenario.estimation.sends_pilots):
+    avoided = bool(scenario.optimizer and scenario.optimizer.avoids_interferers and interference.known)
+    if not interference.count or not (avoided or scenario.estimation.sends_pilots):
         return {}
     return {
-        "interference": interference.model_copy(update={"known": steered}),
+        "interference": interference.model_copy(update={"known": avoided}),
         "interferer_amplitude": scenario.interferer_amplitude,
         "settled_share": scenario.settled_share,
     }
