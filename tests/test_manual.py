@@ -4,13 +4,14 @@ import shutil
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from helpers import ROOT, config_of
 
 import darisa
 from darisa import channels
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -49,8 +50,62 @@ def test_the_channel_that_the_architecture_page_adds_runs(monkeypatch):
     del sys.modules["darisa.channels.rayleigh"]
 
 
-def test_the_readmes_findings_are_those_of_the_claims_table():
-    findings = (ROOT / "README.md").read_text().split("## What it finds")[1].split("\n## ")[0]
-    numbers = re.compile(r"\d+(?:\.\d+)?")
-    computed = set(numbers.findall((ROOT / "reports/reference/claims.md").read_text()))
-    assert set(numbers.findall(re.sub(r"\]\(.*?\)", "", findings))) <= computed
+# Each of the README's findings, the words that identify its row of the claims table, and that row's text.
+# A name in braces is a number, which must be the same on both sides.
+FINDINGS = [
+    (
+        "separate six streams at K = {a}, and cannot at K = {b}",
+        "separates the streams",
+        "K = {a} separates the streams and K = {b} cannot",
+    ),
+    (
+        "of {w} W it gives {a} Mbit/J, against {b} for phased subarrays and {c} for a digital",
+        "most bits per joule",
+        "DARISA: {a} [^;]* at {w} W; Subarrays: {b} .*Digital: {c} ",
+    ),
+    ("insertion loss of {a} dB ends", "beats a digital array", "break even at {a} "),
+    (
+        "SNR of −{a} dB, phased subarrays deliver more .* bandwidth of {b} MHz",
+        "other assumptions",
+        "at −{a} dB: -.* at {b} MHz: -",
+    ),
+    (
+        "With {loss} dB .* up to {a} bit/s/Hz. Only the digital array reaches {b} ",
+        "any rate, on one aperture, with 3",
+        "with {loss} dB.* to {a} bit.* is {b} bit/s/Hz .Digital",
+    ),
+    ("same power for {a} bit", "cheapest for 25", "for {a} bit.*holds in part"),
+    (
+        "from {a} to {b} elements .* adds {c} dB .* at most {d} dB",
+        "gain that density adds",
+        "{a} to {b} elements.*direct: {d} [^;]* ideal {c} ",
+    ),
+    ("{a} pilots that .* keep {b}%", "serves sensing", "{a} pilots keep {b} "),
+    (
+        "with {a} antennas, and give no secrecy against one with {b}",
+        "adds secrecy",
+        "{a} antennas: .*; {b} antennas: 0.0 ",
+    ),
+]
+
+
+def numbers_in(text, template):
+    found = re.search(re.sub(r"\{(\w+)\}", r"(?P<\1>\\d+(?:\\.\\d+)?)", template), text)
+    assert found, template
+    return found.groupdict()
+
+
+def test_each_number_in_the_readmes_findings_is_that_of_its_own_claim():
+    section = (ROOT / "README.md").read_text().split("## What it finds")[1].split("\n## ")[0]
+    tally, bullets = (" ".join(re.sub(r"\]\(.*?\)", "", each).split()) for each in section.split("\n\n")[1:3])
+    claims = pd.read_csv(ROOT / "reports/reference/claims.csv").fillna("")
+    verdicts = claims.query("source != 'Hardware'")["verdict"]
+    counts = [len(verdicts), *verdicts.value_counts()[["holds", "holds in part", "does not hold"]]]
+    assert list(map(int, re.findall(r"\d+", tally))) == counts
+    checked = 0
+    for finding, words, row_text in FINDINGS:
+        (row,) = claims[claims["claim"].str.contains(words, regex=False)].itertuples()
+        stated = numbers_in(bullets, finding)
+        assert stated == numbers_in(f"{row.claim} {row.ours} {row.verdict}", row_text)
+        checked += len(stated)
+    assert checked == len(re.findall(r"\d+(?:\.\d+)?", bullets))  # no number is without a claim

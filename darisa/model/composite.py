@@ -43,10 +43,7 @@ class Channel:
         return Channel(tuple(factor.mT for factor in reversed(self.factors)), self.dof)
 
     def centre(self) -> "Channel":
-        """The channel on the centre subcarrier, number F
-
-        2.
-        """
+        """The channel on the centre subcarrier, number F // 2."""
         return self._mapped(lambda values: middle(values, 2))
 
     def part(self, snapshots: slice) -> "Channel":
@@ -86,10 +83,7 @@ class Channel:
 
 
 def middle(values: np.ndarray, dimensions: int) -> np.ndarray:
-    """The centre subcarrier F
-
-    2 of `values` if they have more than these `dimensions`, else `values`.
-    """
+    """The centre subcarrier F // 2 of `values` if they have more than these `dimensions`, else `values`."""
     return values[len(values) // 2] if values.ndim > dimensions else values
 
 

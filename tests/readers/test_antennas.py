@@ -162,7 +162,7 @@ def test_show_draws_the_coupled_beams_and_does_without_a_lost_file(capsys):
     assert beam(coupled).max() == beam(plain).max() and "c.npy: is gone" in capsys.readouterr().err
 
 
-def heard_dbi(name, directions, **settings):
+def received_dbi(name, directions, **settings):
     """From these azimuths and zeniths."""
     Path("rays.csv").write_text(
         RAYS + "".join(f"{n},1,0,0,90,{a},{z}\n" for n, (a, z) in enumerate(directions))
@@ -184,7 +184,7 @@ def write_pattern(name, thetas, phis, header="theta_deg,phi_deg,gain_dbi"):
 @needs_files
 @pytest.mark.parametrize("name", ["reflector.ffd", "reflector_cst.txt"])
 def test_a_solvers_pattern_has_its_known_gains(name):
-    found = heard_dbi(FILES / name, [(0, 90), (0, 50), (0, 130), (60, 90), (180, 90)])
+    found = received_dbi(FILES / name, [(0, 90), (0, 50), (0, 130), (60, 90), (180, 90)])
     np.testing.assert_allclose(found, [5.14, 5.65, 2.73, -3.91, -4.90], atol=0.05)
 
 
@@ -195,7 +195,7 @@ def test_a_pattern_is_interpolated_under_either_convention_of_angles(thetas, phi
     write_pattern("p.csv", thetas, phis, "θ (°),φ (°),Gain (dBi)")
     azimuth, zenith = directions = np.random.default_rng(0).uniform([-180, 0], 180, (20, 2)).T
     expected = 2 + np.sin(np.radians(zenith)) * np.sin(np.radians(azimuth)) + np.cos(np.radians(zenith)) / 2
-    np.testing.assert_allclose(heard_dbi("p.csv", directions.T), 10 * np.log10(expected), atol=0.02)
+    np.testing.assert_allclose(received_dbi("p.csv", directions.T), 10 * np.log10(expected), atol=0.02)
 
 
 def test_fields_are_scaled_to_their_directivity_and_interpolated_at_the_carrier():
@@ -204,7 +204,7 @@ def test_fields_are_scaled_to_their_directivity_and_interpolated_at_the_carrier(
     body = "".join(f"Frequency {hz}\n" + "".join(f"0 {e} 0 0\n" for e in each) for hz, each in blocks.items())
     Path("p.ffd").write_text("0 180 37\n0 330 12\nFrequencies 2\n" + body)
     assert read_patterns("p.ffd").at(3).gain.max() == pytest.approx(1.5, rel=0.002)
-    assert 10 ** (heard_dbi("p.ffd", [(90, 90)], band={"carrier_ghz": 3.5}) / 10) == pytest.approx(
+    assert 10 ** (received_dbi("p.ffd", [(90, 90)], band={"carrier_ghz": 3.5}) / 10) == pytest.approx(
         1.25, 0.002
     )
 
@@ -212,9 +212,9 @@ def test_fields_are_scaled_to_their_directivity_and_interpolated_at_the_carrier(
 def test_a_cut_is_refused_and_a_half_sphere_hears_nothing_from_behind(capsys):
     write_pattern("cut.csv", range(-180, 180, 5), [90])
     with pytest.raises(ValueError, match=r"cut\.csv: holds only a cut, at φ = 90°"):
-        heard_dbi("cut.csv", [(0, 90)])
+        received_dbi("cut.csv", [(0, 90)])
     write_pattern("half.csv", range(0, 91, 5), range(0, 360, 5))
-    gains = heard_dbi("half.csv", [(0, 90), (170, 90)], output_dir="half", tracking={"enabled": False})
+    gains = received_dbi("half.csv", [(0, 90), (170, 90)], output_dir="half", tracking={"enabled": False})
     assert np.isnan(gains[1]) and "leaves out 1 of 2 realizations" in capsys.readouterr().err
     results = read_results(Path("half"))
     for silent in (np.nan, -3076.5):  # as formats 1 and 2 stored it

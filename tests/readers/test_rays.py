@@ -167,7 +167,7 @@ WRITERS = [insite, qd_text, qd_json, deepmimo_v3, deepmimo_v4, table]
 def test_every_format_gives_the_same_rays_and_counts_what_it_skips(write):
     write()
     found = links("rays")
-    assert found.places.tolist() == [0, 2] and "skipped 1 links without rays" in found.read
+    assert found.link_indices.tolist() == [0, 2] and "skipped 1 links without rays" in found.read
     for index, link in enumerate(LINKS[::2]):
         order = np.argsort(found[index].delays)
         np.testing.assert_allclose(
@@ -196,7 +196,7 @@ def test_several_transmitters_are_listed_until_one_is_chosen():
     shutil.rmtree("rays")
     qd_json()
     assert "channel.transmitter=0|1" in links("rays").read
-    assert links("rays", transmitter=1).places.tolist() == [2]
+    assert links("rays", transmitter=1).link_indices.tolist() == [2]
 
 
 def test_reverse_transposes_the_channel():
@@ -258,7 +258,7 @@ def test_what_a_build_has_parsed_is_not_parsed_again(monkeypatch, capsys):
 @pytest.mark.parametrize("name", ["city.paths.t001_01.r004.p2m", "BS1_UE_0-5148.mat", "deepmimo_v4"])
 def test_the_city_gives_its_links_and_matrices_in_each_format(name):
     expected, chosen = np.load(FILES / "city_channel.npz"), {"transmitter": "BS1"} if "v4" in name else {}
-    np.testing.assert_array_equal(links(FILES / name, **chosen).places, expected["link"])
+    np.testing.assert_array_equal(links(FILES / name, **chosen).link_indices, expected["link"])
     more = [f"channel.{key}={value}" for key, value in chosen.items()]
     ours = loaded(FILES / name, "realizations=40", *more, kind="paths", system=CITY)
     assert (
@@ -269,7 +269,7 @@ def test_the_city_gives_its_links_and_matrices_in_each_format(name):
 @needs_files
 def test_the_two_forms_of_q_d_agree():
     whole, cut = links(FILES / "qdOutput.json"), links(FILES / "Tx0Rx1.txt")
-    assert (len(whole), cut.places.tolist()) == (6, [0, 2])
+    assert (len(whole), cut.link_indices.tolist()) == (6, [0, 2])
     np.testing.assert_allclose(cut[0][1:], np.array(whole[0])[1:, :6], rtol=1e-4)
     np.testing.assert_allclose(
         cut[0].gains, whole[0].gains[:6], rtol=0.03
@@ -311,7 +311,7 @@ def test_the_arrays_of_a_q_d_node_are_not_mixed_in_silence():
     Path("rays").write_text("\n".join(qd_link([1e-8], [1], PAA_TX=array, PAA_RX=0) for array in (0, 1)))
     assert "choose channel.transmitter=0/0|0/1" in links("rays").warnings[0]
     chosen = links("rays", transmitter="0/1")
-    assert chosen.places.tolist() == [1] and not chosen.warnings
+    assert chosen.link_indices.tolist() == [1] and not chosen.warnings
 
 
 def test_deepmimo_with_two_polarizations_gives_the_vertical_one():

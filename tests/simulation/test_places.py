@@ -122,7 +122,7 @@ def test_three_formats_of_one_city_give_the_same_positions():
     ]
     reached = np.load(FILES / "city_channel.npz")["link"]
     surveys = [read_links(Source.parse(each)).sites for each in sources]
-    first, *others = (each.positions[np.isin(each.places, reached)] for each in surveys)
+    first, *others = (each.positions[np.isin(each.link_indices, reached)] for each in surveys)
     assert len(np.unique(first, axis=0)) == 1014
     for other in others:
         np.testing.assert_allclose(other, first, atol=0.01)
