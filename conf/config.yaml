@@ -28,6 +28,7 @@ budget:
   noise_figure_db: 7.0
   target_snr_db: null
   traced_dbm: 0.0
+  path_loss_db: null
 motion:
   speed_mps: null
   delay_ms: 0.0
@@ -44,6 +45,7 @@ eavesdropper:
 element:
   response: ideal
   path: null
+  parameter: null
   known: true
 power: # Table 1 of GreenMO, MobiCom 2023
   chain_w: 0.354

@@ -1,8 +1,8 @@
 caption: >-
-  The comparison suite: each optimizer's mean capacity against its processor time, in six cases at 10 dB. The
+  The comparison suite: each optimizer's mean capacity against its processor time, in seven cases at 10 dB. The
   city's map data is © OpenStreetMap contributors, ODbL.
 # Raise the version with any change to a case, so that tables of one version can be set side by side.
-suite: 1
+suite: 2
 settings: {realizations: 50}
 metrics: [capacity]
 curves: &curves
@@ -24,12 +24,15 @@ panels:
       budget: {tx_power_dbm: 10, target_snr_db: 10}
   - title: one-bit
     settings: {scheme: quantized, scheme.bits: 1}
-    curves:
+    curves: &quantized
       <<: *curves
       capacity: {optimizer: capacity, scheme.method: search}
       sum_rate: {optimizer: sum_rate, detector: lmmse, scheme.method: search}
       direct: {optimizer: direct, scheme.method: search}
       elementwise: {optimizer: elementwise, optimizer.starts: 128} # about the time of our search
+  - title: two-bit
+    settings: {scheme: quantized, scheme.bits: 2}
+    curves: *quantized
   - title: lossy
     settings: {element.response: practical}
   - title: 32-users

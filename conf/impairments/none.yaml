@@ -1,7 +1,7 @@
 coupling_loss: null
 coupling_ends: both
-rx_coupling: {path: null, variable: null, order: darisa}
-tx_coupling: {path: null, variable: null, order: darisa}
+rx_coupling: {path: null, variable: null, order: darisa, load_ohm: null}
+tx_coupling: {path: null, variable: null, order: darisa, load_ohm: null}
 coupling_known: true
 csi_nmse_db: null
 phase_error_deg: 0.0

@@ -7,6 +7,7 @@ tx:
   size_mm: null
   pattern: isotropic
   pattern_path: null
+  pattern_loss_db: 0.0
   phases: random
   users: 1
   power_db: null
@@ -17,3 +18,4 @@ rx:
   size_mm: null
   pattern: isotropic
   pattern_path: null
+  pattern_loss_db: 0.0

@@ -16,7 +16,15 @@ from darisa.config.schema import Config
 from darisa.figures.sweeps import extent
 from darisa.pipeline.runner import Runner
 from darisa.pipeline.sweep import SweepRun, check_swept, prepare, run_all, tabulate
-from darisa.results.pareto import DESIGN_ID, design_means, edge_warning, is_edge, judge
+from darisa.results.pareto import (
+    DESIGN_ID,
+    design_means,
+    edge_warning,
+    inner_neighbour,
+    is_edge,
+    judge,
+    may_be_cheaper_beyond,
+)
 from darisa.results.record import Run, gathered, stored
 from darisa.results.remarks import remarks
 from darisa.simulation.measure import Measured
@@ -132,16 +140,22 @@ def pareto(
         design_means(table, keys, [cost, metric]), metric, cost, [] if require is None else [require]
     )
     if require is not None and designs["cheapest"].any():
-        _warn_of_edges(designs, keys, require)
+        _warn_of_edges(designs, keys, metric, cost, require)
     first = [*keys, cost, metric, "front", "cheapest"]
     return designs[[*first, *designs.columns.drop(first)]]
 
 
-def _warn_of_edges(designs: pd.DataFrame, keys: list[str], require: float) -> None:
-    winner, edges = designs["cheapest"].idxmax(), []
+def _warn_of_edges(designs: pd.DataFrame, keys: list[str], metric: str, cost: str, require: float) -> None:
+    winner, edges = designs.loc[designs["cheapest"].idxmax()], []
     for key in keys:
-        tried = [extent(plain(value)) for value in designs[key].tolist()]
-        edges += [f"{key}={designs[key][winner]}"] if is_edge(tried[winner], tried) else []
+        others = designs[[each for each in keys if each != key]].map(repr).agg(" ".join, axis=1)
+        for _, line in designs.groupby(others if len(keys) > 1 else lambda _: 0):
+            by_size = {extent(plain(design[key])): design for _, design in line.astype(object).iterrows()}
+            for size, design in by_size.items():
+                if size is not None and is_edge(size, by_size):
+                    inner = by_size[inner_neighbour(size, by_size)]
+                    if may_be_cheaper_beyond(design, inner, winner, metric, cost, require):
+                        edges.append(f"{key}={design[key]}")
     if edges:
         warn(edge_warning(require, edges))
 
@@ -236,7 +250,7 @@ def _execute(members: list[SweepRun]) -> Iterator[Run]:
     for member, result in zip(members, _compute(members), strict=True):
         columns = {name: column.to_numpy() for name, column in result.table.items()}
         which = "".join(f"{key}={value}: " for key, value in member.swept.items())
-        warnings += [which + remark for remark in remarks(columns, member.config.optimizer)]
+        warnings += [which + remark for remark in remarks(columns, member.config)]
         yield result
     warn_of_some(warnings, "the columns status and capacity_random have them all")
 

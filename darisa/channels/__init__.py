@@ -44,6 +44,8 @@ class FileContents(NamedTuple):
     read: str
     warnings: list[str]
     has_doppler: bool = False
+    strongest_ray_db: float | None = None
+    delay_spread_ns: float = 0.0  # the median over the links of their rms delay spread, if it is known
 
 
 class ChannelModel(Choice):
@@ -88,6 +90,10 @@ class ChannelModel(Choice):
         """A copy of the model that keeps the absolute gains, as a link budget needs."""
         return self
 
+    def rms_delay_ns(self) -> float:
+        """The rms delay spread of a statistical model."""
+        return 0.0
+
     def needs_carrier(self, band: Band) -> bool:
         return False
 
@@ -131,6 +137,9 @@ class GaussianModel(ChannelModel):
     is_gaussian = True
 
     delay_spread_ns: DelaySpread = 100.0
+
+    def rms_delay_ns(self) -> float:
+        return self.delay_spread_ns
 
     def fields(self) -> int:
         """The number of such products that are summed into H_w."""

@@ -45,6 +45,10 @@ class Cdl(ChannelModel, Oriented):
     moves = True
 
     delay_spread_ns: DelaySpread = 100.0
+
+    def rms_delay_ns(self) -> float:
+        return self.delay_spread_ns
+
     model: Literal["A", "B", "C", "D", "E"] = "A"
     rms_spread_deg: Spreads = Spreads()
     mean_deg: Means = Means()

@@ -45,7 +45,15 @@ class Paths(FileModel, Oriented, RayFileKeys):
         asked, traced = band.carrier_ghz, links.carrier_ghz
         if asked and traced and not np.isclose(asked, traced, 0.01):
             warnings.append(f"was traced at {traced:g} GHz, and band.carrier_ghz is {asked:g}")
-        return FileContents(links.link_indices, links.total, links.read, warnings, links.dopplers is not None)
+        return FileContents(
+            links.link_indices,
+            links.total,
+            links.read,
+            warnings,
+            has_doppler=links.dopplers is not None,
+            strongest_ray_db=float(20 * np.log10(np.abs(links.rays.gains).max())),
+            delay_spread_ns=float(np.median(np.nan_to_num(links.delay_spreads_ns()))),
+        )
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         links = read_links(self, band.carrier_ghz)

@@ -33,12 +33,17 @@ def describe(name: str) -> Inspected | None:
         return _cell(name) if touchstone_files(path) else None
     if kind := antenna_format(path):
         return _network(name) if kind == "touchstone" else _pattern(name)
-    head = "".join(next(blocks(path), [])[:200]).lower() if identify(path) == "text" else ""
-    if re.search("[az]o[ad]", re.sub("load|broad|road", "", head)):  # the angles of a ray list
+    lines = next(blocks(path), [])[:200] if identify(path) == "text" else []
+    head = "".join(
+        line for line in lines if not line.startswith(("# ", "%", "!", "//")) or "," in line
+    ).lower()
+    if re.search("[az]o[ad]|reali[sz]ation", re.sub("load|broad|road", "", head)):  # a ray list's columns
         return None
-    if re.search("theta|θ", head) and "gain" in head:
+    if re.search("theta|θ|azim|elev", head) and re.search("gain|dir|dbi|retotal", head):
         return _pattern(name)
-    return _cell(name) if "phase" in head else None
+    if re.search(r"phase|ang_(deg|rad)|amplitude|mag\(|\bs\(|s[12]1", head):
+        return _cell(name)
+    return _pattern(name) if re.search("theta|θ", head) else None
 
 
 def _middle(frequencies_ghz: np.ndarray) -> float | None:
@@ -56,6 +61,8 @@ def _network(name: str) -> Inspected:
     network = read_network(Path(name).expanduser())
     shown, carrier = len(network.frequencies_ghz) // 2, _middle(network.frequencies_ghz)
     print(f"{name}: Touchstone, {network.ports} ports, {span(network.frequencies_ghz)}")
+    ohms = " and ".join(f"{each:.4g}" for each in np.unique(network.references[shown].real.round(1))[:4])
+    print(f"  {network.parameter} parameters; reference impedance, and so the default load: {ohms} Ω")
     for what, levels in worst_levels(network).items():
         print(
             f"  worst {what}: {levels[shown]:.1f} dB at {carrier:g} GHz, and {levels.max():.1f} dB anywhere"
@@ -81,7 +88,9 @@ def _pattern(name: str) -> Inspected:
     print(f"{name}: {patterns.read}, {span(patterns.frequencies_ghz)}")
     print(f"  θ from {table.theta[0]:g}° to {table.theta[-1]:g}°; nothing is received from beyond that")
     direction = f"θ = {table.theta[row]:g}°, φ = {table.phi[column]:g}°"
-    print(f"  peak gain: {10 * np.log10(table.gain.max()):.2f} dBi at {direction}")
+    print(f"  peak {patterns.quantity}: {10 * np.log10(table.gain.max()):.2f} dBi at {direction}")
+    if patterns.quantity == "directivity":
+        print("  It leaves out the element's own loss, which you can give as system.rx.pattern_loss_db.")
     print("\nBoresight is taken to be +z. A pattern needs rays, such as those of CDL, which it faces below.")
     facing = {"channel": "cdl", "channel.rx_orientation_deg": "[180,0,0]"}
     overrides = {**facing, "system.rx.pattern": "table", "system.rx.pattern_path": name, **_carrier(carrier)}
@@ -96,6 +105,9 @@ def _cell(name: str) -> Inspected:
     amplitudes, phases = np.transpose([state.at(carrier) for state in states])
     losses, around = 0 - decibels(amplitudes**2), np.sort(np.degrees(phases) % 360)
     print(f"{name}: a unit cell of {len(states)} states, {span(states[0].frequencies_ghz)}")
+    if states[0].parameter:
+        print(f"  parameter: {states[0].parameter}; element.parameter chooses another")
+        print(f"  order: {', '.join(state.source for state in states[:8])}" + ", ..." * (len(states) > 8))
     print(f"  loss: {losses.min():.1f} to {losses.max():.1f} dB")
     print(f"  widest gap between phases: {np.diff(around, append=around[0] + 360).max():.0f}°")
     bits = min(len(states).bit_length() - 1, MAX_BITS)

@@ -16,7 +16,7 @@ from tqdm import tqdm
 
 from darisa.support.messages import ERROR, NOTE, WARNING, WATCHED, warn_of_some
 
-BAR = "{desc}: {percentage:3.0f}%|{bar}| {n}/{total} jobs, {elapsed} so far, {remaining} left"
+BAR = "{desc}: {percentage:3.0f}%|{bar}| {n}/{total} jobs, {elapsed} so far, {remaining} left{postfix}"
 PIPED_LINES = 5
 LOG_LINES = 25
 
@@ -57,12 +57,20 @@ def follow(command: list[str], name: str, full_output: bool) -> bool:
 
 def _watch(output: Iterable[str], name: str) -> list[str]:
     lines, bar, started, shown = [], None, monotonic(), 0
+    running: dict[str, str] = {}  # the label of each piece that has started and not ended
     for line in output:
         lines.append(line.rstrip("\n"))
         if re.match(r".*\d%\|.*B/s\]", line) and sys.stderr.isatty():  # the bar of a file being read
             print(lines.pop(), end="\r", file=sys.stderr, flush=True)
         elif line.startswith(NOTE) and not line.startswith((WARNING, ERROR)):
             _show_once(lines.pop())
+        if piece := re.match(r"([0-9a-f]{16}\S*): (running (.*))?", line):
+            running[piece[1]] = piece[3] or ""
+            running = {name: label for name, label in running.items() if label}
+            if bar is not None:
+                bar.set_postfix_str(_doing(running))
+            elif ":" in running.get(piece[1], ""):  # a user's function, which may take any time
+                _show_once(f"{NOTE}running {piece[3]}")
         steps = re.match(r"(\d+) of (\d+) steps|()total\s+(\d+)$", line)
         if not steps:
             continue
@@ -73,10 +81,15 @@ def _watch(output: Iterable[str], name: str) -> list[str]:
             bar.update(done - bar.n)
         elif done * PIPED_LINES // total > shown:  # a log file cannot redraw a line
             shown = done * PIPED_LINES // total
-            _show([tqdm.format_meter(done, total, monotonic() - started, 79, name, True, bar_format=BAR)])
+            elapsed, doing = monotonic() - started, _doing(running)
+            _show([tqdm.format_meter(done, total, elapsed, 110, name, True, bar_format=BAR, postfix=doing)])
     if bar is not None:
         bar.close()
     return lines
+
+
+def _doing(running: dict[str, str]) -> str:
+    return "running " + ", ".join(dict.fromkeys(running.values())) if running else ""
 
 
 @cache  # several jobs may say the same

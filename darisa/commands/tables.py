@@ -9,7 +9,7 @@ from darisa.config.overrides import short_name
 from darisa.config.schema import Config
 from darisa.pipeline import sweep
 from darisa.results.columns import METRICS, RATE
-from darisa.results.remarks import remarks
+from darisa.results.remarks import description, remarks
 from darisa.results.run_folder import read_results
 from darisa.results.summary import summarize
 from darisa.support.messages import warn
@@ -36,6 +36,7 @@ def print_run(overrides: list[str], config: Config, folder: Path) -> None:
     label, results = " ".join(each for each in overrides if short_name([each])), read_results(folder)
     summary = summarize(results)
     print(f"{label or 'defaults'}: {config.realizations} realizations in {folder}")
+    print(f"  {description(results, config)}")
     print(f"  {'':<20}{'mean':>10}   95% interval (rates are in bit/s/Hz)")
     for name in (name for name in _shown(config) if name in summary):
         mean, low, high = summary[name]
@@ -51,5 +52,5 @@ def print_run(overrides: list[str], config: Config, folder: Path) -> None:
             f"  {unreached:,} of the file's {contents.total:,} links ({share}) are unreached, and in no mean"
         )
     sys.stdout.flush()
-    for remark in remarks(results, config.optimizer):
+    for remark in remarks(results, config):
         warn(remark)

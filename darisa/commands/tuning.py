@@ -54,6 +54,11 @@ def _objective(arguments: list[str]) -> tuple[str, str]:
         raise InputError(f"{direction}: needs -m and a sweeper, such as hydra/sweeper=optuna")
     if any(map(hydra_cli.LAUNCHER.match, arguments)):
         raise InputError("hydra/launcher: a sweeper's trials run one after another here, so leave this out")
+    if any(re.match(r"\+*hydra\.sweeper\.storage=(?!null$)", each) for each in arguments):
+        raise InputError(
+            "hydra.sweeper.storage: the sweeper's Optuna 2.10 cannot open a storage under SQLAlchemy 2, "
+            "which MLflow uses; leave it out, since finished trials are reused from runs/ anyway"
+        )
     if column not in METRICS and not re.fullmatch(r"(rate|eigenvalue)_\d+", column):
         raise InputError(
             f"{direction}: should be a column of the results, such as net_rate, got {brief(column)}"

@@ -8,7 +8,6 @@ from darisa.model.budget import Budget
 from darisa.model.element import MAX_SEARCHED_BITS
 from darisa.simulation.scenario import Scenario
 from darisa.support.errors import InputError
-from darisa.support.messages import warn_once
 
 
 class Rule(NamedTuple):
@@ -29,6 +28,11 @@ def _of_side(side: str) -> list[Rule]:
     end = attrgetter(f"system.{side}")
     return [
         Rule(
+            f"impairments.{side}_coupling.load_ohm",
+            "needs a Touchstone file as its path",
+            lambda run: run.impairments.files[side].load_ohm and not run.impairments.files[side].path,
+        ),
+        Rule(
             f"system.{side}.pattern",
             "weights rays, so it needs channel=cdl, paths or nearfield",
             lambda run: end(run).pattern != "isotropic" and not run.channel.has_rays,
@@ -37,6 +41,11 @@ def _of_side(side: str) -> list[Rule]:
             f"system.{side}.pattern_path",
             "goes with pattern=table, and only with it",
             lambda run: bool(end(run).pattern_path) != (end(run).pattern == "table"),
+        ),
+        Rule(
+            f"system.{side}.pattern_loss_db",
+            "needs pattern=table",
+            lambda run: end(run).pattern_loss_db and end(run).pattern != "table",
         ),
         Rule(
             f"system.{side}.size_mm",
@@ -142,6 +151,11 @@ RULES = [
         lambda run: bool(run.element.path) != (run.element.response == "table"),
     ),
     Rule(
+        "element.parameter",
+        "needs element.path",
+        lambda run: run.element.parameter and not run.element.path,
+    ),
+    Rule(
         "element.response",
         "a table has no continuous phases; use scheme=quantized",
         lambda run: run.element.response == "table" and run.scheme.optimizes and not run.scheme.grid_bits,
@@ -180,8 +194,8 @@ RULES = [
     ),
     Rule(
         "budget.tx_power_dbm",
-        "needs real gains: channel=paths, file or custom",
-        lambda run: run.budget.is_on and not run.channel.has_gains,
+        "needs real gains: channel=paths, file or custom, or else budget.path_loss_db",
+        lambda run: run.budget.is_on and not run.channel.has_gains and run.budget.path_loss_db is None,
     ),
     Rule(
         "budget",
@@ -240,17 +254,3 @@ def check_combinations(scenario: Scenario) -> None:
     for key, cause, broken in RULES:
         if broken(scenario):
             raise InputError(f"{key}: {cause}")
-
-
-def warn_of_mismatches(scenario: Scenario) -> None:
-    """Warn if the optimizer and the detector do not match, which is allowed but seldom meant."""
-    optimizer = scenario.optimizer
-    if optimizer is None or optimizer.metric == "edof" or scenario.system.tx.count == 1:
-        return
-    if optimizer.per_user and scenario.detector == "joint":
-        warn_once(
-            f"detector: the phases are for {optimizer.metric} under LMMSE detection, but net_rate and "
-            "efficiency are those of joint detection; set detector=lmmse"
-        )
-    elif not optimizer.per_user and scenario.detector == "lmmse":
-        warn_once("detector: is lmmse, but the phases are for joint detection; optimizer=sum_rate gets more")

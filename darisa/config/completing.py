@@ -5,11 +5,13 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import MissingMandatoryValue, OmegaConfBaseException
 
-from darisa.config.combinations import check_combinations, warn_of_mismatches
+from darisa.config.combinations import check_combinations
 from darisa.config.contents import check_doppler, count_realizations
 from darisa.config.inputs import with_inputs
 from darisa.config.limits import check_limits
+from darisa.config.plausibility import check_plausibility
 from darisa.config.schema import Config
+from darisa.config.suggestions import with_suggestion
 from darisa.config.yaml_limits import check_references
 from darisa.estimations.perfect import Perfect
 from darisa.model.element import IDEAL, Element
@@ -31,7 +33,10 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
     except OmegaConfBaseException as error:
         raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
     whole_file = values.get("realizations", 0) is None
-    config = Config.parse(values | {"realizations": 1} if whole_file else values)
+    try:
+        config = Config.parse(values | {"realizations": 1} if whole_file else values)
+    except InputError as error:
+        raise InputError(with_suggestion(str(error))) from None
     config = _completed(_with_carrier(config))
     check_combinations(config)
     check_limits(config)  # before a file is read for arrays of an impossible size
@@ -51,7 +56,7 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
                 f"cannot design for receiver={config.receiver.name}; scheme=random can measure that receiver"
             )
     check_limits(config)
-    warn_of_mismatches(config)
+    check_plausibility(config)
     return with_inputs(config)
 
 
@@ -101,7 +106,7 @@ def _sized(config: Config, side: str) -> Array:
 
 
 def _with_states(config: Config) -> Element:
-    element = config.element.model_copy(update={"states": (), "sources": ()})
+    element = config.element.model_copy(update={"states": (), "sources": (), "columns": ()})
     if element.path and element.response == "table":
         return with_states(element, config.scheme.grid_bits, config.band)
     return element

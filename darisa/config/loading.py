@@ -14,6 +14,7 @@ from darisa.config.completing import validate
 from darisa.config.overrides import search_path
 from darisa.config.resources import CONF, OWN_CONF, options_of
 from darisa.config.schema import Config
+from darisa.config.suggestions import with_suggestion
 from darisa.config.yaml_limits import check_override, limited_loading
 from darisa.simulation.scenario import GROUPS
 from darisa.support.digests import file_digest
@@ -58,7 +59,7 @@ def unknown_key(key: str) -> str:
         shipped = sorted(path.stem for path in (CONF / group).glob("*.yaml"))
         if owners := [f"{group}={name}" for name in shipped if _takes(group, name, key)]:
             return f"{key}: unknown key for the chosen {group}; it belongs to {' or '.join(owners)}"
-    return f"{key}: unknown key (`darisa run --help` lists the keys)"
+    return with_suggestion(f"{key}: unknown key (`darisa run --help` lists the keys)")
 
 
 def load(settings: dict[str, Any]) -> tuple[Config, set[str]]:
@@ -93,5 +94,5 @@ def _set(values: dict[str, Any], key: str, value: Any) -> None:
         if parents[0] in GROUPS:  # a user's own option may list only some of its keys
             node.setdefault(parent, {})
         if not isinstance(node := node.get(parent), dict):
-            raise InputError(f"{key}: unknown key")
+            raise InputError(with_suggestion(f"{key}: unknown key"))
     node[leaf] = value

@@ -33,6 +33,10 @@ class Pilots(Estimation):
     def finds_rays(self) -> bool:
         return self.prior == "rays"
 
+    @property
+    def designs_for_isotropic(self) -> bool:
+        return self.prior == "isotropic" and self.patterns == "designed"
+
     def completed(self, streams: int) -> Self:
         """Fill in the defaults. Without a covariance, ray estimation uses random patterns."""
         patterns = "random" if self.finds_rays else self.patterns

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -9,12 +10,13 @@ from darisa.figures.curves import SHORT, set_limits
 from darisa.figures.layout import CERTIFICATE, Panel
 from darisa.figures.legends import add_key
 from darisa.figures.style import Styles
-from darisa.results.columns import METRICS
+from darisa.results.columns import METRICS, sign_of
 
 # Open, as optimizers that tie would hide each other.
 END: dict[str, Any] = {"markersize": 5, "markerfacecolor": "none", "markeredgewidth": 1.1, "markevery": [-1]}
 RING: dict[str, Any] = SHORT | {"markersize": 10}
 BOUND: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 0.9}
+STRETCH = 1e-3  # the share of the best mean within which the axis is linear
 
 
 def draw(axes: Axes, panel: Panel, table: pd.DataFrame, styles: Styles) -> None:
@@ -38,4 +40,25 @@ def draw(axes: Axes, panel: Panel, table: pd.DataFrame, styles: Styles) -> None:
             yscale="log" if panel.is_logarithmic(metric) and table["mean"].min() > 0 else "linear",
         )
     axes.margins(0.08)
+    finals = table[table["optimizer"] != CERTIFICATE].groupby("optimizer")["mean"].last().dropna()
+    if len(finals) > 2 and not panel.is_logarithmic(metric) and not {metric, "y"} & panel.limits.keys():
+        _stretch_near(axes, sign_of(metric) * (sign_of(metric) * finals).max(), table["mean"].dropna())
     set_limits(axes, panel, "seconds", metric)
+
+
+def _stretch_near(axes: Axes, best: float, values: pd.Series) -> None:
+    """Make the y axis logarithmic in the distance from the `best` mean, so that the leaders stand apart."""
+    width = STRETCH * abs(best) or STRETCH
+
+    def stretched(value: Any) -> Any:
+        return np.arcsinh((value - best) / width)
+
+    def restored(position: Any) -> Any:
+        return best + width * np.sinh(position)
+
+    low, high = stretched(values.min()), stretched(values.max())
+    axes.set_yscale("function", functions=(stretched, restored))
+    ticks = restored(np.arange(np.ceil(low / 2 - 0.25), high / 2 + 0.25) * 2)
+    axes.set_yticks(ticks, [f"{each:.4g}" for each in ticks])
+    axes.set_ylim(restored(low - 0.6), restored(high + 0.6))
+    axes.set_ylabel(f"{axes.get_ylabel()},\nstretched near the best")

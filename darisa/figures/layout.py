@@ -9,6 +9,10 @@ COLUMN, PAGE = 3.5, 7.16  # inches: one and two columns of an IEEE journal
 CERTIFICATE = "certified bound"  # the point of a suite's case that is a bound, and no optimizer
 
 
+# The sweeps of a grid that end at a design, each with the curve and the name of the design before it.
+Edges = tuple[tuple[str, str, str], ...]
+
+
 def joined(parts: Iterable[str]) -> str:
     """Join the names of a group and a curve into one label."""
     return ", ".join(filter(None, parts))
@@ -20,7 +24,7 @@ class Point(Settings):
     x: int | float | str | None
     folder: str
     y: int | float | str | None = None
-    edges: tuple[str, ...] = ()  # the sweeps of a grid that end at this design
+    edges: Edges = ()
 
     @property
     def label(self) -> str:

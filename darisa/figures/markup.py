@@ -26,6 +26,12 @@ SIGNS = {
     "·": r"$\cdot$",
     "≤": r"$\le$",
     "≥": r"$\ge$",
+    "≈": r"$\approx$",
+    "≠": r"$\ne$",
+    "∞": r"$\infty$",
+    "→": r"$\to$",
+    "√": r"$\surd$",
+    "³": "$^3$",
     "²": "$^2$",
     "µ": r"$\mu$",
     "–": "--",
@@ -44,10 +50,18 @@ GREEK = dict(zip("αβγδεζηθκλμνξπρστφχψω", LETTERS.split(), 
 GREEK |= {letter.upper(): GREEK[letter].title() for letter in "γδθλξπσφψω"}
 COMBINING = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
 ACCENTS = dict(zip(COMBINING, "`'^~=u.\"rHvc", strict=True))
-COMMANDS = "|".join(
-    [*GREEK.values(), "mathrm", "mathbf", "times", "cdot", "pm", "le", "ge", "log", "circ", "infty"]
+# Commands of plain LaTeX that only set math. None can read, write or define anything.
+MATH_COMMANDS = (
+    "mathrm mathbf mathcal mathit mathsf sqrt frac hat bar tilde vec dot overline left right times cdot pm "
+    "mp le ge leq geq ne neq ll gg approx sim simeq propto equiv in to rightarrow log ln exp min max det "
+    "sin cos sum prod circ infty ell star dagger prime top partial nabla ldots cdots lfloor rfloor lceil "
+    "rceil varphi varepsilon vartheta"
 )
-PLAIN_MATH = re.compile(rf"\$(?:[A-Za-z0-9 _^{{}}()+\-=/.,<>|]|\\(?:{COMMANDS})(?![A-Za-z]))+\$")
+COMMANDS = "|".join([*GREEK.values(), *MATH_COMMANDS.split()])
+# TeX reads ^^5c as a backslash, so two carets in a row are no math.
+PLAIN_MATH = re.compile(
+    rf"\$(?:[A-Za-z0-9 _{{}}()\[\]+\-=/.,:;!*'<>|]|\^(?!\^)|\\[,;|{{}}]|\\(?:{COMMANDS})(?![A-Za-z]))+\$"
+)
 # Compiled alone the file is a document, and under \input it is only its tables.
 OPENING = r"""% Written by darisa. Use it with \input, or compile it alone for a preview.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\darisaend{}\else

@@ -47,10 +47,10 @@ def _plan(name: str, figure: spec.Figure, overrides: dict[str, Any]) -> Plan:
         raise InputError(f"{count:,} points is past the limit of {MAX_RUNS:,}")
     runs = _Runs({key: value for key, value in overrides.items() if not key.startswith("figure.")})
     panels, version = [], figure.panels[0].suite
-    for number, panel in enumerate(suite.cases(figure) if version else figure.panels):
+    for number, panel in enumerate(suite.cases(figure, overrides) if version else figure.panels):
         letter = ascii_lowercase[number % 26] * (1 + number // 26) if len(figure.panels) > 1 else ""
         if version:
-            panels.append(_panel("", panel, *runs.optimizer_points(panel, figure.functions)))
+            panels.append(_panel("", panel, *runs.optimizer_points(panel, list(suite.own_rows(figure)))))
         else:
             panels.append(_panel(letter, panel, runs.points(letter, panel), {}))
     for key in sorted(runs.given - runs.used):
@@ -112,11 +112,18 @@ class _Runs:
         self, case: spec.PanelSpec, functions: list[str]
     ) -> tuple[list[Point], dict[str, str]]:
         """The points of a suite's case, and the reason for each of our optimizers that cannot run it."""
-        configs, refused = {}, {}
+        configs, refused = dict[str, Config](), {}
         for curve, own in case.curves.items():
-            self._refuse_varied(case, flatten(own))
+            # An override of the method, such as scheme.method, holds for all optimizers alike.
+            own = {
+                key: value
+                for key, value in flatten(own).items()
+                if key != "scheme.method" or key not in self.overrides
+            }
+            self._refuse_varied(case, own)
             try:
-                configs[curve] = self._config(case, flatten(own))
+                config = self._config(case, own)
+                configs |= suite.unpolished(curve, config) if curve in functions else {curve: config}
             except InputError as error:
                 if curve in functions:
                     raise

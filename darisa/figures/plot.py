@@ -19,6 +19,7 @@ from darisa.figures.layout import COLUMN, PAGE, Layout, Panel
 from darisa.figures.style import STYLE, Styles, curve_styles
 from darisa.figures.text import drawable, fonts_for, wrapped
 from darisa.figures.ticks import mend_log_ticks
+from darisa.support.files import atomic
 
 LETTER = 0.058  # inches, in a title
 ABOVE_THEORY = (
@@ -36,9 +37,11 @@ def save(layout: Layout, rows: list[dict[str, Any]], folder: Path, notes: list[s
     with rc_context(STYLE | {"font.family": families}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = _figure(layout, table, notes)
-        figure.savefig(folder / f"{layout.name}.pdf", metadata={"CreationDate": None})
+        with atomic(folder / f"{layout.name}.pdf") as temporary:
+            figure.savefig(temporary, metadata={"CreationDate": None})
         figure.set_layout_engine("none")  # the same layout serves both
-        figure.savefig(folder / f"{layout.name}.png", dpi=220)
+        with atomic(folder / f"{layout.name}.png") as temporary:
+            figure.savefig(temporary, dpi=220)
     return undrawn
 
 

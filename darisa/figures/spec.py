@@ -15,7 +15,7 @@ from darisa.config.yaml_limits import read_yaml_text, yaml_fault
 from darisa.figures.layout import COLUMN, PAGE, joined
 from darisa.results.columns import METRICS, SPECTRA
 from darisa.support.errors import InputError
-from darisa.support.validation import Count, Flag, Number, Settings, Text
+from darisa.support.validation import Count, Flag, Number, Positive, Settings, Text
 
 Variants = dict[str, dict[str, Any]]  # a label, and the settings that it stands for
 
@@ -166,6 +166,8 @@ class Figure(Settings):
     width: Annotated[float, Field(strict=True, ge=2.5, le=20)] | None = None  # inches
     print: Flag = False
     functions: list[Text] = Field(default_factory=list)
+    labels: list[Text] = Field(default_factory=list)  # of the functions, in their order
+    timeout: Positive = 300.0  # seconds for each realization of a function
     cases: list[Text] = Field(default_factory=list)
 
     @field_validator("width", mode="before")
@@ -182,6 +184,8 @@ class Figure(Settings):
             raise ValueError("suite: should be the same for all panels")
         if (self.functions or self.cases) and not self.panels[0].suite:
             raise ValueError(f"{'functions' if self.functions else 'cases'}: needs a suite")
+        if len(self.labels) > len(self.functions):
+            raise ValueError(f"labels: has {len(self.labels)} names for {len(self.functions)} functions")
         for baseline in dict.fromkeys(panel.baseline for panel in self.panels if panel.baseline):
             if not any(panel.has_baseline for panel in self.panels if panel.baseline == baseline):
                 names = dict.fromkeys(

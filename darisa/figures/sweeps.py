@@ -7,9 +7,9 @@ from math import prod
 from typing import Any, NamedTuple
 
 from darisa.config.keys import flatten
-from darisa.figures.layout import Point
+from darisa.figures.layout import Edges, Point
 from darisa.figures.spec import Axis, PanelSpec
-from darisa.results.pareto import is_edge
+from darisa.results.pareto import inner_neighbour, is_edge
 from darisa.support.errors import InputError
 
 
@@ -63,7 +63,7 @@ def _together(steps: Iterable[Step]) -> dict[str, Any]:
     return {key: value for step in steps for key, value in step.settings.items()}
 
 
-def edges(panel: PanelSpec) -> dict[tuple[str, str], tuple[str, ...]]:
+def edges(panel: PanelSpec) -> dict[tuple[str, str], Edges]:
     """By curve and design, the sweeps that end there. Curves with the same settings continue each other."""
     lines: dict[str, list[tuple[Any, str, str, str]]] = defaultdict(list)  # designs that differ in one sweep
     for curve, grid in panel.grid.items():
@@ -74,11 +74,12 @@ def edges(panel: PanelSpec) -> dict[tuple[str, str], tuple[str, ...]]:
                 others = flatten(panel.curves[curve]) | _together(each for each in steps if each is not step)
                 line_key = repr((key, sorted(others.items())))
                 lines[line_key].append((extent(value), curve, design, step.position))
-    found: dict[tuple[str, str], tuple[str, ...]] = defaultdict(tuple)
+    found: dict[tuple[str, str], Edges] = defaultdict(tuple)
     for line in lines.values():
-        tried = [size for size, *_ in line]
+        by_size = {size: (curve, design) for size, curve, design, _ in line}
         for size, curve, design, name in line:
-            found[curve, design] += (name,) if is_edge(size, tried) else ()
+            if is_edge(size, by_size):
+                found[curve, design] += ((name, *by_size[inner_neighbour(size, by_size)]),)
     return found
 
 
@@ -93,11 +94,16 @@ def distinct(points: list[Point]) -> list[Point]:
     alike: dict[tuple[str, str], list[Point]] = {}
     for point in points:
         alike.setdefault((point.label, point.folder), []).append(point)
+    names: dict[Any, str] = {}  # the name that each design keeps, by its curve and its full name
+    for points in alike.values():
+        shared = [part for part in _parts(points[0].x) if all(part in _parts(each.x) for each in points)]
+        names |= {(each.curve, each.x): ", ".join(shared) for each in points}
     kept = []
-    for first, *others in alike.values():
-        shared = [part for part in _parts(first.x) if all(part in _parts(each.x) for each in others)]
-        named = tuple(edge for edge in first.edges if set(_parts(edge)) <= set(shared))
-        kept.append(first.model_copy(update={"x": ", ".join(shared), "edges": named}))
+    for first, *_ in alike.values():
+        name = names[first.curve, first.x]
+        own = (edge for edge in first.edges if set(_parts(edge[0])) <= set(_parts(name)))
+        edges = tuple((sweep, curve, names[curve, inner]) for sweep, curve, inner in own)
+        kept.append(first.model_copy(update={"x": name, "edges": edges}))
     return kept
 
 

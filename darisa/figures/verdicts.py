@@ -9,7 +9,7 @@ import pandas as pd
 from darisa.figures.layout import Layout, Panel, joined
 from darisa.figures.map_rows import unreached_share
 from darisa.results.columns import METRICS
-from darisa.results.pareto import edge_warning, first_to_meet, judge
+from darisa.results.pareto import edge_warning, first_to_meet, judge, may_be_cheaper_beyond
 
 DESIGN = ["group", "curve", "x"]
 
@@ -69,11 +69,25 @@ def _cheapest_answer(panel: Panel, designs: pd.DataFrame, require: float) -> str
 
 
 def _edge_warnings(panel: Panel, designs: pd.DataFrame) -> list[str]:
-    edges, warnings = {(point.group, point.curve, point.x): point.edges for point in panel.points}, []
+    metric, cost, warnings = panel.metrics[0], panel.cost or "", []
+    by_name = {tuple(design[DESIGN]): design for _, design in designs.iterrows()}
+    steps = [
+        (sweep, by_name.get((point.group, point.curve, point.x)), by_name.get((point.group, curve, inner)))
+        for point in panel.points
+        for sweep, curve, inner in point.edges
+    ]
     for require in panel.require:
-        row_number = first_to_meet(designs[panel.metrics[0]], panel.metrics[0], require)
-        if row_number is not None and (found := edges[tuple(designs.loc[row_number, DESIGN])]):
-            warnings.append(edge_warning(require, found))
+        if (row_number := first_to_meet(designs[metric], metric, require)) is None:
+            continue
+        winner = designs.loc[row_number]
+        edges = [
+            sweep
+            for sweep, edge, inner in steps
+            if edge is not None
+            and inner is not None
+            and may_be_cheaper_beyond(edge, inner, winner, metric, cost, require)
+        ]
+        warnings += [edge_warning(require, edges)] if edges else []
     return warnings
 
 

@@ -1,18 +1,24 @@
 """The signal's band, and the co-channel or adjacent-channel interferers."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from darisa.support.validation import Count, Decibels, Flag, Settings
 
 
+def _not_in_hertz(value: Any) -> Any:
+    if type(value) in (int, float) and value > 1e6:
+        raise ValueError(f"{value:g} looks like Hz; the key's name gives its unit")
+    return value
+
+
 class Band(Settings):
-    width_mhz: Annotated[float, Field(strict=True, gt=0, le=1e6)] = 10.0
+    width_mhz: Annotated[float, Field(strict=True, gt=0), BeforeValidator(_not_in_hertz)] = 10.0
     subcarriers: Count = 1
-    carrier_ghz: Annotated[float, Field(strict=True, ge=1e-6, le=1e6)] | None = None
+    carrier_ghz: Annotated[float, Field(strict=True, ge=1e-6), BeforeValidator(_not_in_hertz)] | None = None
     squint: Flag = False
     design: Literal["band", "centre"] = "band"
 

@@ -16,6 +16,7 @@ class Budget(Settings):
     noise_figure_db: Annotated[float, Field(strict=True, ge=0, le=60)] = 7.0
     target_snr_db: Level | None = None
     traced_dbm: Level = 0.0
+    path_loss_db: Annotated[float, Field(strict=True, ge=0, le=250)] | None = None
 
     @property
     def is_on(self) -> bool:

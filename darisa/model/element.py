@@ -1,10 +1,11 @@
 """A real element: its complex response to a commanded phase, and its gain in each direction."""
 
+import re
 from collections.abc import Callable
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from darisa.model.phases import level_codes, quantize
 from darisa.support.validation import Flag, Number, Settings, Text
@@ -32,17 +33,33 @@ CURVES = {
 }
 
 
+def entry_of(parameter: str) -> tuple[int, int]:
+    """The row and the column, counted from 0, of an S parameter such as S21 or S10_2."""
+    found = re.fullmatch(r"[sS]([1-9])([1-9])|[sS]([1-9]\d*)[_,]([1-9]\d*)", parameter)
+    if not found:
+        raise ValueError("should name an S parameter, such as S11 or S21")
+    row, column = (int(each) - 1 for each in found.groups() if each)
+    return row, column
+
+
+def _checked_parameter(parameter: str) -> str:
+    entry_of(parameter)
+    return parameter
+
+
 class Element(Settings):
     """`states` are a table's amplitudes and phases in radians, by code, and `sources` their rows or files.
 
-    Both are filled in from `path`.
+    `columns` are the table's other columns, such as a bias voltage, by code. All three come from `path`.
     """
 
     response: Literal["ideal", "practical", "lorentzian", "table"] = "ideal"
     path: Text | None = None
+    parameter: Annotated[str, AfterValidator(_checked_parameter)] | None = None
     known: Flag = True
     states: tuple[tuple[Annotated[float, Field(strict=True, ge=0, le=1)], Number], ...] = ()
     sources: tuple[str, ...] = ()
+    columns: tuple[tuple[str, tuple[str | float, ...]], ...] = ()
 
     @property
     def is_ideal(self) -> bool:

@@ -25,6 +25,7 @@ class Array(Settings):
     size_mm: tuple[Positive, Positive] | None = None  # if given, `size` follows from it and the carrier
     pattern: Pattern = "isotropic"
     pattern_path: Text | None = None
+    pattern_loss_db: Annotated[float, Field(strict=True, ge=0, le=60)] = 0.0
 
     @property
     def per_darisa(self) -> int:
@@ -52,6 +53,11 @@ class Array(Settings):
         return self.aperture / self.shape
 
     @property
+    def pitches(self) -> list[float]:
+        """The spacing along each axis that has more than one element."""
+        return self.spacing[self.shape > 1].tolist()
+
+    @property
     def grid(self) -> np.ndarray:
         """Each element's column and row on the whole surface, (total, 2) integers."""
         darisa, row, column = np.indices((self.count, self.elements[1], self.elements[0])).reshape(3, -1)
@@ -61,6 +67,12 @@ class Array(Settings):
     def positions(self) -> np.ndarray:
         """Each element's x and y, (total, 2)."""
         return (self.grid + 0.5) * self.spacing - self.aperture / 2
+
+    @property
+    def distances(self) -> np.ndarray:
+        """The distance between each two elements, (total, total)."""
+        x, y = self.positions.T
+        return np.hypot(x[:, None] - x, y[:, None] - y)
 
     @property
     def modes(self) -> float:

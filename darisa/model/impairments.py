@@ -4,25 +4,36 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array, Order
 from darisa.model.phases import random_phases
 from darisa.model.sampling import complex_normal
 from darisa.model.system import COMPLEX, Memory, Sizes
+from darisa.support.errors import brief
 from darisa.support.files import is_named_touchstone
 from darisa.support.messages import preparing
 from darisa.support.validation import Flag, Settings, Text
+
+
+def _load(given: Any) -> Any:
+    if given != "matched" and not (type(given) in (int, float) and 0 < given < 1e9):
+        raise ValueError(f"should be a positive number of ohms, or matched, got {brief(given)}")
+    return given
+
+
+Load = Annotated[float | Literal["matched"], BeforeValidator(_load)]
 
 
 class CouplingFile(Settings):
     path: Text | None = None
     variable: Text | None = None
     order: Order = "darisa"
+    load_ohm: Load | None = None  # None is the reference impedance of the file
 
 
 class Impairments(Settings):
@@ -76,9 +87,8 @@ class Impairments(Settings):
 @lru_cache(maxsize=2)
 def radiator_coupling(array: Array, loss: float, copies: int = 1) -> np.ndarray:
     """sqrt(1 + ρ) · (R + ρI)^(−1/2) with R = sinc(2·distance) and ρ = `loss`, for arrays far apart."""
-    x, y = array.positions.T
     with preparing(f"computing the coupling of {array.total:,} elements"):
-        powers, modes = np.linalg.eigh(np.sinc(2 * np.hypot(x[:, None] - x, y[:, None] - y)))
+        powers, modes = np.linalg.eigh(np.sinc(2 * array.distances))
     return np.kron(
         np.eye(copies, dtype=complex),
         (modes * np.sqrt((1 + loss) / (np.maximum(powers, 0) + loss))) @ modes.T,

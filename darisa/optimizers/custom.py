@@ -1,7 +1,9 @@
 """The user's own optimizer. It only proposes phases: the toolkit checks, rounds and scores them."""
 
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil
 from typing import Any
 
@@ -10,14 +12,18 @@ import numpy as np
 from darisa.model.element import MAX_SEARCHED_BITS
 from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
-from darisa.solvers.clock import solver_time, timing_external_work, untimed
+from darisa.solvers.clock import add_time, solver_time, timing_external_work, untimed
 from darisa.solvers.goal import Metric
 from darisa.solvers.problem import FAILED, Problem, Solution, Start
 from darisa.support import user_code
+from darisa.support.deadline import Helper
 from darisa.support.errors import InputError
-from darisa.support.validation import Flag, element_numbers, real_phases
+from darisa.support.messages import warn_once
+from darisa.support.validation import Flag, Positive, element_numbers, real_phases
 
 THINNING = 1.2  # each iteration that is scored is this much later than the last, so long runs stay cheap
+START_SECONDS = 120  # that a helper process may take to start and to import the function
+SNR_HINT = "the case's SNR is problem.stream_snr, which is linear and for each stream"
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,9 @@ class View:
     states: np.ndarray | None
     levels: np.ndarray | None
 
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"problem has no {name}" + f"; {SNR_HINT}" * name.startswith("snr"))
+
 
 class OwnOptimizer(user_code.Custom, Optimizer):
     resumes = False
@@ -43,23 +52,41 @@ class OwnOptimizer(user_code.Custom, Optimizer):
 
     objective: Metric = "capacity"
     keep_going: Flag = False
+    timeout: Positive | None = None
 
     @property
     def metric(self) -> Metric:  # type: ignore[override]
         return self.objective
 
     def solve(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
+        function = user_code.find(self.function)
+        if self.timeout is None:
+            return self._solve(function, problem, rng)
+        try:
+            with untimed():
+                self._helper.call(START_SECONDS, _load, function)
+                solution, seconds, state = self._helper.call(self.timeout, _in_helper, self, problem, rng)
+        except ChildProcessError as error:
+            if not self.keep_going:
+                raise InputError(f"{function.name}: {error}") from None
+            return _failed(problem, str(error))
+        rng.bit_generator.state = state
+        add_time(seconds)
+        return solution
+
+    @cached_property
+    def _helper(self) -> Helper:
+        return Helper()
+
+    def _solve(self, function: user_code.Function, problem: Problem, rng: np.random.Generator) -> Solution:
         with untimed():
-            function = user_code.find(self.function)
             function.loaded  # noqa: B018 (imports it)
         try:
             return self._ask(function, problem, rng)
         except (InputError, MemoryError) as error:
             if not self.keep_going:
                 raise
-            rows, inputs = problem.blocks.shape[:2]
-            blank = np.arange(rows) % problem.picks if problem.picks else np.zeros((rows, inputs))
-            return Solution(blank, FAILED + function.describe_failure(error))
+            return _failed(problem, function.describe_failure(error))
 
     def _ask(self, function: user_code.Function, problem: Problem, rng: np.random.Generator) -> Solution:
         with untimed():
@@ -102,7 +129,10 @@ class OwnOptimizer(user_code.Custom, Optimizer):
             return self.goal(problem).measure(problem, phases)
 
     def check(self) -> None:
-        user_code.find(self.function, fresh=True).check("optimizer.options", ("problem", "rng"), self.options)
+        function = user_code.find(self.function, fresh=True)
+        if function.takes("snr_db"):
+            warn_once(f"{function.name}: the toolkit does not fill in its parameter snr_db; {SNR_HINT}")
+        function.check("optimizer.options", ("problem", "rng"), self.options)
 
     @property
     def uses_snr(self) -> bool:
@@ -110,6 +140,28 @@ class OwnOptimizer(user_code.Custom, Optimizer):
 
     def seconds(self, sizes: Sizes) -> float:
         return np.inf
+
+
+def _load(function: user_code.Function) -> None:
+    sys.stdout.reconfigure(line_buffering=True)  # type: ignore[union-attr]  # a kill then loses no prints
+    user_code.adopt({function.name: function})
+    user_code.find(function.name).loaded  # noqa: B018 (imports it)
+
+
+def _in_helper(
+    optimizer: OwnOptimizer, problem: Problem, rng: np.random.Generator
+) -> tuple[Solution, float, Any]:
+    """The solution, its processor time, and the state in which it leaves the random stream."""
+    started = solver_time()
+    solution = optimizer._solve(user_code.find(optimizer.function), problem, rng)
+    seconds = solver_time() - started
+    return solution, seconds, rng.bit_generator.state
+
+
+def _failed(problem: Problem, cause: str) -> Solution:
+    rows, inputs = problem.blocks.shape[:2]
+    blank = np.arange(rows) % problem.picks if problem.picks else np.zeros((rows, inputs))
+    return Solution(blank, FAILED + cause)
 
 
 def _view(problem: Problem) -> View:
@@ -140,7 +192,12 @@ def _checked(answer: Any, function: user_code.Function, problem: Problem) -> np.
     with untimed():
         if problem.picks:
             return element_numbers(answer, name, (rows,), inputs, problem.picks).copy()
-        return real_phases(answer, name, [(rows, inputs)]) % (2 * np.pi)
+        phases = real_phases(answer, name, [(rows, inputs)])
+        if np.ptp(phases) >= 90 and np.abs(phases).max() <= 360:
+            warn_once(
+                f"{function.name}: its phases look like degrees, but are read as radians; use np.radians"
+            )
+        return phases % (2 * np.pi)
 
 
 def _frozen(values: np.ndarray) -> np.ndarray:

@@ -24,6 +24,7 @@ def execute(job: Path) -> None:
         if _reuse(folder):
             print(f"{name}: kept from earlier work")
             continue
+        print(f"{name}: running {piece['label']}", flush=True)
         folder.mkdir(parents=True)
         needs = {
             role: [draft / path.name if path.parent == job else path for path in map(Path, folders)]

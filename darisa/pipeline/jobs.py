@@ -66,6 +66,7 @@ class Jobs(dict[Path, dict[str, Any]]):
         described = {
             piece.name: {
                 "settings": piece.task.settings.model_dump(mode="json"),
+                "label": piece.task.label,
                 "files": piece.task.files,
                 "batch": [piece.batch.start, piece.batch.stop],
                 "needs": {

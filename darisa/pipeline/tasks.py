@@ -32,6 +32,16 @@ class Task:
     seconds: float = 0.0
     setup: float = 0.0
 
+    @property
+    def label(self) -> str:
+        """What a progress line calls it: the optimizer for a design, and otherwise the stage."""
+        optimizer = self.config.optimizer
+        return (
+            (optimizer.own_function() or optimizer.name)
+            if optimizer and self.stage == "designs"
+            else self.stage
+        )
+
     @cached_property
     def files(self) -> dict[str, str]:
         return input_digests(self.settings.model_dump(mode="json"))

@@ -1,103 +1,71 @@
 """Named columns of numbers, from CSV as spreadsheets and people save it."""
 
-import csv
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from itertools import chain, product
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from darisa.readers.csv_header import NUMBER, Column, Header, Schema, letters, read_header, rows_of
 from darisa.readers.formats import CUT_OFF
 from darisa.readers.text import blocks
+from darisa.readers.wide_reports import as_long, wide_header
 from darisa.support.errors import InputError
 
-NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand
 COMMENT = re.compile(r"\s*#(?!(DIV/0!|N/A|[A-Z]+[!?])\s*$)")  # but not a spreadsheet's error
-HEADER_SEARCH = 200  # lines
-SPELT = str.maketrans({"°": "deg", "θ": "theta", "φ": "phi", "ϕ": "phi"})
+EMPTY = re.compile(r"(?i)|-|nan?|#?n/a|none|null")
 FULL_TURN = 6.3  # radians, as people round it
 
 
-class Column(NamedTuple):
-    """`below` is a hint for a value under `low`. An `optional` column is NaN wherever it holds no number.
+class Table(NamedTuple):
+    """The `columns` in the units of their names. `rows` are the cells of each row, by its number, if kept."""
 
-    One that counts `if_present` may be absent, but is checked like a required one.
-    """
-
-    low: float = -1e30
-    high: float = 1e30
-    whole: bool = False
-    optional: bool = False
-    below: str = ""
-    if_present: bool = False
+    columns: dict[str, np.ndarray]
+    header: Header
+    warnings: list[str]
+    rows: dict[int, list[str]]
 
 
-class Schema(NamedTuple):
-    """The header has the `required` columns, and gives its `subject` in exactly one of the `forms`.
+@dataclass
+class _Findings:
+    """What the blocks of one file have shown so far: decimal marks, doubtful cells and any kept rows."""
 
-    A row with nothing but its `key` is padding, and is read as NaN. The `vaguer` forms are for a header that
-    has none of the others.
-    """
-
-    columns: dict[str, Column]
-    required: tuple[str, ...]
-    forms: tuple[tuple[str, ...], ...]
-    subject: str
-    key: str | None = None
-    vaguer: tuple[tuple[str, ...], ...] = ()
+    keeps_rows: bool
+    marks: set[str] = field(default_factory=set)
+    ambiguity: str = ""
+    warnings: dict[str, str] = field(default_factory=dict)  # the first for each column
+    rows: dict[int, list[str]] = field(default_factory=dict)
 
 
-class _Layout(NamedTuple):
-    delimiter: str
-    names: list[str]
-    indices: dict[str, int]
-    schema: Schema
-
-    @property
-    def width(self) -> int:
-        return max(index for index, name in enumerate(self.names) if name) + 1
-
-    @property
-    def values(self) -> list[str]:
-        """The columns that are all NaN in padding, and nowhere else."""
-        return [
-            name
-            for name in self.indices
-            if name != self.schema.key and not self.schema.columns[name].optional
-        ]
-
-
-def read_table(
-    path: Path, schema: Schema, quick: bool = True
-) -> tuple[dict[str, np.ndarray], dict[str, str]]:
-    """The columns, and the cells of the units row if there is one."""
+def read_table(path: Path, schema: Schema, quick: bool = True, keep_rows: bool = False) -> Table:
+    """Read the columns of this `schema`. Rows are numbered as a spreadsheet shows them."""
     source = blocks(path)
     first = next(source, [])
-    line, layout, units = _header(first, schema)
-    parts, marks, ambiguities = [], set[str](), list[str]()
+    if (wide := wide_header(first)) is not None:
+        first = as_long(chain(first, *source), wide)
+    header, found, parts = read_header(first, schema), _Findings(keep_rows), []
+    line = header.line
     for block in _whole_rows(chain([first[line:]], source)):
-        part = _plain_block(block, layout, marks) if quick else None
-        parts.append(_careful_block(block, line, layout, marks, ambiguities) if part is None else part)
+        part = _plain_block(block, header, found.marks) if quick and not keep_rows else None
+        parts.append(_careful_block(block, line, header, found) if part is None else part)
         line += len(block)
-    if len(marks) > 1 and quick:  # only the careful reading knows which cells have which mark
-        return read_table(path, schema, quick=False)
-    if len(marks) > 1 and ambiguities:
+    if len(found.marks) > 1 and quick:  # only the careful reading knows which cells have which mark
+        return read_table(path, schema, False, keep_rows)
+    if len(found.marks) > 1 and found.ambiguity:
         raise InputError(
-            f"{ambiguities[0]}, which is ambiguous in a file with both decimal points and commas"
+            f"{found.ambiguity}, which is ambiguous in a file with both decimal points and commas"
         )
-    columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in layout.indices}
-    if not len(columns[layout.values[0]]):
+    columns = {name: np.concatenate([part.pop(name) for part in parts]) for name in header.indices}
+    if not len(columns[header.values[0]]):
         raise InputError("has a header but no rows")
-    return columns, units
-
-
-def _rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    return ((reader.line_num, cells) for cells in reader)
+    for name, scale in header.scales.items():
+        columns[name] *= scale
+    return Table(columns, header, [*header.warnings(), *found.warnings.values()], found.rows)
 
 
 def _whole_rows(source: Iterable[list[str]]) -> Iterator[list[str]]:
@@ -112,74 +80,15 @@ def _whole_rows(source: Iterable[list[str]]) -> Iterator[list[str]]:
     yield held
 
 
-def _name(cell: str, schema: Schema) -> str:
-    """The column that a header cell means: AoD (deg) is aod_deg."""
-    letters = re.sub(r"[^a-z0-9]", "", cell.lower().translate(SPELT).replace("realisation", "realization"))
-    return next((name for name in schema.columns if name.replace("_", "") == letters), cell.strip())
-
-
-def _header(lines: list[str], schema: Schema) -> tuple[int, _Layout, dict[str, str]]:
-    """Returns the number of its line, or of the units row below it, with the layout and the units."""
-    line, delimiter, names = _likeliest_header(lines, schema)
-    below, cells = _units_row(lines[line:], delimiter)
-    units = {}
-    if cells:
-        cells += [""] * len(names)
-        joined = (_name(name + unit, schema) for name, unit in zip(names, cells, strict=False))
-        names = [both if both in schema.columns else name for name, both in zip(names, joined, strict=True)]
-        units = dict(zip(names, cells, strict=False))
-    indices = {name: names.index(name) for name in _wanted(names, schema, f"line {line}")}
-    return line + below, _Layout(delimiter, names, indices, schema), units
-
-
-def _likeliest_header(lines: list[str], schema: Schema) -> tuple[int, str, list[str]]:
-    """The line and the delimiter that give the most known names, and all the names that they give."""
-    most, best = 0, None
-    for (number, line), delimiter in product(enumerate(lines[:HEADER_SEARCH], 1), ",;\t| "):
-        rows = _rows([line.lstrip("# ")], delimiter) if len(line) < csv.field_size_limit() else ()
-        names = [_name(cell, schema) for _, cells in rows for cell in cells]
-        if (known := len(schema.columns.keys() & names)) > most:
-            most, best = known, (number, delimiter, names)
-    if best is None:
-        expected = ", ".join((*schema.required, *schema.forms[0]))
-        raise InputError(f"has no header row with the columns {expected}")
-    return best
-
-
-def _units_row(lines: list[str], delimiter: str) -> tuple[int, list[str]]:
-    """The number and the cells of the first row with content, if it holds units. Else 0 and none."""
-    filled = ((number, cells) for number, cells in _rows(lines, delimiter) if "".join(cells).strip())
-    number, cells = next(filled, (0, []))
-    words = [cell.strip() for cell in cells if cell.strip() not in ("", "1")]  # 1 may stand for no unit
-    if words and not any(map(NUMBER.fullmatch, words)) and not cells[0].startswith("# "):
-        return number, cells
-    return 0, []
-
-
-def _wanted(names: list[str], schema: Schema, where: str) -> list[str]:
-    """Those of the header's `names` that are read."""
-    forms = [form for form in schema.forms if set(form) <= set(names)]
-    forms = forms or [form for form in schema.vaguer if set(form) <= set(names)]
-    if len(forms) != 1:
-        choices = "; or ".join(" and ".join(form) for form in schema.forms)
-        raise InputError(f"{where}: the header should give {schema.subject} in exactly one way: {choices}")
-    present = [name for name, column in schema.columns.items() if column.if_present and name in names]
-    for name in (needed := [*schema.required, *forms[0], *present]):
-        if names.count(name) != 1:
-            raise InputError(f"{where}: the header should have {name} once; it has {', '.join(names)[:300]}")
-    optional = [name for name, column in schema.columns.items() if column.optional and names.count(name) == 1]
-    return needed + optional
-
-
-def _plain_block(lines: list[str], layout: _Layout, marks: set[str]) -> dict[str, np.ndarray] | None:
+def _plain_block(lines: list[str], header: Header, marks: set[str]) -> dict[str, np.ndarray] | None:
     """By NumPy's parser, which is fifty times faster. None unless every row is regular and in range."""
-    text, delimiter = "".join(lines), layout.delimiter
+    text, delimiter = "".join(lines), header.delimiter
     if "#" in text:
         return None
     own = {mark for mark in ".," if mark != delimiter and mark in text}
     kinds = [
-        (str(index), float if index in layout.indices.values() else "U1")
-        for index in range(len(layout.names))
+        (str(index), float if index in header.indices.values() else "U1")
+        for index in range(len(header.cells))
     ]
     try:
         with warnings.catch_warnings(action="ignore"):  # about a block with no rows
@@ -187,28 +96,26 @@ def _plain_block(lines: list[str], layout: _Layout, marks: set[str]) -> dict[str
             table = np.loadtxt(rows, kinds, None, delimiter.strip(" ") or None, quotechar='"', ndmin=1)
     except ValueError:
         return None
-    if any((table[str(index)] != "").any() for index in range(layout.width, len(layout.names))):
+    if any((table[str(index)] != "").any() for index in range(header.width, len(header.cells))):
         return None
-    columns = {name: table[str(index)].copy() for name, index in layout.indices.items()}
-    padding = np.all([np.isnan(columns[name]) for name in layout.values], axis=0) & bool(layout.schema.key)
+    columns = {name: table[str(index)].copy() for name, index in header.indices.items()}
+    padding = np.all([np.isnan(columns[name]) for name in header.values], axis=0) & bool(header.schema.key)
     for name, values in columns.items():
-        rule = layout.schema.columns[name]
+        rule = header.rule(name)
         with np.errstate(invalid="ignore"):
             fine = (rule.low <= values) & (values <= rule.high) & ((values % 1 == 0) if rule.whole else True)
-        if not (rule.optional or (fine | (padding & (name != layout.schema.key))).all()):
+        if not (rule.optional or (fine | (padding & (name != header.schema.key))).all()):
             return None
     marks |= own
     return columns
 
 
-def _careful_block(
-    lines: list[str], before: int, layout: _Layout, marks: set[str], ambiguities: list[str]
-) -> dict[str, np.ndarray]:
+def _careful_block(lines: list[str], before: int, header: Header, found: _Findings) -> dict[str, np.ndarray]:
     """Cell by cell, so that a refusal can name the line."""
-    columns: dict[str, list[float]] = {name: [] for name in layout.indices}
-    rules, width, values = layout.schema.columns, layout.width, layout.values
-    needed = max(index for name, index in layout.indices.items() if not rules[name].optional)
-    for number, row in _rows(lines, layout.delimiter):
+    columns: dict[str, list[float]] = {name: [] for name in header.indices}
+    rules, width, values = {name: header.rule(name) for name in columns}, header.width, header.values
+    needed = max(index for name, index in header.indices.items() if not rules[name].optional)
+    for count, (number, row) in enumerate(rows_of(lines, header.delimiter), 1):
         where = f"line {before + number}"
         if not "".join(row).strip() or COMMENT.match(row[0]):
             continue
@@ -219,23 +126,40 @@ def _careful_block(
                 f"{where}: has more cells than the header; decimal commas need semicolons between cells"
             )
         row += [""] * (width - len(row))
-        cells = {name: row[index].strip().replace("\u2212", "-") for name, index in layout.indices.items()}
+        if found.keeps_rows:
+            found.rows[before + count] = row
+        cells = {name: row[index].strip().replace("\u2212", "-") for name, index in header.indices.items()}
         # A row that just stops after its key may have been cut off, so padding has to say NaN.
-        padding = layout.schema.key and all(cells[name].lower() == "nan" for name in values)
-        for name, cell in cells.items():
-            if (padding and name in values) or (rules[name].optional and not NUMBER.fullmatch(cell)):
+        padding = header.schema.key and all(cells[name].lower() == "nan" for name in values)
+        for name, written in cells.items():
+            cell = _without_unit(written, rules[name], header.scales[name])
+            if padding and name in values:
                 columns[name].append(np.nan)
-            elif rules[name].optional:
+            elif not rules[name].optional:
+                columns[name].append(_number(cell, f"{where}: {name}", rules[name]))
+                found.marks.update(set(written) & {".", ","})
+                if not found.ambiguity and GROUPED.fullmatch(written):
+                    found.ambiguity = f"{where}: {name} is {written}"
+            elif NUMBER.fullmatch(cell):
                 columns[name].append(float(cell.replace(",", ".")))
             else:
-                columns[name].append(_number(cell, f"{where}: {name}", rules[name]))
-                marks.update(set(cell) & {".", ","})
-                if not ambiguities and GROUPED.fullmatch(cell):
-                    ambiguities.append(f"{where}: {name} is {cell}")
+                columns[name].append(np.nan)
+                if rules[name].units and not EMPTY.fullmatch(cell):
+                    found.warnings.setdefault(name, f"{where}: {name} is {cell[:40]!r}, which is left out")
     return {name: np.array(column, float) for name, column in columns.items()}
 
 
+def _without_unit(cell: str, rule: Column, scale: float) -> str:
+    """A cell such as `22 m` or `3.5GHz`, as a number in its column's unit. Any other is left as it is."""
+    number = NUMBER.match(cell)
+    if not number or number.end() == len(cell) or (unit := letters(cell[number.end() :])) not in rule.units:
+        return cell
+    return repr(float(number[0].replace(",", ".")) * rule.units[unit] / scale)
+
+
 def _number(cell: str, where: str, rule: Column) -> float:
+    if rule.has_nulls and cell.lower() in ("-inf", "-infinity", "-∞", "-1.#inf"):
+        return rule.low
     if not NUMBER.fullmatch(cell):
         raise InputError(f"{where} is {repr(cell[:40]) if cell else 'empty'}, not a finite number")
     value = float(cell.replace(",", "."))

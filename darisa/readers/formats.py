@@ -26,6 +26,16 @@ FOREIGN = {
     rb"Octave-1-|# Created by Octave": "in Octave's own format; use save -v7",
     rb"version \S+git-lfs": "a Git LFS pointer, not the data; run git lfs pull",
 }
+# Text formats of antennas that we know and do not read, by what their text holds.
+FOREIGN_ANTENNAS = {
+    r"(?im)^(horizontal|vertical)[ \t]+(360|720)[ \t]*$": "an MSI (Planet) pattern, with only two cuts; "
+    "export the pattern in 3D, as a CSV of θ, φ and gain",
+    r"(?im)^\+{4}[ \t]*$|\A.*field data in (cuts|grid)"
+    r"|\A.*\n+[ \t]*([-+.\de]+[ \t]+){2}\d+[ \t]+[-+.\de]+([ \t]+-?\d){3}[ \t]*$": "a GRASP cut or grid; "
+    "export the pattern in 3D, as a CSV of θ, φ and gain",
+}
+PATTERN = "give it as system.rx.pattern_path"
+COMMENTS = r"(\s*(#|%|!|//).*\n)*"
 # How each file of a field solver begins, what it is, and the key that takes it.
 ANTENNA_FORMATS = {
     "touchstone": (
@@ -33,13 +43,20 @@ ANTENNA_FORMATS = {
         "a Touchstone file, which describes an antenna; give it as impairments.rx_coupling.path",
     ),
     "ffd": (
-        r"(?i)\A\s*(([-+.,\de]+[ \t]+){2}\d+[ \t]*\n\s*){2}(frequenc|([-+.,\de]+[ \t]+){3}[-+.\d])",
-        "a far field from HFSS; give it as system.rx.pattern_path",
+        rf"(?i)\A{COMMENTS}\s*(([-+.\de]+[ \t,;]+){{2,4}}\d+[ \t,;]*\n\s*){{2}}"
+        r"(frequenc|([-+.\de]+[ \t,;]+){3}[-+.\d])",
+        f"a far field from HFSS; {PATTERN}",
     ),
     "cst": (
-        r"(?i)\A\s*theta\s*\[deg\.?\s*\]\s*phi\s*\[deg\.?\s*\]\s*abs\(",
-        "a far field from CST; give it as system.rx.pattern_path",
+        rf"(?i)\A{COMMENTS}\s*theta\s*\[deg\.?\s*\]\s*phi\s*\[deg\.?\s*\]\s*abs\(",
+        f"a far field from CST; {PATTERN}",
     ),
+    "ffs": (
+        r"(?im)^\s*//\s*(CST Farfield Source|Radiated/Accepted)",
+        f"a far-field source from CST; {PATTERN}",
+    ),
+    "ffe": (r"(?im)^##\s*File Type:\s*Far field", f"a far field from FEKO; {PATTERN}"),
+    "nec": (r"NUMERICAL ELECTROMAGNETICS? CODE|- RADIATION PATTERNS -", f"the output of NEC; {PATTERN}"),
 }
 CUT_OFF = "is the file cut off?"
 PART_OF_SCENARIO = "is one file of a DeepMIMO scenario; give its folder as channel.path"
@@ -99,7 +116,9 @@ def identify(path: Path) -> str:
 
 
 def decoded(head: bytes) -> str:
-    return head.decode(encoding_of(head), "replace").lstrip("\ufeff").replace("\r", "\n")
+    return (
+        head.decode(encoding_of(head), "replace").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    )
 
 
 def antenna_format(path: Path) -> str | None:
@@ -108,8 +127,8 @@ def antenna_format(path: Path) -> str | None:
 
 
 def _antenna(text: str, path: Path) -> str | None:
-    if is_named_touchstone(path) and text.lstrip().startswith(("!", "#")):
-        return "touchstone"  # whose option line may be in any order
+    if is_named_touchstone(path) and re.match(r"\s*[!#\[\d]", text):
+        return "touchstone"  # whose option line may be in any order, or absent
     return next((kind for kind, (start, _) in ANTENNA_FORMATS.items() if re.search(start, text)), None)
 
 
@@ -127,6 +146,9 @@ def _archive(path: Path) -> str:
 def _text(text: str, path: Path) -> str:
     if kind := _antenna(text, path):
         raise InputError(f"is {ANTENNA_FORMATS[kind][1]}, or see darisa inspect")
+    for content, name in FOREIGN_ANTENNAS.items():
+        if re.search(content, text):
+            raise InputError(f"is {name}")
     if len(re.findall(r"[\x00-\x08\x0e-\x1f\ufffd]", text)) > len(text) / 20:
         hint = " (in Octave or an old MATLAB, use save -v7)" * (path.suffix.lower() == ".mat")
         raise InputError(f"is cut off, or in a binary format that darisa does not know{hint}")

@@ -86,6 +86,7 @@ METRICS = {
     "ber_eavesdropper": _BER._replace(
         name="Eavesdropper's bit error rate", needs=(EAVESDROPPER, BITS), less_is_better=False
     ),
+    "element_snr_db": Metric("SNR per element", "dB", printed=None),
     "dof_theory": Metric("DoF, Theorem 1"),
     "dof_ceiling": Metric("EDoF ceiling"),
     "seconds": Metric("Solve time", "s", less_is_better=True, logarithmic=True),

@@ -26,6 +26,11 @@ def export(folder: Path, target: Path) -> list[Path]:
     run_folder.require_switching(folder, config)
     phases = run_folder.read_phases(folder, config)
     version = run_folder.describe(folder)["format"]  # so that exporting an old run again changes nothing
+    if version < 4 and any(each.startswith("row ") for each in config.element.sources):
+        warn(
+            f"{folder}: this older run counts the rows in `state` from 1 below the header, unlike a "
+            "spreadsheet"
+        )
     bits = config.scheme.grid_bits
     on_grid = ["rx", "tx"] if config.system.tx.phases in ("optimized", "zero") else ["rx"]
     codes = {side: level_codes(phases[side], bits) for side in on_grid} if bits else {}
@@ -69,7 +74,16 @@ def _rows(
                     row |= {"x_mm": x * millimetres, "y_mm": y * millimetres}
                 if sources:
                     row["state"] = sources[int(code)] if side == "rx" else ""
+                    row |= _own_columns(config, int(code) if side == "rx" else None, row)
                 yield row
+
+
+def _own_columns(config: Config, code: int | None, taken: dict[str, Any]) -> dict[str, Any]:
+    """The unit cell's own columns for this code. A name that the export has already gets a prefix."""
+    return {
+        f"cell_{name}" if name in taken else name: "" if code is None else values[code]
+        for name, values in config.element.columns
+    }
 
 
 def _wirings(config: Config) -> dict[str, Wiring]:
@@ -107,6 +121,10 @@ def _write_mat(
             content["rx_states"] = config.element.by_code(content["bits"])
         if config.element.sources:
             content["rx_state_sources"] = np.array(config.element.sources, object)
+        if config.element.columns:  # a cell array with a row for each column: its name, then its values
+            content["rx_state_columns"] = np.array(
+                [[name, *each] for name, each in config.element.columns], object
+            )
     savemat(path, content)
     with path.open("r+b") as file:  # the header's date would make equal exports differ
         file.write(b"MATLAB 5.0 MAT-file, written by darisa export".ljust(116))

@@ -54,8 +54,22 @@ def is_edge(value: Any, tried: Iterable[Any]) -> bool:
     return bool(value == max(numbers) or (value == min(numbers) and not is_least_possible))
 
 
+def may_be_cheaper_beyond(edge: Any, inner: Any, winner: Any, metric: str, cost: str, require: float) -> bool:
+    """Whether one more step, from the design `inner` to `edge` and on, could undercut the `winner`.
+
+    The cost and the metric are continued in a straight line. The winner's own next step always counts as
+    good enough, since nothing is known against it.
+    """
+    price, merit = (2 * edge[name] - inner[name] for name in (cost, metric))
+    could_meet = edge.name == winner.name or sign_of(metric) * merit >= sign_of(metric) * require
+    return bool(could_meet and price < winner[cost] * (1 - 1e-9))
+
+
+def inner_neighbour(value: float, tried: Iterable[Any]) -> float:
+    """The value of a sweep that is next to its end, `value`."""
+    return min((each for each in tried if each not in (None, value)), key=lambda each: abs(each - value))
+
+
 def edge_warning(require: float, edges: Iterable[str]) -> str:
-    return (
-        f"the cheapest design for {require:g} is on the edge of its grid, at {' and '.join(edges)}; "
-        "a cheaper one may lie beyond"
-    )
+    where = " and ".join(dict.fromkeys(edges))
+    return f"a cheaper design for {require:g} may lie beyond the edge of the grid, at {where}"

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from darisa.config.schema import Config
 from darisa.receivers.darisa import Darisa
 from darisa.results import run_folder
+from darisa.results.remarks import description
 from darisa.results.summary import NO_SIGNAL_DB
 from darisa.schemes import Design
 from darisa.simulation.channel_config import ChannelConfig
@@ -65,7 +66,8 @@ class Run:
 
     def __repr__(self) -> str:
         means = ", ".join(f"{name} {self.table[name].mean():.4g}" for name in ("edof", "gain_db", "capacity"))
-        return f"<darisa run of {len(self.table)} realizations: {means}>"
+        simulated = description({name: each.to_numpy() for name, each in self.table.items()}, self._scenario)
+        return f"<darisa run of {len(self.table)} realizations: {means}; {simulated}>"
 
     def channel(self, realization: int) -> np.ndarray:
         """Return the channel of one realization, from `channel.npy` or by drawing it again.

@@ -43,7 +43,7 @@ def limits(column: str, results: Results) -> tuple[float, float]:
 def counted(column: str, results: Results) -> np.ndarray:
     """The values that enter a statistic. A realization without signal has no gain in dB."""
     values = results[column]
-    if column != "gain_db":
+    if column not in ("gain_db", "element_snr_db"):
         return values
     return values[values > NO_SIGNAL_DB] if (values > NO_SIGNAL_DB).any() else np.full(1, np.nan)
 

@@ -29,6 +29,7 @@ class ChannelConfig(Settings):
     interferers: int
     interferer_coupling: Impairments = Impairments()
     has_link_budget: bool = False
+    path_gain: float = 1.0
     max_gain: float | None = None  # above which a user turns its power down
 
     @classmethod
@@ -37,6 +38,8 @@ class ChannelConfig(Settings):
         further: dict[str, Any] = {"has_link_budget": budget.is_on}
         if budget.is_on and budget.target_snr_db is not None:
             further["max_gain"] = budget.gain_at(budget.target_snr_db, band.width_mhz)
+        if budget.path_loss_db:
+            further["path_gain"] = 10 ** (-budget.path_loss_db / 10)
         if scenario.interference.count:
             further["interferer_coupling"] = scenario.impairments.transmit_coupling()
         return cls(

@@ -137,7 +137,7 @@ class ChannelSource:
         gains = np.where(gains > 0, gains, 1)
         if not config.has_link_budget:
             return powers / gains, None
-        powers = np.minimum(powers, (config.max_gain or np.inf) / gains)
+        powers = np.minimum(powers * config.path_gain, (config.max_gain or np.inf) / gains)
         return powers, powers * gains
 
 

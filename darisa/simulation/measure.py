@@ -71,6 +71,9 @@ def measure(
     row |= _cost_columns(scenario, row[scenario.detected_rate])
     row |= _link_columns(channel)
     row |= secrecy.eavesdropper_columns(scenario, index, chosen, scrambler, row["capacity"])
+    row["element_snr_db"] = scenario.snr_db + metrics.gain_db(
+        np.abs(reception.received) ** 2, reception.received.size
+    )
     arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
     if scenario.save_channel:
         arrays["channel"] = couple(saved, scenario.impairments, system, scenario.band).matrix()

@@ -35,6 +35,12 @@ def timing_external_work() -> Iterator[None]:
         _adjustment += max(_children_time() - children, _time_blocked() - waited, 0.0)
 
 
+def add_time(seconds: float) -> None:
+    """Count processor time that another process has measured."""
+    global _adjustment
+    _adjustment += seconds
+
+
 def _children_time() -> float:
     times = os.times()
     return times.children_user + times.children_system

@@ -18,7 +18,7 @@ from zipfile import BadZipFile
 from darisa.support.errors import InputError
 
 # The version of everything stored: run folders, `data/` and the MLflow tags.
-FORMAT = 3
+FORMAT = 4
 # Locks, checkpoints and the tracking queue, in the working folder.
 STATE = Path(".darisa")
 # What NumPy and json raise on a file that is cut off or garbled.
@@ -36,7 +36,8 @@ def atomic(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         temporary.replace(path)
     except OSError as error:  # by the name that the user knows
-        error.filename = str(path) if str(error.filename) == str(temporary) else error.filename
+        if error.filename is None or str(error.filename) == str(temporary):  # a full disk names no file
+            error.strerror, error.filename = error.strerror or f"{error}; is the disk full?", str(path)
         raise
     finally:
         with suppress(OSError):
@@ -74,7 +75,7 @@ def write_csv(path: Path, rows: Iterable[dict[str, Any]]) -> None:
         for row in rows:
             if not header:
                 header = list(row)
-                writer.writerow(header)
+                writer.writerow(map(_cell, header))
             writer.writerow(_cell(row[column]) for column in header)
 
 

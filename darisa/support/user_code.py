@@ -182,7 +182,9 @@ def find(name: str, fresh: bool = False) -> Function:
 
 def adopt(functions: dict[str, Function]) -> None:
     """Register the functions that `find` has returned in another process, by their names."""
-    _known.update(functions)
+    for name, function in functions.items():
+        if name not in _known or _known[name].sources != function.sources:  # else keep what it has loaded
+            _known[name] = function
 
 
 def _is_library(file: str | Path | None) -> bool:

@@ -1,6 +1,7 @@
 """Typed records and checks of arrays, which refuse bad input by its name."""
 
 import os
+import re
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -40,6 +41,8 @@ class Settings(BaseModel):
             cause = "a value is required"
         elif fault["type"] == "value_error":
             cause = str(fault["ctx"]["error"])
+        elif pair := re.fullmatch(r"([\d.]+) ?[xX×*] ?([\d.]+)", str(fault["input"])):
+            cause = f"write {pair[0]} as a list, in quotes on the command line: '{key}=[{pair[1]},{pair[2]}]'"
         else:
             cause = f"{fault['msg'].removeprefix('Input ')}, got {brief(fault['input'])}"
         raise InputError(f"{key}: {cause}" if key else cause)

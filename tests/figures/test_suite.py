@@ -98,18 +98,18 @@ def test_a_failure_is_tried_again_by_the_next_build():
 def test_the_shipped_suite_changes_only_with_its_version():
     planned = plan("compare", {})
     titles = [panel.title for panel in planned.layout.panels]
-    assert titles == ["rich", "narrow", "city", "one-bit", "lossy", "32-users"]
+    assert titles == ["rich", "narrow", "city", "one-bit", "two-bit", "lossy", "32-users"]
     lines = (ROOT / "conf/figure/compare.yaml").read_text().partition("\nsuite:")[2].splitlines()
     content = digest(
         [[line.partition(" #")[0] for line in lines], file_digest(ROOT / "docs/example/munich.csv")]
     )
-    assert (planned.layout.suite, content) == ("Suite compare, version 1", "2b9e222027ffd599")
+    assert (planned.layout.suite, content) == ("Suite compare, version 2", "2b9e222027ffd599")
 
 
 def test_an_override_is_named_and_one_of_ours_that_cannot_take_it_says_why():
     layout = plan("compare", {"band.subcarriers": 2, "figure.cases": ["rich"], "workers": 1}).layout
     (panel,) = layout.panels
-    assert layout.suite == "Suite compare, version 1, changed by band.subcarriers=2"
+    assert layout.suite == "Suite compare, version 2, changed by band.subcarriers=2"
     assert panel.refused.keys() == {"sdr", "elementwise"} and "certified bound" not in layout.labels
 
 

@@ -39,7 +39,7 @@ def test_each_winner_has_its_interval_and_only_a_true_edge_is_warned_of():
     answers, (warning,), (axes, _) = concluded(GRID, value)
     assert "is 8: Agile, N=2, K=2. It has 4 [3.4, 4.6], so it may fall short." in answers[0]
     assert answers[0].endswith("Within its interval, Agile, N=1, K=3 may do at 5.")
-    assert "for 5.9 is on the edge of its grid, at K=3;" in warning
+    assert "for 3.5 may lie beyond the edge of the grid, at K=3" in warning  # N=1, K=4 would cost 6
     assert len(axes.texts) <= 5 and "steps-post" in {line.get_drawstyle() for line in axes.lines}
 
 

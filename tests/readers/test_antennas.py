@@ -249,7 +249,7 @@ def test_phases_alone_are_read_in_either_unit_and_an_export_names_each_codes_row
         Path(name).write_text("phase\n" + "".join(f"{scale * each}\n" for each in (0, 10, 90, 100, 180, 270)))
         states, sources = cell(name)
         np.testing.assert_allclose(states, [1, 1j, -1, -1j], atol=1e-9)
-    assert sources == ["row 1", "row 3", "row 5", "row 6"]
+    assert sources == ["row 2", "row 4", "row 6", "row 7"]
     folder = run("scheme=quantized", "element={response:table,path:degrees.csv}")
     table, matlab = export(folder, folder)
     rows = pd.read_csv(table).query("side == 'rx'")

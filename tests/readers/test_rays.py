@@ -34,7 +34,7 @@ RAYS = (
 
 
 def links(path, **options):
-    return ray_files.read_links(ray_files.Source(path=str(path), **options))
+    return ray_files.read_links(ray_files.RayFileKeys(path=str(path), **options))
 
 
 def test_paths_give_the_matrices_of_sionna_rt():
@@ -241,7 +241,7 @@ def test_a_file_past_the_limit_is_refused_without_reading_it():
 
 
 def test_what_a_build_has_parsed_is_not_parsed_again(monkeypatch, capsys):
-    monkeypatch.setattr("darisa.readers.cache._keeping", True)
+    monkeypatch.setattr("darisa.readers.cache._enabled", True)
     Path("kept.csv").write_text(RAYS)
     first = links("kept.csv")
     ray_files._links.cache_clear()
@@ -290,7 +290,7 @@ def test_both_kinds_of_q_d_phase_give_the_same_physical_gains(carrier, capsys):
     expected = (-1.0) ** bounces * np.exp(-2j * np.pi * carrier * 1e9 * delays)
     for name, length in (("lack", 0), ("have", 2 * np.pi * carrier * 1e9 * delays)):
         Path(name).write_text(qd_link(delays, np.round((np.pi * bounces + length) % (2 * np.pi), 5)))
-        found = ray_files.read_links(ray_files.Source(path=name), carrier)
+        found = ray_files.read_links(ray_files.RayFileKeys(path=name), carrier)
         np.testing.assert_allclose(found[0].gains, expected, atol=1e-4)
         assert f"its phases {name} the path length" in found.read and not found.warnings
     one = [f"system.{side}.{key}" for side in ("rx", "tx") for key in ("count=1", "elements=[1,1]")]

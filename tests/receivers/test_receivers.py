@@ -65,9 +65,9 @@ def test_selection_avoids_an_interferer_as_well_as_any_setting():
 
 
 @pytest.mark.parametrize(
-    ("receiver", "watts"), [("hybrid", 2 * 0.654 + 128 * 0.002), ("selection", 2 * 0.654 + 0.064)]
+    ("receiver", "power_w"), [("hybrid", 2 * 0.654 + 128 * 0.002), ("selection", 2 * 0.654 + 0.064)]
 )
-def test_the_parts_draw_their_watts(receiver, power_w):
+def test_the_parts_consume_their_power(receiver, power_w):
     table = darisa.run({"receiver": receiver, "scheme": "quantized", "realizations": 1}).table
     assert table["power_w"][0] == pytest.approx(power_w)
 

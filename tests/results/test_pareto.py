@@ -66,8 +66,11 @@ def test_joined_sweeps_keep_their_designs_apart_and_pool_their_seeds():
         darisa.pareto(joined.drop(columns="design_id"))
 
 
-@pytest.mark.parametrize(("require", "edge"), [(1, None), (2, None), (3, "count=3")])
-def test_a_winner_on_the_edge_of_its_sweep_is_warned_of(require, edge, capsys):
-    table = pd.DataFrame({"count": [1, 2, 3], "realization": 0, "power_w": [1, 2, 3], "net_rate": [1, 2, 3]})
+@pytest.mark.parametrize(
+    ("power_w", "require", "edge"),
+    [([2, 3, 4], 1, "count=2"), ([2, 3, 4], 2, None), ([2, 3, 4], 3, None), ([4, 3, 2], 3, "count=4")],
+)
+def test_an_edge_is_warned_of_only_if_a_cheaper_design_could_lie_beyond(power_w, require, edge, capsys):
+    table = pd.DataFrame({"count": [2, 3, 4], "realization": 0, "power_w": power_w, "net_rate": [1, 2, 3]})
     darisa.pareto(table, require=require)
-    assert re.findall(r"on the edge of its grid, at (.*);", capsys.readouterr().err) == [edge] * bool(edge)
+    assert re.findall(r"edge of the grid, at (.*)", capsys.readouterr().err) == [edge] * bool(edge)

@@ -7,7 +7,7 @@ from scipy.spatial.distance import cdist
 
 from darisa.model.composite import Channel
 from darisa.model.geometry import Array
-from darisa.model.impairments import Impairments, estimate, radiator_coupling, realize
+from darisa.model.impairments import Impairments, estimate, phase_faults, radiator_coupling
 from darisa.model.sampling import complex_normal
 from darisa.support.errors import InputError
 
@@ -106,10 +106,10 @@ def test_hardware_faults_cost_edof_but_the_commanded_phases_are_kept(fault):
 def test_the_statistics_of_hardware_faults():
     commanded, rng = np.zeros((2, 4, 5000)), np.random.default_rng(0)
     noisy = Impairments(phase_error_deg=30)
-    switched, held = (sum(realize(commanded, noisy, each, rng)) for each in (True, False))
+    switched, held = (sum(phase_faults(commanded, noisy, each, rng)) for each in (True, False))
     assert np.cos(switched).mean() == pytest.approx(np.exp(-(np.radians(30) ** 2) / 2), abs=0.005)
     assert (held[0] == held[1]).all() and (switched[0] != switched[1]).all()
-    stuck = sum(realize(commanded, Impairments(stuck_fraction=0.3), True, rng))
+    stuck = sum(phase_faults(commanded, Impairments(stuck_fraction=0.3), True, rng))
     assert (stuck != 0).mean() == pytest.approx(0.3, abs=0.01) and (stuck[0] == stuck[1]).all()
 
 

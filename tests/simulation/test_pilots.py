@@ -154,7 +154,7 @@ def test_the_isotropic_prior_has_the_covariance_of_the_coupled_channel():
 
 
 @pytest.mark.parametrize(
-    ("more", "doubt"),
+    ("more", "warning"),
     [
         ({}, "has power where the prior allows none"),
         ({"system.rx.size": [2, 4]}, None),

@@ -9,7 +9,7 @@ from helpers import CITY, FILES, ROOT, needs_files
 from helpers import darisa as darisa_command
 
 import darisa
-from darisa.readers.rays.ray_files import Source, read_links
+from darisa.readers.rays.ray_files import RayFileKeys, read_links
 
 ONE = {"count": 1, "elements": [1, 1]}
 STREET = {"channel": "paths", "channel.path": "street.csv", "scheme": "random"}
@@ -121,7 +121,7 @@ def test_three_formats_of_one_city_give_the_same_positions():
         {"path": str(FILES / "deepmimo_v4"), "transmitter": "BS1"},
     ]
     reached = np.load(FILES / "city_channel.npz")["link"]
-    surveys = [read_links(Source.parse(each)).sites for each in sources]
+    surveys = [read_links(RayFileKeys.parse(each)).sites for each in sources]
     first, *others = (each.positions[np.isin(each.link_indices, reached)] for each in surveys)
     assert len(np.unique(first, axis=0)) == 1014
     for other in others:

@@ -17,6 +17,9 @@ from darisa.support.errors import InputError
 from darisa.support.messages import warn, warn_once
 from darisa.support.validation import channel_matrix
 
+POOR_MATCH = 0.5  # the share of its power that a typical port gives to its load
+MAX_RECEIVED = 4.5  # times what uncoupled elements receive from all sides; a passive array stays near 1
+
 
 def read_coupling(path: str, source: CouplingFile, array: Array, band: Band) -> np.ndarray:
     """The coupling matrix C, (elements, elements), or one per subcarrier. An unchanged file is read once."""
@@ -51,24 +54,45 @@ def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> np
         warn_once(f"{path}: {warning}")
     copies = array.total // network.ports
     indices = array.model_copy(update={"count": array.count // copies}).numbering(source.order)
-    coupling = loaded_array(scattering, references)[..., indices[:, None], indices]
+    impedances = impedance_matrix(scattering, references)
+    own = impedances.diagonal(0, -2, -1)
+    loads = own.conj() if source.load_ohm == "matched" else references
+    if isinstance(source.load_ohm, float):
+        loads = np.full(own.shape, source.load_ohm)
+    if (matched := np.median(4 * own.real * loads.real / np.abs(own + loads) ** 2)) < POOR_MATCH:
+        warn_once(
+            f"{path}: its ports of about {np.median(np.abs(own)):.3g} Ω lose {-10 * np.log10(matched):.1f} "
+            f"dB to mismatch with loads of {np.median(np.abs(loads)):.3g} Ω; if yours are matched, set "
+            "load_ohm=matched beside this path"
+        )
+    coupling = loaded_array(impedances, loads)[..., indices[:, None], indices]
     return np.kron(np.eye(copies), coupling)
 
 
-def loaded_array(scattering: np.ndarray, references: np.ndarray) -> np.ndarray:
-    """C = 2 · sqrt(z0) · (Z + z0·I)⁻¹ · diag(sqrt(Re Z_ii)), with each port loaded by its reference z0."""
+def impedance_matrix(scattering: np.ndarray, references: np.ndarray) -> np.ndarray:
+    """Z in ohms, from the S matrix of power waves on these `references`."""
     identity, roots = np.eye(scattering.shape[-1]), np.sqrt(references.real)
-    # For power waves, (Z + z0·I)⁻¹ is this, which stays finite where Z itself is huge.
-    inverse = (identity - scattering) / (2 * roots[..., :, None] * roots[..., None, :])
+    inverse = (identity - scattering) / (2 * roots[..., :, None] * roots[..., None, :])  # of Z + diag(z0)
     if np.linalg.cond(inverse).max() > 1e12:
         raise InputError("has a port that is an open circuit, and so no impedance matrix")
-    resistances = np.linalg.inv(inverse).diagonal(0, -2, -1).real - references.real
-    if (resistances < 0).any():
-        raise InputError("is not passive: a port has a negative resistance")
-    return 2 * roots[..., :, None] * inverse * np.sqrt(resistances)[..., None, :]
+    impedances = np.linalg.inv(inverse) - identity * references[..., None]
+    if (impedances.diagonal(0, -2, -1).real <= 0).any():
+        raise InputError("is not passive: a port has no positive resistance")
+    return impedances
+
+
+def loaded_array(impedances: np.ndarray, loads: np.ndarray) -> np.ndarray:
+    """C = 2 · diag(sqrt(Re z_L)) · (Z + diag(z_L))⁻¹ · diag(sqrt(Re Z_ii)), for the `loads` z_L in ohms."""
+    inverse = np.linalg.inv(impedances + np.eye(impedances.shape[-1]) * loads[..., None])
+    resistances = impedances.diagonal(0, -2, -1).real
+    return 2 * np.sqrt(loads.real)[..., :, None] * inverse * np.sqrt(resistances)[..., None, :]
 
 
 def _of_matrix(path: str, source: CouplingFile, array: Array) -> np.ndarray:
+    if source.load_ohm:
+        raise InputError(
+            f"{path}: is a coupling matrix, which has its loads in it; load_ohm is for Touchstone"
+        )
     why = f"this end has {array.total} elements"
     matrices = Matrices(MatrixFileKeys(path=path, variable=source.variable), (array.total, array.total), why)
     if matrices.count > 1:
@@ -81,5 +105,11 @@ def _of_matrix(path: str, source: CouplingFile, array: Array) -> np.ndarray:
         warn_once(
             f"{path}: has a small diagonal and no gain, like an S matrix, but is taken for the coupling "
             "matrix, which is near 1 there; give S parameters as a Touchstone file"
+        )
+    received = np.vdot(matrix, matrix @ np.sinc(2 * array.distances)).real / array.total
+    if received > MAX_RECEIVED:
+        warn_once(
+            f"{path}: as a coupling matrix it gains {10 * np.log10(received):.0f} dB, which no passive "
+            "array can; if these are impedances, give them as a Touchstone file of Z parameters"
         )
     return matrix

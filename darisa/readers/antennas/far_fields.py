@@ -1,118 +1,201 @@
-"""The three layouts of a far field: HFSS's .ffd, CST's text, and CSV."""
+"""Far fields in the layouts that HFSS, CST, FEKO and NEC write."""
 
 import re
 from collections.abc import Iterable
+from itertools import chain, dropwhile, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from darisa.readers.antennas.frequencies import FREQUENCY_COLUMNS, of_rows
-from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
 from darisa.readers.formats import CUT_OFF
-from darisa.readers.text import numbered_lines
+from darisa.readers.text import blocks
 from darisa.support.errors import InputError
 
-LEVELS = ("gain_dbi", "gain_db", "db_gain_total", "db_realized_gain_total")
-SCHEMA = Schema(
-    {
-        **dict.fromkeys(("theta_deg", "phi_deg", "theta", "phi"), Column(-360, 360)),
-        **dict.fromkeys(LEVELS, Column(-1000, 100)),
-        "gain": Column(-1000, 1e10),
-        **FREQUENCY_COLUMNS,
-    },
-    required=(),
-    forms=tuple(("theta_deg", "phi_deg", level) for level in LEVELS),
-    subject="the direction and its gain",
-    vaguer=(("theta_deg", "phi_deg", "gain"), *(("theta", "phi", level) for level in (*LEVELS, "gain"))),
-)
+Lines = list[tuple[int, str]]
+UNSTATED = float("nan")  # the frequency of a file that gives none
 
 
 class Samples(NamedTuple):
-    """The power towards each direction, in degrees. It is a gain if `absolute`, and else of any scale."""
+    """The power towards each direction, in degrees. It is a gain if `absolute`, and else of any scale.
+
+    Then it is scaled to its directivity, times the `efficiency`.
+    """
 
     theta: np.ndarray
     phi: np.ndarray
     power: np.ndarray
     absolute: bool
+    efficiency: float = 1.0
 
 
 class FarField(NamedTuple):
-    """`samples` are by frequency in GHz, which is NaN if the file states none."""
+    """`samples` are by frequency in GHz. `quantity` is directivity, gain or realized gain."""
 
     read: str
+    quantity: str
     samples: dict[float, Samples]
     warnings: tuple[str, ...] = ()
 
 
+def quantity_of(title: str) -> str:
+    """What a column with this title holds."""
+    if re.search("(?i)reali[sz]ed|grlz", title):
+        return "realized gain"
+    return "gain" if "gain" in title.lower() else "directivity"
+
+
+def from_db(levels: np.ndarray) -> np.ndarray:
+    return 10 ** (levels.clip(max=200) / 10)
+
+
+def _lines(path: Path, comments: tuple[str, ...] = ("#", "%", "!", "//")) -> Lines:
+    """The lines that are neither empty nor comments, with their numbers."""
+    lines = enumerate(map(str.strip, chain.from_iterable(blocks(path))), 1)
+    return [(number, line) for number, line in lines if line and not line.startswith(comments)]
+
+
+def _cells(line: str, width: int) -> list[str]:
+    """The line's numbers. A comma is a decimal mark if that gives `width` of them, and else a separator."""
+    cells = line.replace(";", " ").split()
+    if len(cells) == width and not any(cell.endswith(",") for cell in cells):
+        return [cell.replace(",", ".") for cell in cells]
+    return re.sub("[,;]", " ", line).split()
+
+
 def _numbers(lines: Iterable[tuple[int, str]], width: int) -> np.ndarray:
+    """These lines as (rows, `width`). Only -inf, which is a null in dB, passes for other than finite."""
     rows = []
     for number, line in lines:
         try:
-            rows.append([float(cell) for cell in line.replace(",", ".").split()])
+            rows.append([float(cell) for cell in _cells(line, width)])
         except ValueError:
-            raise InputError(
-                f"line {number}: should hold only numbers, and is {line.strip()[:40]!r}"
-            ) from None
+            raise InputError(f"line {number}: should hold only numbers, and is {line[:40]!r}") from None
         if len(rows[-1]) != width:
             raise InputError(
                 f"line {number}: should have {width} numbers, and has {len(rows[-1])}; {CUT_OFF}"
             )
-        if not np.isfinite(rows[-1]).all():
+        if not all(value < 1e100 for value in rows[-1]):
             raise InputError(f"line {number}: has NaN or infinity")
     return np.reshape(rows, (-1, width))
 
 
+def _require_count(found: int, expected: float, what: str) -> None:
+    if found != expected:
+        raise InputError(f"should have {expected:g} {what}, and has {found}; {CUT_OFF}")
+
+
 def read_ffd(path: Path) -> FarField:
     """Two lines give θ and φ as start, stop and count. The two components of the field follow, φ fastest."""
-    lines = list(numbered_lines(path))
+    lines = _lines(path)
     axes = _numbers(lines[:2], 3)
-    blocks: dict[float, list[tuple[int, str]]] = {}
-    frequency, announced = float("nan"), 1
+    by_frequency: dict[float, Lines] = {}
+    frequency, announced = UNSTATED, 1.0
     for number, line in lines[2:]:
-        word, _, rest = " ".join(line.lower().split()).partition(" ")
-        if word == "frequencies":
-            announced = int(_numbers([(number, rest)], 1).item())
-        elif word == "frequency":
-            frequency = _numbers([(number, rest)], 1).item() / 1e9
+        keyword = re.match(r"(?i)frequenc(y|ies)[\s,;]*(.*)", line)
+        if not keyword:
+            by_frequency.setdefault(frequency, []).append((number, line))
+        elif keyword[1].lower() == "ies":
+            announced = _numbers([(number, keyword[2])], 1).item()
         else:
-            blocks.setdefault(frequency, []).append((number, line))
-    directions = axes[0, 2] * axes[1, 2]
-    if len(blocks) != announced or any(len(block) != directions for block in blocks.values()):
-        raise InputError(
-            f"should have {directions:g} directions at each of {announced} frequencies; {CUT_OFF}"
-        )
+            frequency = _numbers([(number, keyword[2])], 1).item() / 1e9
+    _require_count(len(by_frequency), announced, "frequencies")
+    for block in by_frequency.values():
+        _require_count(len(block), axes[0, 2] * axes[1, 2], "directions at each frequency")
     thetas, phis = (np.linspace(start, stop, int(count)) for start, stop, count in axes)
     theta, phi = thetas.repeat(len(phis)), np.tile(phis, len(thetas))
-    powers = {each: (_numbers(blocks[each], 4) ** 2).sum(axis=1) for each in sorted(blocks)}
-    return FarField("HFSS far field", {each: Samples(theta, phi, powers[each], False) for each in powers})
+    powers = {each: (_numbers(block, 4) ** 2).sum(axis=1) for each, block in by_frequency.items()}
+    samples = {each: Samples(theta, phi, power, False) for each, power in powers.items()}
+    return FarField("HFSS far field", "directivity", samples)
 
 
 def read_cst(path: Path) -> FarField:
     """The third column is the total, as a gain or a field, in the unit that the header gives it."""
-    (_, header), *lines = numbered_lines(path)
+    (_, header), *lines = _lines(path)
     titles = re.findall(r"([^\[\]]+)\[([^\]]*)\]", header)
-    rows = _numbers((each for each in lines if each[1].strip(" -\n")), len(titles))
+    rows = _numbers((each for each in lines if each[1].strip(" -")), len(titles))
     name, unit = (each.replace(" ", "").lower() for each in titles[2])
     is_gain = bool(re.fullmatch(r"abs\((dir\.?|gain|grlz)\)", name))
     if not (is_gain or re.fullmatch(r"abs\([ehv]\)", name)):
         raise InputError(f"its third column is {titles[2][0].strip()}; export the gain or the directivity")
-    power = 10 ** (rows[:, 2] / 10) if unit.startswith("db") else rows[:, 2] ** (1 if is_gain else 2)
-    return FarField("CST far field", {float("nan"): Samples(rows[:, 0], rows[:, 1], power, is_gain)})
+    power = from_db(rows[:, 2]) if unit.startswith("db") else rows[:, 2] ** (1 if is_gain else 2)
+    samples = Samples(rows[:, 0], rows[:, 1], power, is_gain)
+    return FarField("CST far field", quantity_of(name), {UNSTATED: samples})
 
 
-def read_csv(path: Path) -> FarField:
-    columns, warnings = read_table(path, SCHEMA)[0], []
-    theta, phi = (columns.get(f"{name}_deg", columns.get(name)) for name in ("theta", "phi"))
-    assert theta is not None and phi is not None
-    if "theta" in columns and np.abs([theta, phi]).max() < FULL_TURN:
-        theta, phi = np.degrees(theta).round(1), np.degrees(phi).round(1)
-    (gain,) = (columns[name] for name in (*LEVELS, "gain") if name in columns)
-    if "gain" in columns and gain.min() >= 0:
-        warnings.append(
-            "its gain is never negative, so it is read as linear; if it is in dBi, name it gain_dbi"
+def read_ffs(path: Path) -> FarField:
+    """CST's source file: for each frequency three powers and itself, and later its counts and its fields."""
+    lines = _lines(path)
+    count = int(_numbers(lines[2:3], 1).item())  # after the version and the type of data
+    frame, lines = _numbers(lines[3:6], 3), lines[6:]
+    powers, lines = _numbers(lines[: 4 * count], 1).reshape(count, 4), lines[4 * count :]
+    samples, are_stated = {}, bool((powers[:, :2] > 0).all())  # CST writes -1 for an unknown power
+    for radiated, accepted, _, hertz in powers:
+        directions = int(_numbers(lines[:1], 2).prod())
+        rows, lines = _numbers(lines[1 : 1 + directions], 6), lines[1 + directions :]
+        _require_count(len(rows), directions, "directions at each frequency")
+        power, efficiency = (rows[:, 2:] ** 2).sum(axis=1), radiated / accepted if are_stated else 1.0
+        samples[hertz / 1e9] = Samples(rows[:, 1], rows[:, 0], power, False, efficiency)
+    is_turned = not np.allclose(frame[1:], [[0, 0, 1], [1, 0, 0]])
+    warnings = (
+        "its own z and x axes are turned, and are taken as the boresight and the surface's x",
+    ) * is_turned
+    return FarField("CST far-field source", "gain" if are_stated else "directivity", samples, warnings)
+
+
+def read_ffe(path: Path) -> FarField:
+    """FEKO's blocks each have lines of `#key: value`, a line of quoted titles, and a row per direction."""
+    parts: list[tuple[dict[str, str], Lines]] = []
+    for number, line in _lines(path, ("**", "##")):
+        if not line.startswith("#"):
+            parts[-1][1].append((number, line))
+            continue
+        if not parts or parts[-1][1]:
+            parts.append(({}, []))
+        key, _, value = ("titles", "", line) if '"Theta' in line else line[1:].partition(":")
+        parts[-1][0][key.strip().lower()] = value
+    samples, quantity = {}, ""
+    for keys, lines in parts:
+        titles = re.findall('"(.*?)"', keys.get("titles", ""))
+        totals = [title for title in titles if re.search(r"(Gain|Directivity)\(Total\)", title)]
+        if titles[:2] != ["Theta", "Phi"] or not totals:
+            raise InputError("should have the columns Theta, Phi and Gain(Total) or Directivity(Total)")
+        rows, frequency = _numbers(lines, len(titles)), float(keys["frequency"]) / 1e9
+        _require_count(
+            len(rows), int(keys["no. of theta samples"]) * int(keys["no. of phi samples"]), "directions"
         )
-    else:
-        gain = 10 ** (gain.clip(max=200) / 10)
-    samples = {each: Samples(theta[at], phi[at], gain[at], True) for each, at in of_rows(columns).items()}
-    return FarField("CSV pattern", samples, tuple(warnings))
+        if frequency in samples:
+            raise InputError(f"has two far fields at {frequency:g} GHz; export one request")
+        samples[frequency] = Samples(rows[:, 0], rows[:, 1], from_db(rows[:, titles.index(totals[0])]), True)
+        quantity = quantity_of(totals[0] + keys.get("result type", ""))
+    return FarField("FEKO far field", quantity, samples)
+
+
+def read_nec(path: Path) -> FarField:
+    """NEC's radiation patterns begin each row with θ, φ, two polarizations and their total in dB."""
+
+    def is_row(numbered: tuple[int, str]) -> bool:
+        return bool(re.match(r"-?\d*\.\d+\s", numbered[1]))
+
+    lines, by_frequency = _lines(path), dict[float, Lines]()
+    frequency, quantity = UNSTATED, "gain"
+    for index, (_, line) in enumerate(lines):
+        if stated := re.match(r"(?i)frequency\s*[:=]\s*(\S+)\s*mhz", line):
+            frequency = float(stated[1]) / 1e3
+        elif "DIRECTIVE GAINS" in line:
+            quantity = "directivity"
+        elif "RADIATION PATTERNS" in line:
+            table = takewhile(is_row, dropwhile(lambda each: not is_row(each), lines[index:]))
+            # A value of -999.99 may touch the one before it.
+            rows = ((number, " ".join(re.findall(r"-?\d*\.\d+", row)[:5])) for number, row in table)
+            by_frequency.setdefault(frequency, []).extend(rows)
+    if not by_frequency:
+        raise InputError("has no RADIATION PATTERNS; add an RP card that covers the sphere")
+    tables = {each: _numbers(block, 5) for each, block in by_frequency.items()}
+    samples = {
+        each: Samples(rows[:, 0], rows[:, 1], from_db(rows[:, 4]), True) for each, rows in tables.items()
+    }
+    return FarField("NEC pattern", quantity, samples)
+
+
+READERS = {"ffd": read_ffd, "cst": read_cst, "ffs": read_ffs, "ffe": read_ffe, "nec": read_nec}

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from darisa.readers.csv_table import Column
+from darisa.readers.csv_header import GIGAHERTZ, Column
 from darisa.support.errors import InputError
 
-FREQUENCY_COLUMNS = dict.fromkeys(("frequency_ghz", "freq_ghz"), Column(1e-6, 1e6, if_present=True))
+FREQUENCY = Column(1e-6, 1e6, if_present=True, spelt="f|freq|frequency|frequencies", units=GIGAHERTZ)
 SAME = 0.01  # a file of one frequency serves a carrier that is this near to it
 
 
@@ -40,7 +40,7 @@ def at_carrier(
 
 def of_rows(columns: dict[str, np.ndarray]) -> dict[float, np.ndarray]:
     """The rows of a table at each of its frequencies, in rising order. Without a column, all are at NaN."""
-    given = next((columns[name] for name in FREQUENCY_COLUMNS if name in columns), None)
+    given = columns.get("frequency_ghz")
     if given is None:
         return {float("nan"): np.arange(len(next(iter(columns.values()))))}
-    return {float(each): np.flatnonzero(given == each) for each in np.unique(given)}
+    return {round(float(each), 12): np.flatnonzero(given == each) for each in np.unique(given)}

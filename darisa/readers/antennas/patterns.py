@@ -9,7 +9,7 @@ import numpy as np
 from darisa.model.band import Band
 from darisa.model.element import PowerGain, power_gain
 from darisa.model.geometry import Array
-from darisa.readers.antennas import far_fields
+from darisa.readers.antennas import far_fields, pattern_csv
 from darisa.readers.antennas.frequencies import at_carrier
 from darisa.readers.formats import CUT_OFF, antenna_format, identify, reading
 from darisa.support.digests import file_digest
@@ -18,6 +18,8 @@ from darisa.support.messages import warn_once
 
 MAX_BYTES = 200 * 10**6
 WIDEST_STEP_DEG = 60
+MAX_RADIATED = 1.25  # times the power that an element is given, which allows for a coarse grid
+SAME_GAIN = 0.1  # the share by which a direction's gain may differ under its two names, such as φ = ±180°
 
 
 class Table(NamedTuple):
@@ -40,6 +42,7 @@ class Table(NamedTuple):
 
 class Patterns(NamedTuple):
     read: str
+    quantity: str  # directivity, gain or realized gain
     frequencies_ghz: np.ndarray
     tables: list[Table]
 
@@ -53,7 +56,8 @@ def pattern_of(array: Array, band: Band) -> PowerGain:
     if not array.pattern_path:
         return partial(power_gain, array.pattern)
     with reading(array.pattern_path):
-        return read_patterns(array.pattern_path).at(band.carrier_ghz).towards
+        table = read_patterns(array.pattern_path).at(band.carrier_ghz)
+    return table._replace(gain=table.gain * 10 ** (-array.pattern_loss_db / 10)).towards
 
 
 def read_patterns(name: str) -> Patterns:
@@ -66,32 +70,40 @@ def read_patterns(name: str) -> Patterns:
 @lru_cache(maxsize=2)
 def _read(name: str, content: str) -> Patterns:
     path = Path(name).expanduser()
-    reader = {"ffd": far_fields.read_ffd, "cst": far_fields.read_cst}.get(antenna_format(path) or "")
+    reader = far_fields.READERS.get(antenna_format(path) or "")
     if reader is None and identify(path) != "text":
-        raise InputError("should be a far field from HFSS (.ffd) or CST (text), or a CSV of θ, φ and gain")
-    found = (reader or far_fields.read_csv)(path)
+        raise InputError("should be a far field from HFSS, CST, FEKO or NEC, or a CSV of θ, φ and gain")
+    found = (reader or pattern_csv.read)(path)
     for warning in found.warnings:
         warn_once(f"{name}: {warning}")
-    tables = [_table(each) for each in found.samples.values()]
+    frequencies = sorted(found.samples)
+    tables = [_table(found.samples[each]) for each in frequencies]
     if any(each.gain.shape != tables[0].gain.shape for each in tables):
         raise InputError(f"should have the same directions at every frequency; {CUT_OFF}")
     if (last := tables[0].theta[-1]) != 90 and last < 175:
         warn_once(f"{name}: ends at θ = {last:g}°, so nothing is received from beyond that; {CUT_OFF}")
-    return Patterns(found.read, np.array(list(found.samples)), tables)
+    if (radiated := max(map(_mean_over_sphere, tables))) > MAX_RADIATED:
+        warn_once(
+            f"{name}: radiates {radiated:.3g} times the power that it is given, which no antenna can; is it "
+            "a field strength, an array's pattern with its feed's gain, or linear values read as dBi?"
+        )
+    return Patterns(found.read, found.quantity, np.array(frequencies), tables)
 
 
 def _table(samples: far_fields.Samples) -> Table:
-    theta, phi, power, absolute = samples
+    theta, phi, power, absolute, efficiency = samples
+    if not np.isfinite([theta, phi, power]).all():
+        raise InputError("has NaN or infinity among its angles or fields")
     if not power.any() or power.min() < 0:
         raise InputError("should have some gain, and no negative power")
-    if len(np.unique([theta, phi], axis=1).T) < len(theta):
-        raise InputError("has a direction twice; give several frequencies a column frequency_ghz")
+    _check_repeats(theta, phi, power, 1e-6)
     # A θ below 0 or above 180° lies on the other side of the axis.
     theta = (theta + 180) % 360 - 180
     phi = np.where((theta < 0) & (theta > -180), phi + 180, phi).round(2) % 360
     thetas, rows = np.unique(np.abs(theta).round(2), return_inverse=True)
     phis, columns = np.unique(phi.round(2), return_inverse=True)
     _check_coverage(thetas, phis)
+    _check_repeats(thetas[rows], phis[columns], power, SAME_GAIN)
     gain = np.full((len(thetas), len(phis)), np.nan)
     gain[rows, columns] = power
     for pole in np.flatnonzero(thetas % 180 == 0):  # one direction, under any φ
@@ -99,7 +111,20 @@ def _table(samples: far_fields.Samples) -> Table:
     if np.isnan(gain).any():
         raise InputError(f"its directions do not fill a grid of θ and φ; {CUT_OFF}")
     table = Table(thetas, np.append(phis, phis[0] + 360), np.column_stack([gain, gain[:, 0]]))
-    return table if absolute else table._replace(gain=table.gain / _mean_over_sphere(table))
+    return table if absolute else table._replace(gain=table.gain * efficiency / _mean_over_sphere(table))
+
+
+def _check_repeats(theta: np.ndarray, phi: np.ndarray, power: np.ndarray, tolerance: float) -> None:
+    """Refuse a direction whose gains differ by more than this share. Nulls may differ at will."""
+    _, first, which = np.unique(theta + 1j * phi, return_index=True, return_inverse=True)
+    other = power[first[which]]
+    differs = np.abs(power - other) > tolerance * (np.maximum(power, other) + 0.01 * power.max())
+    if differs.any():
+        row = differs.argmax()
+        raise InputError(
+            f"has the direction θ = {theta[row]:g}°, φ = {phi[row]:g}° twice, with different gains; export "
+            "one variation, or give several frequencies a column frequency_ghz"
+        )
 
 
 def _check_coverage(thetas: np.ndarray, phis: np.ndarray) -> None:

@@ -1,46 +1,73 @@
 """An element's measured states, from a CSV or from a folder with a Touchstone file for each."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from darisa.model.band import NARROW, Band
-from darisa.model.element import Element
+from darisa.model.element import Element, entry_of
 from darisa.model.hull import longest_perimeter
-from darisa.readers.antennas.frequencies import FREQUENCY_COLUMNS, at_carrier, of_rows
+from darisa.readers.antennas.frequencies import FREQUENCY, at_carrier, of_rows
 from darisa.readers.antennas.touchstone import ACTIVE, read_network
-from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
+from darisa.readers.csv_header import NUMBER, Column, Schema
+from darisa.readers.csv_table import FULL_TURN, Table, read_table
 from darisa.readers.formats import antenna_format, identify, reading
+from darisa.readers.wide_reports import ORIGIN
 from darisa.support.errors import InputError
 from darisa.support.files import is_named_touchstone
 from darisa.support.messages import warn_once
 
 MAX_STATES = 4096
 MAX_DRIFT_DEG = 20
+MIN_AMPLITUDE = 0.1  # of the strongest state
+S_PARAMETER = r"s(\d\d|\w*port\w+|z(max|min)\w+|\d{4})"
 SCHEMA = Schema(
     {
-        "amplitude": Column(0, 1, if_present=True),
-        "amplitude_db": Column(-600, 0, if_present=True),
+        "amplitude": Column(0, ACTIVE, if_present=True),
+        "amplitude_db": Column(-600, 20 * np.log10(ACTIVE), if_present=True, has_nulls=True),
+        "magnitude": Column(
+            0, ACTIVE, if_present=True, spelt=f"mag|amp|(mag|abs){S_PARAMETER}|{S_PARAMETER}mag"
+        ),
+        "magnitude_db": Column(
+            -600,
+            20 * np.log10(ACTIVE),
+            if_present=True,
+            has_nulls=True,
+            spelt=f"(mag|amp)db|db{S_PARAMETER}|(mag)?{S_PARAMETER}(mag)?db",
+        ),
         **dict.fromkeys(("phase_deg", "phase"), Column(-3600, 3600)),
         "phase_rad": Column(-20, 20),
-        **FREQUENCY_COLUMNS,
+        "angle_deg": Column(
+            -3600, 3600, spelt=rf"c?angdeg\w+|({S_PARAMETER})?(phase|ang|arg)({S_PARAMETER})?deg(rees?)?"
+        ),
+        "angle_rad": Column(
+            -20, 20, spelt=rf"c?angrad\w+|({S_PARAMETER})?(phase|ang|arg)({S_PARAMETER})?rad(ians?)?"
+        ),
+        "frequency_ghz": FREQUENCY,
         "code": Column(optional=True),
     },
     required=(),
     forms=(("phase_deg",), ("phase_rad",)),
     subject="each state's phase",
-    vaguer=(("phase",),),
+    suspects="freq|hz$|^f$|^(theta|phi|scan|incid|c?ang|mag|amp|dbs|loss)",
+    vaguer=(("phase",), ("angle_deg",), ("angle_rad",)),
 )
 
 
 class State(NamedTuple):
-    """`values`, (frequencies, 2), are its amplitude and unwrapped phase. `source` is its row or file."""
+    """`values`, (frequencies, 2), are its amplitude and unwrapped phase. `source` is its row or file.
+
+    `parameter` is the entry of a network that was taken, and `columns` are a table's other cells.
+    """
 
     source: str
     frequencies_ghz: np.ndarray
     values: np.ndarray
+    parameter: str = ""
+    columns: Mapping[str, str | float] = {}
 
     def at(self, carrier_ghz: float | None) -> np.ndarray:
         return at_carrier(self.frequencies_ghz, self.values, carrier_ghz)
@@ -50,13 +77,19 @@ def with_states(element: Element, bits: int | None, band: Band = NARROW) -> Elem
     """The element with the 2^b states that its file gives at the carrier. Without `bits`, with all."""
     assert element.path
     with reading(element.path):
-        states = read_cell(element.path)
+        states = read_cell(element.path, element.parameter)
         values = np.array([state.at(band.carrier_ghz) for state in states])
         if not values[:, 0].any():
             raise InputError("every amplitude is 0")
         needed = (len(states) - 1).bit_length()
         if bits and bits > needed:
             raise InputError(f"has {len(states)} states, not {2**bits}; set scheme.bits={needed}")
+    if (largest := values[:, 0].max()) < MIN_AMPLITUDE:
+        warn_once(
+            f"{element.path}: its best state loses {-20 * np.log10(largest):.0f} dB; is this a cross-polar "
+            "term, or the transmission of a reflecting cell? For Touchstone files, element.parameter "
+            "chooses another"
+        )
     count = 2 ** (bits or needed)
     kept = longest_perimeter(values[:, 0] * np.exp(1j * values[:, 1]), count)
     if (drift := _drift_deg([states[each] for each in kept], band)) > MAX_DRIFT_DEG:
@@ -65,8 +98,15 @@ def with_states(element: Element, bits: int | None, band: Band = NARROW) -> Elem
             "and only those at the carrier are used"
         )
     codes = np.resize(kept, count)  # spare codes repeat the first states
-    chosen = {"states": tuple(map(tuple, values[codes].tolist()))}
-    return element.model_copy(update=chosen | {"sources": tuple(states[each].source for each in codes)})
+    chosen = [states[each] for each in codes]
+    filled = {
+        "states": tuple(map(tuple, values[codes].tolist())),
+        "sources": tuple(state.source for state in chosen),
+        "columns": tuple(
+            (name, tuple(state.columns[name] for state in chosen)) for name in states[0].columns
+        ),
+    }
+    return element.model_copy(update=filled)
 
 
 def _drift_deg(states: list[State], band: Band) -> float:
@@ -78,45 +118,60 @@ def _drift_deg(states: list[State], band: Band) -> float:
     return float(np.degrees(np.ptp(turns)))
 
 
-def read_cell(name: str) -> list[State]:
+def read_cell(name: str, parameter: str | None = None) -> list[State]:
     path = Path(name).expanduser()
     if antenna_format(path) == "touchstone":
         raise InputError("is one state; give the folder that has a Touchstone file for each")
     if not path.is_dir() and identify(path) != "text":
         raise InputError("should be a CSV table with a row per state, or a folder of Touchstone files")
-    states = (
-        [_of_network(each) for each in touchstone_files(path)] if path.is_dir() else _of_table(name, path)
-    )
+    if path.is_dir():
+        states = [_of_network(each, parameter) for each in touchstone_files(path)]
+    elif parameter:
+        raise InputError("is a table, and element.parameter is for a folder of Touchstone files")
+    else:
+        states = _of_table(name, path)
     if not 2 <= len(states) <= MAX_STATES:
         raise InputError(f"has {len(states)} states, and an element needs from 2 to {MAX_STATES:,}")
     return states
 
 
 def touchstone_files(folder: Path) -> list[Path]:
-    """The folder's Touchstone files in the order of the numbers in their names: state2 before state10."""
+    """The folder's Touchstone files in the order of the numbers in their names: state2 before state10.
+
+    A minus is a sign after a separator, as in bias_-5V, or at the start. In state-2 it is a hyphen.
+    """
 
     def order(path: Path) -> list[str | float]:
-        parts = re.split(r"(\d+(?:\.\d+)?)", path.stem)
+        parts = re.split(r"((?:(?<![^\W_])[-+])?\d+(?:\.\d+)?)", path.stem)
         return [float(part) if index % 2 else part for index, part in enumerate(parts)]
 
     files = filter(is_named_touchstone, folder.iterdir())
     return sorted((each for each in files if not each.name.startswith(".")), key=order)
 
 
-def _of_network(path: Path) -> State:
+def _of_network(path: Path, parameter: str | None) -> State:
     with reading(path.name):
         network = read_network(path)
-        if network.ports > 2:
-            raise InputError(f"has {network.ports} ports; a state is S21 of a two-port, or S11 of a one-port")
-        weights = network.scattering[:, -1, 0]
+        if network.ports > 2 and not parameter:
+            raise InputError(
+                f"has {network.ports} ports; name the cell's response, as in element.parameter=S31"
+            )
+        parameter = parameter or ("S11" if network.ports == 1 or network.has_one_port else "S21")
+        row, column = entry_of(parameter)
+        if max(row, column) >= network.ports:
+            raise InputError(f"has {network.ports} ports, so it has no {parameter} for element.parameter")
+        weights = network.scattering[:, row, column]
         if np.abs(weights).max() > ACTIVE:
             raise InputError(f"is not passive: its amplitude reaches {np.abs(weights).max():.2f}")
     values = np.column_stack([np.abs(weights).clip(max=1), np.unwrap(np.angle(weights))])
-    return State(path.name, network.frequencies_ghz, values)
+    return State(path.name, network.frequencies_ghz, values, parameter.upper())
 
 
 def _of_table(name: str, path: Path) -> list[State]:
-    columns, units = read_table(path, SCHEMA)
+    table = read_table(path, SCHEMA, keep_rows=True)
+    columns, units = table.columns, table.header.units
+    for warning in table.warnings:
+        warn_once(f"{name}: {warning}")
     phases, by_frequency = _phases(name, columns, units), of_rows(columns)
     if len({len(each) for each in by_frequency.values()}) > 1:
         raise InputError("should list the same states, in the same order, at every frequency")
@@ -127,26 +182,47 @@ def _of_table(name: str, path: Path) -> list[State]:
         warn_once(f"{name}: its last row has no number as its code, and is read as a state; is it a total?")
     values = np.stack([_amplitudes(name, columns, len(phases))[rows], np.unwrap(phases[rows], axis=0)], -1)
     frequencies = np.array(list(by_frequency))
-    return [State(f"row {row + 1}", frequencies, values[:, state]) for state, row in enumerate(rows[0])]
+    labels = _labels(table)
+    return [
+        State(labels[row][0], frequencies, values[:, state], columns=labels[row][1])
+        for state, row in enumerate(rows[0])
+    ]
+
+
+def _labels(table: Table) -> list[tuple[str, dict[str, str | float]]]:
+    """For each row, where a spreadsheet shows it, and its cells in the columns that identify a state."""
+    header, labels = table.header, []
+    own = header.unread | ({header.indices["code"]: "code"} if "code" in header.indices else {})
+    for number, row in table.rows.items():
+        cells = {title: _as_written(row[index].strip()) for index, title in own.items()}
+        labels.append((str(cells.pop(ORIGIN, f"row {number}")), cells))
+    return labels
+
+
+def _as_written(cell: str) -> str | float:
+    """A signed number must not be escaped as text in an export. Any other cell, such as 0101, stays text."""
+    return float(cell.replace(",", ".")) if NUMBER.fullmatch(cell) and re.search("[-+,]", cell) else cell
 
 
 def _amplitudes(name: str, columns: dict[str, np.ndarray], count: int) -> np.ndarray:
     if {"amplitude", "amplitude_db"} <= columns.keys():
         raise InputError("the header should give the amplitude in one way: amplitude or amplitude_db")
-    if "amplitude_db" in columns:
-        return 10 ** (columns["amplitude_db"] / 20)
-    if "amplitude" not in columns:
-        warn_once(f"{name}: has no column amplitude or amplitude_db, so its states are taken to lose nothing")
-    return columns.get("amplitude", np.ones(count))
+    for column in ("amplitude", "amplitude_db", "magnitude", "magnitude_db"):
+        if column in columns:
+            amplitudes = 10 ** (columns[column] / 20) if column.endswith("_db") else columns[column]
+            return amplitudes.clip(max=1)  # any more is the solver's rounding
+    warn_once(f"{name}: has no column amplitude or amplitude_db, so its states are taken to lose nothing")
+    return np.ones(count)
 
 
 def _phases(name: str, columns: dict[str, np.ndarray], units: dict[str, str]) -> np.ndarray:
     """The column of phases, converted to radians."""
     if "rad" in units.get("phase_deg", "").lower() or "deg" in units.get("phase_rad", "").lower():
         raise InputError("its header and its units row disagree on the unit of the phase")
-    if "phase_rad" in columns:
-        return columns["phase_rad"]
-    (given,) = (columns[each] for each in ("phase_deg", "phase") if each in columns)
+    (column,) = columns.keys() & {"phase_deg", "phase_rad", "phase", "angle_deg", "angle_rad"}
+    given = columns[column]
+    if column.endswith("_rad"):
+        return given
     small = np.abs(given).max() < FULL_TURN
     if small and "phase" in columns:
         warn_once(f"{name}: no phase passes 2π, so they are read as radians; name it phase_rad or phase_deg")

@@ -87,6 +87,13 @@ class Links:
         """The path gain of each link in dB, which is the summed power of its rays."""
         return 10 * np.log10(np.add.reduceat(np.abs(self.rays.gains) ** 2, self.starts[:-1]))
 
+    def delay_spreads_ns(self) -> np.ndarray:
+        """The rms delay spread of each link, which is NaN if a delay is unknown."""
+        powers, delays = np.abs(self.rays.gains) ** 2, 1e9 * self.rays.delays
+        with np.errstate(all="ignore"):
+            total, first, second = (np.add.reduceat(powers * delays**n, self.starts[:-1]) for n in range(3))
+            return np.sqrt(np.maximum(second / total - (first / total) ** 2, 0))
+
 
 def polar(power_db: np.ndarray, phase_rad: np.ndarray) -> np.ndarray:
     with np.errstate(invalid="ignore", over="ignore"):

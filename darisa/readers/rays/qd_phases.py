@@ -26,6 +26,9 @@ def with_path_length(links: Links, carrier_ghz: float | None) -> Links:
     links = replace(
         links, rays=rays._replace(gains=rays.gains * np.exp(-1j * travel)), read=links.read + kind
     )
+    if _lacks_reflections(rays, len(links)):
+        cause = "its specular rays all have a phase of 0, so they lack the π of each reflection"
+        links = with_warning(links, f"{cause}; trace again with enablePhaseOutput=1")
     if carrier_ghz:
         return links
     return with_warning(
@@ -41,6 +44,13 @@ def _lacks_path_length(rays: Rays, travel: np.ndarray) -> bool:
     by_chance = 2 * PRINTED_DELAY / np.pi * len(phases)
     with_it = _is_multiple_of_pi(phases - travel, PRINTED_DELAY).sum() - by_chance
     return bool(without > max(MIN_SPECULAR * len(phases), with_it))
+
+
+def _lacks_reflections(rays: Rays, link_count: int) -> bool:
+    """Whether no specular ray has a phase of π, although there are more of them than lines of sight."""
+    specular = rays.gains[_is_multiple_of_pi(np.angle(rays.gains), PRINTED_PHASE)]
+    by_chance = 2 * PRINTED_PHASE / np.pi * (len(rays.gains) - len(specular))  # diffuse rays near π
+    return bool((specular.real < 0).sum() <= by_chance and len(specular) > link_count)
 
 
 def _is_multiple_of_pi(radians: np.ndarray, tolerance: float) -> np.ndarray:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from darisa.readers.csv_table import FULL_TURN, Column, Schema, read_table
+from darisa.readers.csv_header import DEGREES, GIGAHERTZ, METRES, NANOSECONDS, Column, Schema
+from darisa.readers.csv_table import FULL_TURN, read_table
 from darisa.readers.rays.links import (
     ELEVATIONS,
     Links,
@@ -20,27 +21,36 @@ from darisa.readers.rays.links import (
 from darisa.support.errors import InputError
 
 ANGLES = ("aod_deg", "zod_deg", "aoa_deg", "zoa_deg")
-AZIMUTH, ZENITH = Column(-360, 360), Column(0, 180, below=ELEVATIONS)
+AZIMUTH, ZENITH = Column(-360, 360, units=DEGREES), Column(0, 180, below=ELEVATIONS, units=DEGREES)
 SCHEMA = Schema(
     {
         # Required: were it optional, a misspelt one would merge all links into one.
         "realization": Column(whole=True),
-        **dict(zip(ANGLES, (AZIMUTH, ZENITH) * 2, strict=True)),
+        **{name: (AZIMUTH if name[0] == "a" else ZENITH)._replace(spelt=name[:3]) for name in ANGLES},
         **dict.fromkeys(("gain_re", "gain_im", "phase_deg", "phase_rad"), Column()),
         "power_db": Column(-600, 600),
-        **dict.fromkeys(("delay_s", "delay_ns", "doppler_hz", "carrier_ghz"), Column(optional=True)),
-        **dict.fromkeys(("x_m", "y_m", "station_x_m", "station_y_m"), Column(optional=True)),
+        "delay_s": Column(optional=True, units={unit: 1e-9 * each for unit, each in NANOSECONDS.items()}),
+        "delay_ns": Column(optional=True, spelt="delay|tau|toa", units=NANOSECONDS),
+        "doppler_hz": Column(optional=True, spelt="doppler(shift)?", units={"hz": 1.0, "khz": 1e3}),
+        "carrier_ghz": Column(optional=True, spelt="carrier|fc?|(carrier)?freq(uency)?", units=GIGAHERTZ),
+        **{
+            f"{name}_m": Column(optional=True, spelt=name.replace("_", ""), units=METRES)
+            for name in ("x", "y", "station_x", "station_y")
+        },
     },
     required=("realization", *ANGLES),
     forms=(("gain_re", "gain_im"), ("power_db", "phase_deg"), ("power_db", "phase_rad")),
     subject="the gain",
+    suspects=r"freq|hz$|^carrier|delay|^tau|doppler|^[az]o[ad]|^(theta|phi|azim|elev|zenith|lat$|lon$|l\w+itude)"
+    r"|^(pos|position|rx|tx|ue|station)?[xy](pos)?([mck]?m|ft)?$",
     key="realization",
 )
 
 
 def read(path: Path, unit: str | None) -> Links:
     """Read a ray list whose `_deg` columns have this `unit`. None is degrees, with a warning if doubtful."""
-    columns, units = read_table(path, SCHEMA)
+    table = read_table(path, SCHEMA)
+    columns, units = table.columns, table.header.units
     stated = [name for name in ANGLES if re.search(r"\brad(ians?)?\b", units.get(name, ""), re.IGNORECASE)]
     if stated and unit is None:
         raise InputError(
@@ -69,7 +79,11 @@ def read(path: Path, unit: str | None) -> Links:
     links = gather(
         "CSV ray list", len(np.unique(link_indices)), link_indices, rays, columns.get("doppler_hz")
     )
-    links = replace(links, sites=_sites(columns), carrier_ghz=_carrier(columns))
+    links = replace(
+        links, sites=_sites(columns), carrier_ghz=_carrier(columns), warnings=tuple(table.warnings)
+    )
+    if ("x_m" in columns) != ("y_m" in columns):
+        links = with_warning(links, "its positions are left out, since they need both x_m and y_m")
     if unit is None and small >= set(ANGLES):
         return with_warning(
             links, "every angle is below 6.3°; if they are radians, set channel.angle_unit=rad"
