@@ -7,6 +7,7 @@ defaults:
   - optimizer: direct
   - impairments: none
   - estimation: perfect
+  - modem: shannon
 
 seed: 0
 realizations: 100
@@ -16,7 +17,11 @@ save_channel: false
 batch_size: 100
 workers: null
 detector: joint
+scheduler: none
 coherence_symbols: null
+frontend:
+  sampling: integrate
+  amplifiers: chain
 band:
   width_mhz: 10.0
   subcarriers: 1
@@ -52,6 +57,9 @@ power: # Table 1 of GreenMO, MobiCom 2023
   adc_w_per_mhz: 0.01
   switch_w: 0.001
   shifter_w: 0.01
+  amplifier_w: 0.02 # our assumption
+  switching_pj: 0.0
+  fixed_w: 0.0
 link:
   modulation: null
   symbols: 2000

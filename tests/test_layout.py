@@ -15,7 +15,7 @@ LAYERS = [
     "config",
     "simulation",
     "schemes",
-    "receivers estimations optimizers channels",
+    "modems receivers estimations optimizers channels",
     "solvers readers",
     "model",
     "support",

@@ -276,7 +276,7 @@ def _counted(runner: Runner, number: int, bar: Any) -> Iterator[Measured]:
         bar.update()
 
 
-def show(run: Run | str | os.PathLike[str], realization: int = 0) -> "Figure":
+def show(run: Run | str | os.PathLike[str], realization: int = 0, group: int = 0) -> "Figure":
     """Draw the phase maps, beam patterns and eigenvalues of one realization.
 
     Parameters
@@ -285,6 +285,8 @@ def show(run: Run | str | os.PathLike[str], realization: int = 0) -> "Figure":
         A run, or the folder of a stored one.
     realization : int
         The index of the realization, counted from 0.
+    group : int
+        With a scheduler, the index of the group, in falling order of the shares of time.
 
     Returns
     -------
@@ -299,4 +301,4 @@ def show(run: Run | str | os.PathLike[str], realization: int = 0) -> "Figure":
 
     if not isinstance(run, Run | str | os.PathLike):
         raise InputError(f"run: should be what darisa.run returns, or its folder, got {type(run).__name__}")
-    return design_figure(run if isinstance(run, Run) else load(run), realization)
+    return design_figure(run if isinstance(run, Run) else load(run), realization, group)

@@ -59,7 +59,7 @@ def _objective(arguments: list[str]) -> tuple[str, str]:
             "hydra.sweeper.storage: the sweeper's Optuna 2.10 cannot open a storage under SQLAlchemy 2, "
             "which MLflow uses; leave it out, since finished trials are reused from runs/ anyway"
         )
-    if column not in METRICS and not re.fullmatch(r"(rate|eigenvalue)_\d+", column):
+    if column not in METRICS and not re.fullmatch(r"(rate|mbps|eigenvalue)_\d+", column):
         raise InputError(
             f"{direction}: should be a column of the results, such as net_rate, got {brief(column)}"
         )

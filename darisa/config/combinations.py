@@ -146,6 +146,17 @@ RULES = [
         lambda run: run.link.waveform == "ofdm" and not run.link.modulation,
     ),
     Rule(
+        "link.waveform",
+        "ofdm simulates the integrating sampler, so it does not cover frontend.sampling=filter",
+        lambda run: run.link.waveform == "ofdm" and run.frontend.filters and run.system.agility > 1,
+    ),
+    Rule(
+        "optimizer.certificate",
+        "bounds all streams at once, with noise at the RF chains; it covers no scheduler or element "
+        "amplifiers",
+        lambda run: _certified(run) and (run.scheduler != "none" or run.frontend.amplifies_elements),
+    ),
+    Rule(
         "element.path",
         "goes with element.response=table, and only with it",
         lambda run: bool(run.element.path) != (run.element.response == "table"),

@@ -15,6 +15,7 @@ from darisa.config.suggestions import with_suggestion
 from darisa.config.yaml_limits import check_references
 from darisa.estimations.perfect import Perfect
 from darisa.model.element import IDEAL, Element
+from darisa.model.frontend import Frontend
 from darisa.model.geometry import Array
 from darisa.readers.antennas.coupling import read_coupling
 from darisa.readers.antennas.patterns import pattern_of
@@ -88,8 +89,11 @@ def _completed(config: Config) -> Config:
     if config.budget.is_on:
         completed["snr_db"] = config.budget.snr_db(config.band.width_mhz, config.system.tx.users)
         completed["channel"] = config.channel.unscaled()
-    if not receiver.switched:
-        completed["impairments"] = config.impairments.model_copy(update={"insertion_loss_db": 0.0})
+    if not receiver.has_network:  # its RF chains have their amplifiers at the elements already
+        completed["frontend"] = Frontend()
+    loss_db = receiver.network_loss_db(config.impairments.insertion_loss_db)
+    loss_db = 0.0 if config.frontend.amplifies_elements else loss_db
+    completed["impairments"] = config.impairments.model_copy(update={"insertion_loss_db": loss_db})
     return config.model_copy(update=completed)
 
 

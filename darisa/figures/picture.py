@@ -2,6 +2,7 @@
 
 from io import BytesIO
 from math import ceil
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -20,9 +21,10 @@ from darisa.model.geometry import Array
 from darisa.model.impairments import Impairments
 from darisa.model.wiring import Wiring
 from darisa.readers.antennas.patterns import pattern_of
-from darisa.results.record import Run, realization_index, rx_settings
+from darisa.results.record import Run, realization_index, rx_settings, schedule_of
 from darisa.results.run_folder import require_switching
 from darisa.simulation.coupling import coupling
+from darisa.support.errors import InputError, brief
 from darisa.support.messages import warn
 
 COSINES = np.linspace(-1, 1, 201)
@@ -43,10 +45,11 @@ class DesignFigure(Figure):
         return image.getvalue()
 
 
-def design_figure(run: Run, realization: int) -> Figure:
+def design_figure(run: Run, realization: int, group: int = 0) -> Figure:
     index, config = realization_index(realization, len(run.table)), Config.parse(run.config)
     require_switching(run.folder or "run", config)
-    rx, wiring, settings = config.system.rx, config.wiring, rx_settings(run)[index][:MAX_SLOTS]
+    settings, title = _group_settings(run, index, group)
+    rx, wiring, settings = config.system.rx, config.wiring, settings[:MAX_SLOTS]
     if len(settings) < config.system.agility:
         warn(f"only the first {MAX_SLOTS} of {config.system.agility} slots are drawn")
     levels, names = _beam_levels(_without_lost_files(config), settings)
@@ -57,6 +60,8 @@ def design_figure(run: Run, realization: int) -> Figure:
     with rc_context(STYLE):
         width, height = min(PAGE, 3.2 + 1.33 * columns), 0.6 + (1.45 - 0.07 * columns) * tiers * each
         figure = DesignFigure((width, height), layout="constrained")
+        if title:
+            figure.suptitle(fill(title, int(16 * width)), fontsize=8.5)
         left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[width - 1.9, 1.9])[0]
         grid = left.add_gridspec(tiers * each, columns)
         maps, beams = list[Axes](), list[Axes]()
@@ -81,6 +86,21 @@ def design_figure(run: Run, realization: int) -> Figure:
             left.legend(handles=beams[0].lines, loc="outside lower center", ncols=2)
         _eigenvalues(right.add_subplot(right.add_gridspec(tiers, 1)[0]), row)
     return figure
+
+
+def _group_settings(run: Run, index: int, group: int) -> tuple[np.ndarray, str]:
+    """The settings of one of a realization's groups, and a title that says whom they serve."""
+    schedule = schedule_of(run, index)
+    count = len(schedule.shares) if schedule else 1
+    if not isinstance(group, int | np.integer) or not 0 <= group < count:
+        raise InputError(f"group: should be from 0 to {count - 1} in this realization, got {brief(group)}")
+    if schedule is None:
+        return rx_settings(run)[index], ""
+    streams = ", ".join(map(str, np.flatnonzero(schedule.groups[group])))
+    title = (
+        f"Group {group} of {count} serves streams {streams} for {schedule.shares[group]:.0%} of the time. "
+    )
+    return schedule.rx_phases[group], title + "The eigenvalues are means over all groups."
 
 
 def _label(stack: list[Axes], names: list[str], unit: str, is_leftmost: bool) -> None:
@@ -181,7 +201,7 @@ def _directions(axes: Axes, row: Any) -> None:
 def _eigenvalues(axes: Axes, row: Any) -> None:
     powers = row.filter(regex="^eigenvalue_").to_numpy(float)
     axes.bar(np.arange(1, len(powers) + 1), powers, color=COLOURS[0])
-    title = f"EDoF {row['edof']:.2f} of {row['dof_ceiling']:g}\n{row['capacity']:.1f} bit/s/Hz"
+    title = f"EDoF {row['edof']:.2f} of {row['dof_ceiling']:.3g}\n{row['capacity']:.1f} bit/s/Hz"
     axes.set(title=title, xlabel="Index", ylabel="Eigenvalue of $H_C^H H_C$")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     axes.grid(False, axis="x")

@@ -13,7 +13,7 @@ from darisa.config.keys import flatten
 from darisa.config.resources import CONF
 from darisa.config.yaml_limits import read_yaml_text, yaml_fault
 from darisa.figures.layout import COLUMN, PAGE, joined
-from darisa.results.columns import METRICS, SPECTRA
+from darisa.results.columns import METRICS, POOLED, SPECTRA
 from darisa.support.errors import InputError
 from darisa.support.validation import Count, Flag, Number, Positive, Settings, Text
 
@@ -104,7 +104,7 @@ class PanelSpec(Settings):
         extra = self.model_fields_set - {"suite", "title", "settings", "curves", "metrics", "limits"}
         if self.suite and extra:
             raise ValueError(f"{min(extra)}: has no part in a suite")
-        if self.suite and (len(self.metrics) > 1 or self.metrics[0] in (*SPECTRA, "user_rate", "seconds")):
+        if self.suite and (len(self.metrics) > 1 or self.metrics[0] in (*SPECTRA, *POOLED, "seconds")):
             raise ValueError("metrics: a suite ranks by one column of the results, against time")
         return self
 

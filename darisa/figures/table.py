@@ -1,6 +1,5 @@
 """The tidy table of a figure: one row per plotted number."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,10 +8,11 @@ import numpy as np
 
 from darisa.figures.layout import Layout, Panel, Point
 from darisa.figures.map_rows import map_values
-from darisa.results.columns import METRICS, SPECTRA
+from darisa.results.columns import METRICS, POOLED, SPECTRA
 from darisa.results.run_folder import Results, read_results
 from darisa.results.summary import (
     Interval,
+    by_user,
     counted,
     interval,
     loses_to_random,
@@ -83,12 +83,11 @@ def _as_differences(panel: Panel, results: Results, baseline: Results) -> Result
 
 
 def _with_user_rate(panel: Panel, results: Results) -> Results:
-    """Add `user_rate`, which pools all users: (realizations, users) for a CDF, and else their mean."""
-    if "user_rate" not in panel.metrics:
-        return results
-    names = [name for name in results if re.fullmatch(r"rate_\d+", name)] or ["sum_rate"]
-    rates = np.array([results[name] for name in names])
-    return results | {"user_rate": rates.T if panel.cdf or panel.percentile else rates.mean(axis=0)}
+    """Add the metrics that pool all users: (realizations, users) for a CDF, and else their mean."""
+    for metric in POOLED.keys() & set(panel.metrics):
+        rates = by_user(results, metric)
+        results = results | {metric: rates if panel.cdf or panel.percentile else rates.mean(axis=1)}
+    return results
 
 
 def _values(panel: Panel, point: Point, results: Results) -> Iterator[tuple[str, Any, Interval]]:

@@ -39,13 +39,19 @@ def bit_error_rates(
     symbols: int,
     rng: np.random.Generator,
     send: Callable[[np.ndarray], np.ndarray] | None = None,
+    active: np.ndarray | None = None,
 ) -> dict[str, float]:
     """Send `symbols` vectors x of unit power per stream as y = sqrt(stream_snr) · H_C x + w, w ~ CN(0, I).
 
     H_C is (K·N, M), or (F, K·N, M) with the symbols shared among the subcarriers. `send` replaces that
     equation, from x, (F, M, count), to y. Zero forcing is the pseudo-inverse, which cannot separate more
-    streams than H_C has rank. LMMSE is scaled to be unbiased. Both know H_C exactly.
+    streams than H_C has rank. LMMSE is scaled to be unbiased. Both know H_C exactly. Only the `active`
+    streams, (M,), send and are counted.
     """
+    if active is not None:
+        among_all = np.eye(len(active))[:, active]
+        padded = send and (lambda points: send(among_all @ points))
+        return bit_error_rates(composite[..., active], stream_snr, modulation, symbols, rng, padded)
     scaled = np.sqrt(stream_snr) * composite.reshape(-1, *composite.shape[-2:])
     levels, (subcarriers, rows, streams) = LEVELS[modulation], scaled.shape
     left, gains, right = np.linalg.svd(scaled, full_matrices=False)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from darisa.model.wiring import Wiring
+from darisa.model.wiring import Wiring, for_snapshots
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,11 @@ class Channel:
         gains = None if self.ray_gains is None else self.ray_gains / np.sqrt(power)
         return replace(self, factors=(self.factors[0] / np.sqrt(power), *self.factors[1:]), ray_gains=gains)
 
+    def with_streams(self, amplitudes: np.ndarray) -> "Channel":
+        """The channel with each transmit DARISA's columns multiplied by its entry of `amplitudes`, (M,)."""
+        *others, last = self.factors
+        return replace(self, factors=(*others, last * amplitudes.repeat(last.shape[-1] // len(amplitudes))))
+
     def _core(self) -> np.ndarray:
         """A matrix no larger than the factors, with the singular values of H_w."""
         factors: list[Any] = list(self.factors)
@@ -102,7 +107,7 @@ def combine(channel: Channel, wiring: Wiring, weights: np.ndarray) -> np.ndarray
     """Combine the channel's columns under `weights`, (K, ports, inputs), into (..., K, rows, ports)."""
     *others, last = channel.factors
     inputs = np.moveaxis(wiring.gather(last.mT), -1, -3)
-    received = np.einsum("...rmj,kmj->...krm", inputs, weights / np.sqrt(wiring.normalization))
+    received = np.einsum("...rmj,...kmj->...krm", inputs, weights / np.sqrt(wiring.normalization))
     for factor in reversed(others):
         received = factor[..., None, :, :] @ received
     return received
@@ -121,4 +126,7 @@ def composite_channel(blocks: np.ndarray, rx_phases: np.ndarray) -> np.ndarray:
 
 def weighted(blocks: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """H_C from G, (..., K·N, N_r, M), and the elements' complex weights, shaped like the phases."""
-    return (weights.reshape(blocks.shape[-3], 1, -1) @ blocks)[..., 0, :]
+    by_row = (*blocks.shape[-3:-2], 1, blocks.shape[-2])
+    if weights.ndim == 4:  # those of each subcarrier
+        return (for_snapshots(weights, blocks).reshape(-1, *by_row) @ blocks)[..., 0, :]
+    return (weights.reshape(by_row) @ blocks)[..., 0, :]

@@ -14,6 +14,9 @@ class Power(Settings):
     adc_w_per_mhz: Watts = 0.01
     switch_w: Watts = 0.001  # per element and bit
     shifter_w: Watts = 0.01  # per element with unquantized phases
+    amplifier_w: Watts = 0.02  # per element with an LNA of its own
+    switching_pj: Watts = 0.0  # per phase shifter and slot, if K > 1
+    fixed_w: Watts = 0.0
 
     def rf_chains(self, count: int, sample_mhz: float) -> float:
         return count * (self.chain_w + self.adc_w_per_mhz * sample_mhz)

@@ -1,6 +1,6 @@
 """How a receiver's passive network connects its elements to its RF chains."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -37,6 +37,14 @@ class Wiring:
         return self.taps.shape[0], self.taps.shape[1]
 
     @property
+    def elements(self) -> int:
+        return int(self.taps.max()) + 1
+
+    def with_unit_rows(self) -> Self:
+        """The same network without its splitting loss, as it is behind amplifiers at the elements."""
+        return self if self.selects else replace(self, normalization=self.shape[1])
+
+    @property
     def setting_shape(self) -> tuple[int, ...]:
         return self.shape[:1] if self.selects else self.shape
 
@@ -45,7 +53,7 @@ class Wiring:
         rf_chains, inputs = self.shape
         if self.selects:
             return np.array([rng.choice(inputs, rf_chains, replace=False) for _ in range(count)])
-        return random_phases(rng, (count, rf_chains, inputs))
+        return random_phases(rng, (count, *self.setting_shape))
 
     def weights(self, settings: np.ndarray, element: Element, errors: np.ndarray | None = None) -> np.ndarray:
         """The complex weights, (..., RF chains, inputs), for these settings and phase `errors` in radians.
@@ -57,6 +65,18 @@ class Wiring:
         return (
             element.weights(settings) if errors is None else element.weights(settings) * np.exp(1j * errors)
         )
+
+    def stored(self, settings: np.ndarray) -> np.ndarray:
+        """The settings as a run stores them."""
+        return settings
+
+    def slot_weights(
+        self, settings: np.ndarray, element: Element, errors: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The `weights` of several slots as (K, N, inputs), or as (F, K, N, inputs) if they
+        follow the band.
+        """
+        return self.weights(settings, element, errors).reshape(-1, *self.shape)
 
     @property
     def has_independent_weights(self) -> bool:
@@ -82,10 +102,19 @@ class Wiring:
 
     def observations(self, weights: np.ndarray, columns: np.ndarray) -> np.ndarray:
         """The outputs, (..., P·N, C), for signals (..., E, C) under P patterns of weights, (P, N, inputs)."""
-        received = (weights.swapaxes(0, 1) @ self.gather(columns)).swapaxes(-2, -3) / np.sqrt(
-            self.normalization
-        )
-        return received.reshape(*columns.shape[:-2], -1, columns.shape[-1])
+        received = (for_snapshots(weights, columns).swapaxes(-3, -2) @ self.gather(columns)).swapaxes(
+            -2, -3
+        ) / np.sqrt(self.normalization)
+        return received.reshape(*received.shape[:-3], -1, columns.shape[-1])
+
+
+def for_snapshots(weights: np.ndarray, signals: np.ndarray) -> np.ndarray:
+    """Repeat weights that follow the band, (F, K, N, inputs), for signals with the band of
+    several instants.
+    """
+    if weights.ndim < 4 or signals.ndim < 3:
+        return weights
+    return np.tile(weights, (max(len(signals) // len(weights), 1), 1, 1, 1))
 
 
 def one_hot(selected: np.ndarray, inputs: int) -> np.ndarray:

@@ -69,7 +69,10 @@ def run_task(config: Config) -> Task:
             needs["base"] = design_task(base)
         design_config = DesignConfig.of(config).model_copy(update={"scheme": scheme})
         setup = 0 if base else config.estimation.setup_seconds
-        return Task("designs", design_config, config, needs, scheme.seconds(sizes, config.optimizer), setup)
+        groups = 1 if config.scheduler == "none" else 1 + system.tx.count / 2  # in units of one full design
+        return Task(
+            "designs", design_config, config, needs, groups * scheme.seconds(sizes, config.optimizer), setup
+        )
 
     needs = {"channels": drawn, "dof": verified, "design": design_task(config.scheme)}
     measuring = handling * sizes.instants + config.link.seconds()

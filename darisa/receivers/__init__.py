@@ -2,6 +2,8 @@
 
 from typing import ClassVar
 
+from darisa.model.frontend import Frontend
+from darisa.model.geometry import Array
 from darisa.model.power import Power
 from darisa.model.system import COMPLEX, Memory, Sizes, System
 from darisa.model.wiring import Wiring
@@ -13,30 +15,46 @@ class Receiver(Choice):
 
     group = "receiver"
     has_phases: ClassVar[bool] = True  # whether element responses, phase errors and stuck elements apply
-    switched: ClassVar[bool] = True  # whether it has an analog network, and takes K samples a symbol
+    switched: ClassVar[bool] = True  # whether it has settings, and takes K samples a symbol
     stored_as: ClassVar[str] = "rx"  # the name of its settings in phases.npz
+    has_network: ClassVar[bool] = True  # whether anything lies between its elements and its RF chains
     only_scheme: ClassVar[str | None] = None
 
-    def wiring(self, count: int, elements: int) -> Wiring:
-        """The network for N = `count` DARISAs with E = `elements` elements in all."""
+    def wiring(self, rx: Array) -> Wiring:
+        """The network between the elements of the surface `rx` and the RF chains."""
         raise NotImplementedError
+
+    def wired(self, rx: Array, frontend: Frontend) -> Wiring:
+        """The `wiring` as the noise sees it, behind any amplifiers."""
+        return self.wiring(rx).with_unit_rows() if frontend.amplifies_elements else self.wiring(rx)
 
     def shape(self, system: System) -> tuple[int, ...]:
         """The shape in which one realization's settings are stored."""
-        return system.agility, *self.wiring(system.rx.count, system.rx.total).setting_shape
+        return system.agility, *self.wiring(system.rx).setting_shape
 
     def baseline(self) -> "Receiver":
         """The receiver whose random settings give the column `capacity_random`."""
         return self
 
-    def power_w(self, power: Power, sizes: Sizes, bits: int | None) -> float:
-        """The power consumption in W. `bits` is None for unquantized phases."""
-        rf_chains = power.rf_chains(sizes.rf_chains, sizes.agility * sizes.band.width_mhz)
-        return rf_chains + self.network_power_w(power, sizes, bits)
+    def network_loss_db(self, insertion_loss_db: float) -> float:
+        """The loss of its network, if a network of phase shifters has this one."""
+        return insertion_loss_db
 
-    def network_power_w(self, power: Power, sizes: Sizes, bits: int | None) -> float:
-        """The power consumption in W of all parts other than the RF chains."""
-        return power.elements(sizes.rf_chains * sizes.inputs, bits)
+    def tuned_parts(self, sizes: Sizes) -> int:
+        """The number of its phase shifters or switches."""
+        return sizes.rf_chains * sizes.inputs
+
+    def power_w(self, power: Power, sizes: Sizes, bits: int | None, frontend: Frontend) -> float:
+        """The power consumption in W. `bits` is None for unquantized phases."""
+        sample_mhz, parts = sizes.agility * sizes.band.width_mhz, self.tuned_parts(sizes)
+        total = power.rf_chains(sizes.rf_chains, sample_mhz) + power.elements(
+            parts, bits if self.has_phases else 1
+        )
+        if sizes.agility > 1:
+            total += parts * power.switching_pj * sample_mhz * 1e-6
+        if frontend.amplifies_elements:
+            total += sizes.rx.total * power.amplifier_w
+        return total + power.fixed_w
 
     def memory(self, sizes: Sizes) -> Memory:
         """The memory that G and the solvers' copies of it take."""

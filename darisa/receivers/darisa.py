@@ -1,9 +1,10 @@
 """The paper's receiver: each RF chain has a DARISA of its own. At K = 1 these are phased subarrays."""
 
+from darisa.model.geometry import Array
 from darisa.model.wiring import Wiring
 from darisa.receivers import Receiver
 
 
 class Darisa(Receiver):
-    def wiring(self, count: int, elements: int) -> Wiring:
-        return Wiring.subarrays(count, elements)
+    def wiring(self, rx: Array) -> Wiring:
+        return Wiring.subarrays(rx.count, rx.total)

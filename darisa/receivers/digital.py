@@ -1,6 +1,6 @@
 """The fully digital array on the same aperture: an RF chain for every element, and nothing to set."""
 
-from darisa.model.power import Power
+from darisa.model.geometry import Array
 from darisa.model.system import Sizes, System
 from darisa.model.wiring import Wiring
 from darisa.receivers import Receiver
@@ -10,10 +10,11 @@ from darisa.receivers.darisa import Darisa
 class Digital(Receiver):
     has_phases = False
     switched = False
+    has_network = False
     only_scheme = "digital"
 
-    def wiring(self, count: int, elements: int) -> Wiring:
-        return Wiring.subarrays(elements, elements)
+    def wiring(self, rx: Array) -> Wiring:
+        return Wiring.subarrays(rx.total, rx.total)
 
     def shape(self, system: System) -> tuple[int, ...]:
         """The digital array has no phases, so zeros are stored in the shape of a DARISA's."""
@@ -22,5 +23,8 @@ class Digital(Receiver):
     def baseline(self) -> Receiver:
         return Darisa()
 
-    def network_power_w(self, power: Power, sizes: Sizes, bits: int | None) -> float:
+    def network_loss_db(self, insertion_loss_db: float) -> float:
         return 0.0
+
+    def tuned_parts(self, sizes: Sizes) -> int:
+        return 0

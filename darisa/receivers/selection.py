@@ -1,6 +1,6 @@
 """Antenna selection: in each slot, a switch gives each RF chain one element of its own."""
 
-from darisa.model.power import Power
+from darisa.model.geometry import Array
 from darisa.model.system import Sizes
 from darisa.model.wiring import Wiring
 from darisa.receivers import Receiver
@@ -10,8 +10,8 @@ class Selection(Receiver):
     has_phases = False
     stored_as = "selected"
 
-    def wiring(self, count: int, elements: int) -> Wiring:
-        return Wiring.full(count, elements, normalization=1, selects=True)
+    def wiring(self, rx: Array) -> Wiring:
+        return Wiring.full(rx.count, rx.total, normalization=1, selects=True)
 
-    def network_power_w(self, power: Power, sizes: Sizes, bits: int | None) -> float:
-        return power.elements(sizes.rx.total, bits=1)
+    def tuned_parts(self, sizes: Sizes) -> int:
+        return sizes.rx.total

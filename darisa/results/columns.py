@@ -31,6 +31,10 @@ def _matters(rate: str) -> Callable[[Config], bool]:
     )
 
 
+def _has_throughput(run: Config) -> bool:
+    return run.budget.is_on or not run.modem.is_ideal or run.scheduler != "none"
+
+
 GAIN_BOUND, CAPACITY_BOUND = (
     _certificate("direct", "gain_bound_db"),
     _certificate("capacity", "capacity_bound"),
@@ -51,6 +55,7 @@ class Metric(NamedTuple):
     theory: str | None = None  # the metric that `theory: true` draws beside it
     is_error_rate: bool = False  # which gets a binomial interval
     is_spectrum: bool = False  # which is drawn against its index
+    pools: tuple[str, str] | None = None  # the stem of each user's column, and the column of a single user
 
     @property
     def label(self) -> str:
@@ -71,9 +76,13 @@ METRICS = {
     "capacity_random": Metric("Capacity of random phases", RATE, printed=None),
     "sum_rate": Metric("Sum rate", RATE, printed=_matters("sum_rate")),
     "min_rate": Metric("Minimum user rate", RATE, printed=_matters("min_rate")),
-    "user_rate": Metric("User rate", RATE),
-    "net_rate": Metric("Net rate", RATE, printed=lambda run: run.block_symbols),
-    "rate_mbps": Metric("Rate", "Mbit/s", printed=lambda run: run.budget.is_on),
+    "user_rate": Metric("User rate", RATE, pools=("rate", "sum_rate")),
+    "net_rate": Metric("Net rate", RATE, printed=lambda run: run.block_symbols or not run.modem.is_ideal),
+    "rate_mbps": Metric("Rate", "Mbit/s", printed=_has_throughput),
+    "min_mbps": Metric(
+        "Weakest user's rate", "Mbit/s", printed=lambda run: _has_throughput(run) and run.system.tx.users > 1
+    ),
+    "user_mbps": Metric("User rate", "Mbit/s", pools=("mbps", "rate_mbps")),
     "eavesdropper_rate": Metric("Eavesdropper's rate", RATE, (EAVESDROPPER,), less_is_better=True),
     "secrecy_rate": Metric("Secrecy rate", RATE, (EAVESDROPPER,)),
     "nmse_db": Metric("Estimation error", "dB", (PILOTS,), less_is_better=True),
@@ -98,6 +107,7 @@ METRICS = {
     "channel_eigenvalues": Metric("Eigenvalue of $H_w H_w^H$, relative", "dB", is_spectrum=True),
 }
 SPECTRA = {column for column, metric in METRICS.items() if metric.is_spectrum}
+POOLED = {column: metric.pools for column, metric in METRICS.items() if metric.pools}
 
 
 def sign_of(column: str) -> int:

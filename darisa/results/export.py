@@ -11,6 +11,7 @@ from scipy.io import savemat
 from darisa.config.schema import Config
 from darisa.model.element import IDEAL
 from darisa.model.phases import level_codes
+from darisa.model.schedule import SCHEDULE, Schedule
 from darisa.model.wiring import Wiring
 from darisa.results import run_folder
 from darisa.support.errors import InputError
@@ -31,14 +32,9 @@ def export(folder: Path, target: Path) -> list[Path]:
             f"{folder}: this older run counts the rows in `state` from 1 below the header, unlike a "
             "spreadsheet"
         )
-    bits = config.scheme.grid_bits
-    on_grid = ["rx", "tx"] if config.system.tx.phases in ("optimized", "zero") else ["rx"]
-    codes = {side: level_codes(phases[side], bits) for side in on_grid} if bits else {}
-    written = [_keep(target / "phases.csv", lambda path: write_csv(path, _rows(config, phases, codes)))]
+    written = [_keep(target / "phases.csv", lambda path: write_csv(path, _rows(config, phases)))]
     if max(each.nbytes for each in phases.values()) < MAT_LIMIT:
-        written.append(
-            _keep(target / "phases.mat", lambda path: _write_mat(path, config, phases, codes, version))
-        )
+        written.append(_keep(target / "phases.mat", lambda path: _write_mat(path, config, phases, version)))
     else:
         warn("phases.mat: left out, as a MATLAB v7 variable holds less than 2 GB")
     return written
@@ -53,29 +49,60 @@ def _keep(path: Path, write: Callable[[Path], None]) -> Path:
     return path
 
 
-def _rows(
-    config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray]
-) -> Iterator[dict[str, Any]]:
-    wirings, millimetres = _wirings(config), config.band.wavelength_mm
-    sources = config.element.sources if codes else ()
-    positions = {side: getattr(config.system, side).positions[wirings[side].taps].tolist() for side in phases}
+def _codes(config: Config, side: str, phases: np.ndarray) -> np.ndarray | None:
+    """The codes of this side's phases, or None if they are not on a grid."""
+    bits, is_on_grid = (
+        config.scheme.grid_bits,
+        side == "rx" or config.system.tx.phases in ("optimized", "zero"),
+    )
+    return level_codes(phases, bits) if bits and is_on_grid else None
+
+
+def _rows(config: Config, phases: dict[str, np.ndarray]) -> Iterator[dict[str, Any]]:
     for realization in range(config.realizations):
-        for side, values in phases.items():
-            wiring, settings = wirings[side], values[realization]
-            weights = wiring.weights(settings, config.element if side == "rx" else IDEAL)
-            for slot, rf_chain, element, phase in _entries(wiring, settings):
-                x, y = positions[side][rf_chain][element]
-                code = codes[side][realization, slot, rf_chain, element] if side in codes else ""
-                row = {"realization": realization, "side": side, "slot": slot, "darisa": rf_chain}
-                row |= {"element": element, "x": x, "y": y, "phase_rad": phase, "code": code}
-                if not config.element.is_ideal:
-                    row |= _response(weights.item(slot, rf_chain, element))
-                if millimetres:
-                    row |= {"x_mm": x * millimetres, "y_mm": y * millimetres}
-                if sources:
-                    row["state"] = sources[int(code)] if side == "rx" else ""
-                    row |= _own_columns(config, int(code) if side == "rx" else None, row)
-                yield row
+        parts: list[tuple[str, np.ndarray, dict[str, Any]]] = [("rx", phases["rx"][realization], {})]
+        if "shares" in phases:
+            schedule = Schedule(*(phases[name][realization] for name in SCHEDULE)).in_use()
+            parts = [
+                ("rx", settings, {"group": number, "share": float(share), "streams": _listed(active)})
+                for number, (active, share, settings) in enumerate(zip(*schedule, strict=True))
+            ]
+        parts.append(("tx", phases["tx"][realization], dict.fromkeys(parts[0][2], "")))
+        for side, settings, group in parts:
+            for row in _settings_rows(config, side, settings, group):
+                yield {"realization": realization} | row
+
+
+def _listed(active: np.ndarray) -> str:
+    return " ".join(map(str, np.flatnonzero(active)))
+
+
+def _settings_rows(
+    config: Config, side: str, settings: np.ndarray, group: dict[str, Any]
+) -> Iterator[dict[str, Any]]:
+    """A row for each slot and element of one side, with the columns of its `group`."""
+    wiring, millimetres, codes = (
+        _wirings(config)[side],
+        config.band.wavelength_mm,
+        _codes(config, side, settings),
+    )
+    positions = getattr(config.system, side).positions[wiring.taps].tolist()
+    weights = wiring.weights(settings, config.element if side == "rx" else IDEAL)
+    for slot, rf_chain, element, phase in _entries(wiring, settings):
+        x, y = positions[rf_chain][element]
+        code = None if codes is None else int(codes[slot, rf_chain, element])
+        row: dict[str, Any] = {"side": side, "slot": slot, "darisa": rf_chain, "element": element}
+        row |= {"x": x, "y": y, "phase_rad": phase, "code": "" if code is None else code}
+        if not config.element.is_ideal:
+            row |= _response(weights.item(slot, rf_chain, element))
+        if millimetres:
+            row |= {"x_mm": x * millimetres, "y_mm": y * millimetres}
+        row |= group
+        if config.element.sources and config.scheme.grid_bits:
+            state = code if side == "rx" else None
+            row["state"] = "" if state is None else config.element.sources[state]
+            row |= _own_columns(config, state, row | {"realization": ""})
+        yield row
 
 
 def _own_columns(config: Config, code: int | None, taken: dict[str, Any]) -> dict[str, Any]:
@@ -101,19 +128,20 @@ def _response(weight: complex) -> dict[str, float]:
     return {"amplitude": float(abs(weight)), "true_phase_rad": float(np.angle(weight) % (2 * np.pi))}
 
 
-def _write_mat(
-    path: Path, config: Config, phases: dict[str, np.ndarray], codes: dict[str, np.ndarray], version: int
-) -> None:
+def _write_mat(path: Path, config: Config, phases: dict[str, np.ndarray], version: int) -> None:
     """Write phases.mat, with the realizations on the last axis as MATLAB users expect."""
     content: dict[str, Any] = {"format": version, "bits": config.scheme.grid_bits or 0}
-    for side, values in phases.items():
-        wiring = _wirings(config)[side]
+    for side, wiring in _wirings(config).items():
+        values = phases[side]
         content[f"{side}_selected" if wiring.selects else f"{side}_phases"] = np.moveaxis(values, 0, -1)
         content[f"{side}_positions"] = getattr(config.system, side).positions[wiring.taps]
         if config.band.wavelength_mm:
             content[f"{side}_positions_mm"] = content[f"{side}_positions"] * config.band.wavelength_mm
-        if side in codes:
-            content[f"{side}_codes"] = np.moveaxis(codes[side], 0, -1).astype(np.uint32)
+        if (codes := _codes(config, side, values)) is not None:
+            content[f"{side}_codes"] = np.moveaxis(codes, 0, -1).astype(np.uint32)
+    content |= {name: np.moveaxis(phases[name], 0, -1) for name in SCHEDULE if name in phases}
+    if "group_rx" in content and (codes := _codes(config, "rx", content["group_rx"])) is not None:
+        content["group_rx_codes"] = codes.astype(np.uint32)
     if not config.element.is_ideal:
         weights = np.moveaxis(config.wiring.weights(phases["rx"], config.element), 0, -1)
         content |= {"rx_amplitudes": np.abs(weights), "rx_true_phases": np.angle(weights) % (2 * np.pi)}

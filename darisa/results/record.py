@@ -1,7 +1,7 @@
 """A run as the Python API returns it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from darisa.config.schema import Config
+from darisa.model.frontend import Frontend
+from darisa.model.schedule import SCHEDULE, Schedule, padded
 from darisa.receivers.darisa import Darisa
 from darisa.results import run_folder
 from darisa.results.remarks import description
@@ -44,6 +46,9 @@ class Run:
         With `receiver=selection`, the element of each RF chain in each slot, (R, K, N).
     iterations : pandas.DataFrame or None
         If the optimizer is a generator, its objective against time.
+    groups, shares, group_rx : ndarray or None
+        With a scheduler, each group's active streams, (R, G, M), its share of the time, (R, G), and its
+        receive phases, (R, G, K, N, N_r). Unused groups have a share of 0.
 
     Examples
     --------
@@ -63,6 +68,9 @@ class Run:
     _draw: ChannelSource | None = None
     selected: np.ndarray | None = None
     iterations: pd.DataFrame | None = None
+    groups: np.ndarray | None = None
+    shares: np.ndarray | None = None
+    group_rx: np.ndarray | None = None
 
     def __repr__(self) -> str:
         means = ", ".join(f"{name} {self.table[name].mean():.4g}" for name in ("edof", "gain_db", "capacity"))
@@ -103,6 +111,7 @@ class Run:
             The index of the realization, counted from 0.
         rx_phases, snr_db : optional
             Receive phases, (K, N, N_r) in radians, and P/δ² in dB, to use instead of the run's own.
+            A scheduled run keeps its groups and shares, and uses these phases for all groups.
 
         Returns
         -------
@@ -143,6 +152,9 @@ class Run:
                 "if you trust that code, use darisa.run(run.config)"
             )
         chosen = Design(rx_settings(self)[index] if rx_phases is None else rx_phases, self.tx_phases[index])
+        if schedule := schedule_of(self, index):
+            same = None if rx_phases is None else np.broadcast_to(rx_phases, schedule.rx_phases.shape)
+            chosen = replace(chosen, schedule=schedule if same is None else schedule._replace(rx_phases=same))
         with one_thread():
             draw = self._draw or ChannelSource(ChannelConfig.of(scenario))
             return measure(scenario, index, draw(index), chosen, draw)
@@ -155,6 +167,13 @@ def rx_settings(run: Run) -> np.ndarray:
     return settings
 
 
+def schedule_of(run: Run, index: int) -> Schedule | None:
+    """The groups that get time in this realization, if the run has a scheduler."""
+    if run.groups is None or run.shares is None or run.group_rx is None:
+        return None
+    return Schedule(run.groups[index], run.shares[index], run.group_rx[index]).in_use()
+
+
 def _beyond_the_channel(scenario: Scenario) -> list[str]:
     """The keys that change a run's metrics although neither its H_w nor its phases show them."""
     faults = scenario.impairments
@@ -164,6 +183,8 @@ def _beyond_the_channel(scenario: Scenario) -> list[str]:
         "element.response": not scenario.element.is_ideal,
         "interference": scenario.interference.count,
         "motion.hold_ms": scenario.motion.is_on and scenario.motion.hold_ms,
+        "scheduler": scenario.scheduler != "none",
+        "frontend": scenario.frontend != Frontend(),
         "budget": scenario.budget.is_on,
         "band.subcarriers": scenario.band.subcarriers > 1,
         "impairments": has_faults or scenario.settled_share < 1,
@@ -178,13 +199,17 @@ def realization_index(realization: Any, count: int) -> int:
 
 
 def gathered(config: Config, realizations: Iterable[Measured]) -> Run:
-    rows, rx, tx, steps = [], [], [], []
+    rows, steps, kept = [], [], dict[str, list[np.ndarray]]()
     for row, arrays, iterations in realizations:
         rows.append(row)
-        rx.append(arrays[config.receiver.stored_as])
-        tx.append(arrays["tx"])
         steps += run_folder.iteration_rows(row, iterations)
-    return _run(config, pd.DataFrame(rows), np.array(rx), np.array(tx), steps, None, trusted=True)
+        for name in arrays.keys() & run_folder.SETTINGS:
+            kept.setdefault("rx" if name == config.receiver.stored_as else name, []).append(arrays[name])
+    for name in kept.keys() & set(SCHEDULE):
+        most = max(map(len, kept[name]))
+        kept[name] = [padded(each, most) for each in kept[name]]
+    phases = {name: np.array(values) for name, values in kept.items()}
+    return _run(config, pd.DataFrame(rows), phases, steps, None, trusted=True)
 
 
 def stored(folder: Path, trusted: bool = False) -> Run:
@@ -196,20 +221,20 @@ def stored(folder: Path, trusted: bool = False) -> Run:
         steps = run_folder.read_iterations(folder)
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
-    return _run(config, table, phases["rx"], phases["tx"], steps, folder.absolute(), trusted)
+    return _run(config, table, phases, steps, folder.absolute(), trusted)
 
 
 def _run(
     config: Config,
     table: pd.DataFrame,
-    rx: np.ndarray,
-    tx: np.ndarray,
+    arrays: dict[str, np.ndarray],
     steps: list[Any],
     folder: Path | None,
     trusted: bool,
 ) -> Run:
     # Only a custom channel keeps its source, since any other would hold files open.
     draw = ChannelSource(ChannelConfig.of(config)) if trusted and config.channel.own_function() else None
-    phases, selected = (None, rx) if config.wiring.selects else (rx, None)
+    phases, selected = (None, arrays["rx"]) if config.wiring.selects else (arrays["rx"], None)
     iterations = pd.DataFrame(steps, columns=list(run_folder.ITERATIONS)) if steps else None
-    return Run(table, phases, tx, config.model_dump(mode="json"), folder, draw, selected, iterations)
+    values, schedule = config.model_dump(mode="json"), map(arrays.get, SCHEDULE)
+    return Run(table, phases, arrays["tx"], values, folder, draw, selected, iterations, *schedule)

@@ -1,7 +1,6 @@
 """A run's folder: its config, its results, its phases and its record. docs/results.md describes each."""
 
 import csv
-import shutil
 import zipfile
 from array import array
 from collections.abc import Iterable, Iterator
@@ -18,6 +17,7 @@ from darisa.config.inputs import source_digests, state_digests
 from darisa.config.resources import code_version
 from darisa.config.schema import Config
 from darisa.config.yaml_limits import read_yaml_text, yaml_fault
+from darisa.model.schedule import SCHEDULE, padded
 from darisa.simulation.measure import Measured
 from darisa.support import user_code
 from darisa.support.errors import InputError
@@ -26,7 +26,7 @@ from darisa.support.files import DAMAGED, FORMAT, atomic, read_json, write_csv, 
 FILES = ("run.json", "config.yaml", "phases.npz", "channel.npy", "iterations.csv", "results.csv")
 ITERATIONS = ("realization", "iteration", "seconds", "value")
 SOURCE = "source"  # the folder with a copy of the user's own code
-SETTINGS = {"rx", "selected", "tx"}  # the arrays that go into phases.npz
+SETTINGS = {"rx", "selected", "tx", *SCHEDULE}  # the arrays that go into phases.npz
 Results = dict[str, np.ndarray]
 
 
@@ -58,31 +58,41 @@ def _store_arrays(folder: Path, count: int, realizations: Iterable[Measured]) ->
     """Pass the rows on, and write the array files once the last has gone by."""
     with ExitStack() as stack:
         spools: dict[str, IO[bytes]] = {}
+        shapes: dict[
+            str, tuple[int, ...]
+        ] = {}  # the largest, since schedules differ in their number of groups
         steps = []
         for row, arrays, iterations in realizations:
             steps += iteration_rows(row, iterations)
             for name, values in arrays.items():
                 if name not in spools:
                     spools[name] = stack.enter_context(TemporaryFile(dir=folder))
-                    header = {
-                        "descr": values.dtype.str,
-                        "fortran_order": False,
-                        "shape": (count, *values.shape),
-                    }
-                    np.lib.format.write_array_header_1_0(spools[name], header)
-                spools[name].write(values.tobytes())
+                np.save(spools[name], values)
+                shapes[name] = max(values.shape, shapes.get(name, ()))
             yield row
         if steps:
             write_csv(folder / "iterations.csv", (dict(zip(ITERATIONS, each, strict=True)) for each in steps))
-        for spool in spools.values():
-            spool.seek(0)
-        with atomic(folder / "phases.npz") as temporary, zipfile.ZipFile(temporary, "w") as archive:
-            for side in (name for name in spools if name in SETTINGS):
-                with archive.open(f"{side}.npy", "w", force_zip64=True) as member:
-                    shutil.copyfileobj(spools[side], member)
+        with (
+            atomic(folder / "phases.npz") as temporary,
+            zipfile.ZipFile(temporary, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
+            for name in (name for name in spools if name in SETTINGS):
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    _stack(spools[name], (count, *shapes[name]), member)
         for name in spools.keys() - SETTINGS:
             with atomic(folder / f"{name}.npy") as temporary, temporary.open("wb") as file:
-                shutil.copyfileobj(spools[name], file)
+                _stack(spools[name], (count, *shapes[name]), file)
+
+
+def _stack(spool: IO[bytes], shape: tuple[int, ...], target: IO[bytes]) -> None:
+    """Write the arrays that lie one after another in `spool` as one .npy file of this shape."""
+    spool.seek(0)
+    for index in range(shape[0]):
+        values = np.load(spool)
+        if index == 0:
+            header = {"descr": values.dtype.str, "fortran_order": False, "shape": shape}
+            np.lib.format.write_array_header_1_0(target, header)
+        target.write((values if values.shape == shape[1:] else padded(values, shape[1])).tobytes())
 
 
 def iteration_rows(row: dict[str, Any], iterations: Iterable[Any]) -> list[tuple[Any, ...]]:
@@ -188,11 +198,15 @@ def read_iterations(folder: Path) -> list[tuple[int, int, float, float]]:
 
 
 def read_phases(folder: Path, config: Config) -> dict[str, np.ndarray]:
-    """`rx` (R, K, N, N_r) and `tx` (R, K, M, N_t), radians. A receiver that selects has (R, K, N)."""
+    """`rx` (R, K, N, N_r) and `tx` (R, K, M, N_t), radians. A receiver that selects has (R, K, N).
+
+    A scheduled run adds `groups` (R, G, M), `shares` (R, G) and `group_rx` (R, G, K, N, N_r).
+    """
     path = folder / "phases.npz"
     try:
         with path.open("rb") as file, np.load(file) as archive:
             phases = {"rx": archive[config.receiver.stored_as], "tx": archive["tx"]}
+            phases |= {name: archive[name] for name in SCHEDULE if config.scheduler != "none"}
     except DAMAGED:
         raise InputError(f"{path}: damaged or cut off") from None
     system = config.system
@@ -200,6 +214,8 @@ def read_phases(folder: Path, config: Config) -> dict[str, np.ndarray]:
         "rx": config.receiver.shape(system),
         "tx": (system.agility, system.tx.count, system.tx.per_darisa),
     }
+    groups = phases["shares"].shape[1:2] if "shares" in phases else ()
+    shapes |= {"groups": (*groups, system.tx.count), "shares": groups, "group_rx": (*groups, *shapes["rx"])}
     for side, values in phases.items():
         if values.shape != (config.realizations, *shapes[side]):
             raise InputError(f"{path}: {side} has shape {values.shape}, which is not that of config.yaml")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import bdtr, betaincinv, stdtrit
 
-from darisa.results.columns import METRICS
+from darisa.results.columns import METRICS, POOLED
 from darisa.results.run_folder import Results
 from darisa.solvers.problem import FAILED
 
@@ -46,6 +46,13 @@ def counted(column: str, results: Results) -> np.ndarray:
     if column not in ("gain_db", "element_snr_db"):
         return values
     return values[values > NO_SIGNAL_DB] if (values > NO_SIGNAL_DB).any() else np.full(1, np.nan)
+
+
+def by_user(results: Results, metric: str) -> np.ndarray:
+    """Each user's value, (realizations, users), of a metric that pools the users."""
+    stem, single = POOLED[metric]
+    names = [name for name in results if re.fullmatch(rf"{stem}_\d+", name)] or [single]
+    return np.column_stack([results[name] for name in names])
 
 
 def summarize(results: Results) -> dict[str, Interval]:

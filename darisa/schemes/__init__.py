@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from darisa.model.schedule import Schedule
 from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
 from darisa.solvers.ends import Csi
@@ -26,6 +27,7 @@ class Design:
     details: dict[str, float] = field(default_factory=dict)
     iterations: tuple[tuple[int, float, float], ...] = ()
     resume: Start | None = None
+    schedule: Schedule | None = None  # then `rx_phases` are those of the group with the largest share
 
 
 class Scheme(Choice):

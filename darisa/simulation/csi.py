@@ -10,7 +10,7 @@ from darisa.model.impairments import estimate
 from darisa.schemes import Scheme
 from darisa.simulation.coupling import couple
 from darisa.simulation.design_config import DesignConfig
-from darisa.simulation.hardware import folded
+from darisa.simulation.sampler import folded
 from darisa.simulation.sounding import PilotEstimator
 from darisa.simulation.streams import preset_phases, stream
 from darisa.solvers.ends import Csi
@@ -21,7 +21,7 @@ class CsiSource:
 
     def __init__(self, config: DesignConfig) -> None:
         self.config = config
-        self.wiring = config.wiring
+        self.wiring = config.design_wiring
         self.pilot_estimator = PilotEstimator(config) if config.estimation.sends_pilots else None
 
     def for_scheme(self, scheme: Scheme) -> Self:
@@ -57,7 +57,8 @@ class CsiSource:
 
     def _interference(self, channel: Channel) -> np.ndarray | None:
         config, interference = self.config, self.config.interference
-        if channel.interferers is None or not (interference.count and interference.known):
+        is_avoided = interference.known and config.optimizer and config.optimizer.avoids_interferers
+        if channel.interferers is None or not (interference.count and is_avoided):
             return None
         folding = interference.folding(config.system.agility, config.settled_share)
         return folded(channel.interferers, config.interferer_amplitude * folding, self.wiring)

@@ -10,6 +10,8 @@ from darisa.model.composite import Channel
 from darisa.optimizers import Optimizer
 from darisa.schemes import Design, Scheme
 from darisa.simulation.csi import CsiSource
+from darisa.simulation.design_config import DesignConfig
+from darisa.simulation.scheduler import Scheduler
 from darisa.simulation.streams import stream
 from darisa.solvers.ends import Csi
 
@@ -27,6 +29,18 @@ def design(
     return scheme.design(csi, optimizer, streams(scheme.name), base)
 
 
+def _for_config(config: DesignConfig, index: int, csi: Csi, base: Design | None) -> Design:
+    streams = partial(stream, config.seed, index)
+    if config.scheduler == "none":
+        return design(csi, config.scheme, config.optimizer, streams, base)
+    if base is None and (earlier := config.scheme.builds_on()):
+        base = _for_config(config.model_copy(update={"scheme": earlier}), index, csi, None)
+    # A schedule's first group has all streams.
+    whole_base = replace(base, rx_phases=base.schedule.rx_phases[0]) if base and base.schedule else None
+    whole = design(csi, config.scheme, config.optimizer, streams, whole_base)
+    return Scheduler(config, index, csi, whole).scheduled(base)
+
+
 def solve(csi_source: CsiSource, index: int, channel: Channel, base: Design | None = None) -> Design:
     """Acquire the CSI of realization `index` and design its phases, with its own random streams."""
     config, (csi, columns) = csi_source.config, csi_source(index, channel)
@@ -35,10 +49,13 @@ def solve(csi_source: CsiSource, index: int, channel: Channel, base: Design | No
         ones = np.ones(channel.matrix().shape) * np.exp(1j * np.arange(config.system.tx.total) ** 2)
         stand_in = Channel((ones,), 1)
         csi = replace(csi, channel=stand_in.centre() if config.centre_only else stand_in)
-    chosen = design(csi, config.scheme, config.optimizer, partial(stream, config.seed, index), base)
+    chosen, shape = _for_config(config, index, csi, base), config.receiver.shape(config.system)
+    schedule = chosen.schedule
     return replace(
         chosen,
-        rx_phases=chosen.rx_phases.reshape(config.receiver.shape(config.system)),
+        rx_phases=csi.wiring.stored(chosen.rx_phases).reshape(shape),
+        schedule=schedule
+        and schedule._replace(rx_phases=csi.wiring.stored(schedule.rx_phases).reshape(-1, *shape)),
         status="no signal" if silent else chosen.status,
         details=chosen.details | columns,
     )

@@ -7,14 +7,18 @@ from pydantic import SerializeAsAny
 from darisa.estimations import Estimation
 from darisa.model.band import NARROW, Band, Interference
 from darisa.model.element import IDEAL, Element
+from darisa.model.frontend import Frontend
 from darisa.model.impairments import Impairments
 from darisa.model.system import System
 from darisa.model.wiring import Wiring
+from darisa.modems import Modem
+from darisa.modems.shannon import Shannon
 from darisa.optimizers import Optimizer
 from darisa.receivers import Receiver
 from darisa.schemes import Scheme
 from darisa.simulation.channel_config import ChannelConfig
 from darisa.simulation.scenario import Scenario
+from darisa.solvers.scheduling import Goal
 from darisa.support.validation import Settings
 
 NOMINAL_SNR_DB = 10.0  # of a user under a link budget without power control
@@ -41,6 +45,10 @@ class DesignConfig(Settings):
     interference: Interference = Interference()
     interferer_amplitude: float = 0.0
     settled_share: float = 1.0  # which folds the interferers
+    frontend: Frontend = Frontend()
+    scheduler: Goal = "none"
+    detector: str = "joint"  # this and the modem give a scheduler its rates
+    modem: SerializeAsAny[Modem] = Shannon()
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -51,11 +59,18 @@ class DesignConfig(Settings):
             source.path for source in scenario.impairments.files.values()
         ):
             always["band"] = scenario.band
-        return cls(**always | _for_optimizer(scenario) | _for_pilots(scenario) | _for_interferers(scenario))
+        always["frontend"] = Frontend(amplifiers=scenario.frontend.amplifiers)
+        for part in (_for_optimizer, _for_scheduler, _for_pilots, _for_interferers):
+            always |= part(scenario)
+        return cls(**always)
 
     @property
     def wiring(self) -> Wiring:
-        return self.receiver.wiring(self.system.rx.count, self.system.rx.total)
+        return self.receiver.wired(self.system.rx, self.frontend)
+
+    @property
+    def design_wiring(self) -> Wiring:
+        return self.wiring
 
 
 def _for_optimizer(scenario: Scenario) -> dict[str, Any]:
@@ -69,6 +84,17 @@ def _for_optimizer(scenario: Scenario) -> dict[str, Any]:
     if scenario.element.known or scenario.scheme.searches:
         told["element"] = scenario.element
     return told
+
+
+def _for_scheduler(scenario: Scenario) -> dict[str, Any]:
+    """The keys from which a scheduler foresees the rates."""
+    if scenario.scheduler == "none":
+        return {}
+    told = {
+        key: getattr(scenario, key) for key in ("scheduler", "detector", "modem", "frontend", "settled_share")
+    }
+    told |= {"impairments": scenario.impairments.known(), "snr_db": scenario.design_snr_db}
+    return told | ({"element": scenario.element} if scenario.element.known else {})
 
 
 def _for_pilots(scenario: Scenario) -> dict[str, Any]:
@@ -97,7 +123,8 @@ def _nominal_gain(scenario: Scenario) -> float:
 def _for_interferers(scenario: Scenario) -> dict[str, Any]:
     """The interferers' keys, which matter if the optimizer avoids them or if they disturb the pilots."""
     interference = scenario.interference
-    avoided = bool(scenario.optimizer and scenario.optimizer.avoids_interferers and interference.known)
+    is_heeded = scenario.scheduler != "none" or (scenario.optimizer and scenario.optimizer.avoids_interferers)
+    avoided = bool(is_heeded and interference.known)
     if not interference.count or not (avoided or scenario.estimation.sends_pilots):
         return {}
     return {

@@ -3,15 +3,9 @@
 import numpy as np
 
 from darisa.model.impairments import phase_faults
-from darisa.model.wiring import Wiring
 from darisa.simulation.design_config import DesignConfig
 from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import stream
-
-
-def folded(interferers: np.ndarray, folding: np.ndarray, wiring: Wiring) -> np.ndarray:
-    """The interferers' G, (..., K·N, N_r, I), with their gain in each slot given by `folding`, (K,)."""
-    return wiring.blocks(folding[:, None, None] * interferers[..., None, :, :])
 
 
 def apply_settings(
@@ -31,4 +25,4 @@ def apply_settings(
         tx_phases = np.add(*phase_faults(tx_phases, impairments, scenario.system.tx.phases == "agile", rng))
         if scenario.receiver.has_phases:
             rx_phases, errors = phase_faults(rx_phases, impairments, True, rng, errors_rng)
-    return scenario.wiring.weights(rx_phases, scenario.element, errors), tx_phases
+    return scenario.wiring.slot_weights(rx_phases, scenario.element, errors), tx_phases

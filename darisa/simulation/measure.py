@@ -1,5 +1,6 @@
 """Step 4: score a design on the true channel, as the hardware realizes it."""
 
+import re
 from dataclasses import replace
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -7,13 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from darisa.model import dof, metrics, rates
-from darisa.model.composite import Channel, middle
+from darisa.model.composite import Channel, combine_transmit, middle
+from darisa.model.schedule import SCHEDULE, stream_amplitudes
 from darisa.schemes import Design
 from darisa.simulation import secrecy
 from darisa.simulation.bit_check import bit_errors
 from darisa.simulation.coupling import couple
 from darisa.simulation.draw import ChannelSource
 from darisa.simulation.reception import Reception, receive
+from darisa.simulation.sampler import delivered_rates
 from darisa.simulation.scenario import Scenario
 from darisa.simulation.streams import preset_phases, stream
 
@@ -52,32 +55,83 @@ def measure(
 ) -> Measured:
     """`propagation` is the channel at time 0. With motion, its `source` gives the later ones."""
     system, saved = scenario.system, propagation
-    scrambler = secrecy.Scrambler(scenario, index, propagation, chosen) if system.tx.scrambles else None
+    at_start = propagation
     if scenario.motion.is_on:
         assert source
         saved, propagation = source.in_motion(index, scenario.motion)
     channel = couple(propagation, scenario.impairments, system, scenario.band)
+    arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
+    if chosen.schedule:
+        groups, shares, phases = schedule = chosen.schedule.in_use()
+        rows = [
+            _row(scenario, index, at_start, channel, replace(chosen, rx_phases=own), active)
+            for active, own in zip(groups, phases, strict=True)
+        ]
+        row = _mean_over_time(rows, shares)
+        arrays |= dict(zip(SCHEDULE, schedule, strict=True))
+    else:
+        row = _row(scenario, index, at_start, channel, chosen, None)
+    row["element_snr_db"] = _element_snr_db(scenario, channel, chosen)
+    if scenario.save_channel:
+        arrays["channel"] = couple(saved, scenario.impairments, system, scenario.band).matrix()
+    return Measured(row, arrays, chosen.iterations)
+
+
+def _row(
+    scenario: Scenario,
+    index: int,
+    at_start: Channel,
+    channel: Channel,
+    chosen: Design,
+    active: np.ndarray | None,
+) -> dict[str, Any]:
+    """The columns while the `active` streams send, or all of them.
+
+    `at_start` is the propagation at time 0.
+    """
+    system = scenario.system
+    if active is not None:
+        channel = channel.with_streams(stream_amplitudes(active, system.tx.users))
+    scrambler = secrecy.Scrambler(scenario, index, at_start, chosen) if system.tx.scrambles else None
     reception = receive(scenario, index, channel, chosen.rx_phases, chosen.tx_phases)
     if scrambler:
-        reception, errors = secrecy.scramble(reception, channel, scrambler)
+        reception, errors = secrecy.scramble(reception, channel, scrambler, active)
         chosen = replace(chosen, status=scrambler.status)
     else:
-        errors = bit_errors(scenario, index, channel, chosen)
+        errors = bit_errors(scenario, index, channel, chosen, active)
     # Each feature adds its columns, in the order of results.csv.
     row: dict[str, Any] = {"realization": index} | _main_columns(reception, channel, chosen)
     row["capacity_random"] = _random_capacity(scenario, index, channel)
     row |= chosen.details | errors | _eigenvalue_columns(reception)
     row |= user_scores(reception.whitened, reception.stream_snr, system.tx.users)
-    row |= _cost_columns(scenario, row[scenario.detected_rate])
-    row |= _link_columns(channel)
-    row |= secrecy.eavesdropper_columns(scenario, index, chosen, scrambler, row["capacity"])
-    row["element_snr_db"] = scenario.snr_db + metrics.gain_db(
-        np.abs(reception.received) ** 2, reception.received.size
+    costs, megabits = _throughput_columns(reception, row[scenario.detected_rate])
+    row |= costs | _link_columns(channel)
+    return (
+        row
+        | secrecy.eavesdropper_columns(scenario, index, chosen, scrambler, row["capacity"], active)
+        | megabits
     )
-    arrays = {scenario.receiver.stored_as: chosen.rx_phases, "tx": chosen.tx_phases}
-    if scenario.save_channel:
-        arrays["channel"] = couple(saved, scenario.impairments, system, scenario.band).matrix()
-    return Measured(row, arrays, chosen.iterations)
+
+
+def _mean_over_time(rows: list[dict[str, Any]], shares: np.ndarray) -> dict[str, Any]:
+    """One row from those of a schedule's groups. The weakest user is the weakest over all the time."""
+    row = dict(rows[0])
+    for name in row:
+        values = [each[name] for each in rows]
+        if name == "link_bits":
+            row[name] = sum(values)
+        elif name == "status":
+            row[name] = next((each for each in values if each != "ok"), "ok")
+        elif len(set(values)) > 1:
+            row[name] = float(shares @ values)
+    for least, each_user in (("min_rate", r"rate_\d+"), ("min_mbps", r"mbps_\d+")):
+        row[least] = min((row[name] for name in row if re.fullmatch(each_user, name)), default=row[least])
+    return row
+
+
+def _element_snr_db(scenario: Scenario, channel: Channel, chosen: Design) -> float:
+    received = combine_transmit(channel, chosen.tx_phases)
+    return scenario.snr_db + metrics.gain_db(np.abs(received) ** 2, received.size)
 
 
 def _main_columns(reception: Reception, channel: Channel, chosen: Design) -> dict[str, Any]:
@@ -110,13 +164,27 @@ def _link_columns(channel: Channel) -> dict[str, float]:
     return {"link": channel.links[0], **position}
 
 
-def _cost_columns(scenario: Scenario, rate: float) -> dict[str, float]:
-    """The detector's `rate` net of the pilots, the power consumption, and their ratio in Mbit/J."""
-    power_w = scenario.receiver.power_w(scenario.power, scenario.sizes, scenario.scheme.grid_bits)
+def _throughput_columns(
+    reception: Reception, shannon_rate: float
+) -> tuple[dict[str, float], dict[str, float]]:
+    """The modem's rate net of the pilots with its power consumption, and each user's part of it in Mbit/s."""
+    scenario, whitened = reception.scenario, reception.whitened
+    users, rate, parts = scenario.system.tx.users, shannon_rate, np.ones(1)
+    if users > 1 or not scenario.modem.is_ideal:
+        instants = whitened.reshape(-1, scenario.band.subcarriers, *whitened.shape[1:])
+        streams = delivered_rates(instants, reception.stream_snr, scenario.detector, scenario.modem)
+        rate = shannon_rate if scenario.modem.is_ideal else float(streams.sum())
+        parts = (
+            streams.reshape(users, -1).sum(axis=1) / streams.sum()
+            if streams.any()
+            else np.ones(users) / users
+        )
     if scenario.block_symbols:
         rate *= 1 - scenario.pilot_symbols / scenario.block_symbols
-    megabits = rate * scenario.band.width_mhz
-    return {"net_rate": rate, "power_w": power_w, "efficiency": megabits / power_w, "rate_mbps": megabits}
+    megabits, power_w = rate * scenario.band.width_mhz, scenario.power_w
+    costs = {"net_rate": rate, "power_w": power_w, "efficiency": megabits / power_w, "rate_mbps": megabits}
+    each = {f"mbps_{user}": megabits * part for user, part in enumerate(parts.tolist(), 1)}
+    return costs, each | {"min_mbps": min(each.values())}
 
 
 def _random_capacity(scenario: Scenario, index: int, channel: Channel) -> float:

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from darisa.model import metrics
-from darisa.model.composite import Channel, combine_transmit, weighted
-from darisa.model.rates import whitening
-from darisa.simulation.hardware import apply_settings, folded
+from darisa.model.composite import Channel, combine_transmit
+from darisa.simulation.hardware import apply_settings
+from darisa.simulation.sampler import Sampler
 from darisa.simulation.scenario import Scenario
 
 
 @dataclass(frozen=True)
 class Reception:
-    """The signals at the receiver. Every array but the weights has an axis of subcarriers in front."""
+    """The signals at the receiver. Every array has an axis of subcarriers in front."""
 
     scenario: Scenario
-    weights: np.ndarray  # (K, N, N_r), with the insertion loss
+    sampler: Sampler  # whose weights have the insertion loss
     stream_snr: float
     received: np.ndarray  # X in each slot, (F, K, E, M)
     blocks: np.ndarray  # G
@@ -25,6 +25,10 @@ class Reception:
     interference: np.ndarray | None  # the interferers' columns beside those of H_C
     whitened: np.ndarray  # H_C as it would be in white noise alone
 
+    @property
+    def weights(self) -> np.ndarray:
+        return self.sampler.weights
+
 
 def receive(
     scenario: Scenario, index: int, channel: Channel, rx_phases: np.ndarray, tx_phases: np.ndarray
@@ -32,20 +36,16 @@ def receive(
     """Pass the channel through the hardware of realization `index`, set to these phases."""
     system, wiring = scenario.system, scenario.wiring
     weights, tx_phases = apply_settings(scenario, index, rx_phases, tx_phases)
-    weights = 10 ** (-scenario.impairments.insertion_loss_db / 20) * weights.reshape(
-        system.agility, *wiring.shape
-    )
+    weights = 10 ** (-scenario.impairments.insertion_loss_db / 20) * weights
+    sampler = Sampler(wiring, weights, scenario.frontend, scenario.settled_share, scenario.interference)
     stream_snr = metrics.per_stream(scenario.settled_snr_db, system.agility, system.tx.count)
     received = combine_transmit(channel, tx_phases)
     received = received if received.ndim == 4 else received[None]
-    blocks = wiring.blocks(received)
-    composite = whitened = weighted(blocks, weights)
-    interferers = interference = None
-    if channel.interferers is not None:  # the receiver always knows the interference
+    blocks, interferers = wiring.blocks(received), None
+    if channel.interferers is not None:
         interferers = scenario.interferer_amplitude * channel.interferers.reshape(*received.shape[::2], -1)
-        folding = scenario.interference.folding(system.agility, scenario.settled_share)
-        interference = weighted(folded(interferers, folding, wiring), weights)
-        whitened = whitening(interference, stream_snr) @ composite
+    composite, interference = sampler.signal(blocks), sampler.interference(interferers)
+    whitened = sampler.whitened(composite, interference, stream_snr)
     return Reception(
-        scenario, weights, stream_snr, received, blocks, composite, interferers, interference, whitened
+        scenario, sampler, stream_snr, received, blocks, composite, interferers, interference, whitened
     )

@@ -12,21 +12,25 @@ from darisa.model.band import Band, Interference
 from darisa.model.bit_errors import BitCheck
 from darisa.model.budget import Budget
 from darisa.model.element import IDEAL, Element
+from darisa.model.frontend import Frontend
 from darisa.model.impairments import Impairments
 from darisa.model.motion import Motion
 from darisa.model.power import Power
 from darisa.model.secrecy import Eavesdropper
 from darisa.model.system import Sizes, System
 from darisa.model.wiring import Wiring
+from darisa.modems import Modem
+from darisa.modems.shannon import Shannon
 from darisa.optimizers import Optimizer
 from darisa.receivers import Receiver
 from darisa.receivers.darisa import Darisa
 from darisa.schemes import Scheme
+from darisa.solvers.scheduling import Goal
 from darisa.support.choices import Choice
 from darisa.support.validation import Count, Decibels, Flag, Seed, Settings
 
 GROUPS: dict[str, type[Choice]] = {
-    each.group: each for each in (ChannelModel, Receiver, Scheme, Optimizer, Estimation)
+    each.group: each for each in (ChannelModel, Receiver, Scheme, Optimizer, Estimation, Modem)
 }
 
 
@@ -46,6 +50,9 @@ class Scenario(Settings):
     link: BitCheck = BitCheck()
     estimation: SerializeAsAny[Estimation] = Perfect()
     detector: Literal["joint", "lmmse"] = "joint"
+    modem: SerializeAsAny[Modem] = Shannon()
+    scheduler: Goal = "none"
+    frontend: Frontend = Frontend()
     coherence_symbols: Count | None = None
     band: Band = Band()
     budget: Budget = Budget()
@@ -59,7 +66,7 @@ class Scenario(Settings):
     @classmethod
     def _as_the_scheme_spells_it(cls, receiver: Receiver, known: ValidationInfo) -> Receiver:
         scheme = known.data.get("scheme")
-        if scheme is None or scheme.only_receiver is None:
+        if scheme is None or scheme.only_receiver is None or receiver.only_scheme == scheme.name:
             return receiver
         spelt = Receiver.named(scheme.only_receiver)()
         if receiver not in (spelt, Darisa()):
@@ -77,7 +84,12 @@ class Scenario(Settings):
 
     @property
     def wiring(self) -> Wiring:
-        return self.receiver.wiring(self.system.rx.count, self.system.rx.total)
+        return self.receiver.wired(self.system.rx, self.frontend)
+
+    @property
+    def power_w(self) -> float:
+        """The receiver's power consumption in W, which needs no simulation."""
+        return self.receiver.power_w(self.power, self.sizes, self.scheme.grid_bits, self.frontend)
 
     @property
     def sizes(self) -> Sizes:

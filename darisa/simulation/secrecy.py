@@ -14,6 +14,7 @@ from darisa.model.geometry import Array
 from darisa.model.impairments import estimate
 from darisa.model.rates import capacities, whitening
 from darisa.model.sampling import complex_normal
+from darisa.model.schedule import stream_amplitudes
 from darisa.model.secrecy import DRAWS, apply_tx_phases, mean_and_covariance, scrambled
 from darisa.schemes import Design
 from darisa.simulation.channel_config import ChannelConfig
@@ -42,7 +43,7 @@ class Scrambler:
         known = couple(propagation, impairments, system, scenario.band)
         if impairments.csi_nmse_db is not None:
             known = estimate(known, impairments.csi_nmse_db, stream(scenario.seed, index, "estimate"))
-        weights = wiring.weights(chosen.rx_phases, scenario.element).reshape(system.agility, *wiring.shape)
+        weights = wiring.slot_weights(chosen.rx_phases, scenario.element)
         received = wiring.observations(weights, _snapshots(known))
         self.equations = received.reshape(-1, system.tx.count, system.tx.per_darisa).swapaxes(0, 1)
 
@@ -93,20 +94,20 @@ class ScrambledLink:
 
 
 def scramble(
-    reception: Reception, channel: Channel, scrambler: Scrambler
+    reception: Reception, channel: Channel, scrambler: Scrambler, active: np.ndarray | None
 ) -> tuple[Reception, dict[str, float]]:
     """The mean reception over the scrambled symbols, whose spread is noise, and any bit error columns."""
-    matrix, link = (
-        reception.scenario.wiring.observations(reception.weights, _snapshots(channel)),
-        reception.scenario.link,
-    )
+    link, sampler = reception.scenario.link, reception.sampler
+    matrix = sampler.sampled(sampler.wiring.observations(sampler.weights, _snapshots(channel)))
     receiver = ScrambledLink(matrix, reception.stream_snr, scrambler, reception.interference)
     mean = replace(reception, composite=receiver.mean, whitened=receiver.whitened)
     if not link.modulation:
         return mean, {}
     rng = stream(reception.scenario.seed, scrambler.index, "link")
     send = receiver.send(rng)
-    return mean, bit_error_rates(mean.whitened, mean.stream_snr, link.modulation, link.symbols, rng, send)
+    return mean, bit_error_rates(
+        mean.whitened, mean.stream_snr, link.modulation, link.symbols, rng, send, active
+    )
 
 
 @lru_cache(maxsize=1)
@@ -133,12 +134,21 @@ def eavesdroppers_channel(scenario: Scenario, index: int) -> np.ndarray:
 
 
 def eavesdropper_columns(
-    scenario: Scenario, index: int, chosen: Design, scrambler: Scrambler | None, capacity: float
+    scenario: Scenario,
+    index: int,
+    chosen: Design,
+    scrambler: Scrambler | None,
+    capacity: float,
+    active: np.ndarray | None,
 ) -> dict[str, float]:
     """The eavesdropper's columns, if there is one, beside a receiver of this `capacity`."""
     if not scenario.eavesdropper.antennas:
         return {}
     matrix = eavesdroppers_channel(scenario, index)
+    if active is not None:
+        matrix = (
+            Channel((matrix,), 0).with_streams(stream_amplitudes(active, scenario.system.tx.users)).matrix()
+        )
     snr_db, link, streams = scenario.eavesdropper.snr_db, scenario.link, scenario.system.tx.count
     snr = metrics.per_stream(scenario.snr_db if snr_db is None else snr_db, 1, streams)
     rng, send = stream(scenario.seed, index, "overheard"), None
@@ -151,6 +161,6 @@ def eavesdropper_columns(
         whitened = slots.swapaxes(2, 3).reshape(len(matrix), -1, streams) / np.sqrt(slots.shape[-1])
     columns = {"eavesdropper_rate": float(np.mean(capacities(whitened, snr)))}
     if link.modulation:
-        errors = bit_error_rates(whitened, snr, link.modulation, link.symbols, rng, send)
+        errors = bit_error_rates(whitened, snr, link.modulation, link.symbols, rng, send, active)
         columns["ber_eavesdropper"] = errors["ber_lmmse"]
     return columns | {"secrecy_rate": max(capacity - columns["eavesdropper_rate"], 0.0)}

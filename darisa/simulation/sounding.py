@@ -94,7 +94,7 @@ class PilotEstimator:
         truth = combine_transmit(channel, sent)[..., 0, :, :]
         powers = stream_powers(channel, config.system.tx)
         received, white = self.wiring.observations(weights, truth), None
-        received += np.sqrt(self.noise) * complex_normal(rng, received.shape)
+        received += np.sqrt(self.noise) * self._noise(rng, weights, received.shape)
         if channel.interferers is not None:
             received, white = self._among_interferers(
                 received, self.wiring.observations(weights, channel.interferers), rng
@@ -118,6 +118,14 @@ class PilotEstimator:
                 warn(f"estimation.prior: {self.warning}")
         estimated = replace(channel, factors=(guess, _inverse_combiner(tx_phases[0])))
         return estimated, {"nmse_db": _error_db(guess, truth), **columns}
+
+    def _noise(self, rng: np.random.Generator, weights: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+        """The observations' noise. From amplifiers at the elements, it passes through each pattern."""
+        if not self.config.frontend.amplifies_elements:
+            return complex_normal(rng, shape)
+        rows = np.array([self.wiring.on_surface(each, self.wiring.elements) for each in weights])
+        at_elements = complex_normal(rng, (*shape[:-2], len(rows), rows.shape[2], shape[-1]))
+        return (rows @ at_elements).reshape(shape)
 
     def _among_interferers(
         self, received: np.ndarray, others: np.ndarray, rng: np.random.Generator

@@ -24,6 +24,7 @@ STREAMS = (
     "scrambling",
     "eavesdropper",
     "overheard",
+    "groups",
 )
 
 

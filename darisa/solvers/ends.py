@@ -36,6 +36,11 @@ class Csi:
     element: Element = IDEAL
     start: Start | None = None
     bits: int | None = None
+    amplitudes: np.ndarray | None = None  # on each stream of a scheduled group, (M,); 0 for an idle one
+
+    @property
+    def stream_snr(self) -> float:
+        return per_stream(self.snr_db, *self.tx_phases.shape[:2])
 
     @property
     def rx_shape(self) -> tuple[int, ...]:
@@ -44,15 +49,21 @@ class Csi:
 
     def problem(self, tx_phases: np.ndarray) -> Problem:
         """The problem of choosing the receive phases, (K·N, N_r), under transmit phases (K, M, N_t)."""
-        blocks = self.wiring.blocks(combine_transmit(self.channel, tx_phases))
+        received, users = combine_transmit(self.channel, tx_phases), self.users
+        if self.amplitudes is not None:
+            received = (received * self.amplitudes)[..., self.amplitudes > 0]
+            counts = np.count_nonzero(self.amplitudes.reshape(users, -1), axis=1)
+            # The solvers give all users equally many streams. In any other group, each stream counts as one.
+            users = int(np.count_nonzero(counts) if len(set(counts) - {0}) == 1 else counts.sum())
+        blocks = self.wiring.blocks(received)
         if not blocks.any():
             raise InputError("system.tx.phases: these transmit phases cancel the channel at every receiver")
-        ceiling, snr = dof_ceiling(middle(blocks, 3)), per_stream(self.snr_db, *tx_phases.shape[:2])
+        ceiling, snr = dof_ceiling(middle(blocks, 3)), self.stream_snr
         subcarriers, others = len(blocks) if blocks.ndim == 4 else 1, 0
         if self.interference is not None:
             blocks, others = np.concatenate([self.interference, blocks], axis=-1), self.interference.shape[-1]
         picks = self.wiring.shape[0] if self.wiring.selects else 0
-        layout = subcarriers, others, self.users
+        layout = subcarriers, others, users
         return Problem(
             _side_by_side(blocks), max(ceiling, 1), snr, *layout, self.element, picks, bits=self.bits
         )

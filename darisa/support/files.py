@@ -5,6 +5,7 @@ import json
 import os
 import re
 import stat
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -22,7 +23,7 @@ FORMAT = 4
 # Locks, checkpoints and the tracking queue, in the working folder.
 STATE = Path(".darisa")
 # What NumPy and json raise on a file that is cut off or garbled.
-DAMAGED = (ValueError, KeyError, EOFError, SyntaxError, TokenError, BadZipFile)
+DAMAGED = (ValueError, KeyError, EOFError, SyntaxError, TokenError, BadZipFile, zlib.error)
 
 
 @contextmanager

@@ -1,11 +1,14 @@
 """Choose the phases by one scheme."""
 
 import json
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from darisa.model.schedule import SCHEDULE, Schedule
 from darisa.pipeline.checksums import PROVISIONAL
 from darisa.pipeline.stages import BATCH, Work, channels
 from darisa.schemes import Design
@@ -21,15 +24,27 @@ Task = DesignConfig
 
 def write(path: Path, designs: list[Design]) -> None:
     reports = [[design.status, design.seconds, design.details, design.iterations] for design in designs]
-    rx, tx = [design.rx_phases for design in designs], [design.tx_phases for design in designs]
+    arrays: dict[str, Any] = {"rx": [design.rx_phases for design in designs]}
+    tx = np.array([design.tx_phases for design in designs])
+    arrays["tx"] = tx[:, :1] if (tx == tx[:, :1]).all() else tx  # held phases are stored once
+    if schedules := [design.schedule for design in designs if design.schedule]:
+        arrays["counts"] = [len(each.shares) for each in schedules]
+        arrays |= dict(zip(SCHEDULE, map(np.concatenate, zip(*schedules, strict=True)), strict=True))
     with atomic(path) as temporary:
-        np.savez(temporary, rx=rx, tx=tx, reports=json.dumps(reports))
+        np.savez(temporary, reports=json.dumps(reports), **arrays)
 
 
 def read(path: Path) -> list[Design]:
     with path.open("rb") as file, np.load(file) as archive:
-        stored = zip(archive["rx"], archive["tx"], json.loads(str(archive["reports"])), strict=True)
-        return [Design(rx_phases, tx_phases, *report) for rx_phases, tx_phases, report in stored]
+        rx, tx, reports = archive["rx"], archive["tx"], json.loads(str(archive["reports"]))
+        tx = tx.repeat(rx.shape[1] // tx.shape[1], axis=1)
+        designs = [Design(*phases, *report) for *phases, report in zip(rx, tx, reports, strict=True)]
+        if "counts" not in archive:
+            return designs
+        parts = (np.split(archive[name], archive["counts"].cumsum()[:-1]) for name in SCHEDULE)
+        return [
+            replace(design, schedule=Schedule(*own)) for design, *own in zip(designs, *parts, strict=True)
+        ]
 
 
 @lru_cache(maxsize=1)

@@ -1,0 +1,2 @@
+name: nr
+overhead: 0.13 # the cyclic prefix and the guard bands

@@ -1,0 +1,3 @@
+name: columns
+tilt_deg: 6.0
+loss_db: 1.0

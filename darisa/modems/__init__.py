@@ -1,0 +1,16 @@
+"""Modems, one per module, which turn each stream's SINR into a rate."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from darisa.support.choices import Choice
+
+
+class Modem(Choice):
+    group = "modem"
+    is_ideal: ClassVar[bool] = False  # whether its rates add up to the detector's Shannon rate
+
+    def rates(self, sinrs: np.ndarray) -> np.ndarray:
+        """Each stream's rate in bit/s/Hz, (..., M), from its linear SINR on each subcarrier, (..., F, M)."""
+        raise NotImplementedError

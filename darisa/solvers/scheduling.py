@@ -1,0 +1,97 @@
+"""Chooses the groups of streams and their shares of the time, from a function that rates any group."""
+
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+import numpy as np
+
+from darisa.model.schedule import fair_shares
+
+Goal = Literal["none", "sum", "proportional"]
+Group = tuple[int, ...]  # its streams, in rising order
+MISSES = 2  # streams in a row that do not help, after which a group is complete
+RETRIES = 2  # without one of the leading streams, before no group counts as new
+ROUGH_STEPS, FINE_STEPS = 60, 600  # of the iteration for the shares
+NEGLIGIBLE = 0.02  # of the time that each user would get in turn
+NEIGHBOURS = 12  # the strongest streams, among which the best group for the sum is refined
+RUNNERS_UP = 2  # for the sum, which a real design may still lift above the best
+
+
+class Search:
+    """`rate` gives each user's rate, (U,), for a group. `owners` has the user of each received stream."""
+
+    def __init__(self, rate: Callable[[Group], np.ndarray], owners: dict[int, int]) -> None:
+        self._rate, self.owners = rate, owners
+        self.rates: dict[Group, np.ndarray] = {}
+        self.alone = {stream: self.rates_of((stream,)).sum() for stream in owners}
+
+    def rates_of(self, streams: Iterable[int]) -> np.ndarray:
+        if (group := tuple(sorted(streams))) not in self.rates:
+            self.rates[group] = self._rate(group)
+        return self.rates[group]
+
+    def finalists(self, goal: Goal) -> list[Group]:
+        """The groups that are worth a full design."""
+        return self._for_sum() if goal == "sum" else self._for_fairness()
+
+    def best_alone(self, user: int) -> Group | None:
+        """The user's best single stream, or None if it gets no rate even so."""
+        own = [stream for stream, owner in self.owners.items() if owner == user and self.alone[stream]]
+        return (max(own, key=self.alone.__getitem__),) if own else None
+
+    def _grow(self, weights: np.ndarray, skipped: int | None = None) -> None:
+        """Add streams to a group, the most promising first, while the weighted sum of the rates rises.
+
+        The stream whose place in that order is `skipped` is left out, which leads to another group.
+        """
+        order = sorted(self.owners, key=lambda stream: -self.alone[stream] * weights[self.owners[stream]])
+        group: list[int] = []
+        value, misses = 0.0, 0
+        for stream in (each for rank, each in enumerate(order) if self.alone[each] and rank != skipped):
+            if (grown := self.rates_of([*group, stream]) @ weights) > value:
+                group, value = [*group, stream], grown
+            elif (misses := misses + 1) == MISSES:
+                return
+
+    def _for_sum(self) -> list[Group]:
+        def ranked() -> list[Group]:
+            return sorted(self.rates, key=lambda group: -self.rates[group].sum())
+
+        self._grow(np.ones(len(next(iter(self.rates.values())))))
+        strongest = sorted(self.owners, key=lambda stream: -self.alone[stream])[:NEIGHBOURS]
+        best: Group = ()
+        while best != (best := ranked()[0]):  # try each stream in or out, until the best group stays
+            for stream in (each for each in strongest if self.alone[each] and best != (each,)):
+                self.rates_of(set(best) ^ {stream})
+        return ranked()[: 1 + RUNNERS_UP]
+
+    def _for_fairness(self) -> list[Group]:
+        shares = np.empty(0)
+        while len(shares) < len(self.rates):  # until no group is new
+            rates = np.array(list(self.rates.values()))
+            start = np.append(shares, np.zeros(len(rates) - len(shares))) + 0.1 / len(rates)
+            # without one of the leading streams, before no group counts as new
+            shares = fair_shares(rates, RETRIES = 2
+ROUGH_STEPS, start / start.sum())
+            totals = shares @ rates
+            weights = np.divide(1, totals, out=np.zeros(len(totals)), where=totals > 0)
+            for skipped in (None, *range(RETRIES)):
+                if len(self.rates) == len(rates):
+                    self._grow(weights, skipped)
+        return [
+            group for group, share in zip(self.rates, shares_for("proportional", rates), strict=True) if share
+        ]
+
+
+def shares_for(goal: Goal, rates: np.ndarray) -> np.ndarray:
+    """The shares of groups with these `rates`, (G, U). A group with a negligible share gets none."""
+    if goal == "sum":
+        return np.eye(len(rates))[rates.sum(axis=1).argmax()]
+    shares = fair_shares(rates, FINE_STEPS)
+    is_kept = shares > NEGLIGIBLE / rates.shape[1]
+    is_kept[(shares[:, None] * rates).argmax(axis=0)[rates.any(axis=0)]] = True  # each user's main group
+    shares = fair_shares(rates, FINE_STEPS, shares * is_kept)
+    # The iteration only approaches a single group that is best by itself.
+    options = np.vstack([np.eye(len(rates))[shares.argmax()], np.eye(len(rates))[0], shares])
+    with np.errstate(divide="ignore"):
+        return options[np.log(options @ rates[:, rates.any(axis=0)]).sum(axis=1).argmax()]
