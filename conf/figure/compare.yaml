@@ -1,5 +1,5 @@
 caption: >-
-  The comparison suite: each optimizer's mean capacity against its processor time, in seven cases at 10 dB. The
+  The comparison suite: each optimizer's mean capacity against its processor time, in eight cases at 10 dB. The
   city's map data is © OpenStreetMap contributors, ODbL.
 # Raise the version with any change to a case, so that tables of one version can be set side by side.
 suite: 2
@@ -35,6 +35,12 @@ panels:
     curves: *quantized
   - title: lossy
     settings: {element.response: practical}
+  - title: dma
+    settings: {receiver: dma, realizations: 10}
+    curves:
+      capacity: {optimizer: capacity}
+      sum_rate: {optimizer: sum_rate, detector: lmmse}
+      capacity without loading: {optimizer: capacity, element.known: false}
   - title: 32-users
     settings:
       realizations: 8

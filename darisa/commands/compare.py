@@ -15,7 +15,9 @@ def main(arguments: list[str]) -> None:
         "and write reports/compare.pdf, .csv, .md and .tex. Each key=value is a Hydra override."
     )
     parser = building.new_parser(NAME, "[file.py:name ...] [key=value ...] [--case CASE]", description)
-    cases = "only this one of rich, narrow, city, one-bit, two-bit, lossy and 32-users; it may be repeated"
+    cases = (
+        "only this one of rich, narrow, city, one-bit, two-bit, lossy, dma and 32-users; it may be repeated"
+    )
     parser.add_argument("--case", action="append", default=[], help=cases)
     parser.add_argument(
         "--label", action="append", default=[], help="the name of a function's row, in their order"

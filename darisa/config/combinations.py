@@ -157,6 +157,28 @@ RULES = [
         lambda run: _certified(run) and (run.scheduler != "none" or run.frontend.amplifies_elements),
     ),
     Rule(
+        "frontend.amplifiers",
+        "element needs a line behind each element, which receiver=dma and parasitic do not have",
+        lambda run: run.frontend.amplifies_elements and run.receiver.is_loaded,
+    ),
+    Rule(
+        "optimizer.certificate",
+        "covers independent weights, which receiver=dma and parasitic do not have",
+        lambda run: _certified(run) and run.receiver.is_loaded,
+    ),
+    Rule(
+        "link.waveform",
+        "ofdm takes weights that are the same over the band, which those of receiver=parasitic are not",
+        lambda run: run.link.waveform == "ofdm" and run.receiver.follows_band and run.band.subcarriers > 1,
+    ),
+    Rule(
+        "scheme.bits",
+        "a search through a network takes at most 12",
+        lambda run: (
+            run.receiver.is_loaded and run.scheme.searches and (run.scheme.grid_bits or 0) > MAX_SEARCHED_BITS
+        ),
+    ),
+    Rule(
         "element.path",
         "goes with element.response=table, and only with it",
         lambda run: bool(run.element.path) != (run.element.response == "table"),
@@ -265,3 +287,5 @@ def check_combinations(scenario: Scenario) -> None:
     for key, cause, broken in RULES:
         if broken(scenario):
             raise InputError(f"{key}: {cause}")
+    if refusal := scenario.receiver.refusal(scenario.system.rx, scenario.impairments, scenario.element):
+        raise InputError(refusal)

@@ -49,12 +49,14 @@ def validate(composed: DictConfig | dict[str, Any]) -> Config:
         if source.path:
             read_coupling(source.path, source, array, config.band)
         pattern_of(array, config.band)
+    config.wiring.network  # noqa: B018 (reads its file)
     if config.optimizer:
         config.optimizer.check()
         if not config.optimizer.can_design_for(config.wiring):
             raise InputError(
                 f"optimizer: {config.optimizer.name} takes each weight for its own element's response, so it "
-                f"cannot design for receiver={config.receiver.name}; scheme=random can measure that receiver"
+                f"cannot design for receiver={config.receiver.name}; use optimizer=capacity, sum_rate or "
+                "min_rate"
             )
     check_limits(config)
     check_plausibility(config)
@@ -82,7 +84,9 @@ def _completed(config: Config) -> Config:
     completed: dict[str, Any] = {
         "scheme": scheme,
         "optimizer": config.optimizer if scheme.optimizes else None,
-        "estimation": config.estimation.completed(config.system.tx.count) if scheme.optimizes else Perfect(),
+        "estimation": config.estimation.completed(config.system.tx.count, not receiver.is_loaded)
+        if scheme.optimizes
+        else Perfect(),
         "system": config.system.model_copy(update={"agility": agility, **system}),
         "element": _with_states(config) if receiver.has_phases else IDEAL,
     }

@@ -29,8 +29,11 @@ class Estimation(Choice):
         """Whether the pilot patterns are designed for isotropic scattering."""
         return False
 
-    def completed(self, streams: int) -> Self:
-        """A copy with the defaults filled in that depend on M, the number of streams."""
+    def completed(self, streams: int, can_design: bool) -> Self:
+        """A copy with the defaults filled in that depend on M, the number of streams.
+
+        `can_design` says whether pilot patterns can be designed for the receiver.
+        """
         return self
 
     def memory(self, sizes: Sizes) -> Memory:

@@ -37,9 +37,9 @@ class Pilots(Estimation):
     def designs_for_isotropic(self) -> bool:
         return self.prior == "isotropic" and self.patterns == "designed"
 
-    def completed(self, streams: int) -> Self:
+    def completed(self, streams: int, can_design: bool) -> Self:
         """Fill in the defaults. Without a covariance, ray estimation uses random patterns."""
-        patterns = "random" if self.finds_rays else self.patterns
+        patterns = "random" if self.finds_rays or not can_design else self.patterns
         return self.model_copy(update={"symbols": self.symbols or ROUNDS * streams, "patterns": patterns})
 
     def memory(self, sizes: Sizes) -> Memory:

@@ -49,7 +49,7 @@ def design_figure(run: Run, realization: int, group: int = 0) -> Figure:
     index, config = realization_index(realization, len(run.table)), Config.parse(run.config)
     require_switching(run.folder or "run", config)
     settings, title = _group_settings(run, index, group)
-    rx, wiring, settings = config.system.rx, config.wiring, settings[:MAX_SLOTS]
+    rx, wiring, settings = config.system.rx, config.wiring.controls, settings[:MAX_SLOTS]
     if len(settings) < config.system.agility:
         warn(f"only the first {MAX_SLOTS} of {config.system.agility} slots are drawn")
     levels, names = _beam_levels(_without_lost_files(config), settings)
@@ -117,6 +117,8 @@ def _without_lost_files(config: Config) -> Config:
     """The config without any coupling or pattern whose file has gone or changed since the run."""
     rx, impairments = config.system.rx, config.impairments
     if impairments.rx_coupling.path and not is_unchanged(config, impairments.rx_coupling.path):
+        if config.receiver.is_loaded:
+            raise InputError(f"{impairments.rx_coupling.path}: is gone or has changed, and the beams need it")
         warn(f"{impairments.rx_coupling.path}: is gone or has changed, so the beams leave out the coupling")
         impairments = Impairments()
     if rx.pattern_path and not is_unchanged(config, rx.pattern_path):
@@ -128,10 +130,10 @@ def _without_lost_files(config: Config) -> Config:
 
 def _beam_levels(config: Config, settings: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """The beams' gains in dBi, (slots, beams, y, x), and the name of each beam."""
-    rx, wiring = config.system.rx, config.wiring
-    slots = (wiring.on_surface(weights, rx.total) for weights in wiring.weights(settings, config.element))
+    rx, wiring = config.system.rx, config.model_copy(update={"band": config.band.at_carrier()}).wiring
+    slots = wiring.on_surface(wiring.slot_weights(settings, config.element), rx.total)
     if (mixing := coupling(config.impairments, "rx", rx, rx, config.band.at_carrier())) is not None:
-        slots = (rows @ mixing for rows in slots)
+        slots = slots @ mixing
     pattern = pattern_of(rx, config.band)
     gains = np.array([_few(beam_patterns(rx, pattern, rows, COSINES)) for rows in slots])
     names = [f"Beam, RF chain {number}" for number in range(rx.count)]

@@ -1,12 +1,15 @@
 """How a receiver's passive network connects its elements to its RF chains."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from darisa.model.element import Element
 from darisa.model.phases import random_phases
+
+if TYPE_CHECKING:
+    from darisa.model.network import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,16 @@ class Wiring:
     @property
     def elements(self) -> int:
         return int(self.taps.max()) + 1
+
+    @property
+    def network(self) -> "Network | None":
+        """The network through which its elements load each other, if they do."""
+        return None
+
+    @property
+    def controls(self) -> "Wiring":
+        """A wiring with an input for each setting, which says where the settings lie on the surface."""
+        return self
 
     def with_unit_rows(self) -> Self:
         """The same network without its splitting loss, as it is behind amplifiers at the elements."""
@@ -84,9 +97,9 @@ class Wiring:
         return type(self).weights is Wiring.weights
 
     def on_surface(self, weights: np.ndarray, elements: int) -> np.ndarray:
-        """One slot's weights as a combining matrix over all E `elements`, (RF chains, E)."""
-        rows = np.zeros((len(self.taps), elements), complex)
-        np.put_along_axis(rows, self.taps, weights / np.sqrt(self.normalization), axis=1)
+        """The weights as combining matrices over all E `elements`, (..., RF chains, E)."""
+        rows = np.zeros((*weights.shape[:-1], elements), complex)
+        rows[..., np.arange(len(self.taps))[:, None], self.taps] = weights / np.sqrt(self.normalization)
         return rows
 
     def gather(self, columns: np.ndarray) -> np.ndarray:

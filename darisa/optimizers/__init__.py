@@ -18,6 +18,7 @@ class Optimizer(Choice):
     group = "optimizer"
     resumes: ClassVar[bool] = True  # whether it can continue from a `start`
     supports_wideband: ClassVar[bool] = True
+    supports_networks: ClassVar[bool] = False  # whether it can design for elements that load each other
     uses_bits: ClassVar[bool] = False  # whether its design depends on the number of phase bits
     metric: ClassVar[Metric]  # the column that it maximizes, which the b-bit search goes by too
     # Advice for when its capacity is below that of random phases, or None if that is expected.
@@ -36,7 +37,7 @@ class Optimizer(Choice):
 
     def can_design_for(self, wiring: Wiring) -> bool:
         """Whether its model of the weights is that of this receiver."""
-        return wiring.has_independent_weights
+        return wiring.has_independent_weights or (self.supports_networks and wiring.network is not None)
 
     def goal(self, problem: Problem) -> Goal:
         return Goal.of(self.metric, problem)

@@ -15,6 +15,7 @@ STARTS = 4
 
 class Capacity(Optimizer):
     metric = "capacity"
+    supports_networks = True
 
     certificate: Flag = False
 

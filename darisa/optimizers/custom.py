@@ -1,20 +1,20 @@
 """The user's own optimizer. It only proposes phases: the toolkit checks, rounds and scores them."""
 
 import sys
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from math import ceil
 from typing import Any
 
 import numpy as np
 
-from darisa.model.element import MAX_SEARCHED_BITS
 from darisa.model.system import Sizes
 from darisa.optimizers import Optimizer
 from darisa.solvers.clock import add_time, solver_time, timing_external_work, untimed
 from darisa.solvers.goal import Metric
 from darisa.solvers.problem import FAILED, Problem, Solution, Start
+from darisa.solvers.view import SNR_HINT, view_of
 from darisa.support import user_code
 from darisa.support.deadline import Helper
 from darisa.support.errors import InputError
@@ -23,32 +23,12 @@ from darisa.support.validation import Flag, Positive, element_numbers, real_phas
 
 THINNING = 1.2  # each iteration that is scored is this much later than the last, so long runs stay cheap
 START_SECONDS = 120  # that a helper process may take to start and to import the function
-SNR_HINT = "the case's SNR is problem.stream_snr, which is linear and for each stream"
-
-
-@dataclass(frozen=True)
-class View:
-    """The `problem` that the user's function receives. docs/own-code.md describes each field."""
-
-    blocks: np.ndarray
-    stream_snr: float
-    ceiling: int
-    users: int
-    band_blocks: np.ndarray
-    interferer_blocks: np.ndarray
-    element: Callable[[np.ndarray], np.ndarray]
-    picks: int
-    bits: int | None
-    states: np.ndarray | None
-    levels: np.ndarray | None
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"problem has no {name}" + f"; {SNR_HINT}" * name.startswith("snr"))
 
 
 class OwnOptimizer(user_code.Custom, Optimizer):
     resumes = False
     uses_bits = True
+    supports_networks = True
 
     objective: Metric = "capacity"
     keep_going: Flag = False
@@ -90,7 +70,7 @@ class OwnOptimizer(user_code.Custom, Optimizer):
 
     def _ask(self, function: user_code.Function, problem: Problem, rng: np.random.Generator) -> Solution:
         with untimed():
-            view = _view(problem)
+            view = view_of(problem)
         started = solver_time()
         with timing_external_work():
             answer = function(view, rng, options=self.options)
@@ -159,36 +139,14 @@ def _in_helper(
 
 
 def _failed(problem: Problem, cause: str) -> Solution:
-    rows, inputs = problem.blocks.shape[:2]
+    rows, inputs = problem.shape
     blank = np.arange(rows) % problem.picks if problem.picks else np.zeros((rows, inputs))
     return Solution(blank, FAILED + cause)
 
 
-def _view(problem: Problem) -> View:
-    every = np.moveaxis(problem.blocks.reshape(*problem.blocks.shape[:2], problem.subcarriers, -1), 2, 0)
-    band, others = every[..., problem.interferers :], every[..., : problem.interferers]
-    levels = states = None
-    if problem.bits and problem.bits <= MAX_SEARCHED_BITS:
-        levels = _frozen(problem.element.levels(problem.bits))
-        states = _frozen(problem.element.expected_weights(levels))
-    return View(
-        _frozen(band[len(band) // 2]),
-        problem.stream_snr,
-        problem.ceiling,
-        problem.users,
-        _frozen(band),
-        _frozen(others),
-        problem.element.expected_weights,
-        problem.picks,
-        problem.bits,
-        states,
-        levels,
-    )
-
-
 def _checked(answer: Any, function: user_code.Function, problem: Problem) -> np.ndarray:
     """A validated copy of the function's answer, since a generator may go on to change its array."""
-    name, (rows, inputs) = f"{function.name}: its result", problem.blocks.shape[:2]
+    name, (rows, inputs) = f"{function.name}: its result", problem.shape
     with untimed():
         if problem.picks:
             return element_numbers(answer, name, (rows,), inputs, problem.picks).copy()
@@ -198,10 +156,3 @@ def _checked(answer: Any, function: user_code.Function, problem: Problem) -> np.
                 f"{function.name}: its phases look like degrees, but are read as radians; use np.radians"
             )
         return phases % (2 * np.pi)
-
-
-def _frozen(values: np.ndarray) -> np.ndarray:
-    """A read-only copy, so that the function cannot alter the arrays on which it is scored."""
-    copy = values.copy()
-    copy.flags.writeable = False
-    return copy

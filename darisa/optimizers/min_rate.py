@@ -12,6 +12,7 @@ STARTS = 8
 
 class MinRate(Optimizer):
     metric = "min_rate"
+    supports_networks = True
     remedy = None  # it gives up capacity for the weakest user on purpose
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:

@@ -12,6 +12,7 @@ STARTS = 8
 
 class SumRate(Optimizer):
     metric = "sum_rate"
+    supports_networks = True
 
     def optimize(self, problem: Problem, rng: np.random.Generator, start: Start | None = None) -> Solution:
         return best(problem, SUM_RATE, "sum rate", STARTS, rng, start)

@@ -1,13 +1,17 @@
 """Receivers, one per module, and the interface that they share."""
 
-from typing import ClassVar
+from typing import ClassVar, Self
 
+from darisa.model.band import Band
+from darisa.model.element import Element
 from darisa.model.frontend import Frontend
 from darisa.model.geometry import Array
+from darisa.model.impairments import CouplingFile, Impairments
 from darisa.model.power import Power
 from darisa.model.system import COMPLEX, Memory, Sizes, System
 from darisa.model.wiring import Wiring
 from darisa.support.choices import Choice
+from darisa.support.validation import Flag
 
 
 class Receiver(Choice):
@@ -18,15 +22,25 @@ class Receiver(Choice):
     switched: ClassVar[bool] = True  # whether it has settings, and takes K samples a symbol
     stored_as: ClassVar[str] = "rx"  # the name of its settings in phases.npz
     has_network: ClassVar[bool] = True  # whether anything lies between its elements and its RF chains
+    is_loaded: ClassVar[bool] = False  # whether its elements load each other
+    follows_band: ClassVar[bool] = False  # whether its weights differ between the subcarriers
     only_scheme: ClassVar[str | None] = None
 
     def wiring(self, rx: Array) -> Wiring:
         """The network between the elements of the surface `rx` and the RF chains."""
         raise NotImplementedError
 
-    def wired(self, rx: Array, frontend: Frontend) -> Wiring:
-        """The `wiring` as the noise sees it, behind any amplifiers."""
+    def wired(self, rx: Array, frontend: Frontend, ports: CouplingFile, band: Band) -> Wiring:
+        """The `wiring` as the noise sees it, behind any amplifiers. `ports` is the surface's own network."""
         return self.wiring(rx).with_unit_rows() if frontend.amplifies_elements else self.wiring(rx)
+
+    def as_designed(self, knows_loading: bool) -> Self:
+        """The receiver as its designer takes it to be."""
+        return self
+
+    def refusal(self, rx: Array, impairments: Impairments, element: Element) -> str | None:
+        """The message for a key that does not fit this receiver, if there is one."""
+        return None
 
     def shape(self, system: System) -> tuple[int, ...]:
         """The shape in which one realization's settings are stored."""
@@ -61,3 +75,22 @@ class Receiver(Choice):
         slots = sizes.weights * (6 * sizes.columns + 60) + 4 * sizes.agility * sizes.tx.total
         further = (sizes.snapshots - 1) * (8 * sizes.weights + 40 * sizes.columns) * sizes.columns
         return {"system.agility": COMPLEX * slots, sizes.snapshots_key: COMPLEX * further}
+
+
+class LoadedReceiver(Receiver):
+    """A receiver whose elements load each other. `loading: false` gives the model that leaves that out."""
+
+    is_loaded = True
+
+    loading: Flag = True
+
+    def as_designed(self, knows_loading: bool) -> Self:
+        return self.model_copy(update={"loading": self.loading and knows_loading})
+
+    def tuned_parts(self, sizes: Sizes) -> int:
+        return sizes.rx.total
+
+    def memory(self, sizes: Sizes) -> Memory:
+        """Each slot's network is held a few times over, which also covers a few rounds of pilots."""
+        networks = sizes.agility * (sizes.band.subcarriers if self.follows_band else 1)
+        return super().memory(sizes) | {"receiver": COMPLEX * 24 * networks * sizes.rx.total**2}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.io import savemat
 
+from darisa.config.inputs import is_unchanged
 from darisa.config.schema import Config
 from darisa.model.element import IDEAL
 from darisa.model.phases import level_codes
@@ -114,7 +115,10 @@ def _own_columns(config: Config, code: int | None, taken: dict[str, Any]) -> dic
 
 
 def _wirings(config: Config) -> dict[str, Wiring]:
-    return {"rx": config.wiring, "tx": Wiring.subarrays(config.system.tx.count, config.system.tx.total)}
+    return {
+        "rx": config.wiring.controls,
+        "tx": Wiring.subarrays(config.system.tx.count, config.system.tx.total),
+    }
 
 
 def _entries(wiring: Wiring, settings: np.ndarray) -> Iterator[tuple[int, int, int, float]]:
@@ -142,8 +146,14 @@ def _write_mat(path: Path, config: Config, phases: dict[str, np.ndarray], versio
     content |= {name: np.moveaxis(phases[name], 0, -1) for name in SCHEDULE if name in phases}
     if "group_rx" in content and (codes := _codes(config, "rx", content["group_rx"])) is not None:
         content["group_rx_codes"] = codes.astype(np.uint32)
+    ports = config.impairments.rx_coupling.path
+    if config.receiver.is_loaded and (ports is None or is_unchanged(config, ports)):
+        wiring = config.model_copy(update={"band": config.band.at_carrier()}).wiring
+        content["rx_weights"] = np.stack(
+            [wiring.weights(each, config.element) for each in phases["rx"]], axis=-1
+        )
     if not config.element.is_ideal:
-        weights = np.moveaxis(config.wiring.weights(phases["rx"], config.element), 0, -1)
+        weights = np.moveaxis(config.wiring.controls.weights(phases["rx"], config.element), 0, -1)
         content |= {"rx_amplitudes": np.abs(weights), "rx_true_phases": np.angle(weights) % (2 * np.pi)}
         if 0 < content["bits"] <= 12:
             content["rx_states"] = config.element.by_code(content["bits"])

@@ -8,7 +8,7 @@ from darisa.estimations import Estimation
 from darisa.model.band import NARROW, Band, Interference
 from darisa.model.element import IDEAL, Element
 from darisa.model.frontend import Frontend
-from darisa.model.impairments import Impairments
+from darisa.model.impairments import CouplingFile, Impairments
 from darisa.model.system import System
 from darisa.model.wiring import Wiring
 from darisa.modems import Modem
@@ -45,6 +45,8 @@ class DesignConfig(Settings):
     interference: Interference = Interference()
     interferer_amplitude: float = 0.0
     settled_share: float = 1.0  # which folds the interferers
+    ports: CouplingFile = CouplingFile()  # the network of a receiver whose elements load each other
+    knows_loading: bool = True
     frontend: Frontend = Frontend()
     scheduler: Goal = "none"
     detector: str = "joint"  # this and the modem give a scheduler its rates
@@ -60,17 +62,23 @@ class DesignConfig(Settings):
         ):
             always["band"] = scenario.band
         always["frontend"] = Frontend(amplifiers=scenario.frontend.amplifiers)
+        if scenario.receiver.is_loaded:
+            always |= {"ports": scenario.impairments.rx_coupling, "knows_loading": scenario.element.known}
         for part in (_for_optimizer, _for_scheduler, _for_pilots, _for_interferers):
             always |= part(scenario)
         return cls(**always)
 
     @property
     def wiring(self) -> Wiring:
-        return self.receiver.wired(self.system.rx, self.frontend)
+        return self.receiver.wired(self.system.rx, self.frontend, self.ports, self.band)
 
     @property
     def design_wiring(self) -> Wiring:
-        return self.wiring
+        """The wiring as the designer takes it to be."""
+        band = self.band.at_carrier() if self.centre_only else self.band
+        return self.receiver.as_designed(self.knows_loading).wired(
+            self.system.rx, self.frontend, self.ports, band
+        )
 
 
 def _for_optimizer(scenario: Scenario) -> dict[str, Any]:

@@ -40,7 +40,7 @@ class Sampler:
 
     @cached_property
     def _noise_whitening(self) -> np.ndarray:
-        rows = np.array([self.wiring.on_surface(each, self.wiring.elements) for each in self.weights])
+        rows = self.wiring.on_surface(self.weights, self.wiring.elements)
         return noise_whitening(rows, self.settled_share, self._filters)
 
     def sampled(self, rows: np.ndarray, offset: int = 0) -> np.ndarray:

@@ -84,7 +84,7 @@ class Scenario(Settings):
 
     @property
     def wiring(self) -> Wiring:
-        return self.receiver.wired(self.system.rx, self.frontend)
+        return self.receiver.wired(self.system.rx, self.frontend, self.impairments.rx_coupling, self.band)
 
     @property
     def power_w(self) -> float:

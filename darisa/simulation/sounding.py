@@ -34,7 +34,7 @@ class PilotPlan(NamedTuple):
     factor: np.ndarray
     phases: np.ndarray
     weights: np.ndarray
-    estimator: Estimator
+    estimator: Estimator | None  # None if the weights differ between the subcarriers
 
 
 class PilotEstimator:
@@ -79,9 +79,10 @@ class PilotEstimator:
         else:
             phases = self.wiring.random_settings(rng, count)
             phases = quantize(phases, bits) if bits else phases
-        weights = self.wiring.weights(phases, config.element)
+        weights = self.wiring.slot_weights(phases, config.element)
+        seen = self.wiring.observations(weights, factor)
         return PilotPlan(
-            factor, phases, weights, Estimator(factor, self.wiring.observations(weights, factor), self.noise)
+            factor, phases, weights, Estimator(factor, seen, self.noise) if seen.ndim == 2 else None
         )
 
     def __call__(
@@ -100,7 +101,8 @@ class PilotEstimator:
                 received, self.wiring.observations(weights, channel.interferers), rng
             )
         if config.estimation.finds_rays:
-            rows = np.vstack([self.wiring.on_surface(each, len(plan.factor)) for each in plan.weights])
+            rows = self.wiring.on_surface(plan.weights, len(plan.factor))
+            rows = rows.reshape(*rows.shape[:-3], -1, rows.shape[-1])
             observations = received.reshape(-1, *received.shape[-2:])
             guess, columns = estimate_rays(
                 config, channel, sent, _whitened(white, rows), observations, self.noise
@@ -123,7 +125,7 @@ class PilotEstimator:
         """The observations' noise. From amplifiers at the elements, it passes through each pattern."""
         if not self.config.frontend.amplifies_elements:
             return complex_normal(rng, shape)
-        rows = np.array([self.wiring.on_surface(each, self.wiring.elements) for each in weights])
+        rows = self.wiring.on_surface(weights, self.wiring.elements)
         at_elements = complex_normal(rng, (*shape[:-2], len(rows), rows.shape[2], shape[-1]))
         return (rows @ at_elements).reshape(shape)
 
@@ -149,7 +151,7 @@ class PilotEstimator:
         self, plan: PilotPlan, received: np.ndarray, white: np.ndarray | None, powers: np.ndarray
     ) -> np.ndarray:
         """The LMMSE estimate under the plan's prior."""
-        if white is None:
+        if white is None and plan.estimator:
             return plan.estimator(received, powers)
         snapshots = zip(
             _whitened(white, self.wiring.observations(plan.weights, plan.factor)), received, strict=True
@@ -158,10 +160,12 @@ class PilotEstimator:
 
 
 def _whitened(white: np.ndarray | None, observations: np.ndarray) -> np.ndarray:
-    """Whiten (L, C) on each subcarrier, giving (F, L, C). Without interferers, F is 1 and nothing changes."""
+    """Whiten (L, C) or (F, L, C) on each subcarrier, giving (F, L, C). Without interferers, F may be 1."""
+    observations = observations.reshape(-1, *observations.shape[-2:])
     if white is None:
-        return observations[None]
-    return (white @ observations.reshape(*white.shape[1:3], -1)).reshape(len(white), *observations.shape)
+        return observations
+    by_round = observations.reshape(len(observations), *white.shape[1:3], -1)
+    return (white @ by_round).reshape(len(white), *observations.shape[1:])
 
 
 def _error_db(guess: np.ndarray, truth: np.ndarray) -> float:

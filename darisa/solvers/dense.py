@@ -16,7 +16,7 @@ from darisa.solvers.compiling import inner
 
 LEAST_WORK = 500  # complex multiplications, from which BLAS beats a loop
 LEAST_INVERSE = 14  # rows, from which LAPACK does
-PLAIN, LOWER = ord("N"), ord("L")
+PLAIN, TRANSPOSED, LOWER = ord("N"), ord("T"), ord("L")
 
 
 def _routine(library: str, name: str, arguments: int) -> Any:
@@ -27,6 +27,8 @@ def _routine(library: str, name: str, arguments: int) -> Any:
 
 _zgemm, _zherk = _routine("blas", "zgemm", 13), _routine("blas", "zherk", 10)
 _zpotrf, _zpotri = _routine("lapack", "zpotrf", 5), _routine("lapack", "zpotri", 5)
+_cgetrs, _zgetrs = _routine("lapack", "cgetrs", 9), _routine("lapack", "zgetrs", 9)
+_cgetrf, _zgetrf = _routine("lapack", "cgetrf", 6), _routine("lapack", "zgetrf", 6)
 
 
 def _on_stack(_: Any, value: Any) -> Any:
@@ -162,3 +164,28 @@ def _eliminate(matrix: np.ndarray) -> float:
                 for j in range(size):
                     matrix[i, j] -= factor * matrix[k, j]
     return np.log(product) if size else 0.0
+
+
+@inner
+def factorize(matrix: np.ndarray, pivots: np.ndarray) -> None:
+    """Overwrite a square matrix, in either precision, with the LU factors of its transpose."""
+    size, info = _address(np.int32(len(matrix))), _address(np.int32(0))
+    if matrix.itemsize == 8:
+        _cgetrf(size, size, matrix.ctypes.data, size, pivots.ctypes.data, info)
+    else:
+        _zgetrf(size, size, matrix.ctypes.data, size, pivots.ctypes.data, info)
+
+
+@inner
+def solve(factors: np.ndarray, pivots: np.ndarray, vector: np.ndarray, from_left: bool) -> None:
+    """With the `factors` of a matrix M, turn x into x M⁻¹, or into M⁻¹ x if M⁻¹ multiplies `from_left`."""
+    size, one, info = _address(np.int32(len(factors))), _address(np.int32(1)), _address(np.int32(0))
+    form = _address(np.uint8(TRANSPOSED if from_left else PLAIN))
+    if factors.itemsize == 8:
+        _cgetrs(
+            form, size, one, factors.ctypes.data, size, pivots.ctypes.data, vector.ctypes.data, size, info
+        )
+    else:
+        _zgetrs(
+            form, size, one, factors.ctypes.data, size, pivots.ctypes.data, vector.ctypes.data, size, info
+        )

@@ -65,7 +65,14 @@ class Csi:
         picks = self.wiring.shape[0] if self.wiring.selects else 0
         layout = subcarriers, others, users
         return Problem(
-            _side_by_side(blocks), max(ceiling, 1), snr, *layout, self.element, picks, bits=self.bits
+            _side_by_side(blocks),
+            max(ceiling, 1),
+            snr,
+            *layout,
+            self.element,
+            picks,
+            bits=self.bits,
+            network=self.wiring.network,
         )
 
     def transmit_blocks(self, rx_weights: np.ndarray) -> np.ndarray:
@@ -74,7 +81,7 @@ class Csi:
         Neither EDoF nor capacity tells H_C from its transpose.
         """
         _, tx_count, elements = self.tx_phases.shape
-        weights = rx_weights.reshape(-1, *self.wiring.shape)
+        weights = rx_weights if rx_weights.ndim == 4 else rx_weights.reshape(-1, *self.wiring.shape)
         received = combine(self.channel.transposed(), self.wiring, weights)  # (..., K, M·N_t, N)
         return np.moveaxis(received, -2, 0).reshape(tx_count, elements, -1) / np.sqrt(elements)
 
@@ -101,7 +108,7 @@ def alternate(
     for _ in range(ROUNDS):
         before = best
         blocks = csi.transmit_blocks(first.weights(receive.phases))
-        problem = replace(first, blocks=blocks, users=1, element=IDEAL, picks=0)
+        problem = replace(first, blocks=blocks, users=1, element=IDEAL, picks=0, network=None)
         candidate = improve(problem, held)
         if (score := goal.score(problem, candidate.phases)) > best:
             best, held, receive = score, candidate.phases, replace(receive, status=candidate.status)

@@ -15,7 +15,7 @@ import numpy as np
 
 from darisa.solvers import dense, products
 from darisa.solvers.compiling import allocating, inner
-from darisa.solvers.gram_objectives import TINY, evenness, rate
+from darisa.solvers.gram_objectives import TINY, evenness, rate, rate_scratch
 from darisa.solvers.objectives import CAPACITY
 
 SCALE_FLOOR = 1e-3  # of the mean squared gradient: it limits the stride of an element that gets no signal
@@ -46,7 +46,7 @@ def workspace(
     blocks: np.ndarray, scale: float, columns: int, precision: np.ndarray, layout: tuple, curve: tuple
 ) -> Workspace:
     """For G = `scale` · `blocks`. `layout` counts the subcarriers, the interferers and the users."""
-    (count, elements, width), (subcarriers, others, users) = blocks.shape, layout
+    (count, elements, width), subcarriers = blocks.shape, layout[0]
     packed, size = products.pack_blocks(blocks, scale, precision), width // subcarriers
     by_lane = (2, columns * count // len(packed), len(packed), elements)
     vectors = products.aligned(4, 2 * columns * count * elements, precision).reshape(4, 2 * columns, -1)
@@ -57,9 +57,7 @@ def workspace(
     rows, pulls = both[0].reshape(-1, width), both[1].reshape(-1, width)
     grams = np.empty((subcarriers, size, size), np.complex128)
     scratch = products.aligned(1, count * elements, precision)[0]
-    corner = np.empty((others, others), np.complex128)
-    streams = np.empty((size - others, size), np.complex128)
-    spare = np.empty(users), corner, streams
+    spare = rate_scratch(size, layout)
     return Workspace(
         point, gradient, packed, curve, applied, turning, lanes, rows, pulls, grams, scratch, spare
     )

@@ -6,7 +6,6 @@ from typing import Literal, Self
 import numpy as np
 
 from darisa.model import rates
-from darisa.model.composite import weighted
 from darisa.solvers import objectives
 from darisa.solvers.problem import Problem
 
@@ -52,7 +51,7 @@ class Goal:
 
     def score(self, problem: Problem, phases: np.ndarray) -> float:
         """The score of `phases`, (B, elements); higher is better. All problems of one channel score alike."""
-        rows = weighted(problem.blocks, problem.weights(phases))
+        rows = problem.rows(phases)
         if self.edof_target is None:
             return float(self._rate(problem, rows * problem.power**-0.5))
         split = problem.split(rows)

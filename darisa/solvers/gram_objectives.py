@@ -3,7 +3,7 @@
 import numpy as np
 
 from darisa.solvers import dense
-from darisa.solvers.compiling import inner
+from darisa.solvers.compiling import allocating, inner
 from darisa.solvers.objectives import CAPACITY, DINKELBACH, GAIN, MIN_RATE
 
 TINY = 1e-100
@@ -43,6 +43,31 @@ def evenness(kind: int, parameters: np.ndarray, grams: np.ndarray) -> tuple[floa
         share = 2 * by_edof * trace / ((square + TINY) * edofs)
         dense.affine(grams[f], by_gain / total + share, -share * trace / (square + TINY))
     return value, total, edofs / len(grams)
+
+
+@allocating
+def rate_scratch(size: int, layout: tuple) -> tuple:
+    """The `scratch` of `rate`, for S of this `size`.
+
+    `layout` counts the subcarriers, interferers and users.
+    """
+    _, others, users = layout
+    return (
+        np.empty(users),
+        np.empty((others, others), np.complex128),
+        np.empty((size - others, size), np.complex128),
+    )
+
+
+@inner
+def rate_of_rows(
+    kind: int, parameters: np.ndarray, rows: np.ndarray, grams: np.ndarray, scratch: tuple
+) -> float:
+    """The `rate` of H_C = `rows`, (B, F·C)."""
+    size = grams.shape[1]
+    for f in range(len(grams)):
+        dense.gram(rows[:, f * size : (f + 1) * size], grams[f])
+    return rate(kind, parameters, grams, scratch)
 
 
 @inner

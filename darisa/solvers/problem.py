@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from darisa.model.composite import weighted
 from darisa.model.element import IDEAL, Element
+from darisa.model.network import Network
 from darisa.model.sampling import complex_normal
 from darisa.model.wiring import one_hot
 from darisa.solvers.clock import untimed
@@ -47,12 +49,35 @@ class Problem:
     picks: int = 0  # if not 0, each row takes one element in place of phases, and this many rows share a slot
     on_grid: bool = False  # the phases are codes of the element's true states
     bits: int | None = None  # of the grid that its phases will be rounded to, for an optimizer that asks
+    network: Network | None = None  # with one, a row's block is X at all E elements, and its phases are N_r
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The shape of the phases."""
+        rows, inputs = self.blocks.shape[:2]
+        return rows, inputs // self.network.direct.shape[1] if self.network else inputs
+
+    @cached_property
+    def bordered(self) -> np.ndarray:
+        """The network's matrices around each slot's X at unit `power`, as its solvers take them."""
+        assert self.network
+        return np.ascontiguousarray(self.network.bordered(self.unit_blocks[:: self.network.direct.shape[1]]))
 
     def weights(self, phases: np.ndarray) -> np.ndarray:
         """The weights that the optimizer expects from these phases, or from these selected elements."""
         if self.picks:
             return one_hot(phases, self.blocks.shape[1])
-        return (self.element if self.on_grid else self.element.designed_for).weights(phases)
+        responses = (self.element if self.on_grid else self.element.designed_for).weights(phases)
+        return self.network.weights(responses) if self.network else responses
+
+    def rows(self, phases: np.ndarray) -> np.ndarray:
+        """The rows of H_C that the optimizer expects, (B, F·C)."""
+        weights = self.weights(phases)
+        if weights.ndim < 4:
+            return weighted(self.blocks, weights)
+        by_subcarrier = self.blocks.reshape(*self.blocks.shape[:2], self.subcarriers, -1)
+        rows = np.einsum("fbe,befc->bfc", weights.reshape(len(weights), len(self.blocks), -1), by_subcarrier)
+        return rows.reshape(len(rows), -1)
 
     @property
     def layout(self) -> tuple[int, int, int]:
@@ -93,7 +118,7 @@ class Problem:
 
     def random_weights(self, rng: np.random.Generator, columns: int) -> np.ndarray:
         """A starting point, (B, elements, columns)."""
-        return complex_normal(rng, (*self.blocks.shape[:2], columns))
+        return complex_normal(rng, (*self.shape, columns))
 
     def start_weights(self, rng: np.random.Generator, phases: np.ndarray | None) -> np.ndarray:
         """A starting point with one column, from these phases or else from random ones."""
@@ -117,11 +142,32 @@ class Problem:
         projected: bool = False,
     ) -> "Ascent":
         """Climb from weights (B, elements, columns) by L-BFGS, or else by `projected` gradient."""
+        if self.network:
+            return self._ascend_network(weights, kind, parameters, (steps, tolerance, patience), single)
         (climb, precision), limits = _kernel(single, projected), (steps, tolerance, enough, patience)
         given, curve = np.array(parameters, float), tuple(self.element.designed_for.curve)
         return Ascent(
             *climb(self.blocks, self.power**-0.5, weights, precision, self.layout, curve, kind, given, limits)
         )
+
+    def _ascend_network(
+        self, weights: np.ndarray, kind: int, parameters: tuple[float, ...], limits: tuple, single: bool
+    ) -> "Ascent":
+        with untimed():
+            from darisa.solvers import network_ascent  # loads numba
+
+            ascend = network_ascent.kernel(single)
+        network = self.network
+        assert network
+        phases = np.angle(weights).reshape(len(self.bordered), -1)
+        bordered = self.bordered.astype(np.complex64 if single else complex)
+        start, response = np.ascontiguousarray(phases[:, network.tuned]), (network.offset, network.slope)
+        found, slope, *outcome = ascend(
+            bordered, start, response, self.layout, kind, np.array(parameters), limits
+        )
+        phases[:, network.tuned] = found
+        value, evaluations, reason = outcome
+        return Ascent(np.exp(1j * phases).reshape(weights.shape), slope, value, evaluations, reason, 0.0, 0.0)
 
 
 class Ascent(NamedTuple):

@@ -71,8 +71,7 @@ class Search:
             rates = np.array(list(self.rates.values()))
             start = np.append(shares, np.zeros(len(rates) - len(shares))) + 0.1 / len(rates)
             # without one of the leading streams, before no group counts as new
-            shares = fair_shares(rates, RETRIES = 2
-ROUGH_STEPS, start / start.sum())
+            shares = fair_shares(rates, ROUGH_STEPS, start / start.sum())
             totals = shares @ rates
             weights = np.divide(1, totals, out=np.zeros(len(totals)), where=totals > 0)
             for skipped in (None, *range(RETRIES)):

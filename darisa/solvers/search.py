@@ -15,6 +15,9 @@ CYCLES = 6
 SWEEPS, HEATS = 60, (0.2, 0.02)  # of one cycle, and its first and last heat
 MIN_TRIALS = 64  # per row and sweep
 LONGEST_STAY = 4
+NETWORK_CYCLES, NETWORK_SWEEPS = 3, 60
+NETWORK_HEATS = 2.0, 0.05  # first and last, in units of the rate over the number of settings
+SOFT_MINIMUM = 32.0  # its exponent
 PENALTY = 8.0  # log gain given up per relative shortfall in EDoF, at first
 
 
@@ -22,10 +25,12 @@ def search(
     problem: Problem, goal: Goal, phases: np.ndarray, bits: int, rng: np.random.Generator
 ) -> np.ndarray:
     """Phases on the grid, (B, elements), never worse by `goal` than the nearest levels to `phases`."""
+    problem = replace(problem, on_grid=True)
+    if problem.network:
+        return _search_network(problem, goal, phases, bits, rng)
     with untimed():
         from darisa.solvers.annealing import anneal  # loads numba
 
-    problem = replace(problem, on_grid=True)
     step, element = 2 * np.pi / 2**bits, problem.element
     # A row's common phase changes no metric, but it does change how the row rounds.
     offsets = (np.arange(OFFSETS) / OFFSETS)[:, None]
@@ -64,3 +69,31 @@ def search(
     return max(
         [element.nearest(phases, bits), *map(commanded, found)], key=lambda each: goal.score(problem, each)
     )
+
+
+def _search_network(
+    problem: Problem, goal: Goal, phases: np.ndarray, bits: int, rng: np.random.Generator
+) -> np.ndarray:
+    with untimed():
+        from darisa.solvers.network_search import anneal  # loads numba
+
+    network, step = problem.network, 2 * np.pi / 2**bits
+    assert network
+    by_code = problem.element.by_code(bits)
+    order = np.argsort(np.angle(by_code), kind="stable")  # the annealing steps between neighbouring states
+    gammas = network.offset + network.slope * by_code[order]
+    found = [problem.element.nearest(phases, bits)]
+    codes = level_codes(found[0], bits).reshape(len(problem.bordered), -1)
+    states = np.ascontiguousarray(np.argsort(order)[codes[:, network.tuned]])
+    # The least rate is climbed as its logarithm.
+    size = 1.0 if goal.rate == objectives.MIN_RATE else goal.score(problem, found[0]) * np.log(2)
+    heats = np.geomspace(*NETWORK_HEATS, NETWORK_SWEEPS) * size / states.size
+    parameters = np.array([problem.unit_snr, SOFT_MINIMUM])
+    for cooling in (heats[:0], *[heats] * NETWORK_CYCLES):  # first a plain descent from the rounded design
+        seed = int(rng.integers(2**31))
+        states = anneal(
+            problem.bordered, states, gammas, problem.layout, goal.rate, parameters, cooling, seed
+        )
+        codes[:, network.tuned] = order[states]
+        found.append(step * codes.reshape(phases.shape))
+    return max(found, key=lambda each: goal.score(problem, each))

@@ -23,20 +23,35 @@ MAX_RECEIVED = 4.5  # times what uncoupled elements receive from all sides; a pa
 
 def read_coupling(path: str, source: CouplingFile, array: Array, band: Band) -> np.ndarray:
     """The coupling matrix C, (elements, elements), or one per subcarrier. An unchanged file is read once."""
+    return _read(path, source, array, band, _content(path))[0]
+
+
+def read_scattering(source: CouplingFile, array: Array, band: Band) -> np.ndarray:
+    """The S matrix of the elements' ports, shaped like C. Its reference impedances are their loads."""
+    assert source.path
+    scattering = _read(source.path, source, array, band, _content(source.path))[1]
+    if scattering is None:
+        raise InputError(f"{source.path}: is a coupling matrix, and this receiver needs a Touchstone file")
+    return scattering
+
+
+def _content(path: str) -> str:
     with reading(path):
-        content = file_digest(Path(path).expanduser())
-    return _read_coupling(path, source, array, band, content)
+        return file_digest(Path(path).expanduser())
 
 
 @lru_cache(maxsize=6)  # both ends, each on the band and at the carrier
-def _read_coupling(path: str, source: CouplingFile, array: Array, band: Band, content: str) -> np.ndarray:
+def _read(
+    path: str, source: CouplingFile, array: Array, band: Band, content: str
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """C, and S if the file has it."""
     with reading(path):
         if antenna_format(Path(path).expanduser()) == "touchstone":
             return _of_network(path, source, array, band)
-    return _of_matrix(path, source, array)
+    return _of_matrix(path, source, array), None
 
 
-def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> np.ndarray:
+def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> tuple[np.ndarray, np.ndarray]:
     if source.variable:
         raise InputError("a Touchstone file has no variable to choose")
     network = read_network(Path(path).expanduser())
@@ -65,8 +80,8 @@ def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> np
             f"dB to mismatch with loads of {np.median(np.abs(loads)):.3g} Ω; if yours are matched, set "
             "load_ohm=matched beside this path"
         )
-    coupling = loaded_array(impedances, loads)[..., indices[:, None], indices]
-    return np.kron(np.eye(copies), coupling)
+    coupling, scattering = (each[..., indices[:, None], indices] for each in loaded_array(impedances, loads))
+    return np.kron(np.eye(copies), coupling), np.kron(np.eye(copies), scattering)
 
 
 def impedance_matrix(scattering: np.ndarray, references: np.ndarray) -> np.ndarray:
@@ -81,11 +96,14 @@ def impedance_matrix(scattering: np.ndarray, references: np.ndarray) -> np.ndarr
     return impedances
 
 
-def loaded_array(impedances: np.ndarray, loads: np.ndarray) -> np.ndarray:
-    """C = 2 · diag(sqrt(Re z_L)) · (Z + diag(z_L))⁻¹ · diag(sqrt(Re Z_ii)), for the `loads` z_L in ohms."""
-    inverse = np.linalg.inv(impedances + np.eye(impedances.shape[-1]) * loads[..., None])
+def loaded_array(impedances: np.ndarray, loads: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """C = 2 · diag(sqrt(Re z_L)) · (Z + diag(z_L))⁻¹ · diag(sqrt(Re Z_ii)), and S on the `loads`
+    z_L in ohms.
+    """
+    identity, roots = np.eye(impedances.shape[-1]), np.sqrt(loads.real)
+    waves = 2 * roots[..., :, None] * np.linalg.inv(impedances + identity * loads[..., None])
     resistances = impedances.diagonal(0, -2, -1).real
-    return 2 * np.sqrt(loads.real)[..., :, None] * inverse * np.sqrt(resistances)[..., None, :]
+    return waves * np.sqrt(resistances)[..., None, :], identity - waves * roots[..., None, :]
 
 
 def _of_matrix(path: str, source: CouplingFile, array: Array) -> np.ndarray:

@@ -1,0 +1,6 @@
+name: dma
+coupling: 1.0
+loss: 0.1
+index: 1.5
+index_error: 0.0
+loading: true

@@ -1,0 +1,3 @@
+name: parasitic
+feed: null # N_r // 2
+loading: true
