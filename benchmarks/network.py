@@ -4,6 +4,7 @@ from time import process_time
 
 import numpy as np
 from common import Table
+from scipy.linalg import lu_factor, lu_solve
 from scipy.optimize import minimize
 
 from darisa.config.loading import load
@@ -28,10 +29,14 @@ def plain(problem, start):
     def loss(flat):
         turning = network.slope * np.exp(1j * flat.reshape(start.shape))
         gammas = (network.offset + turning)[:, None]
-        inverse = np.linalg.inv(np.eye(len(scattering)) - scattering * gammas)
-        arriving = inverse @ signals
-        rows = (pickup * gammas) @ arriving
-        leaving = pickup + (pickup * gammas) @ inverse @ scattering
+        factors = [
+            lu_factor(np.eye(len(scattering)) - scattering * each, check_finite=False) for each in gammas
+        ]
+        arriving = np.array(
+            [lu_solve(*each, check_finite=False) for each in zip(factors, signals, strict=True)]
+        )
+        through = [lu_solve(lu, (pickup * each).T, 1).T for lu, each in zip(factors, gammas, strict=True)]
+        rows, leaving = (pickup * gammas) @ arriving, pickup + np.array(through) @ scattering
         stacked = rows.reshape(-1, rows.shape[2])
         seen = np.eye(rows.shape[2]) + snr * stacked.conj().T @ stacked
         pulls = snr * rows @ np.linalg.inv(seen)

@@ -1,9 +1,10 @@
 caption: >-
-  Five receivers on one 3λ×2λ aperture, for six streams at 10 dB and 10 MHz. The receive elements couple, and lie
-  λ/2 apart unless stated; a digital array spreads its antennas over the aperture. Phases have 2 bits, the channel
-  is known, networks are passive, and noise enters at the RF chains. (a, b) Rate against power consumption, without and with loss
-  in the network. (c) The receivers that draw about 1.4 W: a DARISA with N = 2 and K = 3, and the others with three
-  RF chains.
+  Receivers on one 3λ×2λ aperture, for up to six streams at 10 dB and 10 MHz. The receive elements couple, and lie λ/2
+  apart unless stated; a digital array spreads its antennas over the aperture. Phases have 2 bits, the channel is
+  known, and noise enters at the RF chains. On the left is the paper's ideal: Shannon's rate of six streams, decoded
+  jointly after an integrating sampler. On the right, each receiver chooses its streams, and has an anti-alias filter,
+  an LMMSE detector and a 5G NR modem. (c, d) The receivers that consume about 1.4 W: a DARISA with N = 2 and K = 3, and
+  the others with three RF chains.
 settings:
   realizations: 20
   optimizer: capacity
@@ -16,8 +17,9 @@ curves:
   Hybrid: {receiver: hybrid}
   Selection: {receiver: selection}
   Digital: {receiver: digital}
+  Columns: {receiver: columns}
 panels:
-  - title: No insertion loss
+  - title: Shannon, no insertion loss
     metrics: [net_rate]
     grid: &receivers
       DARISA:
@@ -58,17 +60,29 @@ panels:
             - {count: 1, elements: [4, 4], size: [3, 2]}
             - *one
           ticks: [2 antennas, 3 antennas, 4 antennas, 6 antennas, 8 antennas, 12 antennas, 16 antennas, 24 antennas]
-  - title: 3 dB of insertion loss
-    settings: {impairments.insertion_loss_db: 3}
+      Columns:
+        - {key: system.rx, values: [*two, *three, *six], ticks: [N=2, N=3, N=6]}
+  - title: 5G NR, 3 dB of insertion loss
+    settings:
+      <<: &real {modem: nr, detector: lmmse, optimizer: sum_rate, scheduler: sum, frontend.sampling: filter}
+      realizations: 10
+      impairments.insertion_loss_db: 3
     metrics: [net_rate]
     grid: *receivers
-  - title: At about 1.4 W
-    x: {key: impairments.insertion_loss_db, values: [0, 3, 6, 9], label: Insertion loss (dB)}
-    curves:
+  - title: Shannon, at about 1.4 W
+    x: &loss {key: impairments.insertion_loss_db, values: [0, 3, 6, 9], label: Insertion loss (dB)}
+    curves: &equal
       DARISA: {system.rx: *two, system.agility: 3}
       Subarrays: {system.rx: *three}
       Hybrid: {system.rx: *three, receiver: hybrid}
       Selection: {system.rx: *three, receiver: selection}
       Digital: {system.rx: *digital, receiver: digital}
+      Columns: {system.rx: *three, receiver: columns}
+    metrics: [efficiency]
+    break_even: [DARISA, Digital]
+  - title: 5G NR, at about 1.4 W
+    settings: *real
+    x: *loss
+    curves: *equal
     metrics: [efficiency]
     break_even: [DARISA, Digital]

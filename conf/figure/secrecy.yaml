@@ -8,5 +8,6 @@ groups:
   of 2λ×4λ: {system.tx.size: [2, 4]}
 curves:
   scrambled: {system.tx.phases: scrambled}
-  held: {}
+  held, random: {}
+  held, optimized: {system.tx.phases: optimized}
 metrics: [eavesdropper_rate, secrecy_rate]

@@ -65,3 +65,36 @@ def ber(layout: Layout) -> Iterator[Claim]:
         verdict([rates["K = 1"].mean > 0.1 and rates["K = 3"].mean < 1e-3]),
         "Uncoded QPSK with LMMSE errs in over 10% of the bits at K = 1, and in under 0.1% at K = 3.",
     )
+
+
+def feeds(layout: Layout) -> Iterator[Claim]:
+    known = "DMA, designed with its network"
+
+    def at(panel: int, x: float) -> dict[str, np.ndarray]:
+        position = list(dict.fromkeys(point.x for point in layout.panels[panel].points)).index(x)
+        return {name: each[position] for name, each in series(layout, "capacity", panel).items()}
+
+    dense = at(1, 1)
+    promised, blind = dense["The Lorentzian's promise"], dense["DMA, designed without it"]
+    yield Claim(
+        OURS,
+        "A Lorentzian element without its network predicts a DMA's capacity",
+        "not studied",
+        f"It promises {shown(promised, '.1f')} bit/s/Hz, its design gets {shown(blind, '.1f')}, and a design "
+        f"that knows the network {shown(dense[known], '.1f')}",
+        verdict(each.mean() > 0.9 * promised.mean() for each in (blind, dense[known])),
+        "At λ/4 and g = 1, both designs, one or neither reach 90% of the promise.",
+    )
+    cases = {"at λ/4": dense, "at λ/2": at(2, 1), "at λ/4 with 5° of phase error": at(3, 5)}
+    cases |= {"with a 3% error of the index": at(4, 0.03), "with ρ = 0.3 in the DMA": at(5, 0.3)}
+    leads = {case: each[known] - each["DARISA"] for case, each in cases.items()}
+    best = np.max(np.mean(series(layout, "capacity", 2)[known], axis=1)) - at(2, 1)["DARISA"].mean()
+    yield Claim(
+        OURS,
+        "A DMA that is designed with its network draws level with a lossless DARISA",
+        "the DARISA's parallel feed is better",
+        "; ".join(f"{case}: {shown(lead, '+.1f')}" for case, lead in leads.items())
+        + f" bit/s/Hz. At λ/2 with its best g: {best:+.1f}",
+        verdict(lead.mean() > -0.05 * dense["DARISA"].mean() for lead in leads.values()),
+        "At g = 1 it is less than 5% behind: in every case, in some, or in none.",
+    )

@@ -15,7 +15,14 @@ from darisa.support.files import write_csv, write_text
 
 # Each takes the figure that it is named after.
 _PAPER = (simulated.fig4, simulated.fig5, simulated.fig6, simulated.fig7, simulated.fig8)
-_OURS = (findings.impairments, findings.ber, receivers.architectures, receivers.designs)
+_OURS = (
+    findings.impairments,
+    findings.ber,
+    receivers.architectures,
+    receivers.designs,
+    receivers.regions,
+    findings.feeds,
+)
 JUDGES = {judge.__name__: judge for judge in (*_PAPER, *_OURS)}
 
 

@@ -3,7 +3,19 @@
 from darisa.figures.layout import Layout
 from darisa.support.validation import Settings
 
-FIGURES = ("fig4", "fig5", "fig6", "fig7", "fig8", "impairments", "ber", "architectures", "designs")
+FIGURES = (
+    "fig4",
+    "fig5",
+    "fig6",
+    "fig7",
+    "fig8",
+    "impairments",
+    "ber",
+    "architectures",
+    "designs",
+    "regions",
+    "feeds",
+)
 
 
 class Task(Settings):

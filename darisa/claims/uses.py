@@ -64,23 +64,23 @@ def _sum_rate(seed: dict[str, Any]) -> Claim:
 
 
 def _secrecy(seed: dict[str, Any]) -> Claim:
-    rates = {
-        (antennas, phases): _column(
-            "secrecy_rate", seed | {"eavesdropper.antennas": antennas, "system.tx.phases": phases}, 8
+    texts, wins = [], []
+    for antennas in (6, 16, 64):
+        scrambled, optimized, random = (
+            _column("secrecy_rate", seed | {"eavesdropper.antennas": antennas, "system.tx.phases": phases}, 8)
+            for phases in ("scrambled", "optimized", "random")
         )
-        for antennas in (6, 64)
-        for phases in ("scrambled", "random")
-    }
-    sizes = {count: (rates[count, "scrambled"], rates[count, "random"]) for count in (6, 64)}
+        wins.append(interval(scrambled - optimized).low > 0)
+        texts.append(
+            f"{antennas} antennas: {shown(scrambled, '.1f')} bit/s/Hz, against {shown(optimized, '.1f')} "
+            f"with held, optimized phases and {shown(random, '.1f')} with random ones"
+        )
     return Claim(
         SOURCE,
         "Artificial randomness from the phases adds secrecy",
         PAPER,
-        "; ".join(
-            f"{count} antennas: {shown(scrambled, '.1f')} bit/s/Hz, "
-            f"against {shown(held, '.1f')} with held phases"
-            for count, (scrambled, held) in sizes.items()
-        ),
-        verdict(interval(scrambled - held).low > 0 for scrambled, held in sizes.values()),
-        "Scrambling raises the secrecy rate significantly against both linear eavesdroppers, one or neither.",
+        "; ".join(texts),
+        verdict(wins),
+        "Scrambling gives significantly more secrecy than held, optimized phases, which use the same CSI: "
+        "against every linear eavesdropper, some or none.",
     )

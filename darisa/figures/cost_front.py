@@ -18,7 +18,7 @@ from darisa.results.columns import METRICS
 MAX_NAMED = 5
 LETTER = 0.045  # inches, in a design's name
 APART = 0.17  # between two named designs, as a share of the metric's range
-STAR: Any = {"marker": "*", "markersize": 8, "markerfacecolor": "gold", "markeredgecolor": "black"}
+STAR: Any = {"marker": "*", "markersize": 14, "fillstyle": "none", "color": "black", "markeredgewidth": 0.8}
 
 
 def draw(axes: Axes, panel: Panel, table: pd.DataFrame, styles: Styles, inches: float) -> None:
@@ -26,7 +26,7 @@ def draw(axes: Axes, panel: Panel, table: pd.DataFrame, styles: Styles, inches: 
     designs, cost, (metric,) = judged_designs(panel, table), panel.cost or "", panel.metrics
     for key, style in styles.items():
         own = designs[(designs["group"] == key[0]) & (designs["curve"] == key[1])]
-        dots: Any = style | {"linestyle": "", "alpha": 0.75, "markersize": 3}
+        dots: Any = style | {"linestyle": "", "alpha": 0.85, "markersize": 4.5}
         axes.plot(own[cost], own[metric], gid=joined(key) if len(own) else "", **dots)
     front = designs[designs["front"]]
     stairs: Any = {"drawstyle": "steps-post", "color": "black", "linewidth": 0.7, "zorder": 1.8}

@@ -44,6 +44,7 @@ class Panel(Settings):
     marks: dict[str, float]
     y_label: str | None  # of a heat map
     cost: str | None  # of a grid of designs, whose points are named by their x
+    regions: tuple[str, list[float], str] | None = None  # a power key, its values, and the required metric
     require: list[float]
     break_even: tuple[str, str] | None
     share_of: str | None

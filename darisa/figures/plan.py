@@ -8,6 +8,7 @@ from typing import Any
 
 from darisa.config.keys import flatten
 from darisa.config.loading import load, unknown_key
+from darisa.config.resources import EXAMPLE
 from darisa.config.schema import Config
 from darisa.config.sweeps import refuse_replaced_size, warn_of_ineffective_keys
 from darisa.figures import spec, suite, sweeps
@@ -106,7 +107,7 @@ class _Runs:
         if panel.map:
             _check_map([config for _, config in varied])
         warn_of_ineffective_keys(varied)
-        return sweeps.distinct(points) if panel.grid else points
+        return sweeps.distinct(points) if panel.grid and not panel.regions else points
 
     def optimizer_points(
         self, case: spec.PanelSpec, functions: list[str]
@@ -148,7 +149,11 @@ class _Runs:
     def _config(self, panel: spec.PanelSpec, own: dict[str, Any]) -> Config:
         """The validated config of one point, whose own settings are `own`."""
         self._refuse_varied(panel, own)
-        base, overrides = flatten(panel.settings), self.overrides
+        overrides = self.overrides
+        base = {
+            key: value.replace("<example>", str(EXAMPLE)) if isinstance(value, str) else value
+            for key, value in flatten(panel.settings).items()
+        }
         config, left_out = load(base | overrides | own)
         refuse_replaced_size(own, config)
         # A file's own options may lapse when the user picks another channel or optimizer.
@@ -185,12 +190,21 @@ def _panel(letter: str, panel: spec.PanelSpec, points: list[Point], refused: dic
     if panel.break_even and isinstance(points[0].x, str):
         raise InputError("break_even: needs numbers along x")
     as_given = ("title", "metrics", "require", "break_even", "share_of", "cdf", "map", "percentile")
+    given, axis = (
+        {key: getattr(panel, key) for key in (*as_given, "limits", "marks")},
+        panel.x or panel.regions,
+    )
+    if panel.regions:
+        given |= {
+            "metrics": ["power_w"],
+            "regions": (panel.regions.key, panel.regions.values, panel.metrics[0]),
+        }
     return Panel(
-        **{key: getattr(panel, key) for key in (*as_given, "limits", "marks")},
+        **given,
         name=letter,
-        x_label=panel.x.title if panel.x else "Eigenvalue index",
+        x_label=axis.title if axis else "Eigenvalue index",
         y_label=panel.y.title if panel.y else None,
-        cost=panel.cost if panel.grid else None,
+        cost=panel.cost if panel.grid and not panel.regions else None,
         baseline=panel.baseline if panel.has_baseline else None,
         refused=refused,
         x_log=bool(panel.x and panel.x.log),

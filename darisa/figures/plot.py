@@ -14,7 +14,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from darisa.figures import convergence, cost_front, coverage, curves, heat_map, legends
+from darisa.figures import convergence, cost_front, coverage, curves, heat_map, legends, regions
 from darisa.figures.layout import COLUMN, PAGE, Layout, Panel
 from darisa.figures.style import STYLE, Styles, curve_styles
 from darisa.figures.text import drawable, fonts_for, wrapped
@@ -95,6 +95,8 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
 def _draw(axes: Axes, panel: Panel, metric: str, table: pd.DataFrame, styles: Styles, inches: float) -> None:
     if panel.map:
         coverage.draw(axes, panel, metric, table)
+    elif panel.regions:
+        regions.draw(axes, panel, table, styles)
     elif panel.y_label:
         heat_map.draw(axes, panel, metric, table)
     elif panel.cost:
@@ -133,7 +135,7 @@ def _share_scales(cells: list[tuple[Panel, str]], row: list[Axes]) -> None:
 
 def _parts(panel: Panel) -> list[Panel]:
     """Split a panel of maps or heat maps into one for each curve, since they cannot overlap."""
-    if not (panel.y_label or panel.map):
+    if panel.regions or not (panel.y_label or panel.map):
         return [panel]
     parts = [list(points) for _, points in groupby(panel.points, lambda point: point.label)]
     titles = (": ".join(filter(None, (panel.title, points[0].label))) for points in parts)

@@ -13,6 +13,7 @@ from darisa.config.keys import flatten
 from darisa.config.resources import CONF
 from darisa.config.yaml_limits import read_yaml_text, yaml_fault
 from darisa.figures.layout import COLUMN, PAGE, joined
+from darisa.model.power import Power
 from darisa.results.columns import METRICS, POOLED, SPECTRA
 from darisa.support.errors import InputError
 from darisa.support.validation import Count, Flag, Number, Positive, Settings, Text
@@ -60,6 +61,7 @@ class PanelSpec(Settings):
     marks: dict[str, Number] = Field(default_factory=dict)
     grid: dict[str, list[Axis]] = Field(default_factory=dict)  # by curve
     cost: str = "power_w"
+    regions: Axis | None = None
     require: list[Number] = Field(default_factory=list)
     break_even: tuple[str, str] | None = None
     share_of: str | None = None
@@ -130,7 +132,12 @@ class PanelSpec(Settings):
             raise ValueError("require: needs a grid of designs")
         if self.cost not in METRICS.keys() - SPECTRA:
             raise ValueError(f"cost: {self.cost!r} should be a metric, such as power_w")
-        if self.y and (not self.x or set(self.y.keys) & set(self.x.keys)):
+        if self.regions and not (self.grid and self.y and len(self.require) == 1 and len(self.groups) == 1):
+            raise ValueError("regions: needs a grid, a y, one value to require, and no groups")
+        for value in self.regions.values if self.regions else ():
+            assert self.regions
+            Power.parse({str(self.regions.key).removeprefix("power."): value}, "regions: power")
+        if self.y and not self.regions and (not self.x or set(self.y.keys) & set(self.x.keys)):
             raise ValueError("y: a heat map needs an x with another key")
         for metric in self.metrics:
             if metric not in METRICS:

@@ -3,7 +3,6 @@
 from typing import Any, get_args
 
 from darisa.config.keys import flatten
-from darisa.config.resources import EXAMPLE
 from darisa.config.schema import Config
 from darisa.figures.layout import CERTIFICATE
 from darisa.figures.spec import Figure, PanelSpec
@@ -46,10 +45,7 @@ def unpolished(name: str, config: Config) -> dict[str, Config]:
 
 
 def _completed(panel: PanelSpec, figure: Figure, overrides: dict[str, Any]) -> PanelSpec:
-    settings = {
-        key: value.replace("<example>", str(EXAMPLE)) if isinstance(value, str) else value
-        for key, value in flatten(panel.settings).items()
-    }
+    settings = flatten(panel.settings)
     shared: dict[str, Any] = {"optimizer": "custom", "optimizer.keep_going": True}
     shared["optimizer.timeout"] = figure.timeout
     if panel.metrics[0] in get_args(Metric):

@@ -8,6 +8,7 @@ import numpy as np
 
 from darisa.figures.layout import Layout, Panel, Point
 from darisa.figures.map_rows import map_values
+from darisa.figures.regions import region_rows
 from darisa.results.columns import METRICS, POOLED, SPECTRA
 from darisa.results.run_folder import Results, read_results
 from darisa.results.summary import (
@@ -35,10 +36,18 @@ def figure_rows(layout: Layout) -> Iterator[dict[str, Any]]:
     means = not any(panel.cdf or panel.percentile or panel.map or panel.baseline for panel in layout.panels)
     left_out = ["y"] * (not gridded) + ["statistic"] * means
     for panel in layout.panels:
-        for point in panel.points:
-            for values in _point_rows(panel, point):
-                row = zip(COLUMNS + OPTIONAL, (panel.name, point.group, point.curve, *values), strict=True)
-                yield {name: value for name, value in row if name not in left_out}
+        for values in region_rows(panel) if panel.regions else _panel_rows(panel):
+            yield {
+                name: value
+                for name, value in zip(COLUMNS + OPTIONAL, values, strict=True)
+                if name not in left_out
+            }
+
+
+def _panel_rows(panel: Panel) -> Iterator[tuple[Any, ...]]:
+    for point in panel.points:
+        for values in _point_rows(panel, point):
+            yield panel.name, point.group, point.curve, *values
 
 
 def _point_rows(panel: Panel, point: Point) -> Iterator[tuple[Any, ...]]:

@@ -26,6 +26,7 @@ def figure_latex(layout: Layout, rows: list[dict[str, Any]]) -> str:
     blocks: list[str] = []
     for panel in layout.panels:
         own = table[table["panel"] == panel.name]
+        own = own.assign(group="") if panel.regions else own  # where it names each cell's design
         for metric in filter(None, [*panel.metrics, panel.cost]):
             blocks += _tabulars(panel, metric, own[own["metric"] == metric])
     return latex_file(blocks)

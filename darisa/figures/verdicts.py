@@ -50,21 +50,28 @@ def conclude(layout: Layout, rows: list[dict[str, Any]]) -> tuple[list[str], lis
 
 def _cheapest_answer(panel: Panel, designs: pd.DataFrame, require: float) -> str:
     metric, cost = panel.metrics[0], panel.cost
-    sign, hopeful = ("≤", "low") if METRICS[metric].less_is_better else ("≥", "high")
-    wanted, row_number = f"{metric} {sign} {require:g}", first_to_meet(designs[metric], metric, require)
-    if row_number is None:
-        return f"No design has {wanted}; the best has {designs[metric][designs['front']].iloc[-1]:.3g}."
-    winner = designs.loc[row_number]
-    answer = (
-        f"The least {cost} with {wanted} is {winner[cost]:.3g}: {winner['name']}. It has {winner[metric]:.3g}"
+    bound, hopeful = ("at most", "low") if METRICS[metric].less_is_better else ("at least", "high")
+    merit, price, row_number = (
+        METRICS[metric],
+        METRICS[cost or ""],
+        first_to_meet(designs[metric], metric, require),
     )
+    wanted = f"{merit.words} of {bound} {merit.amount(require)}"
+    if row_number is None:
+        best = designs[metric][designs["front"]].iloc[-1]
+        return f"No design has a {wanted}; the best has {merit.amount(best)}."
+    winner = designs.loc[row_number]
+    answer = f"For a {wanted}, the least {price.words} is {price.amount(winner[cost])}: {winner['name']}. "
+    answer += f"It gives {merit.amount(winner[metric])}"
     if not winner["low"] < winner["high"]:
         return f"{answer}."
-    answer += f" [{winner['low']:.3g}, {winner['high']:.3g}]"
+    answer += f" (95% interval: {winner['low']:.3g} to {winner['high']:.3g})"
     answer += ", so it may fall short." if winner["low"] < require < winner["high"] else "."
     rival = first_to_meet(designs[hopeful], metric, require)
     if rival is not None and rival < row_number:
-        answer += f" Within its interval, {designs['name'][rival]} may do at {designs[cost][rival]:.3g}."
+        answer += (
+            f" Within its interval, {designs['name'][rival]} may do at {price.amount(designs[cost][rival])}."
+        )
     return answer
 
 
@@ -118,7 +125,7 @@ def break_even(panel: Panel, metric: str, table: pd.DataFrame) -> tuple[float, f
 def _break_even_answer(panel: Panel, metric: str, table: pd.DataFrame) -> str:
     pair, found = " and ".join(panel.break_even or ()), break_even(panel, metric, table)
     return (
-        f"{pair} break even in {metric} at {panel.x_label} = {found[0]:.2g}."
+        f"{pair} break even in {METRICS[metric].words} at {panel.x_label} = {found[0]:.2g}."
         if found
-        else f"{pair} do not cross in {metric}."
+        else f"{pair} do not cross in {METRICS[metric].words}."
     )

@@ -65,9 +65,12 @@ class Planner:
         return self.plans[name]
 
     def _adjust_snakemake(self) -> None:
-        """Change two of Snakemake's settings, which do not exist yet while the Snakefile is being read."""
+        """Change three of Snakemake's settings, which do not exist yet while the Snakefile is being read."""
         if self.workflow.dag_settings:  # --rerun-incomplete: a job that a kill cut short is simply run again
             self.workflow.dag_settings.force_incomplete = True
+        if self.workflow.scheduling_settings and self.workflow.local_exec:
+            # Its limit on new jobs protects a cluster. Here it only piles up timers, which keep a core busy.
+            self.workflow.scheduling_settings.max_jobs_per_timespan = None
         if hasattr(self.workflow, "iocache"):  # it would list data/ for one target before the next is planned
             self.workflow.iocache.deactivate()
 

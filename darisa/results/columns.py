@@ -61,6 +61,14 @@ class Metric(NamedTuple):
     def label(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
+    @property
+    def words(self) -> str:
+        """The name as it stands inside a sentence."""
+        return self.name[0].lower() + self.name[1:] if self.name[1:3].islower() else self.name
+
+    def amount(self, value: float) -> str:
+        return f"{float(f'{value:.3g}'):g} {self.unit}".strip()
+
 
 _BER = Metric("", needs=(BITS,), less_is_better=True, logarithmic=True, is_error_rate=True)
 _ANGLE = Metric("", "°", (RAYS,), less_is_better=True, logarithmic=True)

@@ -8,7 +8,10 @@ settings:
   system.tx: {count: 1, elements: [1, 1]}
   system.rx: {count: 2, elements: [4, 4], size: [2, 2]}
   optimizer: capacity
+  frontend.sampling: filter
+  impairments.insertion_loss_db: 3
 curves:
-  Munich at 3.5 GHz (© OpenStreetMap contributors): {}
+  5G NR in Munich (© OpenStreetMap contributors): {modem: nr}
+  Shannon's limit: {}
 metrics: [rate_mbps]
 map: true

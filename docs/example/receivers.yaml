@@ -1,6 +1,6 @@
-caption: The cheapest receiver that gives six walking users in Munich 200 Mbit/s together.
+caption: The cheapest receiver that gives six walking users in Munich 100 Mbit/s together, shared fairly.
 settings:
-  realizations: 20
+  realizations: 10
   channel: paths
   channel.path: munich.csv
   channel.reverse: true
@@ -12,27 +12,32 @@ settings:
   estimation: {name: pilots, symbols: 192, prior: rays}
   impairments.insertion_loss_db: 3
   scheme: {name: quantized, bits: 2, method: search}
-  optimizer: capacity
+  optimizer: sum_rate
+  detector: lmmse
+  modem: nr
+  scheduler: proportional
+  frontend.sampling: filter
 curves:
   DARISA: {}
   Subarrays: {system.agility: 1}
   Digital: {receiver: digital, system.rx: {elements: [1, 1], size: [0.5, 0.5]}}
+  Columns: {receiver: columns, system.rx: {elements: [1, 4], size: [0.5, 2]}}
 grid:
   DARISA:
     - {key: system.rx.count, values: [1, 2], label: N}
-    - {key: system.agility, values: [2, 3, 4, 5], label: K}
+    - {key: system.agility, values: [2, 3, 4], label: K}
     - &surfaces
       key: system.rx
       values:
         - {elements: [8, 4], size: [4, 2]}
         - {elements: [8, 8], size: [4, 4]}
-        - {elements: [16, 8], size: [8, 4]}
-      ticks: [32 elements, 64 elements, 128 elements]
+      ticks: [32 elements, 64 elements]
   Subarrays:
     - {key: system.rx.count, values: [1, 2, 3, 4], label: N}
     - *surfaces
-  Digital:
+  Digital: &fixed
     - {key: system.rx.count, values: [2, 3, 4, 5, 6, 8], label: N}
+  Columns: *fixed
 metrics: [rate_mbps]
 cost: power_w
-require: 200
+require: 100

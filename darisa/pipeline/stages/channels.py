@@ -1,4 +1,4 @@
-"""Draw the realizations of H_w, and store their factors."""
+"""Draw the realizations of H_w, and store their factors. A model's wideband ones are drawn when read."""
 
 import json
 import zipfile
@@ -40,6 +40,11 @@ def write(path: Path, channels: Iterable[Channel]) -> None:
 
 def read(path: Path) -> Iterator[Channel]:
     with np.load(path) as archive:
+        if "recipe" in archive:
+            yield from map(
+                ChannelSource(Task.parse(json.loads(str(archive["recipe"])))), archive["batch"].tolist()
+            )
+            return
         names, latest = set(archive), {}
         for position, (count, dof, links, further) in enumerate(json.loads(str(archive["records"]))):
             for index in range(count):
@@ -50,5 +55,8 @@ def read(path: Path) -> Iterator[Channel]:
 
 
 def execute(task: Task, work: Work) -> str:
+    if task.band.subcarriers > 1 and not (task.channel.file() or task.channel.own_function()):
+        np.savez(work.folder / BATCH, recipe=task.model_dump_json(), batch=work.batch)
+        return f"noted how to draw {len(work.batch)} wideband channels, which would fill the disk"
     write(work.folder / BATCH, map(ChannelSource(task), work.batch))
     return f"drew {len(work.batch)} {task.channel.name} channels"
