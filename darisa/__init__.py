@@ -1,7 +1,8 @@
 """DARISA MIMO (arXiv:2507.19136).
 
 `run`, `sweep` and `load` work on configs, `show` draws a design, `pareto` finds the cheapest, and `optimize`
-and `evaluate` work on your own matrices. `save_rays` writes a trace of Sionna RT as a ray list.
+and `evaluate` work on your own matrices. `choose` finds the receiver for a requirement.
+`save_rays` writes a trace of Sionna RT as a ray list.
 The submodules are internal.
 """
 
@@ -10,11 +11,30 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from darisa.api.arrays import Result, evaluate, optimize
+    from darisa.api.choice import choose
     from darisa.api.runs import Run, load, pareto, run, show, sweep
     from darisa.api.sionna_rays import save_rays
 
-__all__ = ["Result", "Run", "evaluate", "load", "optimize", "pareto", "run", "save_rays", "show", "sweep"]
-_MODULES = {"Result": "arrays", "evaluate": "arrays", "optimize": "arrays", "save_rays": "sionna_rays"}
+__all__ = [
+    "Result",
+    "Run",
+    "choose",
+    "evaluate",
+    "load",
+    "optimize",
+    "pareto",
+    "run",
+    "save_rays",
+    "show",
+    "sweep",
+]
+_MODULES = {
+    "Result": "arrays",
+    "evaluate": "arrays",
+    "optimize": "arrays",
+    "save_rays": "sionna_rays",
+    "choose": "choice",
+}
 
 
 def __getattr__(name: str) -> _typing.Any:

@@ -8,6 +8,8 @@ from darisa.simulation.scenario import GROUPS
 
 LAYERS = [
     "api commands",
+    "choosing",
+    "pages",
     "pipeline",
     "claims figures",
     "tracking",

@@ -187,7 +187,7 @@ def load(folder: str | os.PathLike[str]) -> Run:
 def _members(grid: Mapping[str, Any], settings: Mapping[str, Any] | None) -> list[SweepRun]:
     if not isinstance(settings, Mapping | None):
         raise InputError(f"settings: should be a dict of keys and values, got {brief(settings)}")
-    shared, members = _settings(settings or {}), []
+    shared, members = dotted_settings(settings or {}), []
     axes = {key: plain(values) for key, values in grid.items()}
     for key, values in axes.items():
         if not isinstance(values, list) or not values:
@@ -196,7 +196,7 @@ def _members(grid: Mapping[str, Any], settings: Mapping[str, Any] | None) -> lis
     labelled = [list(zip(values, _labels(values), strict=True)) for values in axes.values()]
     for number, combination in enumerate(product(*labelled)):
         point = {key: value for key, (value, _) in zip(axes, combination, strict=True)}
-        own = shared | _settings(point)
+        own = shared | dotted_settings(point)
         config, left_out = loading.load(own)
         given, used = given | own.keys(), used | (own.keys() - left_out)
         if grid and config.output_dir:
@@ -210,7 +210,7 @@ def _members(grid: Mapping[str, Any], settings: Mapping[str, Any] | None) -> lis
     return members
 
 
-def _settings(given: Mapping[str, Any]) -> dict[str, Any]:
+def dotted_settings(given: Mapping[str, Any]) -> dict[str, Any]:
     """The settings as {dotted key: value}, with each callable replaced by a registered name."""
     settings: dict[str, Any] = {}
     for key, value in flatten(plain(dict(given))).items():

@@ -11,12 +11,14 @@ from darisa.support.processes import collect_garbage_rarely
 from darisa.support.threads import ONE_THREAD
 
 COMMANDS = {
+    "choose": "name the receiver of least power for a throughput",
     "run": "optimize and measure one config, or a sweep with -m",
     "figure": "build reports/NAME.pdf in this folder",
     "compare": "rank your optimizers beside ours and the published ones",
     "inspect": "say what a channel or antenna file holds, and how to run it",
     "show": "draw a run's phases, beams and eigenvalues",
     "export": "write a run's phase schedule as CSV and .mat",
+    "pack": "write a study and all its inputs as NAME.zip, to send on",
     "example": "copy the tutorial's files into a folder",
     "ui": "browse the runs in MLflow",
 }

@@ -27,6 +27,7 @@ QUIET += ["hydra/job_logging=none", "hydra/hydra_logging=none"]
 HELP = """Optimize and measure one config, or with -m a sweep of them. For Hydra's flags, see --hydra-help.
 
   darisa run system.agility=4 scheme=quantized scheme.bits=2
+  darisa run my_settings.yaml seed=1
   darisa run -m system.agility=1,2,3,4
 
 == Groups (group=option; for figure, use `darisa figure NAME`) =="""

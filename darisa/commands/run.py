@@ -4,16 +4,26 @@ from contextlib import suppress
 from typing import Any
 
 from darisa.commands import hydra_cli, tables, tuning
-from darisa.config.overrides import short_name
+from darisa.config import settings_file
+from darisa.config.overrides import for_hydra, short_name
 from darisa.pipeline import sweep
 
 
 def main(arguments: list[str]) -> None:
+    file, arguments = settings_file.split_off(arguments)
+    from_file = settings_file.overrides_of(file, arguments) if file else []
+    arguments = from_file + arguments
     if tuning.is_asked_for(arguments):
         return tuning.tune(arguments)
     runs = hydra_cli.compose(arguments)
     if not runs:
         return
+    if file:  # its name stands for its settings
+        hidden = {for_hydra(each) for each in from_file}
+        runs = [
+            ([file, *(each for each in overrides if each not in hidden)], config)
+            for overrides, config in runs
+        ]
     common = set.intersection(*(set(overrides) for overrides, _ in runs))
     members = []
     for overrides, config in runs:

@@ -43,7 +43,7 @@ def explain(error: Exception) -> str:
     return text
 
 
-def _takes(group: str, name: Any, key: str) -> bool:
+def takes(group: str, name: Any, key: str) -> bool:
     try:
         return key.split(".")[1] in GROUPS[group].named(name).model_fields
     except InputError as error:
@@ -57,7 +57,7 @@ def unknown_key(key: str) -> str:
         return f"{key}: options are for {group}=custom, and `darisa run` adds one with a plus: +{key}=..."
     if group in GROUPS and "." in key:
         shipped = sorted(path.stem for path in (CONF / group).glob("*.yaml"))
-        if owners := [f"{group}={name}" for name in shipped if _takes(group, name, key)]:
+        if owners := [f"{group}={name}" for name in shipped if takes(group, name, key)]:
             return f"{key}: unknown key for the chosen {group}; it belongs to {' or '.join(owners)}"
     return with_suggestion(f"{key}: unknown key (`darisa run --help` lists the keys)")
 
@@ -80,7 +80,7 @@ def load(settings: dict[str, Any]) -> tuple[Config, set[str]]:
     for key in (key for key in settings if key not in groups):
         check_override(key)
         group, dot, _ = key.partition(".")
-        if dot and group in GROUPS and not _takes(group, values[group].get("name"), key):
+        if dot and group in GROUPS and not takes(group, values[group].get("name"), key):
             left_out.add(key)
         else:
             _set(values, key, settings[key])

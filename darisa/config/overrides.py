@@ -1,5 +1,6 @@
 """Parses, quotes and shortens Hydra's `key=value` overrides."""
 
+import json
 import re
 from typing import Any
 
@@ -33,6 +34,22 @@ def for_hydra(override: str, sweep: bool = False) -> str:
 
 def quoted(text: str) -> str:
     return QuotedString(text, Quote.single).with_quotes()
+
+
+def as_overrides(settings: dict[str, Any]) -> list[str]:
+    """Hydra's `key=value` strings for {dotted key: value}."""
+    return [f"{'++' * ('.options.' in key)}{key}={_written(value)}" for key, value in settings.items()]
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(_written, value))}]"
+    if value is None or isinstance(value, bool | int | float):
+        return json.dumps(value)
+    is_word = re.fullmatch(
+        r"(?!(null|true|false|inf|nan)$)[a-z][\w./-]*", str(value), re.ASCII | re.IGNORECASE
+    )
+    return str(value) if is_word else quoted(str(value))
 
 
 def search_path() -> list[str]:

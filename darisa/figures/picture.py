@@ -47,12 +47,15 @@ class DesignFigure(Figure):
 
 def design_figure(run: Run, realization: int, group: int = 0) -> Figure:
     index, config = realization_index(realization, len(run.table)), Config.parse(run.config)
-    require_switching(run.folder or "run", config)
+    if not config.receiver.has_network:
+        require_switching(run.folder or "run", config)
     settings, title = _group_settings(run, index, group)
     rx, wiring, settings = config.system.rx, config.wiring.controls, settings[:MAX_SLOTS]
     if len(settings) < config.system.agility:
         warn(f"only the first {MAX_SLOTS} of {config.system.agility} slots are drawn")
     levels, names = _beam_levels(_without_lost_files(config), settings)
+    if not config.receiver.switched:  # its weights are fixed
+        settings = np.angle(wiring.weights(settings, config.element))
     phase_maps, row = _phase_maps(wiring), run.table.iloc[index]
     top, columns = ceil(np.nanmax(levels)), min(len(settings), ACROSS)
     tiers = ceil(len(settings) / columns)  # rows of slots

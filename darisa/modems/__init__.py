@@ -11,6 +11,11 @@ class Modem(Choice):
     group = "modem"
     is_ideal: ClassVar[bool] = False  # whether its rates add up to the detector's Shannon rate
 
+    @property
+    def peak_rate(self) -> float:
+        """The most that one stream can carry, in bit/s/Hz."""
+        return float(self.rates(np.full((1, 1), 1e30))[0])
+
     def rates(self, sinrs: np.ndarray) -> np.ndarray:
         """Each stream's rate in bit/s/Hz, (..., M), from its linear SINR on each subcarrier, (..., F, M)."""
         raise NotImplementedError

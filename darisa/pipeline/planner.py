@@ -61,7 +61,10 @@ class Planner:
                 planned = report(name, self.overrides, self.shipped)
                 _describe(planned)
                 _warn_once(planned.config.tracking)
-                self.plans[name] = planned, publish.order(planned, f"{name} {short_name(self.texts)}".strip())
+                self.plans[name] = (
+                    planned,
+                    publish.order(planned, f"{name} {short_name(self.texts)}".strip(), self.texts),
+                )
         return self.plans[name]
 
     def _adjust_snakemake(self) -> None:

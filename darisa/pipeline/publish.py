@@ -31,7 +31,7 @@ TABLES = ("backends.csv", "times.csv", "md", "tex")
 MARK = b"Written by darisa."  # near the start of a Markdown or LaTeX table
 
 
-def order(report: "Report", title: str) -> Path:
+def order(report: "Report", title: str, overrides: list[str]) -> Path:
     """Write the order file that asks for `report` to be published and logged under the name `title`."""
     tracking, uri = report.config.tracking, store.resolve(report.config.tracking.uri)
     database = store.database(uri)
@@ -42,10 +42,17 @@ def order(report: "Report", title: str) -> Path:
         # The same runs drawn anew are the same figure.
         key = digest([report.name, sorted(each.key for each in children)]) if children else report.folder.name
         files = tuple((report.folder / name).as_posix() for name in report.files)
-        entry = Entry(key=key, name=title, files=files, children=tuple(children))
+        entry = Entry(key=key, name=title, files=files, children=tuple(children), metric=report.metric)
         # Snakemake looks at a small input's content, not only its time.
+        source = {"yaml": report.yaml, "caption": report.caption, "overrides": overrides}  # for `darisa pack`
         write_json(
-            path, {"entry": entry.model_dump(), "tracking": tracking.model_dump(), "nonce": uuid4().hex}
+            path,
+            {
+                "entry": entry.model_dump(),
+                "tracking": tracking.model_dump(),
+                "source": source,
+                "nonce": uuid4().hex,
+            },
         )
     return path
 

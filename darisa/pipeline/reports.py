@@ -6,8 +6,10 @@ from typing import Any
 
 from darisa.claims import task as claims
 from darisa.config.schema import Config
+from darisa.config.yaml_limits import read_yaml_text
 from darisa.figures.layout import Layout
 from darisa.figures.plan import Plan, plan
+from darisa.figures.spec import find
 from darisa.pipeline.jobs import Jobs
 from darisa.pipeline.tasks import Task, run_task
 from darisa.support.errors import InputError
@@ -28,6 +30,8 @@ class Report:
     files: list[str]
     runs: dict[str, str]
     tables: tuple[str, ...] = ()
+    yaml: str = ""  # the text of a figure's file
+    metric: str | None = None  # the first that it draws
 
 
 def report(name: str, overrides: dict[str, Any], shipped: bool = False) -> Report:
@@ -40,7 +44,8 @@ def report(name: str, overrides: dict[str, Any], shipped: bool = False) -> Repor
     kinds = ["backends.csv"] * bool(layout.scs_pairs) + ["md", "tex", "times.csv"] * bool(layout.suite)
     tables = tuple(f"{name}.{kind}" for kind in kinds)
     files = [*(f"{name}.{kind}" for kind in ("pdf", "png", "csv")), *tables]
-    return Report(name, planned.caption, config, jobs, folder, files, runs, tables)
+    text, metric = read_yaml_text(find(name, shipped)), layout.panels[0].metrics[0]
+    return Report(name, planned.caption, config, jobs, folder, files, runs, tables, text, metric)
 
 
 def _add_runs(planned: Plan, jobs: Jobs) -> tuple[Layout, dict[str, str]]:

@@ -30,7 +30,7 @@ class Runner:
         self.configs, self._workers = configs, configs[0].workers
         self._shared = {number: each for number, each in enumerate(configs) if number not in finished}
         if self._workers is None:  # a worker's copy of a callable would not share the state that it keeps
-            self._shared = {number: each for number, each in self._shared.items() if not _has_callable(each)}
+            self._shared = {number: each for number, each in self._shared.items() if not has_callable(each)}
         self._results: Generator[Any, None, None] | None = None
         self._current: dict[int, Simulation] = {}
         self._times: list[float] = []
@@ -78,7 +78,7 @@ class Runner:
         if self._workers is None and self._seconds_each * left < LONG_SECONDS:
             return None
         if number not in self._shared:
-            if self._workers is None and _has_callable(self.configs[number]):
+            if self._workers is None and has_callable(self.configs[number]):
                 note_once("a function given as a Python callable runs in one process, unless you set workers")
             return None
         count = min(self._workers or _default_workers(self.configs), left)
@@ -92,7 +92,7 @@ class Runner:
         return in_workers(count, scenarios, (key for key in keys if key >= (number, index)))
 
 
-def _has_callable(config: Config) -> bool:
+def has_callable(config: Config) -> bool:
     return any(name.startswith(IN_MEMORY) for name in config.own_functions)
 
 

@@ -9,6 +9,7 @@ from darisa.config.schema import Config
 from darisa.config.sweeps import refuse_replaced_size, warn_of_ineffective_keys
 from darisa.pipeline import single
 from darisa.pipeline.runner import Runner
+from darisa.results.columns import main_metric
 from darisa.results.run_folder import describe, read_results
 from darisa.results.summary import flat_summary
 from darisa.support.digests import digest
@@ -47,7 +48,12 @@ def run_all(members: list[SweepRun]) -> Iterator[Path]:
         for number, (config, name, _) in enumerate(members):
             folder = single.run_with(runner, number)
             yield folder
-            entry = Entry(key=describe(folder)["digest"], name=name or config.scheme.name, folder=str(folder))
+            entry = Entry(
+                key=describe(folder)["digest"],
+                name=name or config.scheme.name,
+                folder=str(folder),
+                metric=main_metric(config),
+            )
             track(config.tracking, entry)
 
 

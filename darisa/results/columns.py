@@ -121,3 +121,10 @@ POOLED = {column: metric.pools for column, metric in METRICS.items() if metric.p
 def sign_of(column: str) -> int:
     """+1 if more of this column is better, and −1 if less is."""
     return -1 if column in METRICS and METRICS[column].less_is_better else 1
+
+
+def main_metric(run: Config) -> str:
+    """The column that a run is most likely about."""
+    if _has_throughput(run):
+        return "rate_mbps"
+    return run.optimizer.metric if run.optimizer else "edof"

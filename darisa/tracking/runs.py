@@ -26,6 +26,7 @@ class Entry(Settings):
     folder: str | None = None
     files: tuple[str, ...] = ()
     children: tuple["Entry", ...] = ()
+    metric: str | None = None  # that the study is about
 
 
 def log(client: Any, experiment: str, entry: Entry, parent: Any = None) -> list[str]:
@@ -63,6 +64,8 @@ def _run(client: Any, experiment: str, entry: Entry, parent: Any) -> Any:
         name = name[: LONGEST - 1] + "…"
     version = run_folder.describe(Path(entry.folder))["code_version"] if entry.folder else code_version()
     tags = {"darisa.key": key, "darisa.format": str(FORMAT), "darisa.shown": digest(name[:SHOWN])}
+    if entry.metric:
+        tags["darisa.metric"] = entry.metric
     if parent:
         tags["figure"] = parent.data.tags.get("figure", parent.info.run_name)
     elif entry.files:

@@ -40,14 +40,21 @@ def show(uri: str, port: int) -> None:
 
 
 def _save_view(client: Any, experiment: str) -> None:
-    """Save a view whose columns are the main metrics and the parameters that vary among the latest runs."""
+    """Save a view whose columns are the latest study's metric, the main ones, and the parameters
+    that vary among the latest runs.
+    """
     runs = client.search_runs([experiment], max_results=1000)
     values: dict[str, set[str]] = {}
     for run in runs:
         for key, value in run.data.params.items():
             values.setdefault(key, set()).add(value)
     varied = sorted(key for key, seen in values.items() if len(seen) > 1 and key != "code_version")
-    columns = [f"metrics.`{name}`" for name in METRICS] + [f"params.`{key}`" for key in varied]
+    # The runs come newest first. A figure may be about something that is no column, such as a spectrum.
+    logged = {name for run in runs for name in run.data.metrics}
+    subject = [name for run in runs if (name := run.data.tags.get("darisa.metric")) in logged][:1]
+    columns = [f"metrics.`{name}`" for name in dict.fromkeys([*subject, *METRICS])] + [
+        f"params.`{key}`" for key in varied
+    ]
     # Sorted by a metric, the table lists a figure's runs instead of folding them under it.
     view = {"selectedColumns": columns, "orderByKey": columns[0], "orderByAsc": False}
     # Read-only access to a server still shows its runs.

@@ -1,0 +1,31 @@
+# The defaults of `darisa choose`. They are the cautious ones, and any key can be overridden on its command line.
+question:
+  users: 4
+  coverage: 90.0 # percent of the users, for --each
+  surface: [16, 8]
+  bandwidth: 10.0 # MHz
+  power: 23.0 # dBm, a handset's
+  kinds: [darisa, subarrays, columns, digital]
+
+settings:
+  modem: nr
+  detector: lmmse
+  optimizer: sum_rate
+  scheduler: proportional
+  frontend.sampling: filter
+  scheme: {name: quantized, bits: 2, method: search}
+  estimation: {name: pilots, prior: rays}
+  coherence_symbols: 4000
+  impairments.insertion_loss_db: 3.0
+  system.rx.pattern: cosine
+  system.tx: {elements: [1, 1], size: [0.5, 0.5]}
+
+# Without a ray file. The model's rays arrive around an azimuth of 180°.
+model: {channel: cdl, channel.model: C, channel.rx_orientation_deg: [180.0, 0.0, 0.0]}
+# With one, which was traced from the base station.
+file: {channel: paths, channel.reverse: true}
+
+pilots_per_stream: 32
+user_samples: 120 # the users times the realizations, of which there are at least 20
+subcarriers_per_fade: 2 # times the bandwidth times the rms delay spread
+max_subcarriers: 16

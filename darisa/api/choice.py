@@ -1,0 +1,84 @@
+"""`darisa choose` from Python."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from darisa.api.runs import dotted_settings
+from darisa.choosing.question import Question
+from darisa.choosing.report import answer_and_report
+from darisa.support.errors import InputError, brief
+from darisa.support.validation import plain
+
+
+def choose(
+    file: str | os.PathLike[str] | None = None,
+    *,
+    users: int | None = None,
+    each: float | None = None,
+    total: float | None = None,
+    coverage: float | None = None,
+    surface: str | tuple[int, int] | None = None,
+    carrier: float | None = None,
+    bandwidth: float | None = None,
+    power: float | None = None,
+    path_loss: float | None = None,
+    kinds: str | Sequence[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> pd.DataFrame:
+    """Find the receiver of least power consumption for a throughput, as `darisa choose` does.
+
+    The runs are stored and tracked, and `reports/choose.html` and `reports/choose.csv` are written.
+
+    Parameters
+    ----------
+    file : str or path-like, optional
+        A ray file that was traced from the base station. Without one, the channel is CDL-C.
+    users : int, optional
+        The number of users that are served at a time.
+    each, total, coverage : float, optional
+        The need: `each` Mbit/s for `coverage` percent of the users, or a mean of `total` Mbit/s in all.
+    surface : str or pair of int, optional
+        The most elements along x and y, such as "16x8".
+    carrier, bandwidth, power, path_loss : float, optional
+        In GHz, MHz, dBm per user and dB.
+    kinds : str or sequence of str, optional
+        Among darisa, subarrays, hybrid, selection, columns and digital.
+    settings : mapping, optional
+        Config keys, as for `run`, which replace the cautious defaults.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each design that was tried, cheapest first. Its `attrs["answer"]` is the answer in words.
+
+    Examples
+    --------
+    >>> quick = {"realizations": 2, "workers": 1, "tracking.enabled": False}
+    >>> table = darisa.choose(users=2, total=1, surface="2x1", kinds="digital", settings=quick)
+    >>> table.query("cheapest")["chains"].item()
+    1
+    """
+    if not isinstance(settings, Mapping | None):
+        raise InputError(f"settings: should be a dict of keys and values, got {brief(settings)}")
+    given: dict[str, Any] = {
+        "file": file,
+        "users": users,
+        "each": each,
+        "total": total,
+        "coverage": coverage,
+        "kinds": kinds,
+    }
+    given |= {
+        "surface": surface,
+        "carrier": carrier,
+        "bandwidth": bandwidth,
+        "power": power,
+        "path_loss": path_loss,
+    }
+    answer = answer_and_report(Question.of(plain(given) | {"overrides": dotted_settings(settings or {})}))
+    table = pd.DataFrame(answer.rows())
+    table.attrs["answer"] = "\n".join(answer.sentences())
+    return table

@@ -1,0 +1,143 @@
+"""Answers a question, and writes and tracks `reports/choose.csv` and `reports/choose.html`."""
+
+import shlex
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+
+from darisa.choosing.answer import Answer, command_of, need_in_words
+from darisa.choosing.designs import KINDS
+from darisa.choosing.question import Question
+from darisa.choosing.search import search
+from darisa.choosing.stress import stress
+from darisa.choosing.study import Study, Trial
+from darisa.pages import Section, picture, render
+from darisa.pages.assumptions import assumptions, versions
+from darisa.pages.charts import Chart, Series
+from darisa.pipeline.workers import run_storer
+from darisa.results.record import stored
+from darisa.results.run_folder import describe
+from darisa.support.digests import digest
+from darisa.support.files import require_writable_folder, write_csv, write_json, write_text
+from darisa.support.threads import one_thread
+from darisa.tracking.queue import track
+from darisa.tracking.runs import Entry
+
+TABLE, PAGE = Path("reports/choose.csv"), Path("reports/choose.html")
+RECORD = Path("data/published/choose.record.json")  # what `darisa pack` needs
+TRIED = (
+    "Each point is a design; point at it or tap it for its name. The dashed line is the need. An open "
+    "point was run on a few realizations only."
+)
+
+
+def answer_and_report(question: Question) -> Answer:
+    require_writable_folder()
+    with one_thread(), run_storer(question.overrides.get("workers")) as store_runs:
+        study = Study(question, store_runs)
+        best = search(study)
+        longest = {
+            trial.design: trial for trial in sorted(study.trials.values(), key=lambda each: len(each.rates))
+        }
+        tried = sorted(longest.values(), key=lambda trial: trial.power_w)
+        stressed = stress(study, {kind: trial for kind, trial in best.items() if trial.meets})
+    lone = study.lone_rates
+    answer = Answer(
+        question, best, tried, stressed, float((lone == 0).mean()), float(question.statistic(lone))
+    )
+    write_csv(TABLE, answer.rows())
+    write_text(PAGE, _page(answer))
+    write_json(RECORD, {"command": command_of(question), "runs": [answer.featured.folder.as_posix()]})
+    _track(answer, list(study.trials.values()))
+    return answer
+
+
+def _track(answer: Answer, trials: list[Trial]) -> None:
+    metric = "rate_mbps" if answer.question.total else "min_mbps"
+    children = tuple(
+        Entry(key=describe(trial.folder)["digest"], name=trial.name, folder=str(trial.folder))
+        for trial in trials
+    )
+    key, name = (
+        digest([answer.question.need, [each.key for each in children]]),
+        f"choose {need_in_words(answer.question)}",
+    )
+    entry = Entry(key=key, name=name, files=(str(TABLE), str(PAGE)), children=children, metric=metric)
+    track(answer.featured.config.tracking, entry)
+
+
+def _page(answer: Answer) -> str:
+    question, config = answer.question, answer.featured.config
+    surface = "{}×{}".format(*question.surface)
+    asked = (
+        f"Which receiver on at most {surface} elements gives {need_in_words(question)}, for the least power?"
+    )
+    sections = [
+        Section("The answer", answer.sentences()),
+        Section("Throughput against power", [TRIED], chart=_designs_chart(answer)),
+        Section(
+            "The users' rates",
+            ["The best design of each kind, over all users of all realizations."],
+            chart=_rates_chart(answer),
+        ),
+        *([_stress_section(answer)] if answer.meeting else []),
+        _beams_section(answer.featured),
+        Section("Assumptions", ["Add key=value to the command to change one."], table=assumptions(config)),
+        Section("To repeat it", [versions()], commands=[shlex.join(command_of(question))]),
+    ]
+    return render("Which receiver to build", asked, sections)
+
+
+def _designs_chart(answer: Answer) -> Chart:
+    series = []
+    for kind in answer.best:
+        own = [trial for trial in answer.tried if trial.design.kind == kind]
+        notes = [f"{trial.name}: {trial.mbps.mean:.4g} Mbit/s, {trial.power_w:.2f} W" for trial in own]
+        points = [(trial.power_w, trial.mbps.mean) for trial in own]
+        series.append(Series(KINDS[kind].name, points, notes, list(map(answer.is_complete, own))))
+    question = answer.question
+    what = "Mbit/s in all" if question.total else f"Mbit/s that {question.coverage:g}% of the users reach"
+    return Chart("Power consumption (W)", what, series, level=question.need)
+
+
+def _rates_chart(answer: Answer) -> Chart:
+    series = []
+    for kind, trial in answer.best.items():
+        rates = np.sort(trial.rates.ravel())
+        shares = 100 * np.arange(len(rates) + 1) / len(rates)
+        steps = zip(rates.repeat(2).tolist(), shares.repeat(2)[1:-1].tolist(), strict=True)
+        series.append(Series(KINDS[kind].name, list(steps)))
+    level = 100 - answer.question.coverage if answer.question.each else None
+    return Chart("A user's rate (Mbit/s)", "Users at or below (%)", series, level=level)
+
+
+def _stress_section(answer: Answer) -> Section:
+    def cell(trial: Trial | None) -> str:
+        if trial is None:
+            return "cannot work"
+        return f"{'✓' if trial.meets else '✗'} {trial.mbps.mean:.3g} Mbit/s, {trial.power_w:.2f} W"
+
+    kinds = [trial.design.kind for trial in answer.meeting]
+    table = [["Change", *(KINDS[kind].name for kind in kinds)]]
+    for change, trials in ({"none": answer.best} | answer.stress).items():
+        table.append([change, *(cell(trials.get(kind)) for kind in kinds)])
+    text = (
+        "The cheapest design of each kind, under one change at a time. A tick marks those that meet the need."
+    )
+    return Section("Under other assumptions", [text], table=table)
+
+
+def _beams_section(trial: Trial) -> Section:
+    from darisa.figures.picture import design_figure
+
+    if not trial.config.receiver.has_network:
+        return Section(
+            "Beams", ["A digital array has no analog beams: it combines its antennas after the ADCs."]
+        )
+    design_figure(stored(trial.folder), 0).savefig(image := BytesIO(), format="png", dpi=170)
+    return Section(
+        "Beams",
+        [f"The phases and beams of {trial.name}, in the first realization."],
+        image=picture(image.getvalue()),
+    )

@@ -1,0 +1,65 @@
+"""Tries the best design of each kind again, under one change of assumption at a time."""
+
+from typing import Any
+
+from darisa.choosing.study import Study, Trial
+from darisa.config.schema import Config
+from darisa.support.errors import InputError
+
+# The trial of each kind, by change. A kind is missing where its design cannot work under that change.
+Stress = dict[str, dict[str, Trial]]
+SWITCHING = ("interference", "impairments.settling_ns")  # keys that matter only at K > 1
+
+
+def _changes(study: Study) -> dict[str, dict[str, Any]]:
+    settings = study.settings
+    signal = "budget.tx_power_dbm" if study.question.has_link_budget else "snr_db"
+    interferers = {"interference.count": 2, "interference.offset": 1, "interference.inr_db": 30.0}
+    return {
+        "3 dB more insertion loss": {
+            "impairments.insertion_loss_db": settings["impairments.insertion_loss_db"] + 3
+        },
+        "two adjacent-channel interferers at 30 dB": interferers,
+        "10 ns of settling": {"impairments.settling_ns": 10.0},
+        "3 dB less signal": {signal: settings.get(signal, 10.0) - 3},
+        "an LNA per element": {"frontend.amplifiers": "element"},
+    }
+
+
+def stress(study: Study, best: dict[str, Trial]) -> Stress:
+    configs: dict[tuple[str, str], Config] = {}
+    for change, settings in _changes(study).items():
+        for kind, trial in best.items():
+            try:
+                config = study.config(trial.design, settings)
+            except InputError:
+                continue
+            # Without switching, nothing settles and the ADC's filter rejects the adjacent channels.
+            is_spared = trial.design.agility == 1 and any(key.startswith(SWITCHING) for key in settings)
+            configs[change, kind] = (
+                trial.config if is_spared and not trial.config.interference.count else config
+            )
+    trials = study.simulate(
+        [(best[kind].design, config) for (_, kind), config in configs.items()], "stressed"
+    )
+    found: Stress = {change: {} for change in _changes(study)}
+    for (change, kind), trial in zip(configs, trials, strict=True):
+        found[change][kind] = trial
+    return found
+
+
+def break_even_w(winner: Trial, rival: Trial) -> float | None:
+    """The power per element and control bit at which the rival needs less than the winner, if
+    there is one.
+    """
+
+    def lead(each_w: float) -> float:
+        prices = {"switch_w": each_w, "shifter_w": each_w}
+        ours, theirs = (
+            trial.config.model_copy(update={"power": trial.config.power.model_copy(update=prices)}).power_w
+            for trial in (winner, rival)
+        )
+        return theirs - ours
+
+    slope = lead(1.0) - lead(0.0)
+    return -lead(0.0) / slope if abs(slope) > 1e-9 and -lead(0.0) / slope > 0 else None

@@ -1,0 +1,75 @@
+"""A run's settings in words, each with the keys that change it."""
+
+import platform
+import re
+from importlib.metadata import version
+from typing import Any
+
+from darisa.config.keys import flatten
+from darisa.config.resources import code_version
+from darisa.simulation.scenario import Scenario
+
+LIBRARIES = ("numpy", "scipy", "numba", "hydra-core", "snakemake")
+# A sentence is left out if one of its keys is absent or null.
+SENTENCES = (
+    "The channel is the model or source {channel}.",
+    "It is CDL-{channel.model} of 3GPP TR 38.901.",
+    "Its rms delay spread is {channel.delay_spread_ns} ns.",
+    "It comes from the file {channel.path}. A position that no ray reaches has no user.",
+    "Departure and arrival are swapped, as for a trace from the base station: {channel.reverse}.",
+    "The surface's bearing, downtilt and slant are {channel.rx_orientation_deg} degrees.",
+    "The carrier is {band.carrier_ghz} GHz.",
+    "The band of {band.width_mhz} MHz is simulated on {band.subcarriers} subcarriers.",
+    "{system.tx.users} users send {system.tx.count} streams in all.",
+    "Each user sends {budget.tx_power_dbm} dBm, and the noise figure is {budget.noise_figure_db} dB.",
+    "Each user's signal loses {budget.path_loss_db} dB on its way.",
+    "Power control holds a user's SNR per element at {budget.target_snr_db} dB or less.",
+    "The SNR per element is {snr_db} dB, from all users together.",
+    "The receive elements have the pattern {system.rx.pattern}, and the response {element.response}.",
+    "They couple, with an ohmic loss ratio of {impairments.coupling_loss}.",
+    "They couple as {impairments.rx_coupling.path} says.",
+    "The analog network loses {impairments.insertion_loss_db} dB.",
+    "The amplifiers that set the noise lie at each {frontend.amplifiers}.",
+    "The sampling is {frontend.sampling}, and the switches settle in {impairments.settling_ns} ns.",
+    "Phases have {scheme.bits} bits, chosen by the method {scheme.method}.",
+    "The optimizer is {optimizer}, and the phase error is {impairments.phase_error_deg}°.",
+    "The channel is learnt from {estimation.symbols} pilot symbols, with the prior {estimation.prior}.",
+    "The pilots are repeated every {coherence_symbols} symbols.",
+    "The users move at {motion.speed_mps} m/s, and phases are held for {motion.hold_ms} ms.",
+    "The detector is {detector}, the modem {modem}, and the scheduler {scheduler}.",
+    "The cyclic prefix and the guard bands take a share of {modem.overhead}.",
+    "There are {interference.count} interferers.",
+    "An RF chain consumes {power.chain_w} W, and its ADC {power.adc_w_per_mhz} W per MHz.",
+    "An element consumes {power.switch_w} W per control bit, and an LNA {power.amplifier_w} W.",
+    "Switching takes {power.switching_pj} pJ, and other parts {power.fixed_w} W.",
+    "The results rest on {realizations} realizations, from the seed {seed}.",
+)
+LIMITS = "One polarization is modelled, link adaptation is ideal, and nothing has been checked against a built DARISA."
+KEY = re.compile(r"\{(.+?)\}")
+
+
+def assumptions(scenario: Scenario) -> list[list[str]]:
+    """A table with a header, and a row for each assumption."""
+    values = flatten(scenario.model_dump(mode="json"))
+    if scenario.budget.is_on:  # from which it follows
+        del values["snr_db"]
+    rows = [["Assumption", "Keys"]]
+    for sentence in SENTENCES:
+        if all(values.get(key) is not None for key in KEY.findall(sentence)):
+            rows.append(
+                [KEY.sub(lambda found: _shown(values[found[1]]), sentence), ", ".join(KEY.findall(sentence))]
+            )
+    return [*rows, [LIMITS, ""]]
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_shown, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def versions() -> str:
+    libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
+    return f"Made with darisa {code_version()} on Python {platform.python_version()}, with {libraries}."
