@@ -47,17 +47,18 @@ panels:
     settings: {modem: nr, detector: lmmse, optimizer: sum_rate, scheduler: sum, frontend.sampling: filter, realizations: 8}
     curves:
       DARISA: {}
-      Subarrays: {system.agility: 1}
+      Subarrays: {}
       Digital: {receiver: digital, system.rx: {elements: [1, 1], size: [0.5, 0.5]}}
       Columns: {receiver: columns, system.rx: {elements: [1, 4], size: [0.5, 2]}}
     grid:
       DARISA:
         - {key: system.rx.count, values: [1, 2, 3, 4, 6], label: N}
         - {key: system.agility, values: [2, 3], label: K}
-        - &medium {key: system.rx, values: [*eight, *sixteen], ticks: [8 elements, 16 elements]}
+        - {key: system.rx, values: [*eight, *sixteen], ticks: [8 elements, 16 elements]}
       Subarrays:
-        - {key: system.rx.count, values: [1, 2, 3, 4, 6, 8, 10], label: N}
-        - *medium
+        - {key: system.rx.count, values: [1, 2, 3, 4, 6, 8, 10, 12], label: N}
+        - {key: system.agility, values: [1], label: K}
+        - *small
       Digital: &fixed
         - {key: system.rx.count, values: [2, 3, 4, 6, 8, 10, 12, 14, 16], label: N}
       Columns: *fixed

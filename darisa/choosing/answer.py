@@ -105,15 +105,24 @@ class Answer:
             yield f"For {need_in_words(question)}, build {trial.name}."
             yield f"It gives {_rate(trial)}, and consumes {trial.power_w:.2f} W."
             return
-        yield f"No receiver on {question.surface[0]}×{question.surface[1]} elements gives {need_in_words(question)}."
+        yield (
+            f"No receiver on {question.surface[0]}×{question.surface[1]} elements gives "
+            f"{need_in_words(question)}."
+        )
         yield f"The most that was reached is {_rate(trial)}, by {trial.name}, at {trial.power_w:.2f} W."
         if self.unserved:
             yield f"No receiver can serve {self.unserved:.0%} of the users, who get no rate even alone."
         if self.lone_mbps < question.need:
-            yield f"Even if each user had the whole surface and all the time, it would be {self.lone_mbps:.4g} Mbit/s."
+            yield (
+                "Even if each user had the whole surface and all the time, it would be "
+                f"{self.lone_mbps:.4g} Mbit/s."
+            )
             yield "So the limit is the signal or the bandwidth: try more of either, or a lower --coverage."
         else:
-            yield "Each user alone would get enough, so the limit is what they share: try fewer users or a larger surface."
+            yield (
+                "Each user alone would get enough, so the limit is what they share: try fewer users or a "
+                "larger surface."
+            )
 
     def _doubts(self) -> Iterator[str]:
         if not self.meeting:
@@ -123,7 +132,10 @@ class Answer:
             yield "Its interval reaches below the need, so it may fall short."
         cheaper = [each for each in self.tried if each.power_w < winner.power_w and self.is_complete(each)]
         if rival := next((each for each in cheaper if each.mbps.high >= need), None):
-            yield f"It cannot be told apart from {rival.name}, which gives {_rate(rival)} for {rival.power_w:.2f} W."
+            yield (
+                f"It cannot be told apart from {rival.name}, which gives {_rate(rival)} for "
+                f"{rival.power_w:.2f} W."
+            )
         if rival or winner.mbps.low < need:
             yield f"More realizations than these {len(winner.rates)} would settle that."
         for other in (each for each in self.meeting[1:] if each.power_w < (1 + CLOSE) * winner.power_w):
@@ -151,7 +163,10 @@ class Answer:
             elif not own.meets:
                 lost.append(f"{change} ({own.mbps.mean:.4g} Mbit/s)")
             elif cheaper:
-                lost.append(f"{change} ({KINDS[cheaper[0].design.kind].words} would need less power)")
+                lost.append(
+                    f"{change} ({KINDS[min(cheaper, key=lambda each: each.power_w).design.kind].words} "
+                    "would need less power)"
+                )
             else:
                 kept.append(change)
         if lost:

@@ -23,6 +23,10 @@ class Design(NamedTuple):
         return self.subarrays * self.shape[0] * self.shape[1]
 
     @property
+    def surface(self) -> Shape:
+        return self.subarrays * self.shape[0], self.shape[1]
+
+    @property
     def settings(self) -> dict[str, Any]:
         surface = {
             "count": self.subarrays,

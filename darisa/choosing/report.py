@@ -1,6 +1,7 @@
 """Answers a question, and writes and tracks `reports/choose.csv` and `reports/choose.html`."""
 
 import shlex
+from collections.abc import Generator
 from io import BytesIO
 from pathlib import Path
 
@@ -9,13 +10,12 @@ import numpy as np
 from darisa.choosing.answer import Answer, command_of, need_in_words
 from darisa.choosing.designs import KINDS
 from darisa.choosing.question import Question
-from darisa.choosing.search import search
-from darisa.choosing.stress import stress
-from darisa.choosing.study import Study, Trial
+from darisa.choosing.search import Search
+from darisa.choosing.stress import Stress, stress
+from darisa.choosing.study import Request, Study, Trial
 from darisa.pages import Section, picture, render
 from darisa.pages.assumptions import assumptions, versions
 from darisa.pages.charts import Chart, Series
-from darisa.pipeline.workers import run_storer
 from darisa.results.record import stored
 from darisa.results.run_folder import describe
 from darisa.support.digests import digest
@@ -34,22 +34,27 @@ TRIED = (
 
 def answer_and_report(question: Question) -> Answer:
     require_writable_folder()
-    with one_thread(), run_storer(question.overrides.get("workers")) as store_runs:
-        study = Study(question, store_runs)
-        best = search(study)
-        longest = {
-            trial.design: trial for trial in sorted(study.trials.values(), key=lambda each: len(each.rates))
-        }
-        tried = sorted(longest.values(), key=lambda trial: trial.power_w)
-        stressed = stress(study, {kind: trial for kind, trial in best.items() if trial.meets})
-    lone = study.lone_rates
+    study, tried, stressed = Study(question), list[Trial](), Stress()
+
+    def examine(search: Search) -> Generator[Request, list[Trial], Trial]:
+        best = yield from search.best()
+        tried.extend((search.trials | {best.design: best}).values())
+        if best.meets:
+            for change, trial in (yield from stress(study, best)).items():
+                stressed.setdefault(change, {}).update({best.design.kind: trial} if trial else {})
+        return best
+
+    with one_thread():
+        best = study.complete({kind: examine(Search(study, kind)) for kind in question.kinds})
+        lone = study.lone_rates(question.surface)
+    tried.sort(key=lambda trial: (trial.power_w, trial.design))
     answer = Answer(
         question, best, tried, stressed, float((lone == 0).mean()), float(question.statistic(lone))
     )
     write_csv(TABLE, answer.rows())
     write_text(PAGE, _page(answer))
     write_json(RECORD, {"command": command_of(question), "runs": [answer.featured.folder.as_posix()]})
-    _track(answer, list(study.trials.values()))
+    _track(answer, [study.trials[folder] for folder in sorted(study.trials)])
     return answer
 
 

@@ -1,28 +1,23 @@
-"""Finds the cheapest design of each kind that meets the need, going up from the cheapest of all."""
+"""Finds the cheapest design of one kind that meets the need, going up from the cheapest of all."""
 
 from collections.abc import Generator
 from math import ceil
 
+import numpy as np
+from scipy.special import bdtrc
+
 from darisa.choosing.designs import KINDS, Design
-from darisa.choosing.study import Study, Trial
+from darisa.choosing.study import Request, Study, Trial
 from darisa.config.schema import Config
 from darisa.model.geometry import Array
+from darisa.results.summary import interval
 from darisa.support.errors import InputError
 
-SCREENING = 0.3  # of the realizations, on which a design is first tried
-FAR_OFF = 0.85  # of the need, below which the top of a screening's interval drops a design
+STAGES = (0.15, 0.4)  # the shares of the realizations on which a design is tried before all
+MIN_STAGE = 3  # realizations
+FAR_OFF = 0.9  # of the need: a stronger design below this rules out the weaker ones
+CHANCE = 0.002  # that a design which meets the need fails so often in a few realizations
 RISE = 1.02  # that one more slot must bring for yet another to be tried, once all streams have a sample
-Steps = Generator[tuple[Design, int], Trial, Trial | None]  # asks for designs on so many realizations
-
-
-def candidates(study: Study, kind: str) -> dict[Design, float]:
-    """The designs of one kind with their power consumption in W, cheapest first."""
-    designs = list(KINDS[kind].designs(kind, study.question.surface))
-    if not designs:
-        return {}
-    first = study.config(designs[0])
-    powers = {design: _resized(first, design).power_w for design in designs}
-    return dict(sorted(powers.items(), key=lambda item: (round(item[1], 9), -item[0].elements)))
 
 
 def _resized(config: Config, design: Design) -> Config:
@@ -33,99 +28,100 @@ def _resized(config: Config, design: Design) -> Config:
     )
 
 
-def search(study: Study) -> dict[str, Trial]:
-    """For each kind, the cheapest design that meets the need, or else the one that came nearest.
+class Search:
+    """`designs` are those of one kind, each with a config of its sizes, cheapest first."""
 
-    The kinds advance side by side, so that their simulations run in parallel.
-    """
-    walks = {kind: _Walk(study, kind).steps() for kind in study.question.kinds}
-    answers: dict[str, Trial | None] = dict.fromkeys(walks)
-    best: dict[str, Trial | None] = {}
-    while walks:
-        asked = {}
-        for kind, walk in list(walks.items()):
-            try:
-                asked[kind] = walk.send(answers[kind])  # type: ignore[arg-type]  # None starts it
-            except StopIteration as end:
-                best[kind] = end.value
-                del walks[kind]
-        wanted = [(design, study.config(design, {"realizations": count})) for design, count in asked.values()]
-        answers |= zip(asked, study.simulate(wanted, "tried"), strict=True)
-    if not any(best.values()):
-        raise InputError("surface: is too small for any receiver of these kinds")
-    return {kind: trial for kind in study.question.kinds if (trial := best[kind])}
-
-
-class _Walk:
     def __init__(self, study: Study, kind: str) -> None:
         self.study, self.kind, self.question = study, KINDS[kind], study.question
-        self.designs = list(candidates(study, kind))
+        designs = list(self.kind.designs(kind, self.question.surface))
+        if not designs:
+            raise InputError(f"surface: is too small for {self.kind.words}; leave that out of --kinds")
+        first = study.config(designs[0])
+        sized = {design: _resized(first, design) for design in designs}
+        self.designs = dict(
+            sorted(sized.items(), key=lambda each: (round(each[1].power_w, 9), -each[0].elements))
+        )
         self.largest = {
-            (each.subarrays, each.agility): each
-            for each in sorted(self.designs, key=lambda each: each.elements)
+            (each.subarrays, each.agility): each for each in sorted(designs, key=lambda each: each.elements)
         }
-        self.screened: dict[Design, Trial] = {}
-        self.few = min(study.realizations, max(4, ceil(SCREENING * study.realizations)))
+        self.trials: dict[Design, Trial] = {}  # the longest of each
+        few = (max(MIN_STAGE, ceil(share * study.realizations)) for share in STAGES)
+        self.stages = sorted({count for count in few if count < study.realizations} | {study.realizations})
 
-    def steps(self) -> Steps:
-        if not self.designs:
-            return None
-        complete: list[Trial] = []
-        is_hopeless = self.question.statistic(self.study.lone_rates) < FAR_OFF * self.question.need
-        for design in () if is_hopeless else self.designs:
-            if not self._is_worth_trying(design):
-                continue
-            # If the largest surface for these RF chains is far off, so are the smaller ones.
-            largest = self.largest[design.subarrays, design.agility] if self.kind.steers else design
-            for each in (largest, design):
-                if each not in self.screened:
-                    self.screened[each] = yield each, self.few
-                if self._is_far_off(self.screened[each]):
+    def best(self) -> Generator[Request, list[Trial], Trial]:
+        """The cheapest design that meets the need, or else the one that came nearest."""
+        for design in filter(self._is_possible, self.designs):
+            for stronger in self._stronger(design):
+                if not (yield from self._reaches(stronger, FAR_OFF * self.question.need)):
                     break
             else:
-                complete.append((yield design, self.study.realizations))
-                if complete[-1].meets:
-                    return complete[-1]
-        if not complete:
-            complete.append((yield self._most_promising(), self.study.realizations))
-        return max(complete, key=_merit)
+                if (yield from self._reaches(design, self.question.need)):
+                    return self.trials[design]
+        if self.trials:
+            most = max(len(trial.rates) for trial in self.trials.values())
+            longest = (trial for trial in self.trials.values() if len(trial.rates) == most)
+            nearest = max(longest, key=lambda trial: (trial.mbps.mean, trial.rates.mean())).design
+        else:
+            nearest = max(self.designs, key=lambda each: (each.elements, each.subarrays, -each.agility))
+        (trial,) = yield [(nearest, self.study.config(nearest))]
+        return trial
 
-    def _is_far_off(self, trial: Trial) -> bool:
-        return trial.mbps.high < FAR_OFF * self.question.need
+    def _saturating_agility(self, design: Design) -> int:
+        """The K at which every stream has a sample, and one slot is to spare."""
+        return ceil(self.study.base.system.tx.count / design.subarrays) + 1
 
-    def _most_promising(self) -> Design:
-        if self.screened:
-            return max(self.screened.values(), key=_merit).design
-        least = min(each.agility for each in self.designs)
-        return max(
-            (each for each in self.designs if each.agility == least),
-            key=lambda each: (each.elements, each.subarrays),
-        )
+    def _stronger(self, design: Design) -> list[Design]:
+        """Designs with the same RF chains that should be no worse: more elements, and then more slots."""
+        if not self.kind.steers:
+            return []
+        agilities = dict.fromkeys((max(design.agility, self._saturating_agility(design)), design.agility))
+        found = (self.largest.get((design.subarrays, agility)) for agility in agilities)
+        return [each for each in found if each and each != design and self.designs[each].settled_share > 0]
 
-    def _mean_rate(self, subarrays: int, agility: int) -> float:
-        """That of the screening on the largest surface, or 0 if there was none."""
-        design = self.largest.get((subarrays, agility))
-        return float(self.screened[design].rates.mean()) if design in self.screened else 0.0
-
-    def _is_worth_trying(self, design: Design) -> bool:
-        """Whether the design can be built, could carry the need, and does not only add useless slots."""
-        streams = self.study.settings["system.tx.count"]
-        if (design.agility - 2) * design.subarrays >= streams:
-            last, before = (self._mean_rate(design.subarrays, design.agility - back) for back in (1, 2))
-            if last <= RISE * before:
+    def _reaches(self, design: Design, mbps: float) -> Generator[Request, list[Trial], bool]:
+        """Whether the design gives this statistic. It stops at a few realizations if they rule that out."""
+        for count in self.stages:
+            if design not in self.trials or len(self.trials[design].rates) < count:
+                (self.trials[design],) = yield [(design, self.study.config(design, {"realizations": count}))]
+            if self._is_ruled_out(self.trials[design], mbps):
                 return False
-        try:
-            config = self.study.config(design)
-        except InputError:  # as when the switches would take longer to settle than a slot lasts
+        return True
+
+    def _is_ruled_out(self, trial: Trial, mbps: float) -> bool:
+        rates, question = trial.rates, self.question
+        if len(rates) == self.study.realizations:
+            return trial.mbps.mean < mbps
+        if question.total:
+            mean, _, high = interval(rates.sum(axis=1))
+            return max(high, mean / FAR_OFF) < mbps
+        # These are the first realizations of the full run, and in the others no user passes its lone rate.
+        hopeful = self._lone_rates(trial.design)
+        hopeful[: len(rates)] = rates
+        is_too_often = bdtrc((rates < mbps).sum() - 1, rates.size, 1 - question.coverage / 100) < CHANCE
+        return bool(is_too_often or question.statistic(hopeful) < mbps)
+
+    def _lone_rates(self, design: Design) -> np.ndarray:
+        return self.study.lone_rates(design.surface, self.designs[design].impairments.insertion_loss_db)
+
+    def _is_possible(self, design: Design) -> bool:
+        """Whether the design can be built, passes two cheap bounds, and does not only add useless slots."""
+        config, question = self.designs[design], self.question
+        if config.settled_share <= 0:
             return False
-        samples = config.sizes.rf_chains * config.system.agility
-        most = min(samples, streams) * config.modem.peak_rate * config.band.width_mhz
-        needed = self.question.need * (
-            self.question.users * self.question.coverage / 100 if self.question.each else 1
-        )
-        return most >= needed
+        if design.agility > self._saturating_agility(design):
+            last, before = (
+                self.trials.get(self.largest[design.subarrays, design.agility - back]) for back in (1, 2)
+            )
+            if not last or (before and _mean_ratio(last, before) <= RISE):
+                return False
+        streams = min(config.sizes.rf_chains * design.agility, config.system.tx.count)
+        needed = question.need * (question.users * question.coverage / 100 if question.each else 1)
+        if streams * config.modem.peak_rate * config.band.width_mhz < needed:
+            return False
+        return bool(question.statistic(self._lone_rates(design)) >= FAR_OFF * question.need)
 
 
-def _merit(trial: Trial) -> tuple[float, float]:
-    """The required statistic, and the mean rate where that ties, as at 0."""
-    return trial.mbps.mean, float(trial.rates.mean())
+def _mean_ratio(trial: Trial, other: Trial) -> float:
+    """The ratio of their mean rates, over the realizations that both have."""
+    count = min(len(trial.rates), len(other.rates))
+    return float(trial.rates[:count].mean() / max(other.rates[:count].mean(), 1e-30))

@@ -1,9 +1,10 @@
 """Tries the best design of each kind again, under one change of assumption at a time."""
 
+from collections.abc import Generator
+from contextlib import suppress
 from typing import Any
 
-from darisa.choosing.study import Study, Trial
-from darisa.config.schema import Config
+from darisa.choosing.study import Request, Study, Trial
 from darisa.support.errors import InputError
 
 # The trial of each kind, by change. A kind is missing where its design cannot work under that change.
@@ -26,26 +27,16 @@ def _changes(study: Study) -> dict[str, dict[str, Any]]:
     }
 
 
-def stress(study: Study, best: dict[str, Trial]) -> Stress:
-    configs: dict[tuple[str, str], Config] = {}
+def stress(study: Study, trial: Trial) -> Generator[Request, list[Trial], dict[str, Trial | None]]:
+    """The design's trial under each change, or None where it cannot work."""
+    configs = {}
     for change, settings in _changes(study).items():
-        for kind, trial in best.items():
-            try:
-                config = study.config(trial.design, settings)
-            except InputError:
-                continue
-            # Without switching, nothing settles and the ADC's filter rejects the adjacent channels.
-            is_spared = trial.design.agility == 1 and any(key.startswith(SWITCHING) for key in settings)
-            configs[change, kind] = (
-                trial.config if is_spared and not trial.config.interference.count else config
-            )
-    trials = study.simulate(
-        [(best[kind].design, config) for (_, kind), config in configs.items()], "stressed"
-    )
-    found: Stress = {change: {} for change in _changes(study)}
-    for (change, kind), trial in zip(configs, trials, strict=True):
-        found[change][kind] = trial
-    return found
+        # Without switching, nothing settles and the ADC's filter rejects the adjacent channels.
+        is_spared = trial.design.agility == 1 and any(key.startswith(SWITCHING) for key in settings)
+        with suppress(InputError):
+            configs[change] = trial.config if is_spared else study.config(trial.design, settings)
+    trials = yield [(trial.design, config) for config in configs.values()]
+    return dict.fromkeys(_changes(study)) | dict(zip(configs, trials, strict=True))
 
 
 def break_even_w(winner: Trial, rival: Trial) -> float | None:

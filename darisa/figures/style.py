@@ -12,9 +12,8 @@ MARKERS = "osD^hPX<>p"  # a triangle that points down is an upper bound
 DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (2, 1)), (0, (8, 2, 2, 2))]
 COLOURS = [sns.color_palette("colorblind")[index] for index in (0, 3, 2, 4, 1, 9, 5, 7)]
 # Each kind of receiver has one colour in all figures, if a curve's name begins with it.
-KINDS = dict(
-    zip(("DARISA", "Subarrays", "Hybrid", "Selection", "Digital", "Columns", "DMA"), COLOURS, strict=False)
-)
+KINDS: dict[str, Any] = dict(zip(("DARISA", "Subarrays", "Hybrid", "Selection"), COLOURS, strict=False))
+KINDS |= {"Digital": "#555555", "Columns": "#e0b400", "DMA": "#6a3d9a"}
 STYLE: Any = {
     **sns.axes_style("whitegrid", {"grid.color": "0.9", "axes.edgecolor": "0.3"}),
     **dict.fromkeys(("font.size", "axes.labelsize", "axes.titlesize"), 8.5),
@@ -57,7 +56,7 @@ def curve_styles(points: list[Point]) -> Styles:
 
 
 def _colours(names: list[str]) -> list[Any]:
-    """A colour for each name: that of its kind of receiver, or else the next that no kind here has taken."""
+    """A colour for each name: that of its kind of receiver, or else the next that is free."""
     fixed = [KINDS.get(re.split(r"\W", name)[0]) for name in names]
-    spare = cycle([each for each in COLOURS if each not in fixed])
+    spare = cycle([each for each in COLOURS if not any(fixed) or each not in KINDS.values()])
     return [colour or next(spare) for colour in fixed]

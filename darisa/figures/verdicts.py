@@ -1,5 +1,6 @@
 """What a figure concludes from its table: the cheapest design, and where two curves break even."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -125,7 +126,17 @@ def break_even(panel: Panel, metric: str, table: pd.DataFrame) -> tuple[float, f
 def _break_even_answer(panel: Panel, metric: str, table: pd.DataFrame) -> str:
     pair, found = " and ".join(panel.break_even or ()), break_even(panel, metric, table)
     return (
-        f"{pair} break even in {METRICS[metric].words} at {panel.x_label} = {found[0]:.2g}."
+        f"{pair} break even in {METRICS[metric].words} at {_with_value(panel.x_label, found[0])}."
         if found
         else f"{pair} do not cross in {METRICS[metric].words}."
+    )
+
+
+def _with_value(label: str, value: float) -> str:
+    """An axis's label with a value, as in: 5.8 dB of insertion loss."""
+    named = re.fullmatch(r"(\w[a-z].*) \((.+)\)", label)
+    return (
+        f"{value:.2g} {named[2]} of {named[1][0].lower()}{named[1][1:]}"
+        if named
+        else f"{label} = {value:.2g}"
     )

@@ -44,7 +44,10 @@ SENTENCES = (
     "Switching takes {power.switching_pj} pJ, and other parts {power.fixed_w} W.",
     "The results rest on {realizations} realizations, from the seed {seed}.",
 )
-LIMITS = "One polarization is modelled, link adaptation is ideal, and nothing has been checked against a built DARISA."
+LIMITS = (
+    "One polarization is modelled, link adaptation is ideal, and nothing has been checked against a built "
+    "DARISA."
+)
 KEY = re.compile(r"\{(.+?)\}")
 
 

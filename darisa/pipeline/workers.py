@@ -7,31 +7,24 @@ short messages, because a worker that is killed in the middle of a long one woul
 import io
 import os
 import pickle
-import re
 import shutil
-import signal
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout
+from collections.abc import Generator, Iterable
+from contextlib import closing, redirect_stderr, redirect_stdout
 from functools import lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import cloudpickle
-from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib import Parallel, delayed, parallel_config
 
-from darisa.config.schema import Config
-from darisa.pipeline import single
-from darisa.pipeline.runner import has_callable
 from darisa.simulation.realization import Realized, Simulation
 from darisa.simulation.scenario import Scenario
 from darisa.support import user_code
 from darisa.support.messages import relay
-from darisa.support.processes import collect_garbage_rarely, exit_with_parent
+from darisa.support.processes import collect_garbage_rarely, exit_with_parent, interrupts_blocked
 
 Key = tuple[int, int]  # a run's number, and a realization's index
-MAX_MESSAGE = 3000  # characters
 IDLE_SECONDS = 3  # after which a worker without work exits
 
 
@@ -43,10 +36,9 @@ def in_workers(
         for number, scenario in scenarios.items():
             functions = {name: user_code.find(name) for name in scenario.own_functions}
             Path(folder, str(number)).write_bytes(cloudpickle.dumps((scenario, functions)))
-        with (
-            _pool(count, folder, IDLE_SECONDS) as start,
-            closing(start(partial(_realize, folder), keys)) as finished,
-        ):
+        with warnings.catch_warnings(), closing(_start_map(count, folder, keys)) as finished:
+            # joblib reports each restart of a worker that has grown, and the work that closing cancels.
+            warnings.filterwarnings("ignore", module="joblib")
             for key in finished:
                 realized, output, errors = pickle.loads(_result_file(folder, key).read_bytes())
                 _result_file(folder, key).unlink()
@@ -54,55 +46,14 @@ def in_workers(
                 yield key, realized
 
 
-@contextmanager
-def run_storer(workers: int | None) -> Iterator[Callable[[list[Config]], Iterator[Path]]]:
-    """Yield a function that stores whole runs, each in one process of a pool, and gives their folders."""
-
-    def store(configs: list[Config]) -> Iterator[Path]:
-        new = {single.destination(each): each for each in configs if not single.was_run(each)}
-        shared = [each for each in new.values() if not has_callable(each) and count > 1]
-        # A warning that differs only in its numbers is given once.
-        for errors in start(_store_run, shared) if shared else ():
-            for line in errors.splitlines():
-                if (kind := re.sub(r"[-\d.]+", "", line)) not in relayed:
-                    relayed.add(kind)
-                    relay("", line)
-        return (single.run(each.model_copy(update={"workers": 1})) for each in configs)
-
-    count, relayed = workers if type(workers) is int and workers > 0 else cpu_count(), set[str]()
-    with TemporaryDirectory(prefix="darisa-") as folder, _pool(count, folder, 10 * IDLE_SECONDS) as start:
-        yield store
-
-
-def _store_run(config: Config) -> str:
-    """Store a run, and return the end of its error output, which is short enough for the pool's pipe."""
-    with redirect_stderr(io.StringIO()) as errors:
-        single.run(config.model_copy(update={"workers": 1}))
-    return errors.getvalue()[-MAX_MESSAGE:]
-
-
-@contextmanager
-def _pool(count: int, folder: str, idle_seconds: int) -> Iterator[Callable[..., Generator[Any, None, None]]]:
-    """Yield an ordered, lazy map over this many processes.
-
-    If we are killed, they remove `folder` and exit.
-    """
-
-    def start(function: Callable[[Any], Any], items: Iterable[Any]) -> Generator[Any, None, None]:
-        # The workers inherit the blocked signal, so that Ctrl-C reaches this process alone.
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-        try:
-            return parallel(delayed(function)(item) for item in items)
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
+def _start_map(count: int, folder: str, keys: Iterable[Key]) -> Generator[Key, None, None]:
     setup = {"initializer": _start_worker, "initargs": (os.getpid(), folder)}
-    with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=idle_seconds, **setup):
+    with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=IDLE_SECONDS, **setup):
         parallel = Parallel(count, return_as="generator")
-    with warnings.catch_warnings(), parallel:  # opened before `start`, since opening unblocks the signal
-        # joblib reports each restart of a worker that has grown, and the work that closing cancels.
-        warnings.filterwarnings("ignore", module="joblib")
-        yield start
+    with parallel:  # opened first, since the pool's own start unblocks the signal
+        with interrupts_blocked():
+            finished = parallel(delayed(_realize)(folder, key) for key in keys)
+        yield from finished
 
 
 def _start_worker(parent: int, folder: str) -> None:

@@ -3,8 +3,10 @@
 import atexit
 import gc
 import os
+import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from threading import Thread
 
 
@@ -26,3 +28,15 @@ def exit_with_parent(parent: int, clean_up: Callable[[], object]) -> None:
             os._exit(1)
 
     Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def interrupts_blocked() -> Iterator[None]:
+    """Workers that start in this block inherit the blocked signal, so that Ctrl-C reaches this
+    process alone.
+    """
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
