@@ -1,8 +1,12 @@
 """Wall time and memory of the workflow on two cores, from an empty folder.
 
 python benchmarks/workflow.py [start] [fig8] [all] [hardware] [scaling] [compare] [workers]
+
+`start` and `all` compare with an earlier release, if DARISA_EARLIER names the Python that has it installed.
 """
 
+import os
+import subprocess
 import sys
 from pathlib import Path
 from statistics import median
@@ -11,6 +15,8 @@ from tempfile import TemporaryDirectory
 from common import ROOT, Cost, Table, cost, warm_up
 
 from darisa.results.run_folder import read_results
+
+EARLIER = os.environ.get("DARISA_EARLIER")
 
 
 def build(folder: str, *arguments: str) -> Cost:
@@ -26,9 +32,30 @@ def fig8(table: Table, folder: str) -> None:
     table.row("Fig. 8, nothing to do", f"{seconds:.1f} s", "5 s", seconds < 5)
 
 
+def disk_mb(folder: str) -> float:
+    """The size of `data/`, with each hard-linked file counted once."""
+    return (
+        sum({each.st_ino: each.st_size for each in map(Path.stat, Path(folder, "data").rglob("*"))}.values())
+        / 1e6
+    )
+
+
 def everything(table: Table, folder: str) -> None:
     seconds, peak, _ = build(folder)
-    table.row("Every figure and the claims from empty `data/`", f"{seconds:.0f} s", "720 s", seconds <= 720)
+    size = disk_mb(folder)
+    table.row("Every figure and the claims from empty `data/`", f"{seconds:.0f} s, {size:.0f} MB")
+    if EARLIER:
+        with TemporaryDirectory() as other:
+            where = "from darisa.config.resources import ROOT; print(ROOT / 'Snakefile', end='')"
+            snakefile = subprocess.check_output([EARLIER, "-c", where], cwd=other, text=True)
+            slow, large = (
+                cost([EARLIER, "-m", "snakemake", "-s", snakefile, "-c8"], other).seconds,
+                disk_mb(other),
+            )
+        table.row("Its time against the earlier release's", f"{seconds / slow:.2f}×", "1×", seconds <= slow)
+        table.row(
+            "Its disk against the earlier release's", f"{size / large:.2f}×", "0.67×", size <= 0.67 * large
+        )
     table.row("Every figure, largest process", f"{peak:.0f} MB", "2,000 MB", peak < 2000)
     runs = [path.parent for path in Path(folder).glob("data/runs/*/*/results.csv")]
     shares = [
@@ -62,9 +89,25 @@ def scaling(table: Table, folder: str) -> None:
 
 
 def start(table: Table, folder: str) -> None:
-    small = [sys.executable, "-m", "darisa", "run", "realizations=2", "tracking.enabled=false"]
-    seconds = median(cost([*small, f"seed={seed}"], folder).seconds for seed in range(9))
-    table.row("`darisa run` of two realizations, untracked", f"{seconds:.2f} s", "2 s", seconds <= 2)
+    small = ["run", "realizations=2", "tracking.enabled=false"]
+    for name, words, target in (
+        ("An untracked run of two realizations", small, 0.7),
+        ("`--help`", ["run", "--help"], 0.4),
+    ):
+        pythons = list(filter(None, (sys.executable, EARLIER)))
+        runs = [
+            [cost([each, "-m", "darisa", *words, f"seed={seed}"], folder).processor for each in pythons]
+            for seed in range(7)
+        ]
+        ours, *earlier = map(median, zip(*runs, strict=True))
+        table.row(f"{name}, processor time", f"{ours:.2f} s")
+        for before in earlier:
+            table.row(
+                "The same, against the earlier release",
+                f"{ours / before:.2f}×",
+                f"{target}×",
+                ours <= target * before,
+            )
 
 
 def compare(table: Table, folder: str) -> None:
@@ -73,7 +116,7 @@ def compare(table: Table, folder: str) -> None:
 
 
 def workers(table: Table, folder: str) -> None:
-    """About 20 s of work. The best of three, as other load on the machine only ever adds time."""
+    """About a minute of work. The best of two, as other load on the machine only ever adds time."""
 
     def seconds(count: int, *overrides: str) -> float:
         settings = ["optimizer=sdr", f"realizations={count}", "tracking.enabled=false", *overrides]
@@ -81,13 +124,16 @@ def workers(table: Table, folder: str) -> None:
             return cost([sys.executable, "-m", "darisa", "run", *settings], own).seconds
 
     start = min(seconds(2, "workers=1") for _ in range(3))
-    count = int(20 * 500 / (seconds(500, "workers=1") - start))
+    count = int(60 * 500 / (seconds(500, "workers=1") - start))
     alone, spread = map(
-        min, zip(*((seconds(count, "workers=1"), seconds(count)) for _ in range(3)), strict=True)
+        min, zip(*((seconds(count, "workers=1"), seconds(count)) for _ in range(2)), strict=True)
     )
     whole = f"{alone:.1f} to {spread:.1f} s, {alone / spread:.2f}×"
     table.row(
-        "`darisa run` of 20 s of work, from one worker to the default", whole, "1.7×", alone >= 1.7 * spread
+        "`darisa run` of a minute of work, from one worker to the default",
+        whole,
+        "1.7×",
+        alone >= 1.7 * spread,
     )
     table.row("The same, after the command's own start", f"{(alone - start) / (spread - start):.2f}×")
 

@@ -98,7 +98,7 @@ def test_a_failure_is_tried_again_by_the_next_build():
 def test_the_shipped_suite_changes_only_with_its_version():
     planned = plan("compare", {})
     titles = [panel.title for panel in planned.layout.panels]
-    assert titles == ["rich", "narrow", "city", "one-bit", "two-bit", "lossy", "32-users"]
+    assert titles == ["rich", "narrow", "city", "one-bit", "two-bit", "lossy", "dma", "32-users"]
     lines = (ROOT / "conf/figure/compare.yaml").read_text().partition("\nsuite:")[2].splitlines()
     content = digest(
         [[line.partition(" #")[0] for line in lines], file_digest(ROOT / "docs/example/munich.csv")]

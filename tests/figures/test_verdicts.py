@@ -5,6 +5,10 @@ import pytest
 
 from darisa.figures import plot, verdicts
 from darisa.figures.plan import plan
+from darisa.figures.regions import ranked_cells
+from darisa.figures.table import figure_rows
+from darisa.figures.typeset import figure_latex
+from darisa.pipeline import single
 
 GRID = """
 curves: {Agile: {}, Held: {}, Digital: {receiver: digital}}
@@ -37,8 +41,8 @@ def test_each_winner_has_its_interval_and_only_a_true_edge_is_warned_of():
         return count * agility if metric == "net_rate" else config.sizes.rf_chains * (2 + agility)
 
     answers, (warning,), (axes, _) = concluded(GRID, value)
-    assert "is 8: Agile, N=2, K=2. It has 4 [3.4, 4.6], so it may fall short." in answers[0]
-    assert answers[0].endswith("Within its interval, Agile, N=1, K=3 may do at 5.")
+    assert "is 8 W: Agile, N=2, K=2. It gives 4 bit/s/Hz (95% interval: 3.4 to 4.6), so it may" in answers[0]
+    assert answers[0].endswith("Within its interval, Agile, N=1, K=3 may do at 5 W.")
     assert "for 3.5 may lie beyond the edge of the grid, at K=3" in warning  # N=1, K=4 would cost 6
     assert len(axes.texts) <= 5 and "steps-post" in {line.get_drawstyle() for line in axes.lines}
 
@@ -49,7 +53,7 @@ def test_curves_break_even_where_they_cross_and_neighbours_share_their_scale():
     answers, _, axes = concluded(
         text, lambda metric, config: config.realizations if config.seed else config.snr_db
     )
-    assert answers == ["(a) A and B break even in edof at snr_db = 5.", "(b) A and B do not cross in edof."]
+    assert answers == ["(a) A and B break even in EDoF at snr_db = 5.", "(b) A and B do not cross in EDoF."]
     assert axes[0].get_ylim() == axes[1].get_ylim()
 
 
@@ -64,3 +68,20 @@ def test_a_curve_that_is_not_there_is_refused(text, message):
     Path("mine.yaml").write_text(text)
     with pytest.raises(ValueError, match=message):
         plan("mine", {})
+
+
+def test_regions_price_the_same_runs_anew():
+    text = "grid: [{key: system.rx.count, values: [1, 2]}]\nmetrics: [rank]\nrequire: 2\n"
+    text += "curves: {DARISA: {}, Digital: {receiver: digital, system.rx.elements: [1, 1]}}\n"
+    text += "y: {key: snr_db, values: [0]}\nregions: {key: power.shifter_w, values: [0, 1]}\n"
+    Path("mine.yaml").write_text(text + "settings: {realizations: 1, scheme: random}")
+    planned = plan("mine", {})
+    layout = planned.layout.with_folders(
+        {key: str(single.run(each)) for key, each in planned.configs.items()}
+    )
+    rows = list(figure_rows(layout))
+    cells = {
+        x: own[["curve", "mean"]].iloc[0].tolist() for (x, _), own in ranked_cells(pd.DataFrame(rows)).items()
+    }
+    assert cells == {0: ["DARISA", pytest.approx(0.654)], 1: ["Digital", pytest.approx(0.908)]}
+    assert plot.save(layout, rows, Path(), []) == [] and "0.908" in figure_latex(layout, rows)

@@ -26,7 +26,11 @@ CHANNELS = [
     {"channel": "file", "channel.links": "sample", "channel.path": "h.npy"},
     {"channel": "custom", "channel.function": f"{EXAMPLE}/near_field.py:draw"},
 ]
-RECEIVERS = ["darisa", "darisa", "hybrid", "selection"]
+RECEIVERS = ["darisa", "darisa", "hybrid", "selection", "columns"]
+LOADED = [
+    {"receiver": "dma"},
+    {"receiver": "parasitic", "impairments.rx_coupling.path": "array.s4p", "band.carrier_ghz": 3.5},
+]
 SCHEMES = [
     {"scheme": "random"},
     {"scheme": "continuous"},
@@ -53,6 +57,11 @@ FEATURES = [
     {"impairments.coupling_loss": 0.1, "impairments.coupling_ends": "rx"},
     {"impairments.insertion_loss_db": 3},
     {"detector": "lmmse"},
+    {"modem": "nr"},
+    {"scheduler": "sum"},
+    {"scheduler": "proportional", "system.tx.users": 4},
+    {"frontend.sampling": "filter"},
+    {"frontend.amplifiers": "element"},
     {"estimation": "pilots", "estimation.prior": "rays"},
     {"eavesdropper.antennas": 3},
     {"impairments.rx_coupling.path": "array.s4p", "band.carrier_ghz": 3.5},
@@ -78,6 +87,7 @@ NEUTRAL = [
     {"impairments.insertion_loss_db": 1e-12},
     {"element.known": False},
     {"eavesdropper.antennas": 2},
+    {"power.switching_pj": 5},
     {"motion.speed_mps": 1e-9, "motion.delay_ms": 1e-3, "band.carrier_ghz": 3.5},
 ]
 # Random combinations take four features at most, so these cases have many at once.
@@ -128,6 +138,8 @@ def run(chosen):
             "subcarriers",
             "set scheme.bits=",
             "takes the number of an",
+            "receiver=dma",
+            "receiver=parasitic",
         ]
         assume(not any(each in str(error) for each in by_keys))
         raise
@@ -150,12 +162,70 @@ def test_no_receiver_beats_the_digital_array_and_the_rates_keep_their_order(chos
     assert 0 <= users * row["min_rate"] <= row["sum_rate"] + 1e-9 <= row["capacity"] + 2e-9
     assert row["edof"] <= row["dof_ceiling"] + 1e-6 and row["net_rate"] <= row["capacity"]
     assert 0 <= row.get("ber_lmmse", 0) < 0.7
-    assert row["capacity"] <= run(chosen | {"receiver": "digital"}).table["capacity"][0] + 1e-9
+    assert row.filter(regex=r"mbps_\d").sum() == pytest.approx(row["rate_mbps"])
+    if "scheduler" not in chosen:  # under which each receiver has its own groups
+        assert row["capacity"] <= run(chosen | {"receiver": "digital"}).table["capacity"][0] + 1e-9
+
+
+def informed(chosen):
+    """Without all that the designer does not know."""
+    unknown = (
+        "estimation",
+        "band.design",
+        "interference.known",
+        "system.tx.phases",
+        "motion",
+        "element.known",
+    )
+    return without(
+        chosen, *unknown, *(f"impairments.{each}" for each in ("coupling_known", "csi", "phase", "stuck"))
+    )
+
+
+@examples
+@given(combinations(), st.sampled_from(["sum", "proportional"]), st.sampled_from([1, 2, 4]))
+def test_a_scheduler_never_loses_in_its_own_objective(chosen, goal, users):
+    chosen = without(informed(chosen), "scheduler", "system.tx.power_db") | {"system.tx.users": users}
+    plain, scheduled = run(chosen), run(chosen | {"scheduler": goal})
+    before, after = (each.table.filter(regex=r"mbps_\d").iloc[0].to_numpy() for each in (plain, scheduled))
+    assert (
+        scheduled.shares.sum() == pytest.approx(1)
+        and scheduled.groups[scheduled.shares > 0].any(axis=1).all()
+    )
+    if goal == "sum":
+        assert after.sum() >= before.sum() * (1 - 1e-6)
+    else:
+        assert np.log(after + 1e-200).sum() >= np.log(before + 1e-200).sum() - 1e-3
+
+
+@examples
+@given(combinations())
+def test_a_modem_never_passes_shannon(chosen):
+    row = run(chosen | {"modem": "nr", "modem.overhead": 0.0}).table.iloc[0]
+    assert row["net_rate"] <= row["sum_rate" if "detector" in chosen else "capacity"]
+
+
+@settings(examples, max_examples=80)
+@given(combinations(), st.sampled_from(LOADED), st.sampled_from(["capacity", "sum_rate", "min_rate"]))
+def test_a_loaded_receiver_takes_every_feature_and_its_search_beats_rounding(chosen, receiver, rate):
+    chosen = (
+        without(chosen, "optimizer", "impairments.coupling_loss", "frontend.amp")
+        | receiver
+        | {"optimizer": rate}
+    )
+    row = run(chosen).table.iloc[0]
+    assert 0 <= row["min_rate"] <= row["sum_rate"] + 1e-9 <= row["capacity"] + 2e-9 < np.inf
+    on_grid = without(informed(chosen), "sche", "frontend") | {"scheme": "quantized"}
+    rounded, searched = (
+        run(on_grid | {"scheme.method": each}).table[rate][0] for each in ("nearest", "search")
+    )
+    assert searched >= rounded - 1e-6
 
 
 @examples
 @given(combinations(), st.integers(0, 2))
 def test_interference_never_helps(chosen, offset):
+    chosen = without(chosen, "scheduler", "modem")  # whose choices change with it
     quiet = run(without(chosen, "interference"))
     loud = run(without(chosen, "interference") | {"interference": {"count": 1, "offset": offset}})
     assume(np.array_equal(quiet.tx_phases, loud.tx_phases))
@@ -166,14 +236,12 @@ def test_interference_never_helps(chosen, offset):
 @examples
 @given(combinations(), st.sampled_from(["capacity", "sum_rate", "min_rate"]))
 def test_search_is_no_worse_than_rounding_when_the_designer_knows_all(chosen, rate):
-    unknown = ("estimation", "band.design", "interference.known", "system.tx.phases", "motion")
-    faults = tuple(f"impairments.{each}" for each in ("coupling_known", "csi", "phase_error", "stuck"))
-    informed = without(chosen, "scheme", "optimizer", *unknown, *faults) | {
+    known = without(informed(chosen), "sche", "optimizer", "frontend") | {
         "scheme": "quantized",
         "optimizer": rate,
     }
     rounded, searched = (
-        run(informed | {"scheme.method": each}).table[rate][0] for each in ("nearest", "search")
+        run(known | {"scheme.method": each}).table[rate][0] for each in ("nearest", "search")
     )
     assert searched >= rounded - 1e-6
 
@@ -214,8 +282,17 @@ def literal_weights(found):
 @example(PLAIN | SCHEMES[2] | {"element.response": "lorentzian"})
 @example(PLAIN | SCHEMES[3] | {"element.response": "table", "element.path": "states.csv"})
 def test_the_metrics_follow_from_the_stored_phases(chosen):
+    assume(chosen.get("receiver") != "columns")
     found = run(
-        without(chosen, "interference", "motion.hold", "impairments.phase_error", "impairments.stuck")
+        without(
+            chosen,
+            "scheduler",
+            "frontend",
+            "interference",
+            "motion.hold",
+            "impairments.phase_error",
+            "impairments.stuck",
+        )
     )
     tx, agility = np.exp(1j * found.tx_phases[0]) / np.sqrt(2), chosen["system.agility"]
     weights = literal_weights(found) * 10 ** (-chosen.get("impairments.insertion_loss_db", 0) / 20)

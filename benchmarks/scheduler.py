@@ -1,0 +1,81 @@
+"""The proportional scheduler in Munich: its quality against all groups, its cost, and its growth."""
+
+from common import ROOT, Table
+
+# isort: split
+import tracemalloc
+from itertools import combinations
+from time import process_time
+
+import numpy as np
+
+from darisa.config.keys import flatten
+from darisa.config.loading import load
+from darisa.model.schedule import fair_shares
+from darisa.simulation.realization import Simulation
+from darisa.simulation.scheduler import Scheduler
+
+CITY = {
+    "channel": {"name": "paths", "path": str(ROOT / "docs/example/munich.csv"), "reverse": True},
+    "channel.rx_orientation_deg": [60, 0, 0],
+    "budget": {"tx_power_dbm": 10, "target_snr_db": 10},
+    "system": {"agility": 4, "tx.elements": [1, 1], "rx": {"count": 1, "elements": [8, 8], "size": [4, 4]}},
+    "optimizer": "sum_rate",
+    "detector": "lmmse",
+    "scheduler": "proportional",
+}
+TWO_BITS = {"scheme": "quantized", "scheme.method": "search", "modem": "nr"}
+
+
+def simulation(users: int, settings: dict) -> Simulation:
+    return Simulation(
+        load(flatten(CITY) | {"system.tx.count": users, "system.tx.users": users} | settings)[0]
+    )
+
+
+def seconds(run: Simulation, count: int) -> float:
+    run.realize(0)
+    started = process_time()
+    for index in range(count):
+        run.realize(index)
+    return (process_time() - started) / count
+
+
+def peak_mb(run: Simulation) -> float:
+    tracemalloc.start()
+    run.realize(0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def share_of_best(run: Simulation, index: int) -> float:
+    """The geometric mean of the served users' rates, over that which all 63 groups can give."""
+    chosen, measured = run.realize(index)
+    scheduler = Scheduler(run.acquire_csi.config, index, run.acquire_csi(index, run.draw(index))[0], chosen)
+    groups = (group for size in range(1, 7) for group in combinations(range(6), size))
+    rates = np.array([scheduler._rates(group, scheduler._design(group)) for group in groups])
+    best = run.scenario.band.width_mhz * fair_shares(rates, 3000) @ rates
+    ours = np.array([measured.row[f"mbps_{user}"] for user in range(1, 7)])
+    return float(np.exp(np.log(ours[best > 0] / best[best > 0]).mean()))
+
+
+if __name__ == "__main__":
+    with Table() as table:
+        for modem in ("shannon", "nr"):
+            run = simulation(6, {"modem": modem})
+            share = np.mean([share_of_best(run, index) for index in range(20)])
+            table.row(f"Geometric mean against all groups, {modem}", f"{share:.1%}", "97%", share >= 0.97)
+        few, many = simulation(6, TWO_BITS), simulation(60, TWO_BITS)
+        plain, six, sixty = (
+            seconds(simulation(6, TWO_BITS | {"scheduler": "none"}), 20),
+            seconds(few, 20),
+            seconds(many, 2),
+        )
+        result = f"{six * 1e3:.0f} against {plain * 1e3:.0f} ms, {six / plain:.1f}×"
+        table.row("Six users at two bits, scheduled and not", result, "5×", six <= 5 * plain)
+        table.row("From 6 to 60 users", f"{sixty:.1f} s, {sixty / six:.0f}×", "100×", sixty <= 100 * six)
+        small, large = peak_mb(few), peak_mb(many)
+        table.row(
+            "Their arrays' memory", f"{small:.1f} to {large:.1f} MB", "under 30 MB more", large < small + 30
+        )

@@ -1,0 +1,165 @@
+"""`darisa choose`, its page, `darisa pack` and a small file of settings."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import ROOT, results
+from helpers import darisa as command
+
+import darisa
+from darisa.choosing.question import Question
+from darisa.choosing.search import Search
+from darisa.choosing.study import Study
+from darisa.commands import choose, pack, run
+from darisa.support.errors import InputError
+
+EXAMPLE = ROOT / "docs/example"
+QUICK = {"realizations": 10, "workers": 1, "tracking.enabled": False, "scheme.method": "nearest"}
+QUICK |= {"estimation": "perfect", "band.subcarriers": 1}
+FLAGS = ["--users=2", "--surface=4x2", "realizations=3", "workers=1", "tracking.enabled=false"]
+HOSTILE = "<img src=x onerror=document.write(42+42)> & rays.csv"
+
+
+@pytest.mark.parametrize("need", [{"each": 14}, {"total": 42}])
+def test_the_search_names_the_power_of_the_full_grid(need):
+    asked = {"users": 2, "surface": "3x2", "kinds": "darisa,subarrays,digital"} | need
+    table = darisa.choose(**asked, settings=QUICK)
+    study, powers = Study(Question.of(asked | {"overrides": QUICK})), []
+    grid = [
+        each for kind in study.question.kinds for each in Search(study, kind).designs if each.agility <= 5
+    ]
+    for design in grid:
+        found = darisa.run(study.settings | design.settings).table
+        rates = found[["mbps_1", "mbps_2"]].to_numpy()
+        if (rates >= need["each"]).mean() >= 0.9 if "each" in need else rates.sum(1).mean() >= need["total"]:
+            powers.append(found["power_w"][0])
+    assert table.query("cheapest")["power_w"].item() == pytest.approx(min(powers))
+    assert len(table) < len(grid) and f"{min(powers):.2f} W" in table.attrs["answer"]
+
+
+def test_a_need_that_nothing_meets_is_answered_with_its_limit(capsys):
+    choose.main([*FLAGS, "--each=5", "--power=0", "--path-loss=130", "--kinds=darisa,digital"])
+    answer = " ".join(capsys.readouterr().out.split())
+    assert "No receiver on 4×2 elements" in answer and "No receiver can serve 100% of the users" in answer
+    assert not pd.read_csv("reports/choose.csv")[["meets", "cheapest"]].any(axis=None)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ([], "either --each or --total"),
+        (["--each=1", "--surface=8"], "as in 16x8"),
+        (["--each=1", "--power=20"], "--path-loss"),
+        (["--each=1", "--kinds=dish"], "should be among"),
+        (["--each=1", "system.agility=2"], "choose sets this itself"),
+        (["--each=1", "snr=2"], "did you mean snr_db"),
+    ],
+)
+def test_a_faulty_question_is_refused(flags, message):
+    with pytest.raises(InputError, match=message):
+        choose.main(flags)
+
+
+def unpacked(name, capsys, monkeypatch):
+    """Pack a study, unzip it elsewhere and go there. Returns the printed command."""
+    pack.main([name])
+    printed = capsys.readouterr().out.splitlines()[-1]
+    with zipfile.ZipFile(f"{Path(name).name}.zip") as archive:
+        for member in archive.namelist():
+            assert not any(each.encode() in archive.read(member) for each in (str(Path.cwd()), "hunter2")), (
+                member
+            )
+        archive.extractall("elsewhere")
+    monkeypatch.chdir("elsewhere")
+    assert "To repeat it" in Path("index.html").read_text()
+    return shlex.split(printed)[1:]
+
+
+@pytest.fixture
+def chosen(capsys):
+    shutil.copy(EXAMPLE / "munich.csv", HOSTILE)
+    choose.main([str(Path(HOSTILE).resolve()), *FLAGS, "--total=10", "--kinds=subarrays,columns"])
+    return capsys.readouterr().out
+
+
+def test_a_packed_choice_repeats_with_the_same_numbers(chosen, capsys, monkeypatch):
+    assert "darisa show runs/" in chosen and "<img src=x" not in Path("reports/choose.html").read_text()
+    before = pd.read_csv("reports/choose.csv").drop(columns="folder")
+    choose.main(unpacked("choose", capsys, monkeypatch)[1:])
+    pd.testing.assert_frame_equal(pd.read_csv("reports/choose.csv").drop(columns="folder"), before)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+@pytest.mark.parametrize("width", [1280, 375])
+def test_the_page_fits_its_window_and_keeps_a_file_name_as_text(chosen, width):
+    probe = (
+        "const page = frames[0].document, point = page.querySelector('svg g'); point.focus();"
+        "document.title = [page.documentElement.scrollWidth <= frames[0].innerWidth, page.images.length,"
+        "page.images[0].naturalWidth > 0, getComputedStyle(point.lastElementChild).display,"
+        "page.body.innerText.includes('<img src=x')]"
+    )
+    Path("frame.html").write_text(
+        f'<iframe src="reports/choose.html" width={width} onload="{probe}"></iframe>'
+    )
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-sync"
+    )
+    flags += " --disable-component-update --allow-file-access-from-files --user-data-dir=profile --dump-dom"
+    flags += " --no-sandbox" * (os.geteuid() == 0)
+    address = Path("frame.html").resolve().as_uri()
+    shown = subprocess.run(["chromium", *flags.split(), address], capture_output=True, text=True, timeout=200)
+    assert "<title>true,1,true,block,true</title>" in shown.stdout
+
+
+def test_a_packed_run_has_its_inputs_and_code_and_no_secret(capsys, monkeypatch):
+    shutil.copytree(EXAMPLE, "mine")
+    keys = ["channel=paths", f"channel.path={Path.cwd()}/mine/rays.csv", "optimizer=custom", "realizations=2"]
+    keys += [
+        f"optimizer.function={Path.cwd()}/mine/ascent.py:solve",
+        "output_dir=first",
+        "tracking.enabled=false",
+    ]
+    run.main([*keys, f"tracking.uri=sqlite:///{Path.cwd()}/store.db?password=hunter2"])
+    pack.main(["first", "--max-mb=0"])
+    assert "rays.csv: is too large to include" in capsys.readouterr().err
+    before = results("first")
+    repeat = unpacked("first", capsys, monkeypatch)
+    shutil.rmtree("../mine")
+    run.main([*repeat[1:], "tracking.enabled=false"])
+    pd.testing.assert_frame_equal(results("again"), before)
+
+
+@pytest.mark.slow
+def test_a_packed_figure_repeats_with_the_same_numbers(capsys, monkeypatch):
+    shutil.copy(EXAMPLE / "rays.csv", ".")
+    settings = (
+        f"settings: {{channel: paths, channel.path: '{Path.cwd()}/rays.csv', scheduler: sum, modem: nr}}"
+    )
+    Path("mine.yaml").write_text(settings + "\nx: {key: snr_db, values: [5]}\nmetrics: [user_mbps]\n")
+    command("figure", "mine", "realizations=2", "scheme=quantized", "tracking.enabled=false")
+    before = Path("reports/mine.csv").read_text()
+    command(*unpacked("mine", capsys, monkeypatch))
+    assert Path("reports/mine.csv").read_text() == before
+
+
+def test_a_small_file_of_settings_starts_a_run(capsys):
+    Path("mine.yaml").write_text(
+        "scheme: {name: quantized, bits: 1}\nrealizations: 2\nsystem.rx: {elements: [2, 2]}\n"
+    )
+    run.main(["--config-path", "mine.yaml", "realizations=1", "output_dir=a", "tracking.enabled=false"])
+    run.main(["mine.yaml", "scheme=random", "output_dir=b", "tracking.enabled=false"])
+    first, second = darisa.load("a"), darisa.load("b")
+    assert (
+        first.config["scheme"]["bits"] == 1
+        and first.rx_phases.shape == (1, 3, 2, 4)
+        and len(second.table) == 2
+    )
+    assert capsys.readouterr().out.startswith("mine.yaml realizations=1: 1 realizations")
