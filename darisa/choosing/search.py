@@ -17,6 +17,7 @@ STAGES = (0.15, 0.4)  # the shares of the realizations on which a design is trie
 MIN_STAGE = 3  # realizations
 FAR_OFF = 0.9  # of the need: a stronger design below this rules out the weaker ones
 CHANCE = 0.002  # that a design which meets the need fails so often in a few realizations
+MARGIN = 1.2  # for the chance in a percentile, when it is foreseen from that of another design
 RISE = 1.02  # that one more slot must bring for yet another to be tried, once all streams have a sample
 
 
@@ -91,6 +92,12 @@ class Search:
         rates, question = trial.rates, self.question
         if len(rates) == self.study.realizations:
             return trial.mbps.mean < mbps
+        # A full run of another design, scaled by a generous reading of the paired lead over it.
+        full = [each for each in self.trials.values() if len(each.rates) == self.study.realizations]
+        if reference := max(full, key=lambda each: each.mbps.mean, default=None):
+            lead = self._lead(trial, reference)
+            if 0 < reference.mbps.mean * max(lead, lead**2) * MARGIN < mbps:
+                return True
         if question.total:
             mean, _, high = interval(rates.sum(axis=1))
             return max(high, mean / FAR_OFF) < mbps
@@ -109,10 +116,9 @@ class Search:
         if config.settled_share <= 0:
             return False
         if design.agility > self._saturating_agility(design):
-            last, before = (
-                self.trials.get(self.largest[design.subarrays, design.agility - back]) for back in (1, 2)
-            )
-            if not last or (before and _mean_ratio(last, before) <= RISE):
+            fewer = (self.largest.get((design.subarrays, design.agility - back), design) for back in (1, 2))
+            last, before = map(self.trials.get, fewer)
+            if not last or (before and self._lead(last, before) <= RISE):
                 return False
         streams = min(config.sizes.rf_chains * design.agility, config.system.tx.count)
         needed = question.need * (question.users * question.coverage / 100 if question.each else 1)
@@ -120,8 +126,8 @@ class Search:
             return False
         return bool(question.statistic(self._lone_rates(design)) >= FAR_OFF * question.need)
 
-
-def _mean_ratio(trial: Trial, other: Trial) -> float:
-    """The ratio of their mean rates, over the realizations that both have."""
-    count = min(len(trial.rates), len(other.rates))
-    return float(trial.rates[:count].mean() / max(other.rates[:count].mean(), 1e-30))
+    def _lead(self, trial: Trial, other: Trial) -> float:
+        """The geometric mean of the ratios of the users' rates, over the realizations that both have."""
+        count = min(len(trial.rates), len(other.rates))
+        own, others = (each.rates[:count] + 0.01 * self.question.need for each in (trial, other))
+        return float(np.exp(np.log(own / others).mean()))

@@ -101,7 +101,9 @@ def _portable(name: str, content: bytes, inputs: Inputs) -> bytes | str:
 def _own_options() -> dict[str, bytes]:
     """The user's own options of the config groups."""
     paths = OWN_CONF.glob("*/*.yaml") if OWN_CONF.resolve() != CONF else ()
-    return {path.as_posix(): path.read_bytes() for path in paths if path.parent.name != "figure"}
+    return {
+        path.as_posix(): path.read_bytes() for path in paths if not path.is_relative_to(OWN_CONF / "figure")
+    }
 
 
 def _notes(study: Study, inputs: Inputs, command: str) -> dict[str, bytes]:

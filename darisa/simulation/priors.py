@@ -17,6 +17,7 @@ NEGLIGIBLE = 1e-10  # of the strongest mode's power
 # wave stays well below it.
 MAX_OUTSIDE, RULED_OUT = 0.01, 1e-4
 CLEARLY_DB = 0.5
+HARMLESS_DB = -20  # an estimation error that costs next to no rate
 MAX_DB = 30  # between the powers of the channel and of the prior; fading alone gives less
 
 
@@ -87,7 +88,7 @@ def prior_mismatch(factor: np.ndarray, truth: np.ndarray, learned: bool) -> str 
 
 def ray_mismatch(rays_db: float, isotropic_db: float) -> str | None:
     """A warning if the isotropic prior gives a clearly lower error than rays do, from the same pilots."""
-    if rays_db < isotropic_db + CLEARLY_DB:
+    if rays_db < max(isotropic_db + CLEARLY_DB, HARMLESS_DB):
         return None
     errors = f"rays leave an error of {rays_db:.1f} dB, and estimation.prior=isotropic {isotropic_db:.1f} dB"
     return f"{errors}; the channel is too rich for a few rays, or too weak for them to be found"

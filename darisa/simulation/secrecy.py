@@ -139,7 +139,7 @@ def eavesdropper_columns(
     chosen: Design,
     scrambler: Scrambler | None,
     capacity: float,
-    active: np.ndarray | None,
+    active: np.ndarray | None = None,
 ) -> dict[str, float]:
     """The eavesdropper's columns, if there is one, beside a receiver of this `capacity`."""
     if not scenario.eavesdropper.antennas:

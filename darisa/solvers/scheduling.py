@@ -10,10 +10,11 @@ from darisa.model.schedule import fair_shares
 Goal = Literal["none", "sum", "proportional"]
 Group = tuple[int, ...]  # its streams, in rising order
 MISSES = 2  # streams in a row that do not help, after which a group is complete
-RETRIES = 2  # without one of the leading streams, before no group counts as new
+VARIED = 3  # the groups with the largest shares, which are varied before no group counts as new
 ROUGH_STEPS, FINE_STEPS = 60, 600  # of the iteration for the shares
 NEGLIGIBLE = 0.02  # of the time that each user would get in turn
-NEIGHBOURS = 12  # the strongest streams, among which the best group for the sum is refined
+NEIGHBOURS = 8  # the most promising streams, which are tried in a group that is varied
+MIN_RISE = 0.01
 RUNNERS_UP = 2  # for the sum, which a real design may still lift above the best
 
 
@@ -23,6 +24,7 @@ class Search:
     def __init__(self, rate: Callable[[Group], np.ndarray], owners: dict[int, int]) -> None:
         self._rate, self.owners = rate, owners
         self.rates: dict[Group, np.ndarray] = {}
+        self._mean_log = -np.inf
         self.alone = {stream: self.rates_of((stream,)).sum() for stream in owners}
 
     def rates_of(self, streams: Iterable[int]) -> np.ndarray:
@@ -39,15 +41,22 @@ class Search:
         own = [stream for stream, owner in self.owners.items() if owner == user and self.alone[stream]]
         return (max(own, key=self.alone.__getitem__),) if own else None
 
-    def _grow(self, weights: np.ndarray, skipped: int | None = None) -> None:
-        """Add streams to a group, the most promising first, while the weighted sum of the rates rises.
+    def _in_order(self, weights: np.ndarray) -> list[int]:
+        """The streams that get some rate alone, the most promising first."""
+        served = (stream for stream in self.owners if self.alone[stream])
+        return sorted(served, key=lambda stream: -self.alone[stream] * weights[self.owners[stream]])
 
-        The stream whose place in that order is `skipped` is left out, which leads to another group.
-        """
-        order = sorted(self.owners, key=lambda stream: -self.alone[stream] * weights[self.owners[stream]])
+    def _vary(self, group: Group, weights: np.ndarray) -> None:
+        """Try the group without each of its streams, and with each of the most promising others."""
+        for stream in {*group, *self._in_order(weights)[:NEIGHBOURS]}:
+            if (stream,) != group:
+                self.rates_of(set(group) ^ {stream})
+
+    def _grow(self, weights: np.ndarray) -> None:
+        """Add streams to a group, the most promising first, while the weighted sum of the rates rises."""
         group: list[int] = []
         value, misses = 0.0, 0
-        for stream in (each for rank, each in enumerate(order) if self.alone[each] and rank != skipped):
+        for stream in self._in_order(weights):
             if (grown := self.rates_of([*group, stream]) @ weights) > value:
                 group, value = [*group, stream], grown
             elif (misses := misses + 1) == MISSES:
@@ -57,13 +66,17 @@ class Search:
         def ranked() -> list[Group]:
             return sorted(self.rates, key=lambda group: -self.rates[group].sum())
 
-        self._grow(np.ones(len(next(iter(self.rates.values())))))
-        strongest = sorted(self.owners, key=lambda stream: -self.alone[stream])[:NEIGHBOURS]
+        weights = np.ones(len(next(iter(self.rates.values()))))
+        self._grow(weights)
         best: Group = ()
-        while best != (best := ranked()[0]):  # try each stream in or out, until the best group stays
-            for stream in (each for each in strongest if self.alone[each] and best != (each,)):
-                self.rates_of(set(best) ^ {stream})
+        while best != (best := ranked()[0]):
+            self._vary(best, weights)
         return ranked()[: 1 + RUNNERS_UP]
+
+    def _is_rising(self, totals: np.ndarray) -> bool:
+        """Whether the users' geometric mean rate has risen since the last call, by enough to go on."""
+        before, self._mean_log = self._mean_log, np.log(totals + 1e-30).mean()
+        return bool(self._mean_log > before + MIN_RISE)
 
     def _for_fairness(self) -> list[Group]:
         shares = np.empty(0)
@@ -74,9 +87,11 @@ class Search:
             shares = fair_shares(rates, ROUGH_STEPS, start / start.sum())
             totals = shares @ rates
             weights = np.divide(1, totals, out=np.zeros(len(totals)), where=totals > 0)
-            for skipped in (None, *range(RETRIES)):
-                if len(self.rates) == len(rates):
-                    self._grow(weights, skipped)
+            self._grow(weights)
+            if len(self.rates) == len(rates) and self._is_rising(totals):
+                groups = list(self.rates)
+                for index in np.argsort(-shares)[:VARIED]:
+                    self._vary(groups[index], weights)
         return [
             group for group, share in zip(self.rates, shares_for("proportional", rates), strict=True) if share
         ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import NoReturn
 
 import numpy as np
 
@@ -45,8 +45,9 @@ class View:
     levels: np.ndarray | None
     network: NetworkView | None = None
 
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"problem has no {name}" + f"; {SNR_HINT}" * name.startswith("snr"))
+    @property
+    def snr_db(self) -> NoReturn:
+        raise AttributeError(f"problem has no snr_db; {SNR_HINT}")
 
 
 def view_of(problem: Problem) -> View:

@@ -35,7 +35,7 @@ def test_the_search_names_the_power_of_the_full_grid(need):
         each for kind in study.question.kinds for each in Search(study, kind).designs if each.agility <= 5
     ]
     for design in grid:
-        found = darisa.run(study.settings | design.settings).table
+        found = darisa.run(study.config(design).model_dump(mode="json")).table
         rates = found[["mbps_1", "mbps_2"]].to_numpy()
         if (rates >= need["each"]).mean() >= 0.9 if "each" in need else rates.sum(1).mean() >= need["total"]:
             powers.append(found["power_w"][0])

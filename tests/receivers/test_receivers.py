@@ -122,8 +122,8 @@ def test_an_export_and_a_picture_show_what_each_chain_takes(receiver):
     if receiver == "hybrid":
         assert stored["rx"].shape == (3, 3, 2, 12) and matlab["rx_codes"].shape == (3, 2, 12, 3)
         assert [axes.get_ylabel().splitlines()[0] for axes in drawn[:2]] == [
-            "Phases of chain 0",
-            "Phases of chain 1",
+            "Phases, RF chain 0",
+            "Phases, RF chain 1",
         ]
     else:
         np.testing.assert_array_equal(np.moveaxis(matlab["rx_selected"], -1, 0), stored["selected"])
@@ -169,7 +169,7 @@ class Amplified(Wiring):
 def test_a_new_network_is_measured_and_exported_on_one_path_and_no_optimizer_ignores_it(monkeypatch):
     settings = {"realizations": 1, "scheme": "random", "element.response": "lorentzian"}
     plain = darisa.run(settings).table["gain_db"][0]
-    monkeypatch.setattr(Darisa, "wiring", lambda _, count, elements: Amplified.subarrays(count, elements))
+    monkeypatch.setattr(Darisa, "wiring", lambda _, rx: Amplified.subarrays(rx.count, rx.total))
     for error in (0, 1e-9):
         found = darisa.run(settings | {"impairments.phase_error_deg": error})
         assert found.table["gain_db"][0] == pytest.approx(plain + 20)
