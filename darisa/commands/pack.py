@@ -34,7 +34,7 @@ from darisa.support.messages import warn
 
 TEXTS = (".csv", ".md", ".tex", ".yaml", ".html", ".json")
 MAX_ROWS = 60  # of a table on the page
-LOCAL = re.compile(r"\+*(tracking\.uri|output_dir)=")
+LOCAL = re.compile(r"\+*tracking\.uri=")
 
 
 class Study(NamedTuple):

@@ -18,7 +18,7 @@ NAN = float("nan")
 
 
 class RankingRow(NamedTuple):
-    """A row of the ranking. docs/compare.md describes each column."""
+    """A row of the ranking. docs/own-code.md describes each column."""
 
     suite: str
     case: str

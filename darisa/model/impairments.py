@@ -1,4 +1,4 @@
-"""The impairments of real hardware. docs/impairments.md gives the equations and their limits."""
+"""The impairments of real hardware. docs/hardware.md gives the equations and their limits."""
 
 from collections import defaultdict
 from dataclasses import replace
