@@ -13,7 +13,7 @@ import numpy as np
 from darisa.readers.csv_header import NUMBER, Column, Header, Schema, letters, read_header, rows_of
 from darisa.readers.formats import CUT_OFF
 from darisa.readers.text import blocks
-from darisa.readers.wide_reports import as_long, wide_header
+from darisa.readers.wide_reports import ORIGIN, as_long, wide_header
 from darisa.support.errors import InputError
 
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand
@@ -121,6 +121,8 @@ def _careful_block(lines: list[str], before: int, header: Header, found: _Findin
             continue
         if len(row) <= needed:
             raise InputError(f"{where}: has {len(row)} of the header's {width} cells; {CUT_OFF}")
+        if header.cells[-1] == ORIGIN:  # a wide report's lines are not those of its long form
+            where = row[-1]
         if "".join(row[width:]).strip():
             raise InputError(
                 f"{where}: has more cells than the header; decimal commas need semicolons between cells"
