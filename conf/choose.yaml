@@ -13,15 +13,17 @@ settings:
   optimizer: sum_rate
   scheduler: proportional
   frontend.sampling: filter
-  scheme: {name: quantized, bits: 2, method: search}
+  scheme: {name: quantized, bits: 2, method: nearest}
   estimation: {name: pilots, prior: rays}
   coherence_symbols: 4000
   impairments.insertion_loss_db: 3.0
   system.rx.pattern: cosine
   system.tx: {elements: [1, 1], size: [0.5, 0.5]}
 
-# Without a ray file. The model's rays arrive around an azimuth of 180°.
-model: {channel: cdl, channel.model: C, channel.rx_orientation_deg: [180.0, 0.0, 0.0]}
+# Without a ray file. The model's rays arrive around an azimuth of 180°. They are moved to 6° below the
+# horizon, where a base station has its users and a column array points.
+model:
+  channel: {name: cdl, model: C, rx_orientation_deg: [180.0, 0.0, 0.0], mean_deg.zoa: 96.0}
 # With one, which was traced from the base station.
 file: {channel: paths, channel.reverse: true}
 

@@ -9,7 +9,7 @@ from typing import Any
 from darisa.choosing.designs import KINDS
 from darisa.choosing.question import Question
 from darisa.choosing.stress import Stress, break_even_w
-from darisa.choosing.study import Trial
+from darisa.choosing.trial import Trial
 from darisa.config.overrides import as_overrides
 
 CLOSE = 0.05  # of the power consumption: no list of parts is known better
@@ -35,13 +35,17 @@ def command_of(question: Question) -> list[str]:
     )
 
 
+def _mbps(value: float) -> str:
+    return f"{value:.1f}" if value >= 1 else f"{value:.2g}"
+
+
 def _rate(trial: Trial) -> str:
     mean, low, high = trial.mbps
-    return f"{mean:.4g} Mbit/s (95% interval: {low:.4g} to {high:.4g})"
+    return f"{_mbps(mean)} Mbit/s (95% interval: {_mbps(low)} to {_mbps(high)})"
 
 
-def _listed(items: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+def _listed(items: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(items[:-1]), items[-1])))
 
 
 @dataclass(frozen=True)
@@ -115,7 +119,7 @@ class Answer:
         if self.lone_mbps < question.need:
             yield (
                 "Even if each user had the whole surface and all the time, it would be "
-                f"{self.lone_mbps:.4g} Mbit/s."
+                f"{_mbps(self.lone_mbps)} Mbit/s."
             )
             yield "So the limit is the signal or the bandwidth: try more of either, or a lower --coverage."
         else:
@@ -130,14 +134,18 @@ class Answer:
         winner, need = self.featured, self.question.need
         if winner.mbps.low < need:
             yield "Its interval reaches below the need, so it may fall short."
+            sure = (each for each in self.tried if self.is_complete(each) and each.mbps.low >= need)
+            if safe := next(sure, None):
+                yield f"The whole interval meets the need for {safe.name}, at {safe.power_w:.2f} W."
         cheaper = [each for each in self.tried if each.power_w < winner.power_w and self.is_complete(each)]
-        if rival := next((each for each in cheaper if each.mbps.high >= need), None):
+        close = (each for each in cheaper if each.mbps.high >= need and not winner.surely_beats(each))
+        if rival := next(close, None):
             yield (
                 f"It cannot be told apart from {rival.name}, which gives {_rate(rival)} for "
                 f"{rival.power_w:.2f} W."
             )
         if rival or winner.mbps.low < need:
-            yield f"More realizations than these {len(winner.rates)} would settle that."
+            yield f"To narrow the intervals, repeat the command with realizations={4 * len(winner.rates)}."
         for other in (each for each in self.meeting[1:] if each.power_w < (1 + CLOSE) * winner.power_w):
             yield f"In power it cannot be told apart from {other.name}, which is within {CLOSE:.0%} of it."
 
@@ -145,11 +153,11 @@ class Answer:
         for trial in sorted(self.best.values(), key=lambda each: (not each.meets, each.power_w)):
             if trial is self.featured:
                 continue
+            name = trial.name[0].upper() + trial.name[1:]
             if trial.meets:
-                name = trial.name[0].upper() + trial.name[1:]
-                yield f"{name} would do at {trial.power_w:.2f} W ({trial.mbps.mean:.4g} Mbit/s)."
+                yield f"{name} would do at {trial.power_w:.2f} W ({_mbps(trial.mbps.mean)} Mbit/s)."
             else:
-                yield f"With {KINDS[trial.design.kind].words}, the most was {trial.mbps.mean:.4g} Mbit/s."
+                yield f"{name} fell short, with {_mbps(trial.mbps.mean)} Mbit/s at {trial.power_w:.2f} W."
 
     def _survival(self) -> Iterator[str]:
         if not self.meeting:
@@ -161,7 +169,7 @@ class Answer:
             if own is None:
                 lost.append(f"{change} (it cannot work at all)")
             elif not own.meets:
-                lost.append(f"{change} ({own.mbps.mean:.4g} Mbit/s)")
+                lost.append(f"{change} ({_mbps(own.mbps.mean)} Mbit/s)")
             elif cheaper:
                 lost.append(
                     f"{change} ({KINDS[min(cheaper, key=lambda each: each.power_w).design.kind].words} "
@@ -170,7 +178,7 @@ class Answer:
             else:
                 kept.append(change)
         if lost:
-            yield f"This answer does not survive {_listed(lost)}."
+            yield f"This answer does not survive {_listed(lost, 'or')}."
         if kept:
             yield f"It survives {_listed(kept)}."
         if len(self.meeting) > 1 and (each_w := break_even_w(*self.meeting[:2])):

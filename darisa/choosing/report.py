@@ -12,7 +12,8 @@ from darisa.choosing.designs import KINDS
 from darisa.choosing.question import Question
 from darisa.choosing.search import Search
 from darisa.choosing.stress import Stress, stress
-from darisa.choosing.study import Request, Study, Trial
+from darisa.choosing.study import Request, Study
+from darisa.choosing.trial import Trial
 from darisa.pages import Section, picture, render
 from darisa.pages.assumptions import assumptions, versions
 from darisa.pages.charts import Chart, Series
@@ -38,7 +39,7 @@ def answer_and_report(question: Question) -> Answer:
 
     def examine(search: Search) -> Generator[Request, list[Trial], Trial]:
         best = yield from search.best()
-        tried.extend((search.trials | {best.design: best}).values())
+        tried.extend(search.trials.values())
         if best.meets:
             for change, trial in (yield from stress(study, best)).items():
                 stressed.setdefault(change, {}).update({best.design.kind: trial} if trial else {})
@@ -54,11 +55,14 @@ def answer_and_report(question: Question) -> Answer:
     write_csv(TABLE, answer.rows())
     write_text(PAGE, _page(answer))
     write_json(RECORD, {"command": command_of(question), "runs": [answer.featured.folder.as_posix()]})
-    _track(answer, [study.trials[folder] for folder in sorted(study.trials)])
+    _track(answer)
     return answer
 
 
-def _track(answer: Answer, trials: list[Trial]) -> None:
+def _track(answer: Answer) -> None:
+    """Log the runs of the table and of the stress. A design's shorter runs are part of its longest."""
+    stressed = (trial for trials in answer.stress.values() for trial in trials.values())
+    trials = dict.fromkeys([*answer.tried, *stressed])
     metric = "rate_mbps" if answer.question.total else "min_mbps"
     children = tuple(
         Entry(key=describe(trial.folder)["digest"], name=trial.name, folder=str(trial.folder))

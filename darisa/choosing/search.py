@@ -1,13 +1,15 @@
 """Finds the cheapest design of one kind that meets the need, going up from the cheapest of all."""
 
 from collections.abc import Generator
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
 from scipy.special import bdtrc
 
 from darisa.choosing.designs import KINDS, Design
-from darisa.choosing.study import Request, Study, Trial
+from darisa.choosing.study import Job, Request, Study
+from darisa.choosing.trial import Trial
 from darisa.config.schema import Config
 from darisa.model.geometry import Array
 from darisa.results.summary import interval
@@ -17,7 +19,8 @@ STAGES = (0.15, 0.4)  # the shares of the realizations on which a design is trie
 MIN_STAGE = 3  # realizations
 FAR_OFF = 0.9  # of the need: a stronger design below this rules out the weaker ones
 CHANCE = 0.002  # that a design which meets the need fails so often in a few realizations
-MARGIN = 1.2  # for the chance in a percentile, when it is foreseen from that of another design
+MARGIN = 1.4  # for the chance in a percentile, when it is foreseen from that of another design
+WEAKEST = 0.25  # the least share of the users on which two designs are compared
 RISE = 1.02  # that one more slot must bring for yet another to be tried, once all streams have a sample
 
 
@@ -51,6 +54,13 @@ class Search:
 
     def best(self) -> Generator[Request, list[Trial], Trial]:
         """The cheapest design that meets the need, or else the one that came nearest."""
+        if found := (yield from self._cheapest()):
+            return found
+        # The screening leans on the best full run, so look again once the most promising design has had one.
+        yield from self._run(self._most_promising(), self.study.realizations)
+        return (yield from self._cheapest()) or self._best_full_run()
+
+    def _cheapest(self) -> Generator[Request, list[Trial], Trial | None]:
         for design in filter(self._is_possible, self.designs):
             for stronger in self._stronger(design):
                 if not (yield from self._reaches(stronger, FAR_OFF * self.question.need)):
@@ -58,14 +68,26 @@ class Search:
             else:
                 if (yield from self._reaches(design, self.question.need)):
                     return self.trials[design]
-        if self.trials:
-            most = max(len(trial.rates) for trial in self.trials.values())
-            longest = (trial for trial in self.trials.values() if len(trial.rates) == most)
-            nearest = max(longest, key=lambda trial: (trial.mbps.mean, trial.rates.mean())).design
-        else:
-            nearest = max(self.designs, key=lambda each: (each.elements, each.subarrays, -each.agility))
-        (trial,) = yield [(nearest, self.study.config(nearest))]
-        return trial
+        return None
+
+    def _most_promising(self) -> Design:
+        """The design with the highest rates in the realizations that all have had, or else the largest."""
+        if not self.trials:
+            return max(self.designs, key=lambda each: (each.elements, each.subarrays, -each.agility))
+        first = next(iter(self.trials.values()))
+        first = replace(first, rates=first.rates[: self.stages[0]])
+        return max(self.trials.values(), key=lambda trial: self._lead(trial, first)).design
+
+    def _full_runs(self) -> list[Trial]:
+        return [trial for trial in self.trials.values() if len(trial.rates) == self.study.realizations]
+
+    def _best_full_run(self) -> Trial:
+        return max(self._full_runs(), key=lambda trial: (trial.mbps.mean, trial.rates.mean()))
+
+    def _run(self, design: Design, count: int) -> Generator[Request, list[Trial], None]:
+        """Give the design a trial of at least `count` realizations."""
+        if design not in self.trials or len(self.trials[design].rates) < count:
+            (self.trials[design],) = yield [Job(design, self.study.config(design, {"realizations": count}))]
 
     def _saturating_agility(self, design: Design) -> int:
         """The K at which every stream has a sample, and one slot is to spare."""
@@ -82,8 +104,7 @@ class Search:
     def _reaches(self, design: Design, mbps: float) -> Generator[Request, list[Trial], bool]:
         """Whether the design gives this statistic. It stops at a few realizations if they rule that out."""
         for count in self.stages:
-            if design not in self.trials or len(self.trials[design].rates) < count:
-                (self.trials[design],) = yield [(design, self.study.config(design, {"realizations": count}))]
+            yield from self._run(design, count)
             if self._is_ruled_out(self.trials[design], mbps):
                 return False
         return True
@@ -93,8 +114,8 @@ class Search:
         if len(rates) == self.study.realizations:
             return trial.mbps.mean < mbps
         # A full run of another design, scaled by a generous reading of the paired lead over it.
-        full = [each for each in self.trials.values() if len(each.rates) == self.study.realizations]
-        if reference := max(full, key=lambda each: each.mbps.mean, default=None):
+        if self._full_runs():
+            reference = self._best_full_run()
             lead = self._lead(trial, reference)
             if 0 < reference.mbps.mean * max(lead, lead**2) * MARGIN < mbps:
                 return True
@@ -127,7 +148,16 @@ class Search:
         return bool(question.statistic(self._lone_rates(design)) >= FAR_OFF * question.need)
 
     def _lead(self, trial: Trial, other: Trial) -> float:
-        """The geometric mean of the ratios of the users' rates, over the realizations that both have."""
-        count = min(len(trial.rates), len(other.rates))
-        own, others = (each.rates[:count] + 0.01 * self.question.need for each in (trial, other))
-        return float(np.exp(np.log(own / others).mean()))
+        """The factor by which a design leads another, over the realizations that both have.
+
+        For a percentile it is the geometric mean over the weakest users, who gain most from a larger array.
+        """
+        count, question = min(len(trial.rates), len(other.rates)), self.question
+        floor = 0.01 * question.need  # so that a rate of 0 has a ratio
+        own, others = (each.rates[:count].ravel() + floor for each in (trial, other))
+        if question.total:
+            return float(own.sum() / others.sum())
+        served = np.flatnonzero(np.maximum(own, others) > floor)
+        share = max(WEAKEST, 2 * (1 - question.coverage / 100))
+        weakest = served[np.argsort((own * others)[served])][: ceil(share * own.size)]
+        return float(np.exp(np.log(own / others)[weakest].mean())) if len(weakest) else 1.0

@@ -4,7 +4,8 @@ from collections.abc import Generator
 from contextlib import suppress
 from typing import Any
 
-from darisa.choosing.study import Request, Study, Trial
+from darisa.choosing.study import Job, Request, Study
+from darisa.choosing.trial import Trial
 from darisa.support.errors import InputError
 
 # The trial of each kind, by change. A kind is missing where its design cannot work under that change.
@@ -35,14 +36,12 @@ def stress(study: Study, trial: Trial) -> Generator[Request, list[Trial], dict[s
         is_spared = trial.design.agility == 1 and any(key.startswith(SWITCHING) for key in settings)
         with suppress(InputError):
             configs[change] = trial.config if is_spared else study.config(trial.design, settings)
-    trials = yield [(trial.design, config) for config in configs.values()]
+    trials = yield [Job(trial.design, config, change) for change, config in configs.items()]
     return dict.fromkeys(_changes(study)) | dict(zip(configs, trials, strict=True))
 
 
 def break_even_w(winner: Trial, rival: Trial) -> float | None:
-    """The power per element and control bit at which the rival needs less than the winner, if
-    there is one.
-    """
+    """The power in W per element and control bit at which the two consume the same, or None."""
 
     def lead(each_w: float) -> float:
         prices = {"switch_w": each_w, "shifter_w": each_w}

@@ -3,78 +3,46 @@
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import closing
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from darisa.choosing.designs import KINDS, Design, Shape
-from darisa.choosing.question import Question, shared_settings
+from darisa.choosing.designs import Design, Shape
+from darisa.choosing.question import Question
+from darisa.choosing.settings import shared_settings
+from darisa.choosing.trial import Trial
 from darisa.config.loading import load
 from darisa.config.schema import Config
 from darisa.model.composite import combine_transmit
 from darisa.pipeline.run_pool import RunPool
 from darisa.results.run_folder import read_results
-from darisa.results.summary import Interval, by_user
+from darisa.results.summary import by_user
 from darisa.simulation.channel_config import ChannelConfig
 from darisa.simulation.coupling import couple
 from darisa.simulation.draw import ChannelSource
 from darisa.simulation.streams import preset_phases
 from darisa.support.messages import note
 
-RESAMPLES = 400
-Request = list[tuple[Design, Config]]
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """A design as one run has measured it. `rates` are the users' Mbit/s, (realizations, users)."""
+class Job(NamedTuple):
+    """A run that is asked for. `change` names any assumption that differs from the question's."""
 
     design: Design
     config: Config
-    folder: Path
-    rates: np.ndarray
-    question: Question
+    change: str = ""
 
-    @cached_property
-    def resampled(self) -> np.ndarray:
-        """The statistic on resampled realizations, which keeps the users of one realization together."""
-        picks = np.random.default_rng(0).integers(len(self.rates), size=(RESAMPLES, len(self.rates)))
-        return np.array([self.question.statistic(self.rates[each]) for each in picks])
 
-    @cached_property
-    def mbps(self) -> Interval:
-        low, high = np.percentile(self.resampled, [2.5, 97.5]).tolist()
-        return Interval(float(self.question.statistic(self.rates)), low, high)
-
-    @property
-    def meets(self) -> bool:
-        return self.mbps.mean >= self.question.need
-
-    @property
-    def power_w(self) -> float:
-        return self.config.power_w
-
-    @property
-    def rf_chains(self) -> int:
-        return self.config.sizes.rf_chains
-
-    @property
-    def name(self) -> str:
-        """The design in words, as in: a DARISA with 1 RF chain, K = 4 and 64 elements."""
-        design, count = self.design, self.rf_chains
-        agility = f", K = {design.agility}" * (design.agility > 1)
-        elements = f"{design.elements} element{'s' * (design.elements > 1)}"
-        return f"{KINDS[design.kind].words} with {count} RF chain{'s' * (count > 1)}{agility} and {elements}"
+Request = list[Job]
 
 
 class Study:
     def __init__(self, question: Question) -> None:
-        self.question, self.settings = question, shared_settings(question)
+        self.question = question
+        self.settings, self.by_strength = shared_settings(question)
         self.realizations: int = self.settings["realizations"]
         self.trials: dict[Path, Trial] = {}
         self._lone_gains: dict[Shape, np.ndarray] = {}
@@ -97,27 +65,25 @@ class Study:
             for name in tasks:
                 advance(name, None)
             while waiting:
-                futures = {
-                    name: [pool.start(config) for _, config in asked] for name, asked in waiting.items()
-                }
                 unfinished = {
-                    name: [each for each in own if not each.done()] for name, own in futures.items()
+                    name: [future for job in jobs if not (future := pool.start(job.config)).done()]
+                    for name, jobs in waiting.items()
                 }
                 if all(unfinished.values()):
                     wait(chain(*unfinished.values()), return_when=FIRST_COMPLETED)
-                for name in (name for name, own in unfinished.items() if not own):
-                    asked = waiting.pop(name)
-                    advance(
-                        name, [self._trial(design, config, pool.folder(config)) for design, config in asked]
-                    )
+                for name in (name for name, futures in unfinished.items() if not futures):
+                    advance(name, [self._trial(job, pool.folder(job.config)) for job in waiting.pop(name)])
         return {name: results[name] for name in tasks}
 
-    def _trial(self, design: Design, config: Config, folder: Path) -> Trial:
+    def _trial(self, job: Job, folder: Path) -> Trial:
         if folder not in self.trials:
-            trial = Trial(design, config, folder, by_user(read_results(folder), "user_mbps"), self.question)
+            rates = by_user(read_results(folder), "user_mbps")
+            trial = Trial(job.design, job.config, folder, rates, self.question, self.by_strength)
             self.trials[folder] = trial
-            outcome = f"{trial.mbps.mean:.3g} Mbit/s in {config.realizations} realizations"
-            note(f"run {len(self.trials)}: {trial.name}, {trial.power_w:.2f} W, {outcome}")
+            outcome = f"{trial.mbps.mean:.3g} Mbit/s" + f" under {job.change}" * bool(job.change)
+            if len(rates) < self.realizations:  # its statistic says little
+                outcome = f"screened on {len(rates)} realizations"
+            note(f"run {len(self.trials)}: {trial.name}, {trial.power_w:.2f} W: {outcome}")
         return self.trials[folder]
 
     def lone_rates(self, surface: Shape, loss_db: float = 0.0) -> np.ndarray:

@@ -14,6 +14,7 @@ LIBRARIES = ("numpy", "scipy", "numba", "hydra-core", "snakemake")
 SENTENCES = (
     "The channel is the model or source {channel}.",
     "It is CDL-{channel.model} of 3GPP TR 38.901.",
+    "Its rays arrive from a mean zenith angle of {channel.mean_deg.zoa}°.",
     "Its rms delay spread is {channel.delay_spread_ns} ns.",
     "It comes from the file {channel.path}. A position that no ray reaches has no user.",
     "Departure and arrival are swapped, as for a trace from the base station: {channel.reverse}.",

@@ -3,9 +3,12 @@
 import io
 import os
 import re
+import shutil
 from concurrent.futures import Future
 from contextlib import redirect_stderr
+from functools import partial
 from pathlib import Path
+from tempfile import mkdtemp
 
 from joblib import cpu_count
 from joblib.externals import loky
@@ -27,6 +30,7 @@ class RunPool:
         self._executor: loky.ProcessPoolExecutor | None = None
         self._futures: dict[Path, Future[str]] = {}
         self._relayed: set[str] = set()
+        self._designs = Path(mkdtemp(prefix="darisa-"))  # which a longer run takes from a shorter one
 
     def start(self, config: Config) -> Future[str]:
         """Begin this run, unless it is stored already or has to stay in this process."""
@@ -38,10 +42,10 @@ class RunPool:
             self._futures[folder].set_result("")
             return self._futures[folder]
         self._executor = self._executor or loky.ProcessPoolExecutor(
-            self._count, initializer=_start_worker, initargs=(os.getpid(),), env=ONE_THREAD
+            self._count, initializer=_start_worker, initargs=(os.getpid(), self._designs), env=ONE_THREAD
         )
         with interrupts_blocked():
-            self._futures[folder] = self._executor.submit(_store, config)
+            self._futures[folder] = self._executor.submit(_store, config, self._designs)
         return self._futures[folder]
 
     def folder(self, config: Config) -> Path:
@@ -53,19 +57,20 @@ class RunPool:
                     relay("", line)
         elif isinstance(error, loky.BrokenProcessPool):
             self._count = 1
-        return single.run(config.model_copy(update={"workers": 1}))
+        return single.run(config.model_copy(update={"workers": 1}), self._designs)
 
     def close(self) -> None:
         if self._executor:
             self._executor.shutdown(kill_workers=not all(each.done() for each in self._futures.values()))
+        shutil.rmtree(self._designs, ignore_errors=True)
 
 
-def _start_worker(parent: int) -> None:
-    exit_with_parent(parent, tuple)
+def _start_worker(parent: int, designs: Path) -> None:
+    exit_with_parent(parent, partial(shutil.rmtree, designs, ignore_errors=True))
     collect_garbage_rarely()
 
 
-def _store(config: Config) -> str:
+def _store(config: Config, designs: Path) -> str:
     with redirect_stderr(io.StringIO()) as errors:
-        single.run(config.model_copy(update={"workers": 1}))
+        single.run(config.model_copy(update={"workers": 1}), designs)
     return errors.getvalue()[-MAX_MESSAGE:]

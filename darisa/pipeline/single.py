@@ -61,30 +61,36 @@ def _is_whole(folder: Path) -> bool:
     return True
 
 
-def run(config: Config) -> Path:
-    """Write the run's folder, unless it is there already, and return it."""
+def run(config: Config, shared: Path | None = None) -> Path:
+    """Write the run's folder, unless it is there already, and return it.
+
+    The designs stay in the folder `shared`, if there is one, for a longer run with the same settings.
+    """
     with closing(Runner([config])) as runner:
-        return run_with(runner, 0)
+        return run_with(runner, 0, shared)
 
 
-def run_with(runner: Runner, number: int) -> Path:
+def run_with(runner: Runner, number: int, shared: Path | None = None) -> Path:
     """Like `run`, for the config with this `number` among those of the `runner`."""
     config = runner.configs[number]
-    key, folder = run_task(config).digest, destination(config)
+    task, folder = run_task(config), destination(config)
+    checkpoints, size = STATE / "checkpoints" / digest([task.digest, str(folder)]), config.batch_size
+    if shared:
+        checkpoints, size = shared / task.needs["design"].digest, 1
     with FileLock(STATE / "locks" / digest(str(folder.resolve()))):
         if not (was_run(config) and _is_whole(folder)):
             folder.mkdir(parents=True, exist_ok=True)
-            checkpoints = STATE / "checkpoints" / digest([key, str(folder)])
-            run_folder.write(folder, config, key, _realizations(runner, number, checkpoints))
-            shutil.rmtree(checkpoints)
+            run_folder.write(folder, config, task.digest, _realizations(runner, number, checkpoints, size))
+            if not shared:
+                shutil.rmtree(checkpoints)
     return folder
 
 
-def _realizations(runner: Runner, number: int, checkpoints: Path) -> Iterator[Measured]:
+def _realizations(runner: Runner, number: int, checkpoints: Path, size: int) -> Iterator[Measured]:
     """Yield the measured realizations, and store each batch's designs so that an interrupted run resumes."""
     config = runner.configs[number]
     with progress(config.scheme.name, config.realizations) as bar:
-        for batch in batches(config.realizations, config.batch_size):
+        for batch in batches(config.realizations, size):
             path = checkpoints / f"{batch.start}-{batch.stop}.npz"
             kept, made = _checkpoint(path), []
             for index, earlier in zip_longest(batch, kept):

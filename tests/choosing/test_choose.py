@@ -15,8 +15,11 @@ from helpers import darisa as command
 import darisa
 from darisa.choosing.question import Question
 from darisa.choosing.search import Search
+from darisa.choosing.site import Site
 from darisa.choosing.study import Study
 from darisa.commands import choose, pack, run
+from darisa.config.loading import load
+from darisa.pipeline import single
 from darisa.support.errors import InputError
 
 EXAMPLE = ROOT / "docs/example"
@@ -41,6 +44,42 @@ def test_the_search_names_the_power_of_the_full_grid(need):
             powers.append(found["power_w"][0])
     assert table.query("cheapest")["power_w"].item() == pytest.approx(min(powers))
     assert len(table) < len(grid) and f"{min(powers):.2f} W" in table.attrs["answer"]
+
+
+def test_a_kind_that_falls_short_is_shown_at_its_best():
+    asked = {"users": 2, "surface": "4x1", "kinds": "subarrays"}
+    most = darisa.choose(**asked, total=55, settings=QUICK).query("realizations == 10")["mbps"].max()
+    study = Study(Question.of(asked | {"total": 55, "overrides": QUICK}))
+    runs = (
+        darisa.run(study.config(each).model_dump(mode="json")) for each in Search(study, "subarrays").designs
+    )
+    assert 0.9 * max(each.table["rate_mbps"].mean() for each in runs) < most < 55
+
+
+def test_a_run_that_takes_designs_from_a_shorter_one_is_the_plain_run():
+    settings = {
+        "scheduler": "proportional",
+        "system.tx.users": 6,
+        "optimizer": "sum_rate",
+        "detector": "lmmse",
+    }
+    for count, folder, shared in ((2, "short", Path("kept")), (3, "long", Path("kept")), (3, "plain", None)):
+        single.run(load(settings | {"realizations": count, "output_dir": folder})[0], shared)
+    pd.testing.assert_frame_equal(results("long"), results("plain"))
+    short, long = (pd.read_csv(f"{each}/results.csv")["seconds"] for each in ("short", "long"))
+    assert short.tolist() == long[:2].tolist()  # so they were not solved again
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_weak_users_have_the_same_share_of_the_sample_as_of_the_file(seed):
+    asked = {"file": str(EXAMPLE / "munich.csv"), "users": 6, "each": 1, "overrides": {"seed": seed}}
+    study = Study(Question.of(asked))
+    site = Site(study.base)
+    strengths = pd.Series(site.snrs(study.base.channel.rx_orientation_deg), site.links.link_indices)
+    sample = strengths[list(study.base.channel.links)]
+    for share in (0.1, 0.5):
+        assert (sample <= strengths.quantile(share)).sum() == pytest.approx(120 * share, abs=1)
+    assert sample.iloc[study.by_strength].is_monotonic_increasing and not sample.is_monotonic_increasing
 
 
 def test_a_need_that_nothing_meets_is_answered_with_its_limit(capsys):

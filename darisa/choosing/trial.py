@@ -1,0 +1,68 @@
+"""A design as one run has measured it, with the required statistic and its interval."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from darisa.choosing.designs import KINDS, Design
+from darisa.choosing.question import Question
+from darisa.choosing.site import similar_users
+from darisa.config.schema import Config
+from darisa.results.summary import Interval
+
+RESAMPLES = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """`rates` are the users' Mbit/s, (realizations, users). `by_strength` sorts those of an even sample."""
+
+    design: Design
+    config: Config
+    folder: Path
+    rates: np.ndarray
+    question: Question
+    by_strength: np.ndarray | None
+
+    @cached_property
+    def resampled(self) -> np.ndarray:
+        """The statistic on resampled rates. Trials of one length share their draws, so they are paired."""
+        rng, rates = np.random.default_rng(0), self.rates
+
+        def draw() -> np.ndarray:
+            if self.by_strength is not None and len(self.by_strength) == rates.size:
+                return rates.ravel()[similar_users(self.by_strength, rng)].reshape(rates.shape)
+            return rates[rng.integers(len(rates), size=len(rates))]
+
+        return np.array([self.question.statistic(draw()) for _ in range(RESAMPLES)])
+
+    def surely_beats(self, other: "Trial") -> bool:
+        """Whether the 95% interval of the paired difference in the statistic lies above 0."""
+        return bool(np.percentile(self.resampled - other.resampled, 2.5) > 0)
+
+    @cached_property
+    def mbps(self) -> Interval:
+        low, high = np.percentile(self.resampled, [2.5, 97.5]).tolist()
+        return Interval(float(self.question.statistic(self.rates)), low, high)
+
+    @property
+    def meets(self) -> bool:
+        return self.mbps.mean >= self.question.need
+
+    @property
+    def power_w(self) -> float:
+        return self.config.power_w
+
+    @property
+    def rf_chains(self) -> int:
+        return self.config.sizes.rf_chains
+
+    @property
+    def name(self) -> str:
+        """The design in words, as in: a DARISA with 1 RF chain, K = 4 and 64 elements."""
+        design, count = self.design, self.rf_chains
+        agility = f", K = {design.agility}" * (design.agility > 1)
+        elements = f"{design.elements} element{'s' * (design.elements > 1)}"
+        return f"{KINDS[design.kind].words} with {count} RF chain{'s' * (count > 1)}{agility} and {elements}"
