@@ -28,6 +28,7 @@ model:
 file: {channel: paths, channel.reverse: true}
 
 pilots_per_stream: 32
-user_samples: 120 # the users times the realizations, of which there are at least 20
+# The users times the realizations, of which there are at least 20. The links of a file differ more in strength.
+user_samples: {model: 120, file: 240}
 subcarriers_per_fade: 2 # times the bandwidth times the rms delay spread
 max_subcarriers: 16

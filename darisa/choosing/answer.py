@@ -11,6 +11,7 @@ from darisa.choosing.question import Question
 from darisa.choosing.stress import Stress, break_even_w
 from darisa.choosing.trial import Trial
 from darisa.config.overrides import as_overrides
+from darisa.results.summary import Interval
 
 CLOSE = 0.05  # of the power consumption: no list of parts is known better
 FLAGS = ("users", "each", "total", "coverage", "carrier", "bandwidth", "path_loss")
@@ -75,9 +76,13 @@ class Answer:
     def is_complete(self, trial: Trial) -> bool:
         return len(trial.rates) == len(self.featured.rates)
 
+    def mbps(self, trial: Trial) -> Interval:
+        """The statistic of a full run, or for a shorter one that which is foreseen."""
+        return trial.mbps if self.is_complete(trial) else trial.foreseen(self.best[trial.design.kind])
+
     def rows(self) -> Iterator[dict[str, Any]]:
         for trial in self.tried:
-            design, (mbps, low, high) = trial.design, trial.mbps
+            design, (mbps, low, high) = trial.design, self.mbps(trial)
             yield {
                 "kind": design.kind,
                 "chains": trial.rf_chains,

@@ -29,7 +29,7 @@ TABLE, PAGE = Path("reports/choose.csv"), Path("reports/choose.html")
 RECORD = Path("data/published/choose.record.json")  # what `darisa pack` needs
 TRIED = (
     "Each point is a design; point at it or tap it for its name. The dashed line is the need. An open "
-    "point was run on a few realizations only."
+    "point was dropped early, and is a rough estimate from a few realizations."
 )
 
 
@@ -102,8 +102,10 @@ def _designs_chart(answer: Answer) -> Chart:
     series = []
     for kind in answer.best:
         own = [trial for trial in answer.tried if trial.design.kind == kind]
-        notes = [f"{trial.name}: {trial.mbps.mean:.4g} Mbit/s, {trial.power_w:.2f} W" for trial in own]
-        points = [(trial.power_w, trial.mbps.mean) for trial in own]
+        points = [(trial.power_w, answer.mbps(trial).mean) for trial in own]
+        notes = [
+            f"{trial.name}: {answer.mbps(trial).mean:.1f} Mbit/s, {trial.power_w:.2f} W" for trial in own
+        ]
         series.append(Series(KINDS[kind].name, points, notes, list(map(answer.is_complete, own))))
     question = answer.question
     what = "Mbit/s in all" if question.total else f"Mbit/s that {question.coverage:g}% of the users reach"
@@ -125,7 +127,8 @@ def _stress_section(answer: Answer) -> Section:
     def cell(trial: Trial | None) -> str:
         if trial is None:
             return "cannot work"
-        return f"{'✓' if trial.meets else '✗'} {trial.mbps.mean:.3g} Mbit/s, {trial.power_w:.2f} W"
+        mark = "✓" if trial.meets else "✗"
+        return f"{mark} {trial.mbps.mean:.1f} Mbit/s, {trial.power_w:.2f}\N{NO-BREAK SPACE}W"
 
     kinds = [trial.design.kind for trial in answer.meeting]
     table = [["Change", *(KINDS[kind].name for kind in kinds)]]

@@ -15,12 +15,9 @@ from darisa.model.geometry import Array
 from darisa.results.summary import interval
 from darisa.support.errors import InputError
 
-STAGES = (0.15, 0.4)  # the shares of the realizations on which a design is tried before all
-MIN_STAGE = 3  # realizations
+STAGES = (3, 8, 20, 50)  # the realizations on which a design is screened before it gets all
 FAR_OFF = 0.9  # of the need: a stronger design below this rules out the weaker ones
 CHANCE = 0.002  # that a design which meets the need fails so often in a few realizations
-MARGIN = 1.4  # for the chance in a percentile, when it is foreseen from that of another design
-WEAKEST = 0.25  # the least share of the users on which two designs are compared
 RISE = 1.02  # that one more slot must bring for yet another to be tried, once all streams have a sample
 
 
@@ -49,8 +46,7 @@ class Search:
             (each.subarrays, each.agility): each for each in sorted(designs, key=lambda each: each.elements)
         }
         self.trials: dict[Design, Trial] = {}  # the longest of each
-        few = (max(MIN_STAGE, ceil(share * study.realizations)) for share in STAGES)
-        self.stages = sorted({count for count in few if count < study.realizations} | {study.realizations})
+        self.stages = [*(count for count in STAGES if 2 * count <= study.realizations), study.realizations]
 
     def best(self) -> Generator[Request, list[Trial], Trial]:
         """The cheapest design that meets the need, or else the one that came nearest."""
@@ -76,7 +72,7 @@ class Search:
             return max(self.designs, key=lambda each: (each.elements, each.subarrays, -each.agility))
         first = next(iter(self.trials.values()))
         first = replace(first, rates=first.rates[: self.stages[0]])
-        return max(self.trials.values(), key=lambda trial: self._lead(trial, first)).design
+        return max(self.trials.values(), key=lambda trial: trial.lead(first)).design
 
     def _full_runs(self) -> list[Trial]:
         return [trial for trial in self.trials.values() if len(trial.rates) == self.study.realizations]
@@ -113,12 +109,8 @@ class Search:
         rates, question = trial.rates, self.question
         if len(rates) == self.study.realizations:
             return trial.mbps.mean < mbps
-        # A full run of another design, scaled by a generous reading of the paired lead over it.
-        if self._full_runs():
-            reference = self._best_full_run()
-            lead = self._lead(trial, reference)
-            if 0 < reference.mbps.mean * max(lead, lead**2) * MARGIN < mbps:
-                return True
+        if self._full_runs() and 0 < trial.foreseen(self._best_full_run()).high < mbps:
+            return True
         if question.total:
             mean, _, high = interval(rates.sum(axis=1))
             return max(high, mean / FAR_OFF) < mbps
@@ -139,25 +131,10 @@ class Search:
         if design.agility > self._saturating_agility(design):
             fewer = (self.largest.get((design.subarrays, design.agility - back), design) for back in (1, 2))
             last, before = map(self.trials.get, fewer)
-            if not last or (before and self._lead(last, before) <= RISE):
+            if not last or (before and last.lead(before) <= RISE):
                 return False
         streams = min(config.sizes.rf_chains * design.agility, config.system.tx.count)
         needed = question.need * (question.users * question.coverage / 100 if question.each else 1)
         if streams * config.modem.peak_rate * config.band.width_mhz < needed:
             return False
         return bool(question.statistic(self._lone_rates(design)) >= FAR_OFF * question.need)
-
-    def _lead(self, trial: Trial, other: Trial) -> float:
-        """The factor by which a design leads another, over the realizations that both have.
-
-        For a percentile it is the geometric mean over the weakest users, who gain most from a larger array.
-        """
-        count, question = min(len(trial.rates), len(other.rates)), self.question
-        floor = 0.01 * question.need  # so that a rate of 0 has a ratio
-        own, others = (each.rates[:count].ravel() + floor for each in (trial, other))
-        if question.total:
-            return float(own.sum() / others.sum())
-        served = np.flatnonzero(np.maximum(own, others) > floor)
-        share = max(WEAKEST, 2 * (1 - question.coverage / 100))
-        weakest = served[np.argsort((own * others)[served])][: ceil(share * own.size)]
-        return float(np.exp(np.log(own / others)[weakest].mean())) if len(weakest) else 1.0

@@ -50,15 +50,15 @@ def shared_settings(question: Question) -> Shared:
 
 
 def _from_flags(question: Question) -> dict[str, Any]:
-    given, users = defaults(), question.users
-    settings = flatten(given["settings"]) | flatten(given["file" if question.file else "model"])
+    given, users, source = defaults(), question.users, "file" if question.file else "model"
+    settings = flatten(given["settings"]) | flatten(given[source])
     settings |= {
         "system.tx.count": users,
         "system.tx.users": users,
         "band.width_mhz": question.bandwidth,
         "band.carrier_ghz": question.carrier,
         "budget.path_loss_db": question.path_loss,
-        "realizations": max(MIN_REALIZATIONS, ceil(given["user_samples"] / users)),
+        "realizations": max(MIN_REALIZATIONS, ceil(given["user_samples"][source] / users)),
         "estimation.symbols": given["pilots_per_stream"] * question.overrides.get("system.tx.count", users),
     }
     if question.has_link_budget:

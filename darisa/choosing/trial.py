@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from darisa.config.schema import Config
 from darisa.results.summary import Interval
 
 RESAMPLES = 400
+WEAKEST = 0.25  # the least share of the users on which two designs are compared for a percentile
+MARGIN = 0.7  # the relative error that a lead from one realization is allowed
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,31 @@ class Trial:
     def mbps(self) -> Interval:
         low, high = np.percentile(self.resampled, [2.5, 97.5]).tolist()
         return Interval(float(self.question.statistic(self.rates)), low, high)
+
+    def lead(self, other: "Trial") -> float:
+        """The factor by which this design leads another, over the realizations that both have.
+
+        For a percentile it is the geometric mean over the weakest users, who gain most from a larger array.
+        """
+        count, question = min(len(self.rates), len(other.rates)), self.question
+        floor = 0.01 * question.need  # so that a rate of 0 has a ratio
+        own, others = (each.rates[:count].ravel() + floor for each in (self, other))
+        if question.total:
+            return float(own.sum() / others.sum())
+        served = np.flatnonzero(np.maximum(own, others) > floor)
+        share = max(WEAKEST, 2 * (1 - question.coverage / 100))
+        weakest = served[np.argsort((own * others)[served])][: ceil(share * own.size)]
+        return float(np.exp(np.log(own / others)[weakest].mean())) if len(weakest) else 1.0
+
+    def foreseen(self, full: "Trial") -> Interval:
+        """The statistic that a full run would give, from the lead over the `full` run of another design.
+
+        Its range is a generous rule of thumb, and no confidence interval.
+        """
+        count, lead = len(self.rates), self.lead(full)
+        margin = 1 + MARGIN * np.sqrt(1 / count - 1 / len(full.rates))
+        low, high = sorted((lead, lead**2))
+        return Interval(*(float(full.mbps.mean * each) for each in (lead, low / margin, high * margin)))
 
     @property
     def meets(self) -> bool:

@@ -65,7 +65,7 @@ def _sum_rate(seed: dict[str, Any]) -> Claim:
 
 def _secrecy(seed: dict[str, Any]) -> Claim:
     texts, wins = [], []
-    for antennas in (6, 16, 64):
+    for antennas in (4, 6, 16, 64):
         scrambled, optimized, random = (
             _column("secrecy_rate", seed | {"eavesdropper.antennas": antennas, "system.tx.phases": phases}, 8)
             for phases in ("scrambled", "optimized", "random")

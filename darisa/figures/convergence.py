@@ -58,7 +58,9 @@ def _stretch_near(axes: Axes, best: float, values: pd.Series) -> None:
 
     low, high = stretched(values.min()), stretched(values.max())
     axes.set_yscale("function", functions=(stretched, restored))
-    ticks = restored(np.arange(np.ceil(low / 2 - 0.25), high / 2 + 0.25) * 2)
+    # The last ticks are at the extreme values, since one step further can be a negative capacity.
+    inner = [step for step in range(-40, 41, 2) if low + 0.8 < step < high - 0.8]
+    ticks = restored(np.unique([low, *inner, high]))
     axes.set_yticks(ticks, [f"{each:.4g}" for each in ticks])
     axes.set_ylim(restored(low - 0.6), restored(high + 0.6))
     axes.set_ylabel(f"{axes.get_ylabel()},\nstretched near the best")

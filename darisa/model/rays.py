@@ -54,6 +54,8 @@ def steering(array: Array, directions: np.ndarray) -> np.ndarray:
 
 def ray_dof(rx: Array, tx: Array, arrivals: np.ndarray, departures: np.ndarray) -> int:
     """Lemma 1's min(d_r, d_t), from the ellipses around these projected directions."""
+    if min(rx.total, tx.total) == 1:  # as for a handset, and the ellipses are slow to find
+        return 1
     return min(aperture_dof(rx, semi_axes(arrivals[:, :2])), aperture_dof(tx, semi_axes(departures[:, :2])))
 
 

@@ -12,7 +12,7 @@ from darisa.simulation.scenario import Scenario
 LIBRARIES = ("numpy", "scipy", "numba", "hydra-core", "snakemake")
 # A sentence is left out if one of its keys is absent or null.
 SENTENCES = (
-    "The channel is the model or source {channel}.",
+    "The channel is {channel}.",
     "It is CDL-{channel.model} of 3GPP TR 38.901.",
     "Its rays arrive from a mean zenith angle of {channel.mean_deg.zoa}°.",
     "Its rms delay spread is {channel.delay_spread_ns} ns.",
@@ -30,14 +30,15 @@ SENTENCES = (
     "They couple, with an ohmic loss ratio of {impairments.coupling_loss}.",
     "They couple as {impairments.rx_coupling.path} says.",
     "The analog network loses {impairments.insertion_loss_db} dB.",
-    "The amplifiers that set the noise lie at each {frontend.amplifiers}.",
-    "The sampling is {frontend.sampling}, and the switches settle in {impairments.settling_ns} ns.",
-    "Phases have {scheme.bits} bits, chosen by the method {scheme.method}.",
-    "The optimizer is {optimizer}, and the phase error is {impairments.phase_error_deg}°.",
-    "The channel is learnt from {estimation.symbols} pilot symbols, with the prior {estimation.prior}.",
+    "The amplifiers that set the noise lie {frontend.amplifiers}.",
+    "The ADC follows {frontend.sampling}, and the switches settle in {impairments.settling_ns} ns.",
+    "Phases have {scheme.bits} bits, and are {scheme.method}.",
+    "Phases are designed by {optimizer}, and have an error of {impairments.phase_error_deg}°.",
+    "The channel is learnt from {estimation.symbols} pilot symbols, {estimation.prior}.",
     "The pilots are repeated every {coherence_symbols} symbols.",
     "The users move at {motion.speed_mps} m/s, and phases are held for {motion.hold_ms} ms.",
-    "The detector is {detector}, the modem {modem}, and the scheduler {scheduler}.",
+    "The detector is {detector}, and the rates are {modem}.",
+    "The time is {scheduler}.",
     "The cyclic prefix and the guard bands take a share of {modem.overhead}.",
     "There are {interference.count} interferers.",
     "An RF chain consumes {power.chain_w} W, and its ADC {power.adc_w_per_mhz} W per MHz.",
@@ -45,6 +46,30 @@ SENTENCES = (
     "Switching takes {power.switching_pj} pJ, and other parts {power.fixed_w} W.",
     "The results rest on {realizations} realizations, from the seed {seed}.",
 )
+# The words for a choice. One that is not here is shown by its name.
+WORDS = {
+    "channel": {
+        "paths": "made of traced rays",
+        "cdl": "a clustered delay line",
+        "file": "a matrix from a file",
+    },
+    "frontend.amplifiers": {"chain": "in the RF chains", "element": "behind each element"},
+    "frontend.sampling": {"integrate": "an ideal integrator", "filter": "an anti-alias filter"},
+    "scheme.method": {"nearest": "rounded to the nearest level", "search": "searched among those levels"},
+    "optimizer": {"sum_rate": "maximizing the sum rate", "capacity": "maximizing the capacity"},
+    "estimation.prior": {
+        "rays": "by finding its rays",
+        "isotropic": "as if waves came from all directions",
+        "learned": "with a covariance from other realizations",
+    },
+    "detector": {"lmmse": "linear (LMMSE)", "joint": "one that decodes all streams jointly"},
+    "modem": {"nr": "those of 5G NR modulation and coding", "shannon": "Shannon's limits"},
+    "scheduler": {
+        "none": "not shared, as all streams are sent at once",
+        "sum": "given to the streams with the highest sum rate",
+        "proportional": "shared among the users with proportional fairness",
+    },
+}
 LIMITS = (
     "One polarization is modelled, link adaptation is ideal, and nothing has been checked against a built "
     "DARISA."
@@ -57,6 +82,7 @@ def assumptions(scenario: Scenario) -> list[list[str]]:
     values = flatten(scenario.model_dump(mode="json"))
     if scenario.budget.is_on:  # from which it follows
         del values["snr_db"]
+    values |= {key: words.get(values[key], values[key]) for key, words in WORDS.items() if key in values}
     rows = [["Assumption", "Keys"]]
     for sentence in SENTENCES:
         if all(values.get(key) is not None for key in KEY.findall(sentence)):

@@ -78,7 +78,7 @@ def test_weak_users_have_the_same_share_of_the_sample_as_of_the_file(seed):
     strengths = pd.Series(site.snrs(study.base.channel.rx_orientation_deg), site.links.link_indices)
     sample = strengths[list(study.base.channel.links)]
     for share in (0.1, 0.5):
-        assert (sample <= strengths.quantile(share)).sum() == pytest.approx(120 * share, abs=1)
+        assert (sample <= strengths.quantile(share)).sum() == pytest.approx(240 * share, abs=1)
     assert sample.iloc[study.by_strength].is_monotonic_increasing and not sample.is_monotonic_increasing
 
 
