@@ -10,6 +10,7 @@ from helpers import ROOT, config_of
 
 import darisa
 from darisa import channels
+from darisa.config.settings_file import overrides_of, split_off
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -30,7 +31,8 @@ def test_every_page_has_a_command_early_and_its_runs_are_valid(page):
     assert re.search("```(sh|python)", text[:1100])
     shutil.copytree(ROOT / "docs/example", ".", dirs_exist_ok=True)
     for line in re.findall(r"^darisa run ([^-].*)", text.replace("\\\n", ""), re.MULTILINE):
-        config_of(*shlex.split(line))
+        file, overrides = split_off(shlex.split(line))
+        config_of(*(overrides_of(file, overrides) if file else []), *overrides)
 
 
 def test_the_channel_that_the_architecture_page_adds_runs(monkeypatch):

@@ -29,6 +29,7 @@ FLAGS = ["--users=2", "--surface=4x2", "realizations=3", "workers=1", "tracking.
 HOSTILE = "<img src=x onerror=document.write(42+42)> & rays.csv"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("need", [{"each": 14}, {"total": 42}])
 def test_the_search_names_the_power_of_the_full_grid(need):
     asked = {"users": 2, "surface": "3x2", "kinds": "darisa,subarrays,digital"} | need
@@ -46,6 +47,7 @@ def test_the_search_names_the_power_of_the_full_grid(need):
     assert len(table) < len(grid) and f"{min(powers):.2f} W" in table.attrs["answer"]
 
 
+@pytest.mark.slow
 def test_a_kind_that_falls_short_is_shown_at_its_best():
     asked = {"users": 2, "surface": "4x1", "kinds": "subarrays"}
     most = darisa.choose(**asked, total=55, settings=QUICK).query("realizations == 10")["mbps"].max()
@@ -127,6 +129,7 @@ def chosen(capsys):
     return capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_packed_choice_repeats_with_the_same_numbers(chosen, capsys, monkeypatch):
     assert "darisa show runs/" in chosen and "<img src=x" not in Path("reports/choose.html").read_text()
     before = pd.read_csv("reports/choose.csv").drop(columns="folder")
@@ -158,6 +161,7 @@ def test_the_page_fits_its_window_and_keeps_a_file_name_as_text(chosen, width):
     assert "<title>true,1,true,block,true</title>" in shown.stdout
 
 
+@pytest.mark.slow
 def test_a_packed_run_has_its_inputs_and_code_and_no_secret(capsys, monkeypatch):
     shutil.copytree(EXAMPLE, "mine")
     keys = ["channel=paths", f"channel.path={Path.cwd()}/mine/rays.csv", "optimizer=custom", "realizations=2"]

@@ -17,11 +17,11 @@ from darisa.simulation import ranks
 from darisa.simulation.realization import Simulation
 
 UNTRACKED = "overrides=tracking.enabled=false"
+SMALL_FIG8 = "overrides=realizations=3 figure.x.values=[[2, 2]] figure.scs_check.realizations=1"
 
 
-def test_small_fig8_is_built_and_tracked_once():
-    small = "overrides=realizations=3 figure.x.values=[[2, 2]] figure.scs_check.realizations=1"
-    snakemake("reports/fig8.pdf", "--config", small)
+def test_small_fig8_is_built_and_tracked():
+    snakemake("reports/fig8.pdf", "--config", SMALL_FIG8)
     pdf = Path("reports/fig8.pdf").read_bytes()
     assert b"/FontFile2" in pdf and b"/Type3" not in pdf
     table = pd.read_csv("reports/fig8.csv").set_index(["metric", "curve"])
@@ -46,13 +46,17 @@ def test_small_fig8_is_built_and_tracked_once():
 
     assert len({each.info.run_name[:25] for each in runs}) == 7
 
-    snakemake("reports/fig8.pdf", "--dry-run", "--config", f"{small} seed=1")
-    assert "Nothing to be done" in snakemake("reports/fig8.pdf", "--config", small).stderr
+
+@pytest.mark.slow
+def test_a_figure_is_built_and_tracked_only_once_and_its_output_can_be_deleted():
+    snakemake("reports/fig8.pdf", "--config", SMALL_FIG8)
+    snakemake("reports/fig8.pdf", "--dry-run", "--config", f"{SMALL_FIG8} seed=1")
+    assert "Nothing to be done" in snakemake("reports/fig8.pdf", "--config", SMALL_FIG8).stderr
     shutil.rmtree("data/published")
-    snakemake("reports/fig8.pdf", "--config", small)
+    snakemake("reports/fig8.pdf", "--config", SMALL_FIG8)
     assert len(tracked()[1]) == 7
 
-    snakemake("reports/fig8.pdf", "--delete-all-output", "--config", small)
+    snakemake("reports/fig8.pdf", "--delete-all-output", "--config", SMALL_FIG8)
     plans = ("data/*/*.json", "data/published/*.order", "data/logs/*/*")
     left = {path for folder in ("data", "reports") for path in Path(folder).rglob("*") if path.is_file()}
     assert left == {path for pattern in plans for path in Path().glob(pattern)}

@@ -107,7 +107,20 @@ FAULTY = SMALL | {
 }
 PLAIN = SMALL | {"system.rx.count": 2, "system.agility": 3, "snr_db": 10}
 RATES = ["capacity", "sum_rate", "min_rate", "net_rate"]
-examples = settings(max_examples=40, suppress_health_check=list(HealthCheck))
+
+
+def for_random(*strategies, count=40):
+    """Like `given`, with `count` examples in the slow set of tests and a fifth of them in the quick."""
+
+    def decorate(check):
+        @pytest.mark.parametrize("examples", [count // 5, pytest.param(count, marks=pytest.mark.slow)])
+        def test(examples):
+            limits = settings(max_examples=examples, suppress_health_check=list(HealthCheck))
+            limits(given(*strategies)(check))()
+
+        return test
+
+    return decorate
 
 
 @st.composite
@@ -149,8 +162,7 @@ def without(chosen, *prefixes):
     return {key: value for key, value in chosen.items() if not key.startswith(prefixes)}
 
 
-@examples
-@given(combinations())
+@for_random(combinations())
 @example(UPLINK | CHANNELS[1] | {"optimizer": "sdr", "band.design": "centre"})
 @example(UPLINK | CHANNELS[3] | SCHEMES[3] | {"optimizer": "min_rate"})
 @example(UPLINK | CHANNELS[5] | OPTIMIZERS[-1] | {"estimation.prior": "learned"})
@@ -182,8 +194,7 @@ def informed(chosen):
     )
 
 
-@examples
-@given(combinations(), st.sampled_from(["sum", "proportional"]), st.sampled_from([1, 2, 4]))
+@for_random(combinations(), st.sampled_from(["sum", "proportional"]), st.sampled_from([1, 2, 4]))
 def test_a_scheduler_never_loses_in_its_own_objective(chosen, goal, users):
     chosen = without(informed(chosen), "scheduler", "system.tx.power_db") | {"system.tx.users": users}
     plain, scheduled = run(chosen), run(chosen | {"scheduler": goal})
@@ -198,15 +209,15 @@ def test_a_scheduler_never_loses_in_its_own_objective(chosen, goal, users):
         assert np.log(after + 1e-200).sum() >= np.log(before + 1e-200).sum() - 1e-3
 
 
-@examples
-@given(combinations())
+@for_random(combinations())
 def test_a_modem_never_passes_shannon(chosen):
     row = run(chosen | {"modem": "nr", "modem.overhead": 0.0}).table.iloc[0]
     assert row["net_rate"] <= row["sum_rate" if "detector" in chosen else "capacity"]
 
 
-@settings(examples, max_examples=80)
-@given(combinations(), st.sampled_from(LOADED), st.sampled_from(["capacity", "sum_rate", "min_rate"]))
+@for_random(
+    combinations(), st.sampled_from(LOADED), st.sampled_from(["capacity", "sum_rate", "min_rate"]), count=80
+)
 def test_a_loaded_receiver_takes_every_feature_and_its_search_beats_rounding(chosen, receiver, rate):
     chosen = (
         without(chosen, "optimizer", "impairments.coupling_loss", "frontend.amp")
@@ -222,8 +233,7 @@ def test_a_loaded_receiver_takes_every_feature_and_its_search_beats_rounding(cho
     assert searched >= rounded - 1e-6
 
 
-@examples
-@given(combinations(), st.integers(0, 2))
+@for_random(combinations(), st.integers(0, 2))
 def test_interference_never_helps(chosen, offset):
     chosen = without(chosen, "scheduler", "modem")  # whose choices change with it
     quiet = run(without(chosen, "interference"))
@@ -233,8 +243,7 @@ def test_interference_never_helps(chosen, offset):
     assert all(among[name] <= quiet.table[name][0] + 1e-9 for name in RATES)
 
 
-@examples
-@given(combinations(), st.sampled_from(["capacity", "sum_rate", "min_rate"]))
+@for_random(combinations(), st.sampled_from(["capacity", "sum_rate", "min_rate"]))
 def test_search_is_no_worse_than_rounding_when_the_designer_knows_all(chosen, rate):
     known = without(informed(chosen), "sche", "optimizer", "frontend") | {
         "scheme": "quantized",
@@ -246,8 +255,7 @@ def test_search_is_no_worse_than_rounding_when_the_designer_knows_all(chosen, ra
     assert searched >= rounded - 1e-6
 
 
-@examples
-@given(combinations(), st.sampled_from(NEUTRAL))
+@for_random(combinations(), st.sampled_from(NEUTRAL))
 def test_a_neutral_value_equals_off(chosen, neutral):
     assume(not neutral.keys() & chosen.keys())
     random = without(chosen, "scheme") | {"scheme": "random"}
@@ -276,8 +284,7 @@ def literal_weights(found):
     )
 
 
-@examples
-@given(combinations())
+@for_random(combinations())
 @example(PLAIN | SCHEMES[1] | {"element.response": "practical"})
 @example(PLAIN | SCHEMES[2] | {"element.response": "lorentzian"})
 @example(PLAIN | SCHEMES[3] | {"element.response": "table", "element.path": "states.csv"})

@@ -42,16 +42,19 @@ def test_moving_rays_give_sionnas_matrices(step):
 
 
 @pytest.mark.parametrize("model", MODELS[:3] + MODELS[4:])
-@pytest.mark.parametrize("wavelengths", [0.2, 0.6])
-def test_the_correlation_in_time_is_j0(model, wavelengths):
+def test_the_correlation_in_time_is_j0(model):
     """A line of sight has it too, as its heading is random."""
-    delay_ms = 1000 * wavelengths * WAVELENGTH_M / 10
-    before, after = (
-        channels(model | {"motion": {"speed_mps": 10, "delay_ms": t}}, 500) for t in (0, delay_ms)
-    )
-    correlation = np.vdot(before, after) / np.vdot(before, before)
-    assert correlation == pytest.approx(j0(2 * np.pi * wavelengths), abs=0.13)
-    assert np.mean(np.abs(after) ** 2) == pytest.approx(np.mean(np.abs(before) ** 2), rel=0.15)
+
+    def moved_by(wavelengths):
+        delay_ms = 1000 * wavelengths * WAVELENGTH_M / 10
+        return channels(model | {"motion": {"speed_mps": 10, "delay_ms": delay_ms}}, 500)
+
+    before = moved_by(0)
+    for wavelengths in (0.2, 0.6):
+        after = moved_by(wavelengths)
+        correlation = np.vdot(before, after) / np.vdot(before, before)
+        assert correlation == pytest.approx(j0(2 * np.pi * wavelengths), abs=0.13)
+        assert np.mean(np.abs(after) ** 2) == pytest.approx(np.mean(np.abs(before) ** 2), rel=0.15)
 
 
 def test_a_ray_that_leaves_straight_up_has_no_doppler():
