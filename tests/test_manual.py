@@ -54,6 +54,7 @@ def test_the_channel_that_the_architecture_page_adds_runs(monkeypatch):
 
 # Each of the README's findings, the words that identify its row of the claims table, and that row's text.
 # A name in braces is a number, which must be the same on both sides.
+NR = "with an NR modem and a filter"
 FINDINGS = [
     (
         "separate six streams at K = {a}, and cannot at K = {b}",
@@ -61,32 +62,42 @@ FINDINGS = [
         "K = {a} separates the streams and K = {b} cannot",
     ),
     (
-        "of {w} W it gives {a} Mbit/J, against {b} for phased subarrays and {c} for a digital",
-        "most bits per joule",
+        "of {w} W, it gives {a} Mbit/J, against {b} for phased subarrays and {c} for a digital",
+        "per joule, with Shannon's rates and 0 dB",
         "DARISA: {a} [^;]* at {w} W; Subarrays: {b} .*Digital: {c} ",
     ),
-    ("insertion loss of {a} dB ends", "beats a digital array", "break even at {a} "),
     (
-        "SNR of −{a} dB, phased subarrays deliver more .* bandwidth of {b} MHz",
-        "other assumptions",
-        "at −{a} dB: -.* at {b} MHz: -",
+        "and {loss} dB of insertion loss, it gives {a} Mbit/J, against {b} for subarrays",
+        f"per joule, {NR} and 3 dB",
+        "and {loss} dB .*DARISA: {a} [^;]*; Subarrays: {b} ",
+    ),
+    ("Above a loss of {a} dB", f"dB of insertion loss, {NR}", "break even at {a} "),
+    (
+        "trails subarrays by {a}% at an SNR of −{low} dB, and leads them by {b}% at {high} dB. "
+        "It trails by {c}% at a bandwidth of {width} MHz",
+        f"other assumptions too, {NR}",
+        "at −{low} dB: -{a} .*at {high} dB: [+]{b} .*at {width} MHz: -{c} ",
     ),
     (
-        "With {loss} dB .* up to {a} bit/s/Hz. Only the digital array reaches {b} ",
-        "any rate, on one aperture, with 3",
-        "with {loss} dB.* to {a} bit.* is {b} bit/s/Hz .Digital",
+        "For {need} Mbit/s .* and {loss} dB of loss, .* up to {a} mW",
+        "in Munich",
+        r"for {need} Mbit/s[^;]*; at {loss} dB: from [\d.]+ to {a} mW",
     ),
-    ("same power for {a} bit", "cheapest for 25", "for {a} bit.*holds in part"),
     (
-        "from {a} to {b} elements .* adds {c} dB .* at most {d} dB",
+        "It is {a} bit/s/Hz behind at half .* and {b} behind .* ρ = {loss}",
+        "draws level",
+        "at λ/2: -{a} .*with ρ = {loss} in the DMA: -{b} ",
+    ),
+    (
+        "from {a} to {b} elements .* adds {c} dB .* at most {d} dB .* ρ = {loss}",
         "gain that density adds",
-        "{a} to {b} elements.*direct: {d} [^;]* ideal {c} ",
+        "{a} to {b} elements.* ρ = {loss}.*direct: {d} [^;]* ideal {c} ",
     ),
     ("{a} pilots that .* keep {b}%", "serves sensing", "{a} pilots keep {b} "),
     (
-        "with {a} antennas, and give no secrecy against one with {b}",
+        "better against {a} antennas, scrambling does against {b}, and neither gives secrecy against {c}",
         "adds secrecy",
-        "{a} antennas: .*; {b} antennas: 0.0 ",
+        "{a} antennas: held phases lead.*; {b} antennas: scrambling leads.*; {c} antennas: neither .* 0.0 ",
     ),
 ]
 

@@ -70,10 +70,14 @@ def _secrecy(seed: dict[str, Any]) -> Claim:
             _column("secrecy_rate", seed | {"eavesdropper.antennas": antennas, "system.tx.phases": phases}, 8)
             for phases in ("scrambled", "optimized", "random")
         )
-        wins.append(interval(scrambled - optimized).low > 0)
+        lead = interval(scrambled - optimized)
+        wins.append(lead.low > 0)
+        leader = (
+            "scrambling leads" if lead.low > 0 else "held phases lead" if lead.high < 0 else "neither leads"
+        )
         texts.append(
-            f"{antennas} antennas: {shown(scrambled, '.1f')} bit/s/Hz, against {shown(optimized, '.1f')} "
-            f"with held, optimized phases and {shown(random, '.1f')} with random ones"
+            f"{antennas} antennas: {leader}, with {shown(scrambled, '.1f')} bit/s/Hz scrambled, "
+            f"{shown(optimized, '.1f')} held and optimized, and {shown(random, '.1f')} held at random"
         )
     return Claim(
         SOURCE,

@@ -42,10 +42,18 @@ def test_an_export_repeats_but_never_replaces_another():
 def test_a_stored_folder_of_each_format_opens(version):
     folder = Path(shutil.copytree(ROOT / f"tests/format{version}", "old"))
     matlab = loadmat(export(folder, folder)[1])
-    phases = (matlab[f"{side}_phases"][..., 0] for side in ("rx", "tx"))
-    assert literal_edof(literal_composite(np.load(folder / "channel.npy")[0], *phases)) == pytest.approx(
-        results(folder)["edof"][0]
+    rx, tx = (matlab[f"{side}_phases"][..., 0] for side in ("rx", "tx"))
+    channel, stored = np.load(folder / "channel.npy")[0], np.load(folder / "phases.npz")
+    np.testing.assert_allclose(rx, stored["rx"][0])
+    schedule = [(1.0, slice(None), rx)]
+    if "shares" in stored:  # the EDoF is then the mean over the groups' time
+        schedule = zip(*(stored[name][0] for name in ("shares", "groups", "group_rx")), strict=True)
+    edof = sum(
+        share * literal_edof(literal_composite(channel, phases, tx)[:, streams])
+        for share, streams, phases in schedule
+        if share
     )
+    assert edof == pytest.approx(results(folder)["edof"][0])
     darisa("run", "--config-path", "old", "output_dir=repeated")
     np.testing.assert_allclose(np.load("repeated/channel.npy"), np.load(folder / "channel.npy"), atol=1e-9)
 

@@ -42,9 +42,8 @@ def test_a_figure_names_the_design_that_the_api_names():
     agility, count, power_w, *_ = next(
         darisa.pareto(table, require=19).query("cheapest").itertuples(index=False)
     )
-    assert (
-        f"is {power_w:.3g}: K={agility}, count={count}." in errors and "No design has net_rate ≥ 99" in errors
-    )
+    assert f"is {power_w:.3g} W: K={agility}, count={count}." in errors
+    assert "No design has a net rate of at least 99 bit/s/Hz" in errors
     written = pd.read_csv("reports/mine.csv")
     assert set(written["x"][written["cheapest"]]) == {f"K={agility}, count={count}"}
     assert set(written["x"][written["panel"] == "b"]) == {"count=1", "count=2"}
