@@ -1,5 +1,6 @@
 """Check a composed config, and fill in what follows from its other keys and from the user's files."""
 
+from copy import deepcopy
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
@@ -24,15 +25,31 @@ from darisa.schemes import Scheme
 from darisa.support.errors import InputError
 
 
-def validate(composed: DictConfig | dict[str, Any]) -> Config:
-    """Check every key of a composed config, and the limits."""
+def _is_plain(value: Any) -> bool:
+    """Whether this holds only built-in values, with no reference to another key and none that is missing."""
+    if type(value) is dict:
+        return all(map(_is_plain, (*value, *value.values())))
+    if type(value) is list:
+        return all(map(_is_plain, value))
+    if type(value) is str:
+        return "${" not in value and "???" not in value
+    return value is None or type(value) in (bool, int, float)
+
+
+def _resolved(composed: DictConfig | dict[str, Any]) -> Any:
     check_references(str(composed))
     try:
-        values: Any = OmegaConf.to_container(OmegaConf.create(composed), resolve=True, throw_on_missing=True)
+        return OmegaConf.to_container(OmegaConf.create(composed), resolve=True, throw_on_missing=True)
     except MissingMandatoryValue as error:
         raise InputError(f"{error.full_key}: a value is required") from None
     except OmegaConfBaseException as error:
         raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
+
+
+def validate(composed: DictConfig | dict[str, Any]) -> Config:
+    """Check every key of a composed config, and the limits."""
+    # OmegaConf takes most of the time of planning a figure, and most configs leave it nothing to do.
+    values: Any = deepcopy(composed) if _is_plain(composed) else _resolved(composed)
     whole_file = values.get("realizations", 0) is None
     try:
         config = Config.parse(values | {"realizations": 1} if whole_file else values)
