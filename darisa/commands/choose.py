@@ -44,7 +44,8 @@ def main(arguments: list[str]) -> None:
     given = flags | {"file": next(iter(files), None), "overrides": parse_overrides(overrides)}
     answer = answer_and_report(Question.of(given))
     for paragraph in answer.sentences():
-        print("\n" + fill(paragraph, 100))
+        lines = fill(paragraph.replace(" = ", "\0"), 100)  # so that no line ends inside "K = 3"
+        print("\n" + lines.replace("\0", " = "))
     print(f"\nThe page is {PAGE}, and the table {TABLE}.")
     if commands := answer.commands():
         print("To export and draw it:" if len(commands) > 1 else "To draw it:", *commands, sep="\n  ")
