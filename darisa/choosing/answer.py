@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from darisa.choosing.designs import KINDS
@@ -99,7 +100,7 @@ class Answer:
             }
 
     def sentences(self) -> list[str]:
-        parts = (self._verdict(), self._doubts(), self._rivals(), self._survival())
+        parts = (self._verdict(), self._doubts(), self._rivals(), chain(self._survival(), self._break_even()))
         return [paragraph for part in parts if (paragraph := " ".join(part))]
 
     def commands(self) -> list[str]:
@@ -186,8 +187,18 @@ class Answer:
             yield f"This answer does not survive {_listed(lost, 'or')}."
         if kept:
             yield f"It survives {_listed(kept)}."
-        if len(self.meeting) > 1 and (each_w := break_even_w(*self.meeting[:2])):
-            rival, assumed = KINDS[self.meeting[1].design.kind].words, self.featured.config.power.switch_w
-            side = "above" if each_w > assumed else "below"
-            limit = f"{1000 * each_w:.3g} mW per element and control bit"
-            yield f"The runner-up, {rival}, becomes cheaper {side} {limit}; we assume {1000 * assumed:g} mW."
+
+    def _break_even(self) -> Iterator[str]:
+        """The power per element at which the runner-up becomes cheaper, or else the next kind that does."""
+        assumed = self.featured.config.power.switch_w
+        for rank, rival in enumerate(self.meeting[1:]):
+            words = KINDS[rival.design.kind].words
+            if each_w := break_even_w(self.featured, rival):
+                side = "Above" if each_w > assumed else "Below"
+                limit = (
+                    f"{1000 * each_w:.3g} mW per element and control bit (we assume {1000 * assumed:g} mW)"
+                )
+                yield f"{side} {limit}, {words} would need less power."
+                return
+            if rank == 0:
+                yield f"No power per element makes the runner-up, {words}, cheaper."

@@ -13,10 +13,13 @@ from helpers import ROOT, results
 from helpers import darisa as command
 
 import darisa
+from darisa.choosing.designs import Design
 from darisa.choosing.question import Question
 from darisa.choosing.search import Search
 from darisa.choosing.site import Site
+from darisa.choosing.stress import break_even_w
 from darisa.choosing.study import Study
+from darisa.choosing.trial import Trial
 from darisa.commands import choose, pack, run
 from darisa.config.loading import load
 from darisa.pipeline import single
@@ -82,6 +85,14 @@ def test_weak_users_have_the_same_share_of_the_sample_as_of_the_file(seed):
     for share in (0.1, 0.5):
         assert (sample <= strengths.quantile(share)).sum() == pytest.approx(240 * share, abs=1)
     assert sample.iloc[study.by_strength].is_monotonic_increasing and not sample.is_monotonic_increasing
+
+
+def test_at_the_break_even_power_per_element_two_designs_consume_the_same():
+    study = Study(Question.of({"users": 2, "total": 1, "overrides": QUICK}))
+    designs = Design("darisa", 1, 2, (8, 8)), Design("columns", 3, 1, (1, 8))
+    each_w = break_even_w(*(Trial(each, study.config(each), None, None, None, None) for each in designs))
+    ours, theirs = (study.config(each, {"power.switch_w": each_w}).power_w for each in designs)
+    assert [ours, theirs] == pytest.approx([3 * (0.354 + 0.1)] * 2)
 
 
 def test_a_need_that_nothing_meets_is_answered_with_its_limit(capsys):
