@@ -77,7 +77,11 @@ def _track(answer: Answer) -> None:
 
 
 def _page(answer: Answer) -> str:
-    question, config = answer.question, answer.featured.config
+    question = answer.question
+    # Those with phase shifters come first, as the others leave the pilots and the insertion loss aside.
+    configs = sorted(
+        (each.config for each in answer.best.values()), key=lambda each: not each.receiver.switched
+    )
     surface = "{}×{}".format(*question.surface)
     asked = (
         f"Which receiver on at most {surface} elements gives {need_in_words(question)}, for the least power?"
@@ -92,7 +96,7 @@ def _page(answer: Answer) -> str:
         ),
         *([_stress_section(answer)] if answer.meeting else []),
         _beams_section(answer.featured),
-        Section("Assumptions", ["Add key=value to the command to change one."], table=assumptions(config)),
+        Section("Assumptions", ["Add key=value to the command to change one."], table=assumptions(*configs)),
         Section("To repeat it", [versions()], commands=[shlex.join(command_of(question))]),
     ]
     return render("Which receiver to build", asked, sections)

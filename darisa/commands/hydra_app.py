@@ -3,7 +3,8 @@
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -32,6 +33,7 @@ HELP = """Optimize and measure one config, or with -m a sweep of them. For Hydra
 
 == Groups (group=option; for figure, use `darisa figure NAME`) =="""
 LAUNCHER = re.compile(r"[+~]*hydra[./]launcher")
+NO_LAUNCHER = "hydra/launcher=basic"
 
 
 def print_help(arguments: list[str]) -> None:
@@ -62,10 +64,8 @@ def call(function: Callable[[DictConfig], Any], arguments: list[str], staging: P
     flags = [each for each in arguments if each not in overrides]
     flags = [_absolute(flag, each) for flag, each in zip(["", *flags], flags, strict=False)]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, rather than print a traceback
-    if not (flags or any("hydra" in each for each in overrides)):
-        # Hydra would compose the whole config a second time, only to learn that this is no sweep.
-        setattr(Hydra, "get_mode", lambda *_, **__: RunMode.RUN)  # noqa: B010
-    with TemporaryDirectory() as scratch, limited_loading():
+    is_plain = not flags and not any("hydra" in each for each in overrides if each != NO_LAUNCHER)
+    with TemporaryDirectory() as scratch, limited_loading(), _single_run() if is_plain else nullcontext():
         if {"-sc", "--shell-completion"} & set(flags):  # its arguments only look like overrides
             own = ["--config-dir", "conf"] * bool(search_path())
             sys.argv = ["darisa", *own, "-sc", *(each for each in overrides if not LAUNCHER.match(each))]
@@ -79,6 +79,17 @@ def call(function: Callable[[DictConfig], Any], arguments: list[str], staging: P
             from darisa.config.loading import explain
 
             raise InputError(explain(error)) from None
+
+
+@contextmanager
+def _single_run() -> Iterator[None]:
+    """Hydra would compose the whole config a second time, only to learn that this is no sweep."""
+    original = Hydra.get_mode
+    setattr(Hydra, "get_mode", lambda *_, **__: RunMode.RUN)  # noqa: B010 (mypy forbids assigning to it)
+    try:
+        yield
+    finally:
+        setattr(Hydra, "get_mode", original)  # noqa: B010
 
 
 def _absolute(flag: str, value: str) -> str:

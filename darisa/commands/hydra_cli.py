@@ -13,7 +13,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from darisa.commands.hydra_app import LAUNCHER, call, is_sweep
+from darisa.commands.hydra_app import LAUNCHER, NO_LAUNCHER, call, is_sweep
 from darisa.config.completing import validate
 from darisa.config.inputs import unrecorded_files
 from darisa.config.schema import Config
@@ -29,7 +29,7 @@ def compose(arguments: list[str]) -> list[tuple[list[str], Config]]:
     """Each run's overrides and its validated config. Hydra's flags, such as --help, give no run."""
     jobs = []
     local = [each for each in arguments if not LAUNCHER.match(each)]
-    call(lambda composed: jobs.append(_resolved(composed)), [*local, "hydra/launcher=basic"])
+    call(lambda composed: jobs.append(_resolved(composed)), [*local, NO_LAUNCHER])
     return [(_overrides(state), _validated(composed, state)) for composed, state in jobs]
 
 

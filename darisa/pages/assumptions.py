@@ -30,6 +30,7 @@ SENTENCES = (
     "They couple, with an ohmic loss ratio of {impairments.coupling_loss}.",
     "They couple as {impairments.rx_coupling.path} says.",
     "The analog network loses {impairments.insertion_loss_db} dB.",
+    "A column array steers {receiver.tilt_deg}° below boresight, and its feed loses {receiver.loss_db} dB.",
     "The amplifiers that set the noise lie {frontend.amplifiers}.",
     "The ADC follows {frontend.sampling}, and the switches settle in {impairments.settling_ns} ns.",
     "Phases have {scheme.bits} bits, and are {scheme.method}.",
@@ -71,15 +72,17 @@ WORDS = {
     },
 }
 LIMITS = (
-    "One polarization is modelled, link adaptation is ideal, and nothing has been checked against a built "
-    "DARISA."
+    "One polarization is modelled, and link adaptation is ideal. Digital and column arrays know their "
+    "channel. Nothing has been checked against a built DARISA."
 )
 KEY = re.compile(r"\{(.+?)\}")
 
 
-def assumptions(scenario: Scenario) -> list[list[str]]:
-    """A table with a header, and a row for each assumption."""
-    values = flatten(scenario.model_dump(mode="json"))
+def assumptions(scenario: Scenario, *rivals: Scenario) -> list[list[str]]:
+    """A table with a header, and a row for each assumption. `rivals` add the keys that only they have."""
+    values: dict[str, Any] = {}
+    for each in (*rivals, scenario):
+        values |= flatten(each.model_dump(mode="json"))
     if scenario.budget.is_on:  # from which it follows
         del values["snr_db"]
     values |= {key: words.get(values[key], values[key]) for key, words in WORDS.items() if key in values}
