@@ -79,21 +79,21 @@ FINDINGS = [
         "at −{low} dB: -{a} .*at {high} dB: [+]{b} .*at {width} MHz: -{c} ",
     ),
     (
-        "For {need} Mbit/s .* and {loss} dB of loss, .* up to {a} mW",
+        "For {need} Mbit/s .*? and {loss} dB of loss, .*? up to {a} mW",
         "in Munich",
         r"for {need} Mbit/s[^;]*; at {loss} dB: from [\d.]+ to {a} mW",
     ),
     (
-        "It is {a} bit/s/Hz behind at half .* and {b} behind .* ρ = {loss}",
+        "It is {a} bit/s/Hz behind at half .*? and {b} behind .*? ρ = {loss}",
         "draws level",
         "at λ/2: -{a} .*with ρ = {loss} in the DMA: -{b} ",
     ),
     (
-        "from {a} to {b} elements .* adds {c} dB .* at most {d} dB .* ρ = {loss}",
+        "from {a} to {b} elements .*? adds {c} dB .*? at most {d} dB .*? ρ = {loss}",
         "gain that density adds",
         "{a} to {b} elements.* ρ = {loss}.*direct: {d} [^;]* ideal {c} ",
     ),
-    ("{a} pilots that .* keep {b}%", "serves sensing", "{a} pilots keep {b} "),
+    ("{a} pilots that .*? keep {b}%", "serves sensing", "{a} pilots keep {b} "),
     (
         "better against {a} antennas, scrambling does against {b}, and neither gives secrecy against {c}",
         "adds secrecy",
