@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from darisa.figures.layout import Panel
-from darisa.figures.text import drawable, wrapped
+from darisa.figures.text import drawable, short_paths, wrapped
 
 KEY = "_key"
 LETTER, SAMPLE = 0.05, 0.55  # inches, for a letter and for the sample of a line
@@ -44,7 +44,7 @@ def draw(holder: Axes, drawn: list[Axes], inches: float, title: str) -> int:
     if not entries:
         return 0
     labels = [wrapped(label, (inches - SAMPLE - 0.1) / LETTER) for label in entries]
-    fit = max(1, int((inches - 0.3) / (SAMPLE + LETTER * max(map(len, entries)))))
+    fit = max(1, int((inches - 0.3) / (SAMPLE + LETTER * max(len(short_paths(each)) for each in entries))))
     rows = ceil(len(entries) / fit)
     legend = holder.legend(
         entries.values(),

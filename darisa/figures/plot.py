@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from darisa.figures import convergence, cost_front, coverage, curves, heat_map, legends, regions
 from darisa.figures.layout import COLUMN, PAGE, Layout, Panel
 from darisa.figures.style import STYLE, Styles, curve_styles
-from darisa.figures.text import drawable, fonts_for, wrapped
+from darisa.figures.text import drawable, fonts_for, short_paths, wrapped
 from darisa.figures.ticks import mend_log_ticks
 from darisa.support.files import atomic
 
@@ -82,7 +82,7 @@ def _figure(layout: Layout, table: pd.DataFrame, notes: Sequence[str] = ()) -> F
     if any(curves.passes_theory(panel, table) for panel in layout.panels):
         notes = [*notes, ABOVE_THEORY]
     if notes and not layout.for_print:
-        note = "\n".join(drawable(fill(each, int(width * 22.5))) for each in notes)
+        note = "\n".join(drawable(fill(short_paths(each), int(width * 22.5))) for each in notes)
         figure.supxlabel(note, fontsize=7, style="italic")
         lines += note.count("\n") + 1
     height = 3.0 if cells[0][0].cost or cells[0][0].map else 2.35

@@ -9,6 +9,8 @@ from matplotlib.mathtext import MathTextParser
 
 # Pandoc's rule, which leaves prices alone: no space just inside the dollars, and no digit after them.
 MATH = re.compile(r"((?<!\\)\$(?!\s)[^$]+(?<![\s\\])\$(?!\d))")
+# The start of an absolute path, up to the folder that holds the file.
+UPPER_FOLDERS = re.compile(r"(?<![^\s=\[('\"])/[\w.][^=$:,]*(?=/[^/=$]+/[^/=$]+\.\w)")
 
 
 def drawable(label: str) -> str:
@@ -23,8 +25,14 @@ def drawable(label: str) -> str:
     return kept
 
 
+def short_paths(text: str) -> str:
+    """Cut each absolute path to its file and that file's folder, since a picture may be sent on."""
+    return UPPER_FOLDERS.sub("…", text)
+
+
 def wrapped(text: str, letters: float) -> str:
     """Wrap a label to this many letters a line, unless it has math."""
+    text = short_paths(text)
     return text if "$" in text or len(text) <= letters else fill(text, int(letters))
 
 

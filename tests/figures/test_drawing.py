@@ -86,6 +86,22 @@ def test_only_math_is_drawn_as_math(label, expected):
     assert text.drawable(label) == expected
 
 
+@pytest.mark.parametrize(
+    ("label", "expected"),
+    [
+        ("/srv/my work/code/mine.py:solve + our search", "…/code/mine.py:solve + our search"),
+        (
+            "city (channel.path=/srv/a/rays.csv x=/srv/b/c.npy)",
+            "city (channel.path=…/a/rays.csv x=…/b/c.npy)",
+        ),
+        ("code/old/mine.py:solve", "code/old/mine.py:solve"),
+        ("sum / least in bit/s/Hz, at λ/2.5", "sum / least in bit/s/Hz, at λ/2.5"),
+    ],
+)
+def test_a_drawn_label_holds_no_absolute_path(label, expected):
+    assert text.wrapped(label, 80) == expected
+
+
 def test_a_label_gets_a_font_that_has_its_letters_or_a_warning(monkeypatch):
     shipped = [font for font in fontManager.ttflist if "mpl-data" in font.fname]
     monkeypatch.setattr(fontManager, "ttflist", shipped)
