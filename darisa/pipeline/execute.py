@@ -5,42 +5,49 @@ import sys
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
 
 from darisa.pipeline import checksums
 from darisa.pipeline.stages import Work
 from darisa.support.digests import KNOWN, input_digests
 from darisa.support.errors import InputError
-from darisa.support.files import read_json
+from darisa.support.files import STATE, read_json
 from darisa.support.messages import plain_errors
 from darisa.support.processes import collect_garbage_rarely
 
 
 def execute(job: Path) -> None:
-    stage, draft = import_module(f"darisa.pipeline.stages.{job.parent.name}"), checksums.unfinished(job)
-    description = read_json(job.with_suffix(".json"))
+    draft, description = checksums.unfinished(job), read_json(job.with_suffix(".json"))
     KNOWN.update(description["known"])
     for name, piece in description["pieces"].items():
-        folder = draft / name
-        if _reuse(folder):
-            print(f"{name}: kept from earlier work")
-            continue
-        print(f"{name}: running {piece['label']}", flush=True)
-        folder.mkdir(parents=True)
-        needs = {
-            role: [draft / path.name if path.parent == job else path for path in map(Path, folders)]
-            for role, folders in piece["needs"].items()
-        }
-        remark = stage.execute(
-            stage.Task.parse(piece["settings"]), Work(folder, needs, range(*piece["batch"]))
-        )
-        for file, content in input_digests(piece["settings"]).items():
-            if content != piece["files"][file]:  # the result would be kept under the old content's name
-                raise InputError(f"{file}: changed during the build; repeat the command")
-        if any((path / checksums.PROVISIONAL).exists() for paths in needs.values() for path in paths):
-            (folder / checksums.PROVISIONAL).touch()
-        checksums.write_checksums(folder)
+        # The jobs of two figures can share a piece. One computes it, and the other waits and links it.
+        with FileLock(STATE / "locks" / name):
+            remark = "kept from earlier work" if _reuse(draft / name) else _compute(job, name, piece)
         print(f"{name}: {remark}", flush=True)
     draft.rename(job)
+
+
+def _compute(job: Path, name: str, piece: dict[str, Any]) -> str:
+    """Write one piece of the job, and return the stage's remark on it."""
+    print(f"{name}: running {piece['label']}", flush=True)
+    stage, draft = import_module(f"darisa.pipeline.stages.{job.parent.name}"), checksums.unfinished(job)
+    (folder := draft / name).mkdir(parents=True)
+    needs = {
+        role: [draft / path.name if path.parent == job else path for path in map(Path, folders)]
+        for role, folders in piece["needs"].items()
+    }
+    remark: str = stage.execute(
+        stage.Task.parse(piece["settings"]), Work(folder, needs, range(*piece["batch"]))
+    )
+    for file, content in input_digests(piece["settings"]).items():
+        if content != piece["files"][file]:  # the result would be kept under the old content's name
+            raise InputError(f"{file}: changed during the build; repeat the command")
+    if any((path / checksums.PROVISIONAL).exists() for paths in needs.values() for path in paths):
+        (folder / checksums.PROVISIONAL).touch()
+    checksums.write_checksums(folder)
+    return remark
 
 
 def _reuse(folder: Path) -> bool:

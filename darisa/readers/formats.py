@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 
 from darisa.support.errors import InputError
@@ -143,6 +144,7 @@ def _archive(path: Path) -> str:
     raise InputError("is a workbook; save it as CSV" if sheet else "is a ZIP archive; unpack it first")
 
 
+@lru_cache(maxsize=8)  # planning a figure asks about the same file for each of its runs
 def _text(text: str, path: Path) -> str:
     if kind := _antenna(text, path):
         raise InputError(f"is {ANTENNA_FORMATS[kind][1]}, or see darisa inspect")

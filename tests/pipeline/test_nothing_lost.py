@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import urllib.request
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -26,6 +27,10 @@ from helpers import (
     wait_for,
 )
 
+from darisa.pipeline.execute import execute
+from darisa.pipeline.planner import _describe
+from darisa.pipeline.reports import report
+from darisa.pipeline.stages import channels
 from darisa.support.errors import InputError
 from darisa.tracking import store
 
@@ -175,3 +180,18 @@ def test_ctrl_c_during_scs_stores_nothing():
         process.send_signal(signal.SIGINT)
         assert "interrupted" in process.communicate(timeout=100)[1] and process.returncode == 130
     assert not [*Path().rglob("results.csv"), *Path().rglob("*.npz")]
+
+
+def test_a_piece_that_two_jobs_want_at_once_is_computed_once(monkeypatch):
+    Path("one.yaml").write_text("cdf: true")
+    planned = report("one", {"realizations": 1})
+    _describe(planned)
+    first = next(iter(planned.jobs))
+    second = first.with_name("other")
+    shutil.copy(first.with_suffix(".json"), second.with_suffix(".json"))
+    draw = channels.execute
+    monkeypatch.setattr(channels, "execute", lambda *arguments: time.sleep(0.3) or draw(*arguments))
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(execute, (first, second)))
+    (ours,), (theirs,) = first.glob("*/batch.npz"), second.glob("*/batch.npz")
+    assert ours.samefile(theirs)
