@@ -1,8 +1,8 @@
 """Limits on YAML and overrides. A few nested aliases or references can stand for billions of values."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -25,12 +25,25 @@ def read_yaml_text(path: Path) -> str:
         raise InputError(f"larger than the limit of {MAX_BYTES // 1000} kB")
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        _measure(text)
+        _with_fastest_loader(_measure, text)
     except UnicodeDecodeError:
         raise InputError("not UTF-8 text; save it as UTF-8") from None
     except yaml.YAMLError as error:
         raise InputError(yaml_fault(error)) from None
     return text
+
+
+def read_yaml(path: Path) -> Any:
+    """The values in a YAML file that is within the limits."""
+    return _with_fastest_loader(yaml.load, read_yaml_text(path))
+
+
+def _with_fastest_loader(read: Callable[[str, Any], Any], text: str) -> Any:
+    """LibYAML is ten times as fast, but PyYAML's own safe loader accepts more and has clearer messages."""
+    if yaml.__with_libyaml__:
+        with suppress(yaml.YAMLError):
+            return read(text, yaml.CSafeLoader)
+    return read(text, yaml.SafeLoader)
 
 
 def yaml_fault(error: Exception) -> str:
@@ -40,11 +53,11 @@ def yaml_fault(error: Exception) -> str:
     return f"not valid YAML: {cause}"
 
 
-def _measure(text: str) -> None:
+def _measure(text: str, loader: Any) -> None:
     anchors: dict[str | None, tuple[float, int]] = {}  # values and depth
     unclosed: list[list[Any]] = []  # anchor, values before it, depth within
     values = 0.0
-    for event in yaml.parse(text, yaml.SafeLoader):
+    for event in yaml.parse(text, loader):
         depth = 0
         if isinstance(event, yaml.CollectionStartEvent):
             anchors[event.anchor] = (float("inf"), 0)  # an alias of itself never ends

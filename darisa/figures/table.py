@@ -159,8 +159,9 @@ def capacity_warnings(layout: Layout) -> list[str]:
         if results.keys() & {"edof_target", "relaxed_edof"} and loses_to_random(results):
             labels[repr(label)] = None
     cause = "on a channel with few strong paths, EDoF costs gain; optimizer=capacity does not pay that"
+    verb = "has" if len(labels) == 1 else "have"
     return [
-        f"{layout.name}: {', '.join(labels)} has less capacity than random phases at some points: {cause}"
+        f"{layout.name}: {', '.join(labels)} {verb} less capacity than random phases at some points: {cause}"
     ] * bool(labels)
 
 

@@ -16,7 +16,7 @@ import yaml
 from darisa.config.inputs import source_digests, state_digests
 from darisa.config.resources import code_version
 from darisa.config.schema import Config
-from darisa.config.yaml_limits import read_yaml_text, yaml_fault
+from darisa.config.yaml_limits import read_yaml, yaml_fault
 from darisa.model.schedule import SCHEDULE, padded
 from darisa.simulation.measure import Measured
 from darisa.support import user_code
@@ -144,7 +144,7 @@ def require_switching(name: object, config: Config) -> None:
 def read_config(folder: Path) -> Config:
     path = folder / "config.yaml"
     try:
-        values = yaml.safe_load(read_yaml_text(path))
+        values = read_yaml(path)
         # Every format has this key near its end. Without the check, what is lost would take its defaults.
         if isinstance(values, dict) and "tracking" not in values:
             raise InputError("is cut off, as it has no key tracking")
