@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from darisa.figures.text import MATH, drawable
+from darisa.figures.text import MATH, drawable, short_paths
 
 SIGNS = {
     **{each: "\\" + each for each in "#$%&_{}"},
@@ -72,7 +72,7 @@ OPENING = r"""% Written by darisa. Use it with \input, or compile it alone for a
 
 def latex(label: str) -> str:
     """Escape a label for LaTeX. Simple $math$ is kept, and a letter that LaTeX lacks becomes its code."""
-    parts = MATH.split(" ".join(unicodedata.normalize("NFC", label).split()))
+    parts = MATH.split(" ".join(unicodedata.normalize("NFC", short_paths(label)).split()))
     return "".join(
         part if PLAIN_MATH.fullmatch(part) and drawable(part) == part else "".join(map(_letter, part))
         for part in parts
@@ -104,7 +104,8 @@ def latex_file(blocks: Iterable[str]) -> str:
 
 def markdown(text: str) -> str:
     """Escape text for Markdown. An underscore inside a word is no emphasis, so it is left readable."""
-    return re.sub(r"([\\`*\[\]<>|$&~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))
+    line = " ".join(short_paths(text).split())
+    return re.sub(r"([\\`*\[\]<>|$&~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", line)
 
 
 def pipe_table(rows: Sequence[Sequence[str]]) -> str:

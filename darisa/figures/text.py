@@ -26,7 +26,7 @@ def drawable(label: str) -> str:
 
 
 def short_paths(text: str) -> str:
-    """Cut each absolute path to its file and that file's folder, since a picture may be sent on."""
+    """Cut each absolute path to its file and that file's folder, since a picture or table may be sent on."""
     return UPPER_FOLDERS.sub("…", text)
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 
-from darisa.figures import plot, text, ticks
+from darisa.figures import markup, plot, text, ticks
 from darisa.figures.plan import plan
 
 
@@ -99,7 +99,8 @@ def test_only_math_is_drawn_as_math(label, expected):
     ],
 )
 def test_a_drawn_label_holds_no_absolute_path(label, expected):
-    assert text.wrapped(label, 80) == expected
+    assert text.wrapped(label, 80) == markup.markdown(label) == expected
+    assert markup.latex(label) == markup.latex(expected)
 
 
 def test_a_label_gets_a_font_that_has_its_letters_or_a_warning(monkeypatch):
