@@ -32,8 +32,10 @@ def execute(job: Path) -> None:
 def _compute(job: Path, name: str, piece: dict[str, Any]) -> str:
     """Write one piece of the job, and return the stage's remark on it."""
     print(f"{name}: running {piece['label']}", flush=True)
-    stage, draft = import_module(f"darisa.pipeline.stages.{job.parent.name}"), checksums.unfinished(job)
-    (folder := draft / name).mkdir(parents=True)
+    stage = import_module(f"darisa.pipeline.stages.{job.parent.name}")
+    draft = checksums.unfinished(job)
+    folder = draft / name
+    folder.mkdir(parents=True)
     needs = {
         role: [draft / path.name if path.parent == job else path for path in map(Path, folders)]
         for role, folders in piece["needs"].items()
