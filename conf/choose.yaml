@@ -12,28 +12,25 @@ question:
 settings:
   modem: {name: nr, overhead: 0.2} # with an uplink's control and reference signals, by TS 38.306
   detector: lmmse
-  optimizer: sum_rate
   scheduler: proportional
   frontend.sampling: filter
   scheme: {name: quantized, bits: 2, method: nearest}
-  estimation: {name: pilots, prior: rays}
-  coherence_symbols: 4000
+  estimation: pilots
   impairments.insertion_loss_db: 3.0
   system.rx.pattern: cosine
-  system.tx: {elements: [1, 1], size: [0.5, 0.5]}
+  system.tx.elements: [1, 1]
 
 # Without a ray file. The rays have the base station's own spreads. They are moved to the surface's bearing, and to
 # 6° below the horizon, where a base station has its users and a column array points.
 model:
   channel: {name: cdl, model: C, reverse: true, rx_orientation_deg: [180.0, 0.0, 0.0]}
   channel.mean_deg: {aoa: 180.0, zoa: 96.0}
-# With one. It is taken to be traced from the base station, unless its lines of sight show the opposite.
-file: {channel: paths, channel.reverse: true}
+# With one.
+file: {channel: paths}
 # With --cell.
-cell: {channel: cell, budget.p0_dbm: -80.0}
+cell: {channel: cell}
 
+station_dbm: 40.0 # for --down
 pilots_per_stream: 32
 # The users times the realizations, of which there are at least 20. The links of a file differ more in strength.
 user_samples: {model: 120, file: 240, cell: 240}
-subcarriers_per_fade: 2 # times the bandwidth times the rms delay spread
-max_subcarriers: 16

@@ -6,7 +6,7 @@ defaults:
 - channel: isotropic
 - receiver: darisa
 - scheme: continuous
-- optimizer: direct
+- optimizer: auto
 - estimation: perfect
 - modem: shannon
 seed: 0
@@ -18,17 +18,17 @@ link:
   modulation: null
   symbols: 2000
   waveform: symbol
-detector: joint
+detector: auto
 scheduler: none
 frontend:
   sampling: integrate
   amplifiers: chain
   adc_bits: null
   rejection_db: 0.0
-coherence_symbols: null
+coherence_symbols: auto
 band:
   width_mhz: 10.0
-  subcarriers: 1
+  subcarriers: auto
   carrier_ghz: null
   squint: false
   design: band
@@ -37,12 +37,13 @@ budget:
   tx_power_dbm: null
   noise_figure_db: 7.0
   target_snr_db: null
-  p0_dbm: null
+  p0_dbm: auto
   alpha: 0.8
-  traced_dbm: 0.0
+  traced_dbm: auto
   path_loss_db: null
-  station_dbm: 40.0
+  station_dbm: null
   user_noise_figure_db: 9.0
+  aperture_limit: true
 motion:
   speed_mps: null
   delay_ms: 0.0
@@ -64,8 +65,8 @@ element:
   parameter: null
   known: true
 power:
-  chain_w: 0.354
-  adc_w_per_mhz: 0.01
+  chain_w: auto
+  adc_w_per_mhz: 0.00425
   switch_w: 0.001
   shifter_w: 0.01
   amplifier_w: 0.02
@@ -76,6 +77,7 @@ power:
 metrics:
   function: null
   options: {}
+accept: []
 output_dir: null
 batch_size: 100
 workers: null

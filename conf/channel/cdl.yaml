@@ -4,7 +4,7 @@ rx_orientation_deg: [0.0, 0.0, 0.0]
 tx_orientation_deg: [0.0, 0.0, 0.0]
 delay_spread_ns: 100.0
 model: A
-reverse: false
+reverse: auto
 xpr_db: null
 rms_spread_deg:
   aoa: null

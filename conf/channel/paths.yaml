@@ -8,10 +8,11 @@ channel:
   receiver: null
   angle_unit: null
   station: null
-  losses: false
-  rx_orientation_deg: [0.0, 0.0, 0.0]
+  losses: auto
+  params_path: auto
+  rx_orientation_deg: auto
   tx_orientation_deg: [0.0, 0.0, 0.0]
   normalize: true
-  links: first
+  links: auto
   repeats: false
-  reverse: false
+  reverse: auto

@@ -1,5 +1,5 @@
 # Generated from the schema by `make keys`.
 name: pilots
 symbols: null
-prior: isotropic
+prior: auto
 patterns: designed

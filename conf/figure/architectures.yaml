@@ -1,5 +1,6 @@
 caption: >-
-  Receivers on one 3λ×2λ aperture, for up to six streams at 10 dB and 10 MHz. The receive elements couple, and lie λ/2
+  Receivers on one 3λ×2λ aperture, for up to six streams at 10 dB, over 10 MHz with a delay spread of 100 ns.
+  The receive elements couple, and lie λ/2
   apart unless stated; a digital array spreads its antennas over the aperture. Phases have 2 bits, the channel is
   known, and noise enters at the RF chains. On the left is the paper's ideal: Shannon's rate of six streams, decoded
   jointly after an integrating sampler. On the right, each receiver chooses its streams, and has an anti-alias filter,
@@ -7,6 +8,7 @@ caption: >-
   the others with three RF chains.
 settings:
   realizations: 20
+  band.width_mhz: 10
   optimizer: capacity
   scheme: {name: quantized, bits: 2, method: search}
   impairments: {coupling_loss: 0.1, coupling_ends: rx}

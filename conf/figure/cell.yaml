@@ -3,16 +3,15 @@ caption: >-
   users outdoors send at a time, with up to 23 dBm under fractional power control (p0 = −80 dBm, α = 0.8). With
   neighbours, each of the 56 other sectors has three such users. All receivers have an NR modem, an LMMSE detector, an
   anti-alias filter, proportional scheduling and a known channel. Phases have 2 bits, and their network loses 3 dB.
+  The band's other channels are empty, which favours a receiver that switches.
 settings:
   realizations: 30
   channel: {name: cell, indoor: 0.0}
-  band: {carrier_ghz: 3.5, subcarriers: 2}
-  budget: {tx_power_dbm: 23, p0_dbm: -80}
-  system.tx: {count: 6, users: 6, elements: [1, 1], size: [0.5, 0.5]}
+  band.carrier_ghz: 3.5
+  budget.tx_power_dbm: 23
+  system.tx.users: 6
   system.rx.pattern: cosine
   modem: {name: nr, overhead: 0.2}
-  detector: lmmse
-  optimizer: sum_rate
   scheduler: proportional
   frontend.sampling: filter
   scheme: quantized

@@ -4,11 +4,12 @@ caption: >-
 # Raise the version with any change to a case, so that tables of one version can be set side by side.
 suite: 3
 # A seed of its own, so that a model which was trained on a run of the default seed has not seen these channels.
-settings: {realizations: 50, seed: 300003}
+# Every case has one subcarrier, which is all that sdr and elementwise take.
+settings: {realizations: 50, seed: 300003, band.subcarriers: 1}
 metrics: [capacity]
 curves: &curves
   capacity: {optimizer: capacity}
-  sum_rate: {optimizer: sum_rate, detector: lmmse}
+  sum_rate: {optimizer: sum_rate}
   direct: {optimizer: direct}
   sdr: {optimizer: sdr}
   elementwise: {optimizer: elementwise}
@@ -19,7 +20,7 @@ panels:
     settings: {channel: cluster, channel.spread_deg: 30}
   - title: city
     settings:
-      channel: {name: paths, path: <example>/munich.csv, reverse: true, links: sample, rx_orientation_deg: [60, 0, 0]}
+      channel: {name: paths, path: <example>/munich.csv, rx_orientation_deg: [60, 0, 0]}
       system.tx: {count: 6, users: 6, elements: [1, 1]}
       system.rx: {elements: [8, 4], size: [4, 2]}
       budget: {tx_power_dbm: 10, target_snr_db: 10}
@@ -28,7 +29,7 @@ panels:
     curves: &quantized
       <<: *curves
       capacity: {optimizer: capacity, scheme.method: search}
-      sum_rate: {optimizer: sum_rate, detector: lmmse, scheme.method: search}
+      sum_rate: {optimizer: sum_rate, scheme.method: search}
       direct: {optimizer: direct, scheme.method: search}
       elementwise: {optimizer: elementwise, optimizer.starts: 128} # about the time of our search
   - title: two-bit
@@ -40,12 +41,12 @@ panels:
     settings: {receiver: dma, realizations: 10}
     curves:
       capacity: {optimizer: capacity}
-      sum_rate: {optimizer: sum_rate, detector: lmmse}
+      sum_rate: {optimizer: sum_rate}
       capacity without loading: {optimizer: capacity, element.known: false}
   - title: 32-users
     settings:
       realizations: 8
-      channel: cdl
+      channel: {name: cdl, reverse: false}
       system.agility: 4
       system.rx: {count: 8, elements: [8, 16], size: [4, 8]}
       system.tx: {count: 32, users: 32, elements: [1, 1]}

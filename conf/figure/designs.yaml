@@ -5,6 +5,7 @@ caption: >-
   chooses its streams, and has an anti-alias filter, an LMMSE detector and a 5G NR modem.
 settings:
   realizations: 20
+  band.width_mhz: 10
   optimizer: capacity
   scheme: {name: quantized, bits: 2, method: search}
   estimation: {name: pilots, symbols: 48}

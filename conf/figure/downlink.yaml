@@ -12,7 +12,6 @@ settings:
 metrics: [sum_rate]
 panels:
   - title: Held phases
-    settings: {system.agility: 1}
     x:
       key: system.rx
       values:

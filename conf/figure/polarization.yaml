@@ -1,15 +1,13 @@
 caption: >-
-  Six users in Munich at 3.5 GHz and 10 dBm, on a vertical surface and on one with slants of ±45°. Each kind keeps its
+  Six users in Munich at 3.5 GHz, 10 MHz and 10 dBm, on a vertical surface and on one with slants of ±45°. Each kind keeps its
   elements and RF chains, so the cross-polarized surface is half as wide. The DARISA has two RF chains at K = 3, and
   like the eight subarrays 128 elements. There are eight columns of eight elements, and sixteen digital antennas. The
   phases are continuous, the channel is known, and the network has no loss. Map data © OpenStreetMap contributors, ODbL.
 settings:
   realizations: 100
-  channel: {name: paths, path: <example>/munich_polarized.csv, reverse: true, rx_orientation_deg: [60, 0, 0]}
+  channel: {name: paths, path: <example>/munich_polarized.csv, rx_orientation_deg: [60, 0, 0]}
   budget.tx_power_dbm: 10
   system.tx: {count: 6, users: 6, elements: [1, 1], size: [0.5, 0.5]}
-  optimizer: sum_rate
-  detector: lmmse
 x:
   key: system
   values:

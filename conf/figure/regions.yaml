@@ -40,6 +40,6 @@ panels:
     require: 100
     settings:
       scheduler: proportional
-      channel: {name: paths, path: <example>/munich.csv, reverse: true, links: sample, rx_orientation_deg: [60, 0, 0]}
+      channel: {name: paths, path: <example>/munich.csv, rx_orientation_deg: [60, 0, 0]}
       system.tx: {count: 6, users: 6, elements: [1, 1]}
       budget: {tx_power_dbm: 10, target_snr_db: 10}

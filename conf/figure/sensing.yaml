@@ -17,7 +17,7 @@ panels:
     metrics: [angle_error_deg]
     theory: true
   - title: Capacity kept
-    settings: {channel: {name: cdl, model: D}, channel.rx_orientation_deg: [180, 0, 0]}
+    settings: {channel: {name: cdl, model: D, reverse: false, rx_orientation_deg: [180, 0, 0]}}
     x: {key: estimation.symbols, values: [12, 24, 48], label: Pilot symbols, log: true}
     curves:
       Rays: {estimation: {name: pilots, prior: rays}}

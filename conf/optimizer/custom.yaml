@@ -5,3 +5,4 @@ options: {}
 objective: capacity
 keep_going: false
 timeout: null
+angle_unit: null

@@ -1,14 +1,14 @@
 # Generated from the schema by `make keys`.
-agility: 3
+agility: auto
 tx:
   count: 6
-  elements: [4, 8]
-  size: [1.0, 2.0]
+  elements: auto
+  size: auto
   size_mm: null
   pattern: isotropic
   pattern_path: null
   pattern_loss_db: 0.0
-  pattern_boresight: +z
+  pattern_boresight: auto
   slants_deg: null
   phases: random
   users: 1
@@ -17,10 +17,10 @@ tx:
 rx:
   count: 2
   elements: [4, 8]
-  size: [1.0, 2.0]
+  size: auto
   size_mm: null
-  pattern: isotropic
+  pattern: auto
   pattern_path: null
   pattern_loss_db: 0.0
-  pattern_boresight: +z
+  pattern_boresight: auto
   slants_deg: null

@@ -18,6 +18,7 @@ from darisa.model.signals.phases import random_phases, transmit_phases
 from darisa.model.surfaces.element import Element
 from darisa.model.surfaces.wiring import Wiring
 from darisa.simulation.choices.optimizers import Optimizer
+from darisa.simulation.choices.optimizers.auto import Auto
 from darisa.simulation.choices.schemes.continuous import Continuous
 from darisa.simulation.choices.schemes.quantized import Quantized
 from darisa.simulation.design.solve import design
@@ -88,7 +89,7 @@ def optimize(
     rx_count: int,
     tx_count: int,
     agility: int,
-    optimizer: str | Callable[..., ArrayLike] = "direct",
+    optimizer: str | Callable[..., ArrayLike] = "auto",
     bits: int | None = None,
     tx_phases: str | ArrayLike = "random",
     snr_db: float = 10.0,
@@ -107,7 +108,8 @@ def optimize(
     rx_count, tx_count, agility : int
         N receive DARISAs (one RF chain each), M transmit DARISAs (one stream each), and K slots a symbol.
     optimizer : str or callable
-        The name of an optimizer, such as "capacity", or your own `solve(problem, rng)`.
+        The name of an optimizer, or your own `solve(problem, rng)`. The default is "capacity", or
+        "direct" if you give an `edof_fraction`.
     bits : int, optional
         Search for phases of this resolution. By default they are continuous.
     tx_phases : str or array_like
@@ -132,7 +134,7 @@ def optimize(
     --------
     >>> channel = np.random.default_rng(0).normal(size=(64, 192, 2)) @ [1, 1j]
     >>> result = darisa.optimize(channel, rx_count=2, tx_count=6, agility=3)
-    >>> result.rx_phases.shape, round(result.metrics["edof"])
+    >>> result.rx_phases.shape, result.metrics["dof_ceiling"]
     ((3, 2, 32), 6)
     """
     numbers: dict[str, Any] = {"rx_count": rx_count, "tx_count": tx_count, "agility": agility, "users": users}
@@ -320,7 +322,7 @@ def _solver(optimizer: Any, options: dict[str, Any]) -> Optimizer:
         keys = plain(options) | {"name": optimizer}
     solver = Optimizer.parse(keys, "optimizer")
     solver.check()
-    return solver
+    return solver.resolved() if isinstance(solver, Auto) else solver
 
 
 def _starts(

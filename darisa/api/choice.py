@@ -9,6 +9,7 @@ import pandas as pd
 from darisa.api.runs import dotted_settings
 from darisa.studies.choosing.question import Question
 from darisa.studies.choosing.report import answer_and_report
+from darisa.support import user_code
 from darisa.support.validation import plain
 
 
@@ -35,7 +36,7 @@ def choose(
 ) -> pd.DataFrame:
     """Find the receiver of least power consumption for a throughput, as `darisa choose` does.
 
-    The runs are stored and tracked, and `reports/choose.html` and `reports/choose.csv` are written.
+    The runs are stored and tracked, and a page and a table are written to `reports/`.
 
     Parameters
     ----------
@@ -95,6 +96,7 @@ def choose(
         "sectors": sectors,
         "name": name,
     }
+    user_code.forget_loaded()
     answer, _ = answer_and_report(Question.of(plain(given) | {"overrides": dotted_settings(settings)}))
     table = pd.DataFrame(answer.rows())
     table.attrs["answer"] = "\n".join(answer.sentences())

@@ -189,6 +189,7 @@ def load(folder: str | os.PathLike[str]) -> Run:
 
 def _members(grid: Mapping[str, Any], settings: Mapping[str, Any] | None) -> list[SweepRun]:
     """The runs of a sweep over the grid, or the one run of an empty grid."""
+    user_code.forget_loaded()
     shared = dotted_settings(settings)
     axes = {key: _steps(key, plain(values)) for key, values in grid.items()}
     shared_words = [f"{key}={value}" for key, value in shared.items() if key not in axes]

@@ -9,7 +9,6 @@ import numpy as np
 
 from darisa.support.errors import InputError
 from darisa.support.files import write_csv
-from darisa.support.messages import warn
 
 ANGLES = {"aod_deg": "phi_t", "zod_deg": "theta_t", "aoa_deg": "phi_r", "zoa_deg": "theta_r"}
 
@@ -17,7 +16,7 @@ ANGLES = {"aod_deg": "phi_t", "zod_deg": "theta_t", "aoa_deg": "phi_r", "zoa_deg
 ENTRIES = ("gain", "gain_tp", "gain_pt", "gain_pp")  # of G, row by row
 
 
-def save_rays(scene: Any, paths: Any, file: str | os.PathLike[str]) -> None:
+def save_rays(scene: Any, paths: Any, file: str | os.PathLike[str], *, keep_pattern: bool = False) -> None:
     """Write a trace of Sionna RT as a ray list, which `channel=paths` reads.
 
     Each pair of a receiver and a transmitter is a link, numbered receiver by receiver. The end with more
@@ -30,6 +29,8 @@ def save_rays(scene: Any, paths: Any, file: str | os.PathLike[str]) -> None:
         With `polarization="VH"` at both ends, the file gets both polarizations.
     file : str or path-like
         The CSV file to write.
+    keep_pattern : bool
+        Accept an antenna that is not isotropic, whose pattern is then part of every gain.
 
     Examples
     --------
@@ -46,10 +47,10 @@ def save_rays(scene: Any, paths: Any, file: str | os.PathLike[str]) -> None:
     if "gain_pp_re" in rays:
         _require_theta_and_phi(scene, paths)
     for name in ("tx_array", "rx_array"):
-        if _has_pattern(getattr(scene, name, None), paths):
-            warn(
-                f"scene.{name}: its antenna is not isotropic, so its pattern is now part of every gain, and "
-                'system.*.pattern would come on top; trace with pattern="iso"'
+        if not keep_pattern and _has_pattern(getattr(scene, name, None), paths):
+            raise InputError(
+                f"scene.{name}: its antenna is not isotropic, so its pattern would be part of every gain; "
+                'trace with pattern="iso", or pass keep_pattern=True and leave system.*.pattern isotropic'
             )
     receivers, transmitters = (
         [np.asarray(device.position).ravel()[:2].tolist() for device in devices.values()]

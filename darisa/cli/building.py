@@ -9,10 +9,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from darisa.cli.progress import follow
-from darisa.experiments.config.overrides import is_override, key_of
+from darisa.experiments.config.overrides import is_override, key_of, parse_overrides
 from darisa.experiments.config.resources import ROOT
 from darisa.experiments.config.schema import Config
-from darisa.support.credentials import hide_override
+from darisa.studies.published import REPORTS, is_ours
 from darisa.support.files import require_writable_folder
 
 FUNCTION = re.compile(r"[^-].*\.py:\w+$")
@@ -30,7 +30,7 @@ def parse(
     parser: argparse.ArgumentParser, arguments: list[str]
 ) -> tuple[argparse.Namespace, list[str], list[str]]:
     """Split the arguments into the parser's own options, the other words, and Snakemake's flags."""
-    options, rest = parser.parse_known_args(list(map(hide_override, arguments)))
+    options, rest = parser.parse_known_args(arguments)
     split = next((index for index, word in enumerate(rest) if word.startswith("-")), len(rest))
     words = rest[:split]
     flags = rest[split:]
@@ -59,6 +59,7 @@ def build(
     shipped: bool = False,
 ) -> bool:
     """Make reports/`name`.`kind` for each kind. Returns False if the flags built nothing, as --dry-run."""
+    parse_overrides(overrides)  # which refuses a secret before Snakemake could log it
     require_writable_folder()
     command = [
         *(sys.executable, "-m", "darisa.pipeline.launch", str(os.getpid())),
@@ -72,5 +73,5 @@ def build(
 
 def list_files(name: str) -> None:
     for kind in ("md", "pdf", "png", "csv", "tex", "backends.csv", "times.csv"):
-        if (path := Path(f"reports/{name}.{kind}")).exists():
+        if (path := REPORTS / f"{name}.{kind}").exists() and is_ours(path):
             print(path)

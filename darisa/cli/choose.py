@@ -3,8 +3,6 @@
 import argparse
 from textwrap import fill
 
-from darisa.support.credentials import hide_override
-
 NUMBERS = {
     "each": "the Mbit/s that each user needs",
     "total": "or the mean Mbit/s that the users need together",
@@ -20,7 +18,9 @@ NUMBERS = {
 
 
 def main(arguments: list[str]) -> None:
-    description = "Find the receiver of least power for a throughput, and write reports/choose.html and .csv."
+    description = (
+        "Find the receiver of least power for a throughput, and write its page and table to reports/."
+    )
     usage = "%(prog)s [RAY_FILE] (--each MBPS | --total MBPS) [flags] [key=value ...]"
     parser = argparse.ArgumentParser("darisa choose", usage, description, allow_abbrev=False)
     parser.add_argument("words", nargs="*", help="a ray file (default: CDL-C), and any config keys")
@@ -37,7 +37,7 @@ def main(arguments: list[str]) -> None:
     )
     parser.add_argument("--name", help="of the study, as in reports/NAME.html (default: from the question)")
     parser.add_argument("-v", "--verbose", action="store_true", help="print a line for each run")
-    flags = vars(parser.parse_intermixed_args(list(map(hide_override, arguments))))
+    flags = vars(parser.parse_intermixed_args(arguments))
     words = flags.pop("words")
 
     from darisa.experiments.config.overrides import is_override, parse_overrides
@@ -59,6 +59,5 @@ def main(arguments: list[str]) -> None:
     for row in rows:
         print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
     print(f"\nThe page is {published.page}, and the table {published.table}.")
-    print("Until the next question, reports/choose.html and reports/choose.csv are the same.")
     if commands := answer.commands():
         print("To export and draw it:" if len(commands) > 1 else "To draw it:", *commands, sep="\n  ")

@@ -55,10 +55,9 @@ def main(arguments: list[str]) -> None:
 def _parsed(text: str) -> dict[str, Any]:
     """One function's options, from `a=1 b=2`, or from Hydra's `{a: 1, b: 2}`."""
     words = [f"options={text}"] if text.startswith("{") else [f"options.{w}" for w in split_overrides(text)]
+    if not all("=" in word for word in words):
+        raise InputError("--options: should be key=value, or several of those with spaces between")
     values: dict[str, Any] = {"options": {}}
-    try:
-        for key, value in parse_overrides(words).items():
-            set_key(values, key, value)
-    except InputError:
-        raise InputError("--options: should be key=value, or several of those with spaces between") from None
+    for key, value in parse_overrides(words).items():
+        set_key(values, key, value)
     return dict(values["options"])

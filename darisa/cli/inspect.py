@@ -11,7 +11,7 @@ from darisa.model.surfaces.geometry import Array
 from darisa.readers import containers
 from darisa.readers.formats import MATRIX_FORMATS, identify, reading
 from darisa.readers.matrices import advice
-from darisa.readers.rays import deepmimo_v3, deepmimo_v4
+from darisa.readers.rays import deepmimo_v3, deepmimo_v4, qd_phases
 from darisa.readers.rays.evidence import LOSSES_DB, Evidence, evidence_of, stations_in_words
 from darisa.readers.rays.links import Links
 from darisa.readers.rays.ray_files import RayFileKeys, read_links
@@ -94,12 +94,13 @@ def _rays(name: str, pairs: list[tuple[str, str]]) -> dict[str, object]:
     keys: dict[str, object] = {}
     if len(pairs) > 1:
         keys = dict(zip(("transmitter", "receiver"), pairs[0], strict=True))
-    links = read_links(RayFileKeys.parse({"path": name, **keys}))
+    source = {"path": name, "params_path": deepmimo_v3.parameters_beside(name)}
+    links = read_links(RayFileKeys.parse(source | keys))
     print(f"{name}: {links.read}")
     for sender, listener in pairs[:MAX_SHOWN]:
         print(f"  transmitter {sender}, receiver {listener}")
-    for warning in links.warnings:
-        print(f"  {warning}")
+    for message in (*links.warnings, *(doubt.message for doubt in links.doubts)):
+        print(f"  {message}")
     if stations := stations_in_words(links):
         print(f"  It has {stations}. The rest is for the first.")
         keys["station"] = next(
@@ -108,12 +109,14 @@ def _rays(name: str, pairs: list[tuple[str, str]]) -> dict[str, object]:
     if evidence_of(links).holds_losses:
         print(f"  Its rays gain over {LOSSES_DB:g} dB, so its levels are taken to be path losses.")
         keys["losses"] = True
-    links = read_links(RayFileKeys.parse({"path": name, **keys}))
+    links = read_links(RayFileKeys.parse(source | keys))
     _describe(links)
     overrides = {f"channel.{key}": value for key, value in keys.items()} | _acting_on(evidence_of(links))
+    if any(doubt.name == "carrier" for doubt in links.doubts):
+        overrides["band.carrier_ghz"] = f"{qd_phases.DEFAULT_GHZ:g}"
     print("It learns the channel from pilots. To take it as known, leave out the two estimation keys.")
     overrides |= {"estimation": "pilots", "estimation.prior": "rays"}
-    return overrides | ({"channel.links": "sample", "realizations": SAMPLE} if len(links) > SAMPLE else {})
+    return overrides | ({"realizations": SAMPLE} if len(links) > SAMPLE else {})
 
 
 def _describe(links: Links) -> None:
@@ -127,17 +130,15 @@ def _describe(links: Links) -> None:
 
 def _acting_on(evidence: Evidence) -> dict[str, object]:
     """Print what the file says of its direction and its gains, and return the keys that follow from it."""
-    overrides: dict[str, object] = {}
     if evidence.is_downlink is None:
         print("  direction: unknown; if the station transmitted, channel.reverse=true makes it the receiver")
     else:
-        print(f"  direction: traced {evidence.direction}, as its lines of sight show")
-        overrides["channel.reverse"] = evidence.is_downlink
+        print(f"  direction: traced {evidence.direction}, and a run puts the surface at the station")
     if excess_db := evidence.excess_db():
         print(f"  Its gains lie up to {excess_db:.0f} dB above free space, as with a transmit power.")
         print("\nThis takes that power out, and gives each user 23 dBm.")
-        return overrides | {"budget.tx_power_dbm": 23, "budget.traced_dbm": min(round(excess_db), 100)}
+        return {"budget.tx_power_dbm": 23, "budget.traced_dbm": min(round(excess_db), 100)}
     print(
         "\nThis scales every link to snr_db. To keep the gains, add a power such as budget.tx_power_dbm=23."
     )
-    return overrides
+    return {}

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from darisa.readers.antennas.boresight import better_axis
+from darisa.readers.antennas.boresight import beam_axis
 from darisa.readers.antennas.frequencies import span
 from darisa.readers.antennas.patterns import read_patterns
 from darisa.readers.antennas.touchstone import activity, read_network
@@ -89,22 +89,24 @@ def _pattern(name: str) -> Inspected:
     print(f"  peak {patterns.quantity}: {10 * np.log10(table.gain.max()):.2f} dBi at {direction}")
     if patterns.quantity == "directivity":
         print("  It leaves out the element's own loss, which you can give as system.rx.pattern_loss_db.")
-    axis = better_axis(table.towards, "+z")
-    if axis:
-        print(f"  Its beam points along {axis}, away from the usual boresight, +z.")
-    print(f"\nBoresight is taken to be {axis or '+z'}.", end=" ")
-    print("A pattern needs rays, such as those of CDL, which it faces below.")
-    facing = {"channel": "cdl", "channel.rx_orientation_deg": "[180,0,0]"}
-    overrides = {**facing, "system.rx.pattern": "table", "system.rx.pattern_path": name, **_carrier(carrier)}
-    if axis:
-        overrides["system.rx.pattern_boresight"] = axis
+    for doubt in patterns.doubts:
+        print(f"  {doubt.message}")
+    print(
+        f"\nBoresight is taken to be {beam_axis(table.towards)}. A pattern needs rays, such as those of CDL."
+    )
+    overrides: dict[str, object] = {
+        "channel": "cdl",
+        "system.rx.pattern": "table",
+        "system.rx.pattern_path": name,
+    }
+    overrides |= _carrier(carrier)
     return Inspected(overrides, partial(pattern_figure, table=table))
 
 
 def _cell(name: str) -> Inspected:
     from darisa.studies.figures.drawing.antennas import cell_figure, decibels
 
-    states = read_cell(name)
+    states, doubts = read_cell(name)
     carrier = _middle(states[0].frequencies_ghz)
     amplitudes, phases = np.transpose([state.at(carrier) for state in states])
     losses = 0 - decibels(amplitudes**2)
@@ -116,6 +118,8 @@ def _cell(name: str) -> Inspected:
         print(f"  order: {', '.join(state.source for state in states[:8])}{more}")
     print(f"  loss: {losses.min():.1f} to {losses.max():.1f} dB")
     print(f"  widest gap between phases: {np.diff(around, append=around[0] + 360).max():.0f}°")
+    for doubt in doubts:
+        print(f"  {doubt.message}")
     bits = min(len(states).bit_length() - 1, MAX_BITS)
     scheme = {"scheme": "quantized", "scheme.bits": bits, "scheme.method": "search"}
     overrides = {"element.response": "table", "element.path": name, **_carrier(carrier), **scheme}

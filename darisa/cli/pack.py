@@ -11,28 +11,29 @@ from typing import NamedTuple
 
 import yaml
 
-from darisa.experiments.config.resources import CONF, OWN_CONF
+from darisa.experiments.config.overrides import parse_overrides
+from darisa.experiments.config.resources import CONF
 from darisa.experiments.config.schema import Config
-from darisa.experiments.config.yaml_limits import as_yaml
-from darisa.experiments.results import run_folder
+from darisa.experiments.config.secrets import refuse_secrets
+from darisa.experiments.config.yaml_limits import as_yaml, read_yaml
+from darisa.experiments.results import formats, run_folder
 from darisa.experiments.results.record import stored
 from darisa.experiments.results.summary import summarize
-from darisa.pipeline.publish import PUBLISHED
 from darisa.simulation.measure.columns import METRICS, is_ours, metric_of
-from darisa.studies.choosing.published import Published
 from darisa.studies.figures import NAME
 from darisa.studies.figures.drawing.picture import design_figure
 from darisa.studies.pages import Section, picture, render
-from darisa.studies.pages.archives import write_archives
+from darisa.studies.pages.archives import write_archive
 from darisa.studies.pages.assumptions import assumptions, left_out, versions
 from darisa.studies.pages.portable import Inputs
-from darisa.studies.pages.secrets import public, public_words, public_yaml
+from darisa.studies.published import REPORTS, Record, latest_study, record_of
+from darisa.support.digests import file_digest
 from darisa.support.errors import InputError, brief
-from darisa.support.files import read_json
 from darisa.support.messages import warn
-from darisa.support.words import plural
+from darisa.support.words import listed, plural
 
 TEXTS = (".csv", ".md", ".tex", ".yaml", ".html", ".json")
+RUNS_CODE = "Repeating it runs the sender's code, so read {} first."
 MAX_ROWS = 60  # of a table on the page
 
 
@@ -45,15 +46,16 @@ class PackedStudy(NamedTuple):
     files: dict[str, bytes]
     command: list[str]
     sections: list[Section]
-    also_as: str | None = None  # a second name for its archive
 
 
 def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(
         prog="darisa pack", description="Write a study and its inputs as NAME.zip."
     )
+    studies = "a figure or a study that was made here, compare, or a run's folder (default: the latest study)"
+    parser.add_argument("study", metavar="NAME", nargs="?", help=studies)
     parser.add_argument(
-        "study", metavar="NAME", help="a figure or a choice that was made here, compare, or a run's folder"
+        "--include", metavar="FILE", action="append", default=[], help="a further file, which no key names"
     )
     parser.add_argument("--name", help="another name for the archive")
     parser.add_argument(
@@ -64,41 +66,34 @@ def main(arguments: list[str]) -> None:
         raise InputError(f"name: should be letters, digits, - and _, got {brief(options.name)}")
     study = _study(options.study)
     inputs = Inputs(study.configs, 1e6 * options.max_mb)
-    command = shlex.join(inputs.rewritten(public_words(study.command)))
-    files = study.files | _own_options() | _notes(study, inputs, command)
+    for name in options.include:
+        inputs.include(name)
+    command = shlex.join(inputs.rewritten(study.command))
+    files = study.files | _notes(study, inputs, command)
     members = dict[str, bytes | Path](sorted(inputs.files.items()))
     members |= {name: _portable(name, content, inputs) for name, content in files.items()}
-    names = filter(None, [options.name or study.name, study.also_as])
-    targets = [Path(f"{name.removesuffix('.zip')}.zip") for name in dict.fromkeys(names)]
-    write_archives(targets, members)
+    target = Path(f"{(options.name or study.name).removesuffix('.zip')}.zip")
+    write_archive(target, members)
     for name, digest in inputs.too_large.items():
         warn(f"{name}: is too large to include, so send it apart; its digest is {digest}")
-    print(*targets, sep="\n")
+    print(f"{target} holds:", *sorted(members), sep="\n  ")
     print(f"Unzip it into an empty folder and open index.html. There, this repeats it:\n  {command}")
 
 
 def _portable(name: str, content: bytes, inputs: Inputs) -> bytes:
-    """One of the study's own files, with the archive's paths and without secrets."""
+    """One of the study's own files, with the archive's paths."""
     if not name.endswith(TEXTS) or content.startswith((b"\xff\xfe", b"\xfe\xff")):
         return content
     text = content.decode(errors="replace")
     if name == "run/config.yaml":
-        return as_yaml(inputs.rewritten(public(yaml.safe_load(text)))).encode()
+        return as_yaml(inputs.rewritten(yaml.safe_load(text))).encode()
     if name.endswith(".html"):  # whose text is escaped
         return re.sub(
             r"(?<=>)[^<>]*[/:=][^<>]*(?=</(?!style))",
             lambda found: html.escape(inputs.rewritten(html.unescape(found[0]))),
             text,
         ).encode()
-    return inputs.rewritten(public_yaml(text) if name.endswith(".yaml") else text).encode()
-
-
-def _own_options() -> dict[str, bytes]:
-    """The user's own options of the config groups."""
-    paths = OWN_CONF.glob("*/*.yaml") if OWN_CONF.resolve() != CONF else ()
-    return {
-        path.as_posix(): path.read_bytes() for path in paths if not path.is_relative_to(OWN_CONF / "figure")
-    }
+    return inputs.rewritten(text).encode()
 
 
 def _notes(study: PackedStudy, inputs: Inputs, command: str) -> dict[str, bytes]:
@@ -107,8 +102,10 @@ def _notes(study: PackedStudy, inputs: Inputs, command: str) -> dict[str, bytes]
         f"{name} was too large to include. Its digest is {digest}."
         for name, digest in inputs.too_large.items()
     ]
+    functions = dict.fromkeys(inputs.rewritten(name) for run in study.configs for name in run.own_functions)
+    caution = [RUNS_CODE.format(listed(list(functions)))] if functions else []
     repeat = Section(
-        "To repeat it", [versions(), *missing, "In the unzipped folder, run:"], commands=[command]
+        "To repeat it", [versions(), *missing, *caution, "In the unzipped folder, run:"], commands=[command]
     )
     notes = {"repeat.txt": "\n".join([*repeat.paragraphs, command, ""]).encode()}
     if "index.html" in study.files:
@@ -124,17 +121,37 @@ def _notes(study: PackedStudy, inputs: Inputs, command: str) -> dict[str, bytes]
     }
 
 
-def _study(name: str) -> PackedStudy:
+def _study(name: str | None) -> PackedStudy:
+    name = name or latest_study()
+    if name is None:
+        raise InputError("NAME: darisa choose has made no study here, so name a figure or a run's folder")
     if (Path(name).expanduser() / "run.json").exists():
         return _run(Path(name).expanduser())
     name = name.removesuffix(".yaml")
-    if re.fullmatch(NAME, name) and Published(name).record.exists():
-        return _choice(Published(name))
-    if re.fullmatch(NAME, name) and (PUBLISHED / f"{name}.json").exists():
-        return _figure(name)
-    raise InputError(
-        f"{name}: is neither a run's folder, nor a figure, comparison or choice that was built here"
-    )
+    record = record_of(name) if re.fullmatch(NAME, name) and name != "claims" else None
+    if not (record and record.configs):
+        raise InputError(f"{name}: is neither a run's folder, nor a figure or a study that was built here")
+    return (_choice if record.kind == "study" else _figure)(name, record)
+
+
+def _published(record: Record, file: str) -> bytes:
+    """The content of one of the study's files in `reports/`, unless that has changed."""
+    if file_digest(REPORTS / file) != record.files.get(file):
+        raise InputError(f"{REPORTS / file}: has changed since it was written; repeat its command")
+    return (REPORTS / file).read_bytes()
+
+
+def _configs(record: Record) -> list[Config]:
+    for values in record.configs:
+        formats.upgrade(values)
+    return list(map(Config.parse, record.configs))
+
+
+def _own_options(record: Record) -> dict[str, bytes]:
+    """The user's own options of the config groups that the study has chosen."""
+    for name in record.option_files:  # which may have been edited since
+        refuse_secrets({name: read_yaml(Path(name))})
+    return {name: Path(name).read_bytes() for name in record.option_files}
 
 
 def _run(folder: Path) -> PackedStudy:
@@ -145,7 +162,9 @@ def _run(folder: Path) -> PackedStudy:
     files["run/config.yaml"] = as_yaml(values).encode()
     table = [["Metric", "Mean", "95% interval"]]
     for name, (mean, low, high) in summarize(run_folder.read_results(folder)).items():
-        if name in METRICS or not is_ours(name):
+        if (name in METRICS or not is_ours(name)) and (
+            config.has_real_band or not metric_of(name).needs_a_band
+        ):
             table.append([metric_of(name).label.replace("$", ""), f"{mean:.4g}", f"{low:.4g} to {high:.4g}"])
     sections = [Section("Results", table=table)]
     if config.receiver.has_network:
@@ -163,44 +182,29 @@ def _run(folder: Path) -> PackedStudy:
     )
 
 
-def _choice(published: Published) -> PackedStudy:
-    page, table, record = published.read()
-    # The table names every design's run, and a design that lost may have read a file that the winner has not.
-    folders = [row["folder"] for row in csv.DictReader(table.decode().splitlines())]
-    configs = [run_folder.read_finished(Path(folder)) for folder in record["runs"]]
-    configs += [run_folder.read_finished(Path(folder)) for folder in folders if Path(folder).exists()]
-    files = {"index.html": page, "results/choose.csv": table}
-    files["results/choose.yaml"] = (CONF / "choose.yaml").read_bytes()
-    name = record.get("name", published.name)
-    return PackedStudy(name, "", configs, files, record["command"], [], also_as=published.name)
-
-
-def _figure(name: str) -> PackedStudy:
-    order = read_json(PUBLISHED / read_json(PUBLISHED / f"{name}.json")["order"])
-    if "source" not in order or not order["entry"]["children"]:
-        raise InputError(
-            f"{name}: was built by an earlier release, or is no figure; build a figure and pack that"
-        )
-    source = order["source"]
-    outputs = [Path(file) for file in order["entry"]["files"]]
-    files = {f"results/{path.name}": path.read_bytes() for path in outputs} | {
-        f"{name}.yaml": source["yaml"].encode()
+def _choice(name: str, record: Record) -> PackedStudy:
+    files = {
+        "index.html": _published(record, f"{name}.html"),
+        "results/choose.csv": _published(record, f"{name}.csv"),
+        "results/choose.yaml": (CONF / "choose.yaml").read_bytes(),
     }
-    configs = [run_folder.read_finished(Path(child["folder"])) for child in order["entry"]["children"]]
+    return PackedStudy(name, "", _configs(record), files | _own_options(record), record.command, [])
+
+
+def _figure(name: str, record: Record) -> PackedStudy:
+    refuse_secrets({name: yaml.safe_load(record.yaml)} | parse_overrides(record.command[3:]))
+    main = [f"{name}.{suffix}" for suffix in ("pdf", "png", "csv")]
+    present = (file for file in record.files if file in main or (REPORTS / file).exists())
+    files = {f"results/{file}": _published(record, file) for file in present}
+    files |= {f"{name}.yaml": record.yaml.encode()} | _own_options(record)
     rows = list(islice(csv.reader(files[f"results/{name}.csv"].decode().splitlines()), MAX_ROWS + 1))
-    answers = read_json(outputs[0].with_name("remarks.json"))["answers"]
+    table = [list(map(_short, row)) for row in rows]
     sections = [
-        Section("Figure", answers, image=picture(files[f"results/{name}.png"])),
-        Section(
-            "Numbers",
-            [f"The first rows of results/{name}.csv."],
-            table=[list(map(_short, row)) for row in rows],
-        ),
-        Section("Settings", commands=[public_yaml(source["yaml"])]),
+        Section("Figure", record.answers, image=picture(files[f"results/{name}.png"])),
+        Section("Numbers", [f"The first rows of results/{name}.csv."], table=table),
+        Section("Settings", commands=[record.yaml]),
     ]
-    return PackedStudy(
-        name, source["caption"], configs, files, ["darisa", "figure", name, *source["overrides"]], sections
-    )
+    return PackedStudy(name, record.caption, _configs(record), files, record.command, sections)
 
 
 def _short(cell: str) -> str:

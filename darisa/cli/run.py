@@ -12,7 +12,7 @@ from darisa.cli.run_command import RunCommand
 from darisa.experiments.config.expansion import Expansion, Layer
 from darisa.experiments.config.keys import is_within
 from darisa.experiments.config.overrides import for_hydra, key_of, parse_overrides, parse_sweep
-from darisa.experiments.config.schema import DERIVED, Config
+from darisa.experiments.config.schema import FILLED_IN, Config
 from darisa.experiments.config.suggestions import known_keys, unknown_key
 from darisa.experiments.running import single, sweep
 from darisa.support.errors import InputError
@@ -59,7 +59,7 @@ def _print_hydras_view(command: RunCommand) -> None:
 
 
 def _refuse_unknown_keys(command: RunCommand) -> None:
-    known = [*known_keys(), *DERIVED]
+    known = [*known_keys(), *FILLED_IN]
     for key in command.file_settings | parse_overrides(command.overrides):
         if not (command.composer.is_group(key) or any(is_within(key, other) for other in known)):
             raise InputError(unknown_key(key))

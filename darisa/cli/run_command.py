@@ -11,9 +11,9 @@ from darisa.experiments.config.composer import Composer
 from darisa.experiments.config.expansion import Layer, defaults_layer
 from darisa.experiments.config.overrides import as_overrides, for_hydra, is_for_hydra, key_of, parse_sweep
 from darisa.experiments.config.resources import CONF
+from darisa.experiments.config.secrets import refuse_secrets
 from darisa.experiments.config.settings_file import is_settings_file, read_settings
 from darisa.experiments.results.run_folder import repeat_settings
-from darisa.support.credentials import hide_override
 from darisa.support.errors import InputError
 
 LAUNCHER_KEYS = ("hydra/launcher", "hydra.launcher")
@@ -26,7 +26,7 @@ class RunCommand:
     def __init__(self, arguments: list[str]) -> None:
         parser = get_args_parser()
         parser.prog = "darisa run"
-        self.flags: Namespace = parser.parse_intermixed_args(list(map(hide_override, arguments)))
+        self.flags: Namespace = parser.parse_intermixed_args(arguments)
         words = self._take_file(self.flags.overrides)
         settings = read_settings(self.file) if self.file else {}
         not_for_runs = {key: settings.pop(key) for key in list(settings) if not _is_for_a_run(key)}
@@ -36,7 +36,8 @@ class RunCommand:
         self.launcher = [word for word in words if key_of(word).startswith(LAUNCHER_KEYS)]
         self.hydra_overrides = [word for word in words if is_for_hydra(word) and word not in self.launcher]
         self.file_settings = settings
-        self.layers = [Layer(settings, "start file", yields=True)]
+        refuse_secrets(settings)
+        self.layers = [Layer(settings, is_start=True)]
         self.composer = self._composer()
 
     def _take_file(self, words: list[str]) -> list[str]:

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from darisa.experiments.config.contents import contents_of
-from darisa.experiments.config.overrides import changes_results
+from darisa.experiments.config.derived import unusual_values
+from darisa.experiments.config.overrides import as_overrides, changes_results
 from darisa.experiments.config.schema import Config
 from darisa.experiments.results.remarks import description, remarks
 from darisa.experiments.results.run_folder import read_results
@@ -44,6 +45,8 @@ def print_run(run: sweep.SweepRun, folder: Path) -> None:
     summary = summarize(results)
     title = " ".join(filter(changes_results, run.words)) or "defaults"
     print(f"{title}: {plural(config.realizations, 'realization')} in {folder}")
+    if derived := unusual_values(config):
+        print(f"  derived: {' '.join(as_overrides(derived))}")
     print(f"  {description(results, config)}")
     print(f"  {'':<20}{'mean':>10}   95% interval (rates are in bit/s/Hz)")
     for name in _shown(config, summary):

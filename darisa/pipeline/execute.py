@@ -44,7 +44,9 @@ def _compute(job: Path, name: str, piece: dict[str, Any]) -> str:
     settings = stage.SETTINGS.parse(piece["settings"])
     remark: str = stage.execute(settings, Work(folder, needs, range(*piece["batch"])))
     for file, content in input_digests(piece["settings"]).items():
-        if content != piece["files"][file]:  # the result would be kept under the old content's name
+        if content != piece["files"].get(
+            file, content
+        ):  # the result would be kept under the old content's name
             raise InputError(f"{file}: changed during the build; repeat the command")
     if any((path / checksums.PROVISIONAL).exists() for paths in needs.values() for path in paths):
         (folder / checksums.PROVISIONAL).touch()

@@ -4,8 +4,6 @@ Only the reports that were asked for are planned. Planning validates every run a
 other rules, which a cluster node evaluates again, read nothing but those descriptions.
 """
 
-import json
-import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -18,7 +16,7 @@ from darisa.experiments.tracking.queue import warn_if_down
 from darisa.pipeline import publish
 from darisa.pipeline.reports import Report, report
 from darisa.readers.cache import enable_cache
-from darisa.support.credentials import hide_override, scrub
+from darisa.studies.published import REPORTS, require_replaceable
 from darisa.support.errors import InputError
 from darisa.support.files import DATA, read_json, require_writable_folder, write_json, write_text
 from darisa.support.messages import plain_errors, warn
@@ -40,18 +38,8 @@ class Planner:
                 advice = 'quote the settings as overrides="a=1 b=2"'
                 raise InputError(f"--config {unknown[0]}: unknown key; {advice}")
             given = workflow.config.get("overrides") or []
-            texts = list(map(str, given)) if isinstance(given, list) else split_overrides(str(given))
-            self.texts = list(map(hide_override, texts))
-            if self.texts != texts:
-                self._forget_passwords()
+            self.texts = list(map(str, given)) if isinstance(given, list) else split_overrides(str(given))
             self.overrides = parse_overrides(self.texts)
-
-    def _forget_passwords(self) -> None:
-        """Remove passwords from Snakemake's arguments and config, which it logs and hands to cluster jobs."""
-        public = "overrides=" + json.dumps(self.texts, ensure_ascii=False)
-        self.workflow.config["overrides"] = self.texts
-        self.workflow.config_settings.config_args = [public, f"shipped={self.shipped}"]
-        sys.argv[:] = [public if "overrides=" in word else scrub(word) for word in sys.argv]
 
     def _plan(self, name: str) -> tuple[Report, Path]:
         if name not in self.plans:
@@ -60,6 +48,7 @@ class Planner:
                 require_writable_folder()
                 enable_cache()
                 planned = report(name, self.overrides, self.shipped)
+                require_replaceable(name, "figure", planned.files)  # Snakemake deletes outputs first
                 _describe(planned)
                 _warn_once(planned.config.tracking)
                 self.plans[name] = (
@@ -85,7 +74,7 @@ class Planner:
         """The order that keeps `reports/` fresh, the jobs of the report and its runs, and further tables."""
         planned, order = self._plan(name)
         jobs = dict.fromkeys(str(folder.parent) for folder in (planned.folder, *map(Path, planned.runs)))
-        tables = [str(publish.REPORTS / file) for file in planned.tables]
+        tables = [str(REPORTS / file) for file in planned.tables]
         return {"order": str(order), "jobs": list(jobs), "tables": tables}
 
     def always(self, wildcards: Any) -> str:
@@ -100,6 +89,7 @@ class Planner:
         with plain_errors():
             if kind != "tex" and f"{name}.{kind}" not in planned.tables:
                 raise InputError(f"reports/{name}.{kind}: this figure has no such table")
+            require_replaceable(name, "figure", [f"{name}.{kind}"])
         return {"order": str(order), "job": str(planned.folder.parent)}
 
 

@@ -10,23 +10,24 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
+from darisa.experiments.config.overrides import key_of
 from darisa.experiments.config.schema import Tracking
 from darisa.experiments.stages.checksums import PROVISIONAL
 from darisa.experiments.tracking import store
 from darisa.experiments.tracking.queue import track
 from darisa.experiments.tracking.runs import Entry
-from darisa.support.digests import digest
-from darisa.support.files import DATA, read_json, write_json, write_together
+from darisa.studies import published
+from darisa.studies.published import REPORTS, Record
+from darisa.support.digests import digest, file_digest
+from darisa.support.files import DATA, read_json, write_json
 from darisa.support.messages import note, plain_errors, warn
 from darisa.support.processes import collect_garbage_rarely
 
 if TYPE_CHECKING:
     from darisa.pipeline.reports import Report
 
-REPORTS = Path("reports")
 PUBLISHED = DATA / "published"
 TABLES = ("backends.csv", "times.csv", "md", "tex")
-MARK = b"Written by darisa."  # near the start of a Markdown or LaTeX table
 
 
 def order(report: "Report", title: str, overrides: list[str]) -> Path:
@@ -45,13 +46,14 @@ def order(report: "Report", title: str, overrides: list[str]) -> Path:
         files = tuple((report.folder / name).as_posix() for name in report.files)
         entry = Entry(key=key, name=title, files=files, children=tuple(children), metric=report.metric)
         # Snakemake looks at a small input's content, not only its time.
-        source = {"yaml": report.yaml, "caption": report.caption, "overrides": overrides}  # for `darisa pack`
+        command = ["darisa", "figure", report.name, *(o for o in overrides if key_of(o) != "tracking.uri")]
+        record = Record.of("figure", command, report.configs, yaml=report.yaml, caption=report.caption)
         write_json(
             path,
             {
                 "entry": entry.model_dump(),
                 "tracking": tracking.model_dump(),
-                "source": source,
+                "record": record.model_dump(),
                 "nonce": uuid4().hex,
             },
         )
@@ -64,7 +66,12 @@ def _carried_out(report: "Report", path: Path, uri: str) -> bool:
         current = receipt["order"] == path.name and read_json(path)["nonce"] == receipt["nonce"]
     except (OSError, ValueError, KeyError, TypeError):
         return False
-    present = [report.folder, *map(Path, report.runs), *(REPORTS / name for name in report.files)]
+    present = [
+        published.RECORDS / f"{report.name}.json",
+        report.folder,
+        *map(Path, report.runs),
+        *(REPORTS / name for name in report.files),
+    ]
     if not (current and all(output.exists() for output in present)):
         return False
     return not report.config.tracking.enabled or (bool(receipt["runs"]) and store.holds(uri, receipt["runs"]))
@@ -75,32 +82,24 @@ def publish(path: Path) -> None:
     name = path.name.partition(".")[0]
     entry = Entry.parse(ordered["entry"])
     files = list(map(Path, entry.files))
+    folder = files[0].parent
     # A figure's further tables have a rule of their own.
-    _copy(*(file for file in files if name == "claims" or file.name.partition(".")[2] not in TABLES))
-    for kind in TABLES:  # what an earlier build has left must not pass for this one's
-        earlier = REPORTS / f"{name}.{kind}"
-        own = files[0].with_name(f"{name}.{kind}")
-        if own not in files and _is_ours(earlier):
-            earlier.unlink()
-            if own.exists():
-                _copy(own)
-    if (remarks := files[0].with_name("remarks.json")).exists():
-        for warning in read_json(remarks)["warnings"]:
-            warn(warning)
-        for answer in read_json(remarks)["answers"]:
-            note(f"{name}: {answer}")
+    copied = [file for file in files if name == "claims" or file.name.partition(".")[2] not in TABLES]
+    for table in (f"{name}.{kind}" for kind in TABLES):  # an earlier build's must not pass for this one's
+        if folder / table not in files and (REPORTS / table).exists() and published.is_ours(REPORTS / table):
+            (REPORTS / table).unlink()
+            copied += [folder / table] if (folder / table).exists() else []
+    remarks = read_json(folder / "remarks.json") if (folder / "remarks.json").exists() else {}
+    digests = {file.name: file_digest(file) for file in folder.glob(f"{name}.*")}
+    record = Record.parse(ordered["record"] | {"files": digests, "answers": remarks.get("answers", [])})
+    published.publish(name, record, {file.name: file.read_bytes() for file in copied})
+    for warning in remarks.get("warnings", ()):
+        warn(warning)
+    for answer in record.answers:
+        note(f"{name}: {answer}")
     sound = tuple(child for child in entry.children if not Path(child.folder or "", PROVISIONAL).exists())
     runs = track(Tracking.parse(ordered["tracking"]), entry.model_copy(update={"children": sound}))
     write_json(PUBLISHED / f"{name}.json", {"order": path.name, "nonce": ordered["nonce"], "runs": runs})
-
-
-def _is_ours(table: Path) -> bool:
-    """Whether the toolkit wrote this table, since a user may keep notes under a figure's name."""
-    return table.exists() and (table.suffix == ".csv" or MARK in table.read_bytes()[:50])
-
-
-def _copy(*files: Path) -> None:
-    write_together({REPORTS / file.name: file.read_bytes() for file in files})
 
 
 if __name__ == "__main__":

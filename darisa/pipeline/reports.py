@@ -6,9 +6,10 @@ from typing import Any
 
 from darisa.experiments.config.schema import Config
 from darisa.experiments.config.yaml_limits import read_yaml_text
-from darisa.experiments.stages.tasks import Task, run_task
+from darisa.experiments.stages.tasks import Task
 from darisa.pipeline import stages
 from darisa.pipeline.jobs import Jobs
+from darisa.pipeline.revisions import revised_tasks
 from darisa.studies.claims.inputs import JUDGED_FIGURES, ClaimInputs
 from darisa.studies.figures.layout import Layout
 from darisa.studies.figures.planning.plan import Plan, plan
@@ -25,7 +26,7 @@ class Report:
 
     name: str
     caption: str
-    config: Config  # of one of its runs
+    configs: list[Config]
     jobs: Jobs
     folder: Path
     files: list[str]
@@ -33,6 +34,10 @@ class Report:
     tables: tuple[str, ...] = ()
     yaml: str = ""  # the text of a figure's file
     metric: str | None = None  # the first that it draws
+
+    @property
+    def config(self) -> Config:
+        return self.configs[0]
 
 
 def report(name: str, overrides: dict[str, Any], shipped: bool = False) -> Report:
@@ -50,12 +55,14 @@ def report(name: str, overrides: dict[str, Any], shipped: bool = False) -> Repor
     files = [*(f"{name}.{kind}" for kind in ("pdf", "png", "csv")), *tables]
     text = read_yaml_text(find(name, shipped))
     metric = layout.panels[0].metrics[0]
-    return Report(name, planned.caption, config, jobs, folder, files, runs, tables, text, metric)
+    return Report(
+        name, planned.caption, list(planned.configs.values()), jobs, folder, files, runs, tables, text, metric
+    )
 
 
 def _add_runs(planned: Plan, jobs: Jobs) -> tuple[Layout, dict[str, str]]:
     """Add the figure's runs to `jobs`. Returns its layout with their folders, and their names by folder."""
-    run_folders = jobs.add_runs(list(map(run_task, planned.configs.values())))
+    run_folders = jobs.add_runs(revised_tasks(list(planned.configs.values())))
     folders = dict(zip(planned.configs, run_folders, strict=True))
     return planned.layout.with_folders(folders), {folders[key]: name for key, name in planned.names.items()}
 
@@ -75,4 +82,4 @@ def _claims(overrides: dict[str, Any]) -> Report:
     inputs = ClaimInputs(seed=config.seed, figures=layouts)
     folder = jobs.add_report(Task("claims", inputs, config, package=stages.__name__), runs)
     caption = "A verdict on each claim of the paper."
-    return Report("claims", caption, config, jobs, folder, ["claims.md", "claims.csv"], {})
+    return Report("claims", caption, [config], jobs, folder, ["claims.md", "claims.csv"], {})

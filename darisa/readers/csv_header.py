@@ -43,7 +43,7 @@ class Schema(NamedTuple):
     """The header has the `required` columns, and gives its `subject` in exactly one of the `forms`.
 
     A row with nothing but its `key` is padding, and is read as NaN. A header with none of the `forms` is read
-    by the first of the `vaguer` ones that it has. An unread column that matches `suspects` gets a warning.
+    by the first of the `vaguer` ones that it has. An unread column that matches `suspects` is a doubt.
     """
 
     columns: dict[str, Column]
@@ -94,7 +94,8 @@ class Header(NamedTuple):
         scale = self.scales[name]
         return rule._replace(low=rule.low / scale, high=rule.high / scale)
 
-    def warnings(self) -> list[str]:
+    def suspects(self) -> list[str]:
+        """A message for each column that is not read, and looks as if it should be."""
         suspects = (cell for cell in self.unread.values() if re.search(self.schema.suspects, letters(cell)))
         return [
             f"its column {cell[:60]!r} is not read, though it looks as if it matters; a column that should "

@@ -14,6 +14,7 @@ from darisa.readers.csv_header import NUMBER, Column, Header, Schema, letters, r
 from darisa.readers.formats import CUT_OFF
 from darisa.readers.text import blocks
 from darisa.readers.wide_reports import ORIGIN, as_long, wide_header
+from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
 
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand
@@ -27,7 +28,7 @@ class Table(NamedTuple):
 
     columns: dict[str, np.ndarray]
     header: Header
-    warnings: list[str]
+    doubts: list[Doubt]
     rows: dict[int, list[str]]
 
 
@@ -38,7 +39,7 @@ class _Findings:
     keeps_rows: bool
     marks: set[str] = field(default_factory=set)
     ambiguity: str = ""
-    warnings: dict[str, str] = field(default_factory=dict)  # the first for each column
+    unreadable: dict[str, str] = field(default_factory=dict)  # the first such cell of each column
     rows: dict[int, list[str]] = field(default_factory=dict)
 
 
@@ -67,7 +68,8 @@ def read_table(path: Path, schema: Schema, quick: bool = True, keep_rows: bool =
         raise InputError("has a header but no rows")
     for name, scale in header.scales.items():
         columns[name] *= scale
-    return Table(columns, header, [*header.warnings(), *found.warnings.values()], found.rows)
+    doubts = [Doubt("columns", message) for message in (*header.suspects(), *found.unreadable.values())]
+    return Table(columns, header, doubts, found.rows)
 
 
 def _whole_rows(source: Iterable[list[str]]) -> Iterator[list[str]]:
@@ -153,7 +155,7 @@ def _careful_block(lines: list[str], before: int, header: Header, found: _Findin
             else:
                 columns[name].append(np.nan)
                 if rules[name].units and not EMPTY.fullmatch(cell):
-                    found.warnings.setdefault(name, f"{where}: {name} is {cell[:40]!r}, which is left out")
+                    found.unreadable.setdefault(name, f"{where}: {name} is {cell[:40]!r}, which is no number")
     return {name: np.array(column, float) for name, column in columns.items()}
 
 

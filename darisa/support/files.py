@@ -19,7 +19,7 @@ from darisa.support.drafts import draft_name, remove_abandoned
 from darisa.support.errors import InputError
 
 # The version of everything stored: run folders, `data/` and the MLflow tags.
-FORMAT = 5
+FORMAT = 6
 # Locks, checkpoints and the tracking queue, in the working folder.
 STATE = Path(".darisa")
 LOCKS = STATE / "locks"

@@ -1,10 +1,11 @@
 """A user's own function, named as `file.py:name` or `package.module:name`, or given as a callable."""
 
 import inspect
+import os
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from copy import deepcopy
 from functools import cached_property, partial
 from importlib import import_module, invalidate_caches
@@ -18,7 +19,6 @@ from pydantic import Field
 from darisa.support.credentials import scrub
 from darisa.support.digests import digest
 from darisa.support.errors import InputError, brief
-from darisa.support.opened_files import OpenedFiles, Record
 from darisa.support.python_imports import find_source, imported_sources, is_library
 from darisa.support.validation import Settings, Text
 
@@ -56,18 +56,10 @@ class Function:
         self.root, self.file = _locate(self.location)
         files = imported_sources(self.root, [self.file], self._is_own)
         self.sources = {path.relative_to(self.root).as_posix(): path.read_bytes() for path in files}
-        self.opened = OpenedFiles(self.digest, set(files))
 
     @property
     def digest(self) -> str:
         return digest([self.name, {name: text.hex() for name, text in self.sources.items()}])
-
-    def record(self, options: dict[str, Any]) -> Record:
-        """The other files that it has read under these options."""
-        return Record(self.digest, options)
-
-    def _watching(self, options: dict[str, Any] | None) -> AbstractContextManager[None]:
-        return self.opened.watching(options)
 
     def _is_own(self, path: Path) -> bool:
         """Whether to follow an import. Of installed code, only the function's own package is followed."""
@@ -83,7 +75,7 @@ class Function:
                 for module in [name for name in sys.modules if name.partition(".")[0] == top]:
                     del sys.modules[module]
         invalidate_caches()
-        with self._watching(None), _running(self.name, self.root):
+        with _running(self.name, self.root):
             if self.location.endswith(".py"):
                 loaded = sys.modules[f"_own_{self.file.stem}"] = ModuleType(f"_own_{self.file.stem}")
                 loaded.__file__ = str(self.file)
@@ -111,13 +103,13 @@ class Function:
         """Call it with the user's `options`, and with the keywords that the toolkit has `offered`."""
         function = self.loaded
         keywords = deepcopy(options | offered)
-        with self._watching(options), _running(self.name, self.root):
+        with _running(self.name, self.root):
             return function(*arguments, **keywords)
 
-    def steps(self, generator: Iterator[Any], options: dict[str, Any]) -> Iterator[Any]:
+    def steps(self, generator: Iterator[Any]) -> Iterator[Any]:
         """Yield what the function's `generator` yields, and then anything that it returns."""
         while True:
-            with self._watching(options), _running(self.name, self.root):
+            with _running(self.name, self.root):
                 try:
                     answer = next(generator)
                 except StopIteration as end:
@@ -153,9 +145,6 @@ class _InMemory(Function):
         with suppress(OSError, TypeError):
             source = inspect.getsource(getattr(function, "func", function))
             self.sources = {f"{self.name.strip('<>')}.py": source.encode()}
-
-    def _watching(self, options: dict[str, Any] | None) -> AbstractContextManager[None]:
-        return nullcontext()  # as its results are never reused
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self)
@@ -197,10 +186,16 @@ def find(name: str, fresh: bool = False) -> Function:
     known = _known.get(name)
     if known is None or (fresh and not isinstance(known, _InMemory)):
         found = Function(name)
-        is_edited = known is None or (known.root, known.sources) != (found.root, found.sources)
-        if is_edited or _known[name].opened.have_changed():
+        if known is None or (known.root, known.sources) != (found.root, found.sources):
             _known[name] = found
     return _known[name]
+
+
+def forget_loaded() -> None:
+    """Import every named function anew, since it may have kept a file's old content."""
+    for name, function in list(_known.items()):
+        if not isinstance(function, _InMemory):
+            del _known[name]
 
 
 def adopt(functions: dict[str, Function]) -> None:
@@ -233,6 +228,7 @@ def _running(name: str, root: Path) -> Iterator[None]:
     writing = sys.dont_write_bytecode
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(root))
+    folder = Path.cwd()  # against which all our paths are relative
     try:
         yield
     except MemoryError:
@@ -243,5 +239,6 @@ def _running(name: str, root: Path) -> Iterator[None]:
         report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(ours)]
         raise InputError(f"{name} failed:\n{''.join(report.format()).rstrip()}") from error
     finally:
+        os.chdir(folder)
         sys.path.remove(str(root))
         sys.dont_write_bytecode = writing

@@ -59,6 +59,11 @@ def plain(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+def as_list(given: Any) -> Any:
+    """Let a single value stand for a list of one."""
+    return given if isinstance(given, list | tuple) else [given]
+
+
 def as_array(values: Any, name: str) -> np.ndarray:
     if values is None:
         raise InputError(f"{name}: is None")
@@ -71,8 +76,17 @@ def as_array(values: Any, name: str) -> np.ndarray:
         raise InputError(f"{name}: should be a NumPy array, got a {type(values).__name__}") from None
 
 
-def real_phases(values: ArrayLike, name: str, shapes: list[tuple[int, ...]] | None = None) -> np.ndarray:
-    """The user's radians as doubles, in one of `shapes` if given. Messages begin with `name`."""
+def real_phases(
+    values: ArrayLike,
+    name: str,
+    shapes: list[tuple[int, ...]] | None = None,
+    unit: str | None = None,
+    unit_key: str = "",
+) -> np.ndarray:
+    """The user's phases in radians, in one of `shapes` if given. Messages begin with `name`.
+
+    Without a `unit`, which the user may give as `unit_key`, phases that look like degrees are refused.
+    """
     phases = as_array(values, name)
     if shapes and phases.shape not in shapes:
         raise InputError(f"{name}: should have shape {' or '.join(map(str, shapes))}, got {phases.shape}")
@@ -81,7 +95,12 @@ def real_phases(values: ArrayLike, name: str, shapes: list[tuple[int, ...]] | No
         raise InputError(f"{name}: should be real radians, got {phases.dtype}{hint}")
     if not np.isfinite(phases).all():
         raise InputError(f"{name}: contains NaN or infinity")
-    return phases.astype(float)
+    phases = phases.astype(float)
+    if unit is None and phases.size and np.ptp(phases) >= 90 and np.abs(phases).max() <= 360:
+        remedy = "take np.radians of degrees, or wrap radians with % (2 * np.pi)"
+        by_key = f", or set {unit_key}=deg or rad" if unit_key else ""
+        raise InputError(f"{name}: these phases look like degrees; {remedy}{by_key}")
+    return np.radians(phases) if unit == "deg" else phases
 
 
 def element_numbers(

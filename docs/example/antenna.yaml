@@ -7,7 +7,6 @@ settings:
   system.rx: {count: 2, elements: [4, 1], size: [1.2, 0.5], pattern: table, pattern_path: dipole.csv}
   element: {response: table, path: cell.csv}
   scheme: {name: quantized, bits: 2, method: search}
-  optimizer: capacity
 x: {key: snr_db, values: [0, 10, 20], label: SNR (dB)}
 curves:
   No coupling: {}

@@ -2,12 +2,10 @@ caption: One user at a time sends 10 dBm over 10 MHz. Map data © OpenStreetMap 
 settings:
   channel: paths
   channel.path: munich.csv
-  channel.reverse: true # it was traced from the base station, and our surface receives
   channel.rx_orientation_deg: [60, 0, 0] # towards the square
   budget.tx_power_dbm: 10
   system.tx: {count: 1, elements: [1, 1]}
-  system.rx: {count: 2, elements: [4, 4], size: [2, 2]}
-  optimizer: capacity
+  system.rx.elements: [4, 4]
   frontend.sampling: filter
   impairments.insertion_loss_db: 3
 curves:

@@ -6,4 +6,3 @@ system.rx: {elements: [4, 1], size: [1.2, 0.5], pattern: table, pattern_path: di
 impairments.rx_coupling.path: array.s8p
 element: {response: table, path: cell.csv}
 scheme: {name: quantized, bits: 2, method: search}
-optimizer: capacity

@@ -2,7 +2,6 @@ caption: What agility buys in a room, with 2-bit phases.
 settings:
   channel: paths
   channel.path: room.paths.p2m
-  channel.rx_orientation_deg: [180, 0, 0] # turn the receiver towards the transmitter
 x: {key: system.agility, values: [1, 2, 3, 4], label: 'Agility, $K$'}
 curves:
   2 bits, for capacity: {scheme: quantized, scheme.method: search, optimizer: capacity}

@@ -3,35 +3,26 @@ settings:
   realizations: 10
   channel: paths
   channel.path: munich.csv
-  channel.reverse: true
   channel.rx_orientation_deg: [60, 0, 0]
-  channel.links: sample
   system.tx: {count: 6, users: 6, elements: [1, 1]}
   budget: {tx_power_dbm: 10, target_snr_db: 10}
   motion: {speed_mps: 1.4, hold_ms: 20, instants: 4}
-  estimation: {name: pilots, symbols: 192, prior: rays}
+  estimation: {name: pilots, symbols: 192}
   impairments.insertion_loss_db: 3
   scheme: {name: quantized, bits: 2, method: search}
-  optimizer: sum_rate
-  detector: lmmse
   modem: nr
   scheduler: proportional
   frontend.sampling: filter
 curves:
   DARISA: {}
   Subarrays: {system.agility: 1}
-  Digital: {receiver: digital, system.rx: {elements: [1, 1], size: [0.5, 0.5]}}
-  Columns: {receiver: columns, system.rx: {elements: [1, 4], size: [0.5, 2]}}
+  Digital: {receiver: digital, system.rx.elements: [1, 1]}
+  Columns: {receiver: columns, system.rx.elements: [1, 4]}
 grid:
   DARISA:
     - {key: system.rx.count, values: [1, 2], label: N}
     - {key: system.agility, values: [2, 3, 4], label: K}
-    - &surfaces
-      key: system.rx
-      values:
-        - {elements: [8, 4], size: [4, 2]}
-        - {elements: [8, 8], size: [4, 4]}
-      ticks: [32 elements, 64 elements]
+    - &surfaces {key: system.rx.elements, values: [[8, 4], [8, 8]], ticks: [32 elements, 64 elements]}
   Subarrays:
     - {key: system.rx.count, values: [1, 2, 3, 4], label: N}
     - *surfaces

@@ -1,12 +1,12 @@
 """Keys that are each valid, and have no meaning together. docs/configuration.md sums them up."""
 
 from collections.abc import Callable
+from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from darisa.model.signals.budget import Budget
 from darisa.model.surfaces.element import MAX_SEARCHED_BITS
 from darisa.simulation.settings.scenario import Scenario
 from darisa.support.errors import InputError
@@ -24,6 +24,10 @@ def _tx_changes(scenario: Scenario) -> bool:
 
 def _certified(scenario: Scenario) -> bool:
     return bool(scenario.optimizer and scenario.optimizer.bound)
+
+
+def _lacks_gains(power_of: Callable[[Scenario], float | None], run: Scenario) -> bool:
+    return power_of(run) is not None and not run.channel.has_gains and run.budget.path_loss_db is None
 
 
 def _of_side(side: str) -> list[Rule]:
@@ -337,10 +341,23 @@ RULES = [
             for side, source in run.impairments.files.items()
         ),
     ),
+    *(
+        Rule(
+            key,
+            "needs real gains: channel=cell, paths, file or custom, or else budget.path_loss_db",
+            partial(_lacks_gains, attrgetter(key)),
+        )
+        for key in ("budget.station_dbm", "budget.tx_power_dbm")
+    ),
+    Rule(
+        "budget.station_dbm",
+        "a value is required for a downlink in channel=cell, such as 40",
+        lambda run: run.is_downlink and run.channel.has_sectors and not run.budget.is_on,
+    ),
     Rule(
         "budget.tx_power_dbm",
-        "needs real gains: channel=cell, paths, file or custom, or else budget.path_loss_db",
-        lambda run: run.budget.is_on and not run.channel.has_gains and run.budget.path_loss_db is None,
+        "a value is required for the users' pilots; a handset has 23",
+        lambda run: run.budget.is_on and run.estimation.sends_pilots and run.budget.tx_power_dbm is None,
     ),
     Rule(
         "budget.tx_power_dbm",
@@ -356,11 +373,6 @@ RULES = [
         "budget.p0_dbm",
         "and budget.target_snr_db are two kinds of power control; give one of them",
         lambda run: run.budget.p0_dbm is not None and run.budget.target_snr_db is not None,
-    ),
-    Rule(
-        "budget",
-        "its other keys need budget.tx_power_dbm",
-        lambda run: not run.budget.is_on and run.budget != Budget(),
     ),
     Rule(
         "motion",

@@ -1,12 +1,17 @@
 """Check a composed config, and fill in what follows from its other keys and from the user's files."""
 
+from collections.abc import Collection
+from copy import deepcopy
 from typing import Any
 
+from darisa.experiments.config import derived
 from darisa.experiments.config.combinations import check_combinations
+from darisa.experiments.config.composer import set_key
 from darisa.experiments.config.contents import check_doppler, count_realizations
+from darisa.experiments.config.doubts import doubts_of
 from darisa.experiments.config.inputs import with_inputs
+from darisa.experiments.config.keys import with_value
 from darisa.experiments.config.limits import check_limits
-from darisa.experiments.config.plausibility import check_plausibility
 from darisa.experiments.config.schema import Config
 from darisa.experiments.config.suggestions import with_suggestion
 from darisa.model.hardware.frontend import Frontend
@@ -17,33 +22,70 @@ from darisa.readers.antennas.unit_cells import with_states
 from darisa.simulation.choices.estimations.perfect import Perfect
 from darisa.simulation.choices.schemes import Scheme
 from darisa.simulation.common.patterns import pattern_of
+from darisa.support.doubts import refuse
 from darisa.support.errors import InputError
 
 
-def parse(values: dict[str, Any]) -> Config:
-    """Check each key of a composed config on its own. Without a number of realizations, it gets 1."""
+def parse(values: dict[str, Any], given: Collection[str] = ()) -> Config:
+    """Check each key of a composed config on its own. `given` are the keys that its layers have set.
+
+    A key that is still to be derived gets its usual value, and the number of a file's realizations gets 1.
+    """
+    values = deepcopy(values)
+    unset = derived.open_keys(values)
+    for key in unset:
+        if key != "optimizer":  # whose `auto` is an option
+            set_key(values, key, derived.DERIVED[key].usual)
     if values.get("realizations", 0) is None:
-        values = values | {"realizations": 1}
+        values["realizations"] = 1
+        unset.append("realizations")
+    unset += [key for key in derived.BAND_KEYS if key not in given]
     try:
-        return Config.parse(values)
+        return Config.parse(values | {"unset": unset})
     except InputError as error:
         raise InputError(with_suggestion(str(error))) from None
 
 
-def validate(asked: Config, whole_file: bool = False) -> Config:
-    """Complete a config, and check its keys together. With `whole_file`, it takes all of its file's links."""
-    config = _completed(_with_carrier(asked))
-    check_combinations(config)
-    check_limits(config)  # before a file is read for arrays of an impossible size
+def validate(asked: Config) -> Config:
+    """Complete a config, and check its keys together."""
+    config = _with_carrier(derived.derive(asked, derived.BEFORE_CARRIER))
+    config = derived.derive(_with_one_budget(config), derived.BEFORE_SIZES)
+    config = _completed(derived.derive(_in_wavelengths(config), derived.FROM_KEYS))
+    _check_keys(config)  # before a file is read for arrays of an impossible size
     config.channel.check()
-    config = config.model_copy(update={"realizations": count_realizations(config, whole_file)})
+    config = derived.derive(config, derived.FROM_FILES)
+    _check_keys(config)
+    config = with_value(config, "realizations", count_realizations(config))
     check_doppler(config)
     _check_antenna_files(config)
     _check_optimizer(config)
     config.metrics.check()
     check_limits(config)
-    check_plausibility(config)
+    refuse(doubts_of(config), config.accept)
     return with_inputs(config)
+
+
+def _check_keys(config: Config) -> None:
+    check_combinations(config)
+    check_limits(config)
+
+
+def _with_one_budget(config: Config) -> Config:
+    """Only the station's power turns a downlink's budget on, and only the users' an uplink's."""
+    if not config.is_downlink:
+        return with_value(config, "budget.station_dbm", None)
+    if config.budget.is_on and config.budget.station_dbm is None:
+        raise InputError(
+            "budget.station_dbm: a value is required for a downlink's link budget, such as 40; "
+            "budget.tx_power_dbm is only the power of the users' pilots there"
+        )
+    return config
+
+
+def _in_wavelengths(config: Config) -> Config:
+    for side in ("rx", "tx"):
+        config = with_value(config, f"system.{side}", _sized(config, side))
+    return config
 
 
 def _check_antenna_files(config: Config) -> None:
@@ -84,14 +126,13 @@ def _completed(config: Config) -> Config:
         scheme = Scheme.named(receiver.only_scheme)()
     elif not receiver.has_phases and config.system.tx.phases != "optimized":  # nothing is left to round
         scheme = scheme.builds_on() or scheme
-    system = {side: _sized(config, side) for side in ("rx", "tx")}
     agility = config.system.agility if receiver.switched else 1
     estimation = config.estimation.completed(config.system.tx.count, can_design=not receiver.is_loaded)
     completed: dict[str, Any] = {
         "scheme": scheme,
         "optimizer": config.optimizer if scheme.optimizes else None,
         "estimation": estimation if scheme.optimizes else Perfect(),
-        "system": config.system.model_copy(update={"agility": agility, **system}),
+        "system": config.system.model_copy(update={"agility": agility}),
         "element": _with_states(config) if receiver.has_phases else IDEAL,
     }
     if config.budget.is_on:
@@ -123,5 +164,5 @@ def _sized(config: Config, side: str) -> Array:
 def _with_states(config: Config) -> Element:
     element = config.element.model_copy(update={"states": (), "sources": (), "columns": ()})
     if element.path and element.response == "table":
-        return with_states(element, config.scheme.grid_bits, config.band)
+        return with_states(element, config.scheme.grid_bits, config.band, config.accept)
     return element

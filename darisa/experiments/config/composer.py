@@ -14,10 +14,11 @@ from hydra import compose, initialize_config_dir
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from darisa.experiments.config.overrides import DELETED, as_overrides, own_search_path
+from darisa.experiments.config.overrides import DELETED, as_overrides, key_of, own_search_path
 from darisa.experiments.config.resources import CONF, OWN_CONF, options_of
 from darisa.experiments.config.suggestions import unknown_key
 from darisa.experiments.config.yaml_limits import check_override, limited_loading
@@ -48,11 +49,15 @@ class Composer:
         """A copy of Hydra's own config, under the key `hydra`, for the options that these settings choose."""
         return deepcopy(self._composed(settings)[1])
 
+    def own_files(self, settings: dict[str, Any]) -> tuple[str, ...]:
+        """The files of the user's own options in `conf/` that these settings choose."""
+        return self._composed(settings)[2]
+
     @property
     def _folders(self) -> tuple[Path, ...]:
         return self.folder, OWN_CONF.resolve(), *self.more_folders
 
-    def _composed(self, settings: dict[str, Any]) -> tuple[dict[str, Any], DictConfig]:
+    def _composed(self, settings: dict[str, Any]) -> tuple[dict[str, Any], DictConfig, tuple[str, ...]]:
         if "figure" in settings:
             raise InputError("figure: build a figure with `darisa figure NAME`")
         groups = sorted(filter(self.is_group, settings))
@@ -82,15 +87,25 @@ def _yaml_files(folder: Path) -> list[Path]:
 @cache
 def _compose(
     folder: Path, name: str, overrides: tuple[str, ...], own_files: tuple[str, ...]
-) -> tuple[Any, DictConfig]:
+) -> tuple[Any, DictConfig, tuple[str, ...]]:
     """Hydra composes once for each choice of options, since once for each run would take seconds."""
     try:
         with limited_loading(), _own_hydra(folder):
             composed = compose(name, list(overrides), return_hydra_config=True)
+            chosen = _chosen_own_files(name, overrides) if own_files else ()
     except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
         raise InputError(explain(error)) from None
     keys = [str(key) for key in composed if key != "hydra"]
-    return OmegaConf.to_container(OmegaConf.masked_copy(composed, keys)), composed
+    return OmegaConf.to_container(OmegaConf.masked_copy(composed, keys)), composed, chosen
+
+
+def _chosen_own_files(name: str, overrides: tuple[str, ...]) -> tuple[str, ...]:
+    loader = GlobalHydra.instance().config_loader()
+    chosen = loader.compute_defaults_list(name, list(overrides), RunMode.RUN).defaults
+    own = (f"{option.config_path}.yaml" for option in chosen)
+    return tuple(
+        str(OWN_CONF / file) for file in own if (OWN_CONF / file).exists() and not (CONF / file).exists()
+    )
 
 
 @contextmanager
@@ -114,7 +129,7 @@ def explain(error: Exception) -> str:
         kind, name = plugin.groups()
         return f"hydra/{kind}: {name} is not installed; its package would be hydra-{name}-{kind}"
     if override := getattr(error, "override", None):
-        return f"{override}: not an override of the form key=value ({text})"
+        return f"{key_of(override)}: not an override of the form key=value"
     return text
 
 

@@ -5,18 +5,21 @@ from functools import cache, lru_cache
 from darisa.experiments.config.schema import Config
 from darisa.model.signals.band import Band
 from darisa.model.surfaces.geometry import Array
-from darisa.simulation.choices.channels import ChannelModel, FileContents
+from darisa.simulation.choices.channels import ChannelModel, FileContents, FileModel
 from darisa.simulation.settings.channel_config import ChannelConfig
 from darisa.support.errors import InputError
 from darisa.support.input_digests import input_digests
-from darisa.support.messages import note, warn, warn_once
+from darisa.support.messages import note, warn
 
 
 def contents_of(config: Config) -> FileContents | None:
     if (path := config.channel.file()) is None:
         return None
     drawn = ChannelConfig.of(config)
-    return _read(config.channel, drawn.rx, drawn.tx, drawn.band, input_digests({"path": path})[path])
+    model = config.channel
+    if isinstance(model, FileModel) and isinstance(model.links, str):  # which need not be read twice
+        model = model.model_copy(update={"links": "first"})
+    return _read(model, drawn.rx, drawn.tx, drawn.band, input_digests({"path": path})[path])
 
 
 @lru_cache(maxsize=256)
@@ -34,8 +37,9 @@ def _report_reading(path: str, content: str, read: str, *warnings: str) -> None:
         warn(f"{path}: {warning}")
 
 
-def count_realizations(config: Config, whole_file: bool) -> int:
-    """The number of realizations: as asked if the file has that many, or with `whole_file` all."""
+def count_realizations(config: Config) -> int:
+    """The number of realizations: as asked if the file has that many, or if that is unset all."""
+    whole_file = "realizations" in config.unset
     contents = contents_of(config)
     path = config.channel.file()
     drawn = ChannelConfig.of(config)
@@ -58,11 +62,6 @@ def count_realizations(config: Config, whole_file: bool) -> int:
     if config.realizations > most:
         given = f"in {path}" if most == present else f"that channel.links gives of {path}"
         raise InputError(f"realizations: {config.realizations} is more than the {most} {given}")
-    if config.realizations < most and config.channel.chosen_links() == "first":
-        warn_once(
-            f"{path}: only its first {config.realizations:,} of {most:,} links are taken, which in a grid "
-            "are one edge of the map; channel.links=sample draws from all"
-        )
     return config.realizations
 
 

@@ -19,9 +19,10 @@ from omegaconf import MISSING
 from pydantic import BaseModel
 
 from darisa.experiments.config.composer import set_key
+from darisa.experiments.config.derived import AUTO, DERIVED
 from darisa.experiments.config.keys import nested_model
 from darisa.experiments.config.resources import CONF, ROOT
-from darisa.experiments.config.schema import DERIVED, Config
+from darisa.experiments.config.schema import FILLED_IN, Config
 from darisa.experiments.config.yaml_limits import as_yaml
 from darisa.simulation.choices.channels import FileModel
 from darisa.simulation.settings.scenario import GROUPS
@@ -71,6 +72,11 @@ def _choices(annotation: Any) -> tuple[str, ...]:
     return _choices(first) if others == [type(None)] else ()
 
 
+def _is_derived(key: str, model: type[BaseModel]) -> bool:
+    option = model.__module__.rpartition(".")[2]
+    return key in DERIVED and option in (DERIVED[key].options or [option])
+
+
 def _keys(model: type[BaseModel], prefix: str = "", section: BaseModel | None = None) -> Iterator[Key]:
     """The keys of a class. Their defaults are those of the `section`, if a field above has one."""
     for name, field in model.model_fields.items():
@@ -82,7 +88,8 @@ def _keys(model: type[BaseModel], prefix: str = "", section: BaseModel | None = 
             yield Key(name, GROUPS[name].default_option, _meaning(model, name), tuple(_options(name)))
         elif inner:
             yield from _keys(inner, f"{prefix}{name}.", default)
-        elif prefix + name not in DERIVED:
+        elif prefix + name not in FILLED_IN:
+            default = AUTO if _is_derived(prefix + name, model) else default
             yield Key(prefix + name, plain(default), _meaning(model, name), _choices(field.annotation))
 
 
@@ -117,7 +124,7 @@ def conf_files() -> dict[Path, str]:
     files[CONF / "config.yaml"] = _yaml({"defaults": defaults} | primary)
     for group in GROUPS:
         for name, option in _options(group).items():
-            values = {"name": name} | _nested(_keys(option))
+            values = {"name": name} | _nested(_keys(option, f"{group}.")).get(group, {})
             files[CONF / group / f"{name}.yaml"] = _yaml(values)
             if issubclass(option, FileModel):  # it takes all of its file's realizations
                 files[CONF / group / f"{name}.yaml"] = "# @package _global_\n" + _yaml(

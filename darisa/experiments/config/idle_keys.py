@@ -1,14 +1,14 @@
-"""Real keys that play no part beside certain others. A user who gives one is told why."""
+"""The reasons for which a real key can change nothing in a run."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from darisa.experiments.config.keys import is_within
-from darisa.experiments.config.schema import DERIVED, Config
+from darisa.experiments.config.schema import Config
 
 
 class Idle(NamedTuple):
-    """These `keys`, and all below them, play no part `when` the run is as the `reason` says."""
+    """These `keys`, and all below them, change nothing `when` the run is as the `reason` says."""
 
     keys: str
     reason: str
@@ -23,44 +23,45 @@ def _is_designed(run: Config) -> bool:
     return run.scheme.optimizes or run.scheduler != "none" or run.system.tx.scrambles
 
 
-# Keys that the completed config holds with another value, or not at all.
-REPLACED = [
-    Idle("system.rx.size system.tx.size", "size_mm replaces it", lambda run: True),
-    Idle("detector", "each of a downlink's users detects only its own streams", lambda run: run.is_downlink),
-    Idle("snr_db channel.normalize", "the link budget sets the SNR", lambda run: run.budget.is_on),
+# Parts that a receiver or a scheme lacks. Their keys lapse, so that one set of keys serves every receiver.
+LACKING = [
     Idle(
-        "system.agility scheme receiver optimizer estimation",
-        "a digital or column array samples once a symbol, and has no phases to design",
+        "system.agility scheme receiver impairments.insertion_loss_db",
+        "it has no phases and no network of switches",
         lambda run: not run.receiver.switched,
     ),
-    Idle("optimizer estimation", "this scheme designs no phases", lambda run: not run.scheme.optimizes),
+    Idle("optimizer estimation", "it designs no phases", lambda run: not run.scheme.optimizes),
+    Idle("impairments.csi_nmse_db", "it designs nothing from the CSI", lambda run: not _is_designed(run)),
+    Idle("element scheme", "it has no phase shifters", lambda run: not run.receiver.has_phases),
+    Idle(
+        "frontend.sampling frontend.amplifiers frontend.rejection_db",
+        "it has no analog network",
+        lambda run: not run.receiver.has_network,
+    ),
+    Idle(
+        "frontend.sampling frontend.rejection_db impairments.settling_ns power.switching_pj",
+        "it does not switch",
+        lambda run: run.system.agility == 1,
+    ),
+]
+# Keys that the completed config holds with another value.
+REPLACED = [
+    Idle("system.rx.size", "system.rx.size_mm replaces it", lambda run: run.system.rx.size_mm),
+    Idle("system.tx.size", "system.tx.size_mm replaces it", lambda run: run.system.tx.size_mm),
+    Idle("detector", "each of a downlink's users detects only its own streams", lambda run: run.is_downlink),
+    Idle("snr_db channel.normalize", "the link budget sets the SNR", lambda run: run.budget.is_on),
+    Idle("budget.station_dbm", "it is for direction=downlink", lambda run: not run.is_downlink),
     Idle(
         "estimation.patterns",
         "the patterns are random for rays, and for elements that load each other",
         lambda run: run.estimation.finds_rays or run.receiver.is_loaded,
-    ),
-    Idle("element scheme", "this receiver has no phase shifters", lambda run: not run.receiver.has_phases),
-    Idle(
-        "frontend impairments.insertion_loss_db",
-        "this receiver has no analog network",
-        lambda run: not run.receiver.has_network,
-    ),
-    Idle(
-        "impairments.insertion_loss_db",
-        "the loss comes after the elements' amplifiers",
-        lambda run: run.frontend.amplifies_elements,
-    ),
-    Idle(
-        "impairments.insertion_loss_db",
-        "receiver.loss_db is the loss of this receiver",
-        lambda run: not run.receiver.switched,
     ),
 ]
 # Keys that the config holds as they were given, and that nothing reads.
 IGNORED = [
     Idle("metrics.options", "metrics.function is not set", lambda run: not run.metrics.function),
     Idle(
-        "budget.station_dbm budget.user_noise_figure_db frontend.rejection_db power.pa_efficiency",
+        "budget.user_noise_figure_db frontend.rejection_db power.pa_efficiency",
         "it is for direction=downlink",
         lambda run: not run.is_downlink,
     ),
@@ -70,30 +71,21 @@ IGNORED = [
         lambda run: run.is_downlink,
     ),
     Idle(
-        "budget.noise_figure_db",
-        "the station only receives pilots in a downlink; the users have budget.user_noise_figure_db",
-        lambda run: run.is_downlink and not run.estimation.sends_pilots,
+        "budget power.pa_efficiency",
+        "there is no link budget without budget.tx_power_dbm, or in a downlink budget.station_dbm",
+        lambda run: not run.budget.is_on,
     ),
     Idle(
-        "power.pa_efficiency", "only a link budget gives the power in watts", lambda run: not run.budget.is_on
+        "budget.tx_power_dbm budget.noise_figure_db",
+        "in a downlink it is only for the users' pilots, and there are none",
+        lambda run: run.is_downlink and run.scheme.optimizes and not run.estimation.sends_pilots,
     ),
-    Idle("impairments.csi_nmse_db", "nothing is designed from the CSI", lambda run: not _is_designed(run)),
     Idle(
         "element.known",
         "the elements are ideal",
         lambda run: run.element.is_ideal and not run.receiver.is_loaded,
     ),
-    Idle(
-        "frontend.sampling frontend.rejection_db impairments.settling_ns power.switching_pj",
-        "nothing switches at K = 1",
-        lambda run: run.system.agility == 1,
-    ),
     Idle("power.adc_reference_bits", "frontend.adc_bits is not set", lambda run: not run.frontend.adc_bits),
-    Idle(
-        "power.amplifier_w",
-        "it is for frontend.amplifiers=element",
-        lambda run: not run.frontend.amplifies_elements,
-    ),
     Idle(
         "interference.inr_db interference.offset interference.known",
         "interference.count is 0",
@@ -103,11 +95,24 @@ IGNORED = [
         "interference.neighbours", "interference.iot_db is not set", lambda run: not run.interference.iot_db
     ),
     Idle("channel.xpr_db", "no element has a slant", lambda run: not run.system.is_polarized),
-    Idle("channel.xpr_db", "there is no scatter", lambda run: getattr(run.channel, "rice_db", 0) is None),
+    Idle(
+        "channel.xpr_db channel.delay_spread_ns",
+        "there is no scatter without channel.rice_db",
+        lambda run: getattr(run.channel, "rice_db", 0) is None,
+    ),
     Idle("budget.alpha", "budget.p0_dbm is not set", lambda run: run.budget.p0_dbm is None),
     Idle("channel.high_loss", "channel.indoor is 0", lambda run: getattr(run.channel, "indoor", 1) == 0),
     Idle("link", "link.modulation is not set", lambda run: not run.link.modulation),
-    Idle("band.design band.squint", "band.subcarriers is 1", lambda run: run.band.subcarriers == 1),
+    Idle(
+        "band.design band.squint",
+        "the run has one subcarrier; give band.width_mhz or band.subcarriers",
+        lambda run: run.band.subcarriers == 1,
+    ),
+    Idle(
+        "channel.delay_spread_ns",
+        "the run has one subcarrier; for sdr and elementwise, set band.design=centre",
+        lambda run: run.band.subcarriers == 1 and not ("band.subcarriers" in run.unset and run.takes_a_band),
+    ),
     Idle("motion.instants", "motion.hold_ms is 0", lambda run: not run.motion.hold_ms),
     Idle(
         "motion.speed_mps",
@@ -122,21 +127,9 @@ IGNORED = [
     Idle("impairments.rx_coupling", "it has no path", lambda run: not run.impairments.rx_coupling.path),
     Idle("impairments.tx_coupling", "it has no path", lambda run: not run.impairments.tx_coupling.path),
 ]
-NO_PART = "the other keys leave it no part"
 
 
-def why_idle(key: str, value: Any, default: Any, stored: Any, run: Config) -> str | None:
-    """Why a key with this `value` plays no part in the run, whose config has `stored` for it; or None.
-
-    A key at its `default` asks for nothing, and neither does one that is left for the toolkit to fill in.
-    """
-    if value is None or key in DERIVED:
-        return None
-    if stored != value:
-        return _reason(REPLACED, key, run) or NO_PART
-    return None if value == default else _reason(IGNORED, key, run)
-
-
-def _reason(rules: list[Idle], key: str, run: Config) -> str | None:
-    covering = (rule for rule in rules if any(is_within(key, parent) for parent in rule.keys.split()))
-    return next((rule.reason for rule in covering if rule.when(run)), None)
+def reason_in(table: list[Idle], key: str, run: Config) -> str | None:
+    """The first reason of this table that holds for the dotted key in this run."""
+    covering = (idle for idle in table if any(is_within(key, parent) for parent in idle.keys.split()))
+    return next((idle.reason for idle in covering if idle.when(run)), None)

@@ -1,6 +1,5 @@
 """Digests of the user's files. A run's config keeps them, so that a repeat notices a changed file."""
 
-from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
 from darisa.experiments.config.schema import Config
@@ -8,9 +7,6 @@ from darisa.support import user_code
 from darisa.support.digests import digest, file_digest
 from darisa.support.errors import InputError
 from darisa.support.input_digests import input_digests
-from darisa.support.opened_files import Record, current_digest
-
-OPENED = "opened "  # before the digest of a file that no key names, and that the user's code has read
 
 
 def source_digests(function: str, sources: dict[str, bytes]) -> dict[str, str]:
@@ -18,21 +14,6 @@ def source_digests(function: str, sources: dict[str, bytes]) -> dict[str, str]:
     location = function.rpartition(":")[0]
     folder = PurePosixPath(location).parent if location.endswith(".py") else PurePosixPath()
     return {str(folder / name): digest(text.hex()) for name, text in sources.items()}
-
-
-def state_digests(config: Config) -> dict[str, str]:
-    """A digest of the element's states, for older runs that stored them but no digest of their file."""
-    return {config.element.path: digest(config.element.states)} if config.element.path else {}
-
-
-def unrecorded_files(config: Config) -> list[str]:
-    """The channel and coupling files that exist, and of which the config has no digest."""
-    named = (config.channel.file(), config.impairments.rx_coupling.path, config.impairments.tx_coupling.path)
-    return [
-        name
-        for name in named
-        if name and name not in dict(config.inputs) and Path(name).expanduser().exists()
-    ]
 
 
 def is_unchanged(config: Config, name: str) -> bool:
@@ -44,10 +25,19 @@ def is_unchanged(config: Config, name: str) -> bool:
 
 def require_same_files(config: Config) -> None:
     """Stop if an input has been replaced since the config was made, as the results could mix two versions."""
-    before = _opened(config, Record.first_read) | dict(config.inputs)
-    for name, now in _current(config).items():
-        if before.get(name, now) != now:
+    now = _current(config)
+    for name, before in config.inputs:
+        if now.get(name) != before:
             raise changed_meanwhile(name)
+
+
+def require_stored_files(config: Config) -> None:
+    """Refuse to draw a finished run's channels again from files that are not those which it read."""
+    system = config.system
+    couplings = (source.path for source in config.impairments.files.values())
+    for name in (config.channel.file(), system.rx.pattern_path, system.tx.pattern_path, *couplings):
+        if name and not is_unchanged(config, name):
+            raise InputError(f"{name}: is missing or has changed since this run, so its channels are lost")
 
 
 def changed_meanwhile(name: str) -> InputError:
@@ -63,33 +53,14 @@ def _current(config: Config) -> dict[str, str]:
         found.pop(function, None)
         if not function.startswith(user_code.IN_MEMORY):
             found |= source_digests(function, user_code.find(function).sources)
-    return _opened(config, Record.current) | found
-
-
-def _opened(config: Config, digests: Callable[[Record], dict[str, str]]) -> dict[str, str]:
-    """The `digests` of the files that the user's functions have read so far."""
-    records = (user_code.find(code.function).record(code.options) for code in config.own_code.values())
-    return {name: OPENED + content for record in records for name, content in digests(record).items()}
-
-
-def with_opened_files(config: Config) -> Config:
-    """The config of a finished run, with the files that its functions have turned out to read."""
-    inputs = _opened(config, Record.current) | dict(config.inputs)
-    return config.model_copy(update={"inputs": tuple(inputs.items())})
-
-
-def changed_opened_files(config: Config) -> list[str]:
-    """The files that a stored run's functions have read, and that are not as they were then."""
-    opened = ((name, before) for name, before in config.inputs if before.startswith(OPENED))
-    return [name for name, before in opened if before != OPENED + current_digest(name)]
+    return found
 
 
 def with_inputs(config: Config) -> Config:
     """The config with the current digests of its files. A file that has changed is refused."""
     found = _current(config)
-    also_changed = changed_opened_files(config) if config.own_code else []
     for name, before in config.inputs:
-        if name in also_changed or before not in (found.get(name, before), state_digests(config).get(name)):
+        if found.get(name, before) != before:
             raise InputError(
                 f"{name}: has changed since the run that this config is from; restore it, or take it as is "
                 "with '++inputs=[]' (from Python, with \"inputs\": [])"

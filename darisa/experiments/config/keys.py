@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 def flatten(settings: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -42,3 +44,10 @@ def keys_of(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
             yield from keys_of(inner, f"{prefix}{name}.")
         else:
             yield prefix + name
+
+
+def with_value(settings: Model, key: str, value: Any) -> Model:
+    """A copy of the settings with this dotted key replaced, unchecked."""
+    name, _, rest = key.partition(".")
+    inner = with_value(getattr(settings, name), rest, value) if rest else value
+    return settings.model_copy(update={name: inner})

@@ -12,8 +12,8 @@ from hydra.errors import HydraException
 
 from darisa.experiments.config.keys import flatten, section_of
 from darisa.experiments.config.resources import CONF, OWN_CONF, options_of
+from darisa.experiments.config.secrets import refuse_secrets
 from darisa.experiments.config.yaml_limits import check_override
-from darisa.support.credentials import hide_override
 from darisa.support.errors import InputError
 
 START = r"[+~]*(?:hydra/\w+|[\w.]+)="  # of an override
@@ -54,8 +54,7 @@ def split_overrides(text: str) -> list[str]:
 
 
 def for_hydra(override: str, sweep: bool = False) -> str:
-    """The override without any password, and with free text quoted. A `sweep` still splits at commas."""
-    override = hide_override(override)
+    """The override with free text quoted. A `sweep` still splits at commas."""
     check_override(override)
     start, equals, value = override.partition("=")
     is_free_text = equals and TEXT_KEYS.fullmatch(key_of(override))
@@ -69,7 +68,7 @@ def _parse(override: str, sweep: bool) -> Any:
     try:
         return OverridesParser.create().parse_overrides([for_hydra(override, sweep)])[0]
     except HydraException:
-        raise InputError(f"{hide_override(override)}: not an override of the form key=value") from None
+        raise InputError(f"{key_of(override)}: not an override of the form key=value") from None
 
 
 def parse_overrides(overrides: list[str]) -> dict[str, Any]:
@@ -83,6 +82,7 @@ def parse_overrides(overrides: list[str]) -> dict[str, Any]:
         if override.package is not None:
             raise InputError(f"{key_of(text)}: unknown key")
         settings |= flatten({key: DELETED if override.is_delete() else override.value()})
+    refuse_secrets(settings)
     return settings
 
 

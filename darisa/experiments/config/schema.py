@@ -2,21 +2,21 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from darisa.simulation.settings.scenario import Scenario
-from darisa.support.credentials import hide
 from darisa.support.validation import Count, Flag, Settings, Text
 
 MAX_WORKERS = 1024
 
-DERIVED = ("inputs", "element.states", "element.sources", "element.columns")  # which the toolkit fills in
+# Keys that the toolkit fills in.
+FILLED_IN = ("inputs", "unset", "option_files", "element.states", "element.sources", "element.columns")
 
 
 class Tracking(Settings):
     enabled: Flag = True
     """Whether runs are logged to MLflow."""
-    uri: Annotated[Text, AfterValidator(hide)] | None = None
+    uri: Text | None = None
     """A server, a database URI or a SQLite file, in place of `MLFLOW_TRACKING_URI` or `mlflow.db`."""
 
 
@@ -29,6 +29,9 @@ class Config(Scenario):
     """The processes of `darisa run` and the API. By default, long work takes all cores."""
     tracking: Tracking = Tracking()
     inputs: tuple[tuple[str, str], ...] = ()  # each file that a stored run read, and its digest
+    # Of the command that made this config, and so not stored:
+    unset: tuple[str, ...] = Field(default=(), exclude=True)  # the keys that it left to the toolkit
+    option_files: tuple[str, ...] = Field(default=(), exclude=True)  # the user's own in conf/ that it chose
 
     @property
     def scenario(self) -> Scenario:

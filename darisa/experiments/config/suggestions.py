@@ -5,7 +5,7 @@ from functools import cache
 
 from darisa.experiments.config.keys import is_within, keys_of, section_of
 from darisa.experiments.config.resources import CONF, options_of
-from darisa.experiments.config.schema import DERIVED, Config
+from darisa.experiments.config.schema import FILLED_IN, Config
 from darisa.simulation.settings.scenario import GROUPS
 from darisa.support.choices import Choice
 
@@ -81,4 +81,4 @@ def known_keys() -> list[str]:
     for group in GROUPS:
         for option in shipped_options(group).values():
             keys += keys_of(option, f"{group}.")
-    return [key for key in dict.fromkeys(keys) if key not in DERIVED]
+    return [key for key in dict.fromkeys(keys) if key not in FILLED_IN]

@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from darisa.experiments.config.inputs import is_unchanged
+from darisa.experiments.config.inputs import require_stored_files
 from darisa.experiments.config.schema import Config
 from darisa.experiments.config.yaml_limits import as_yaml
 from darisa.experiments.results import run_folder
@@ -14,7 +14,6 @@ from darisa.experiments.results.export import write_once
 from darisa.experiments.results.replay import Replay, require_same_gain
 from darisa.model.signals.schedule import SCHEDULE, Schedule
 from darisa.simulation.choices.schemes import Design
-from darisa.support.errors import InputError
 from darisa.support.files import FORMAT
 from darisa.support.messages import progress
 
@@ -24,15 +23,15 @@ def export_dataset(folder: Path, target: Path) -> Path:
     config = run_folder.read_finished(folder)
     run_folder.require_switching(folder, config)
     results = run_folder.read_results(folder)
-    for name in _files_of_problems(config):
-        if not is_unchanged(config, name):
-            raise InputError(f"{name}: is missing or has changed since this run, so its channels are lost")
+    require_stored_files(config)
     replay = Replay(config.scenario, folder)
     require_same_gain(replay.measure(0, _first_design(folder, config)), results["gain_db"][0])
 
     def write(path: Path) -> None:
         with h5py.File(path, "w") as file, progress("exporting", config.realizations) as bar:
-            file.attrs.update(format=FORMAT, seed=config.seed, config=_without_options(replay))
+            file.attrs.update(
+                format=FORMAT, seed=config.seed, config=as_yaml(replay.scenario.model_dump(mode="json"))
+            )
             for name, column in results.items():
                 file[f"metrics/{name}"] = np.char.encode(column, "utf-8") if name == "status" else column
             for index, arrays in enumerate(_realizations(folder, config, replay)):
@@ -46,20 +45,6 @@ def export_dataset(folder: Path, target: Path) -> Path:
                 bar.update()
 
     return write_once(target / "dataset.h5", write)
-
-
-def _files_of_problems(config: Config) -> list[str]:
-    """The input files that shape a problem. Those of the user's code play no part in it."""
-    system = config.system
-    couplings = (source.path for source in config.impairments.files.values())
-    return list(
-        filter(None, (config.channel.file(), system.rx.pattern_path, system.tx.pattern_path, *couplings))
-    )
-
-
-def _without_options(replay: Replay) -> str:
-    """The run's keys as YAML. A data set is passed around, and a function's options may hold a secret."""
-    return as_yaml(replay.scenario.model_dump(mode="json", exclude={"optimizer": {"options"}}))
 
 
 def _first_design(folder: Path, config: Config) -> Design:

@@ -11,6 +11,7 @@ from scipy.io import savemat
 from darisa.experiments.config.inputs import is_unchanged
 from darisa.experiments.config.schema import Config
 from darisa.experiments.results import run_folder
+from darisa.experiments.results.formats import warn_of_state_rows
 from darisa.model.signals.phases import level_codes
 from darisa.model.signals.schedule import SCHEDULE, Schedule
 from darisa.model.surfaces.element import IDEAL
@@ -35,11 +36,7 @@ def export(folder: Path, target: Path) -> list[Path]:
             return written
     run_folder.require_switching(folder, config)
     version = run_folder.describe(folder)["format"]  # so that exporting an old run again changes nothing
-    if version < 4 and any(source.startswith("row ") for source in config.element.sources):
-        warn(
-            f"{folder}: this older run counts the rows in `state` from 1 below the header, unlike a "
-            "spreadsheet"
-        )
+    warn_of_state_rows(folder, version, config)
     written.append(write_once(target / "phases.csv", lambda path: write_csv(path, _rows(config, phases))))
     if max(values.nbytes for values in phases.values()) < MAT_LIMIT:
         written.append(

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from darisa.experiments.config.inputs import require_stored_files
 from darisa.experiments.config.schema import Config
 from darisa.experiments.results import run_folder
 from darisa.experiments.results.remarks import description
@@ -146,6 +147,7 @@ class Run:
         """
         index = realization_index(realization, len(self.table))
         run_folder.require_switching("problem", self._scenario)
+        require_stored_files(self._config)
         self._again(self._kept_replay, index)
         return self._kept_replay.problem(index, self.tx_phases[index])
 
@@ -184,10 +186,15 @@ class Run:
         return {name: value for name, value in row.items() if name not in ("seconds", "status")}
 
     @cached_property
+    def _config(self) -> Config:
+        return Config.parse(self.config)
+
+    @cached_property
     def _scenario(self) -> Scenario:
-        return Config.parse(self.config).scenario
+        return self._config.scenario
 
     def _replay(self) -> Replay:
+        require_stored_files(self._config)
         return Replay(self._scenario, self.folder, self._draw)
 
     @cached_property

@@ -1,12 +1,12 @@
 """A description of a run, and warnings about its results, for the command line and the API alike."""
 
+import numpy as np
+
 from darisa.experiments.results.run_folder import Results
-from darisa.experiments.results.summary import NO_SIGNAL_DB, counted, shortfalls
+from darisa.experiments.results.summary import counted, shortfalls
 from darisa.model.hardware.emission import ACLR_LIMIT_DB
 from darisa.simulation.settings.scenario import Scenario
 from darisa.support.words import plural
-
-MAX_SNR_DB = 90  # per element under a link budget; a metre from a handset gives less
 
 
 def description(results: Results, config: Scenario) -> str:
@@ -20,7 +20,7 @@ def description(results: Results, config: Scenario) -> str:
         together = " from all users together" if config.system.tx.users > 1 else ""
         parts.append(f"mean SNR per element {counted('element_snr_db', results).mean():.1f} dB{together}")
     shape = "taken as flat" if band.subcarriers == 1 else f"on {band.subcarriers} subcarriers"
-    return "; ".join([*parts, f"{band.width_mhz:g} MHz {shape}"])
+    return "; ".join([*parts, f"{band.width_mhz:g} MHz {shape}" if config.has_real_band else "narrowband"])
 
 
 def remarks(results: Results, config: Scenario) -> list[str]:
@@ -29,14 +29,9 @@ def remarks(results: Results, config: Scenario) -> list[str]:
         f"{status} in {times} of {plural(count, 'realization')} (column status)"
         for status, times in shortfalls(results).items()
     ]
-    if silent := int((~(results["gain_db"] > NO_SIGNAL_DB)).sum()):
+    if silent := int(np.isnan(results["gain_db"]).sum()):
         left_out = f"{silent} of {plural(count, 'realization')}"
         found.append(f"the mean gain_db leaves out {left_out}, in which nothing is received")
-    if config.budget.is_on and (results.get("element_snr_db", results["gain_db"]) > MAX_SNR_DB).any():
-        found.append(
-            f"budget.tx_power_dbm: gives an SNR above {MAX_SNR_DB} dB at each element; if the channel is "
-            "normalized, give its loss as budget.path_loss_db"
-        )
     if config.is_downlink and counted("aclr_db", results).mean() < ACLR_LIMIT_DB:
         found.append(
             f"switching leaks into the adjacent channels: the ACLR is below the {ACLR_LIMIT_DB:g} dB that a "

@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 
-from darisa.experiments.results.summary import NO_SIGNAL_DB
 from darisa.simulation.choices.optimizers.custom import OwnOptimizer
 from darisa.simulation.choices.schemes import Design
 from darisa.simulation.csi.source import CsiSource
@@ -60,6 +59,5 @@ class Replay:
 
 def require_same_gain(again: Measured, stored_db: float) -> None:
     """Refuse a channel that no longer gives the gain which the run has stored for this design."""
-    now, before = np.fmax([again.row["gain_db"], stored_db], NO_SIGNAL_DB)
-    if not np.isclose(now, before, atol=1e-6):
+    if not np.isclose(again.row["gain_db"], stored_db, atol=1e-6, equal_nan=True):
         raise InputError("channel: its file or model has changed since this run")

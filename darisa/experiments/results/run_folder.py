@@ -14,23 +14,17 @@ from typing import IO, Any
 import numpy as np
 import yaml
 
-from darisa.experiments.config.inputs import (
-    source_digests,
-    state_digests,
-    unrecorded_files,
-    with_opened_files,
-)
 from darisa.experiments.config.references import verbatim
 from darisa.experiments.config.resources import code_version
 from darisa.experiments.config.schema import Config
 from darisa.experiments.config.yaml_limits import as_yaml, read_yaml, yaml_fault
+from darisa.experiments.results import formats
 from darisa.model.signals.schedule import SCHEDULE, padded
 from darisa.simulation.measure.row import Measured, with_same_columns
 from darisa.simulation.settings.scenario import GROUPS, Scenario
 from darisa.support import user_code
 from darisa.support.errors import InputError
 from darisa.support.files import DAMAGED, FORMAT, atomic, read_json, write_csv, write_json, write_text
-from darisa.support.messages import warn_once
 
 FILES = ("run.json", "config.yaml", "phases.npz", "channel.npy", "iterations.csv", "results.csv")
 ITERATIONS = ("realization", "iteration", "seconds", "value")
@@ -47,12 +41,8 @@ def write(folder: Path, config: Config, digest: str, realizations: Iterable[Meas
     for leftover in (folder / "channel.npy", folder / "iterations.csv", *folder.glob(".partial-*")):
         leftover.unlink(missing_ok=True)  # of an earlier attempt
 
-    def rows() -> Iterator[dict[str, Any]]:
-        yield from _store_arrays(folder, config.realizations, with_same_columns(realizations))
-        if config.own_code:
-            write_config(folder, with_opened_files(config))
-
-    write_csv(folder / "results.csv", rows())
+    rows = _store_arrays(folder, config.realizations, with_same_columns(realizations))
+    write_csv(folder / "results.csv", rows)
 
 
 def write_config(folder: Path, config: Config) -> None:
@@ -131,17 +121,8 @@ def read_finished(folder: Path) -> Config:
     if not (folder / "results.csv").exists():
         raise InputError(f"{folder}: this run is not finished; repeat its command first")
     config = read_config(folder)
-    return config if config.inputs else config.model_copy(update={"inputs": _inputs_of_old(folder, config)})
-
-
-def _inputs_of_old(folder: Path, config: Config) -> tuple[tuple[str, str], ...]:
-    """Input digests for a run of format 1 or 2, from its stored element states and copies of code."""
-    found = state_digests(config)
-    for section, code in config.own_code.items():
-        copies = folder / SOURCE / section
-        sources = {path.relative_to(copies).as_posix(): path.read_bytes() for path in copies.rglob("*.py")}
-        found |= source_digests(code.function, sources)
-    return tuple(found.items())
+    inputs = config.inputs or tuple(formats.code_inputs(config, folder / SOURCE).items())
+    return config.model_copy(update={"inputs": inputs})
 
 
 def repeat_settings(config_file: Path) -> dict[str, Any] | None:
@@ -155,7 +136,11 @@ def repeat_settings(config_file: Path) -> dict[str, Any] | None:
     if not isinstance(values, dict) or not ("inputs" in values or is_finished):
         return None
     if "inputs" not in values:
-        values["inputs"] = _checked_inputs_of_old(folder)
+        values["inputs"] = formats.inputs_to_repeat(read_finished(folder), folder / "results.csv")
+    try:
+        formats.upgrade(values)
+    except InputError as error:
+        raise InputError(f"{config_file}: {error}") from None
     settings: dict[str, Any] = {}
     for section, content in verbatim(values).items():
         if isinstance(content, dict):  # one level deep, as a function's options may have dots in their names
@@ -163,15 +148,6 @@ def repeat_settings(config_file: Path) -> dict[str, Any] | None:
         elif content is not None or section not in GROUPS:
             settings[section] = content
     return settings
-
-
-def _checked_inputs_of_old(folder: Path) -> list[list[str]]:
-    """The digests that a config.yaml of format 1 or 2 lacks, as far as its folder has them."""
-    config = read_finished(folder)
-    for name in unrecorded_files(config):
-        if Path(name).expanduser().stat().st_mtime > (folder / "results.csv").stat().st_mtime:
-            warn_once(f"{name}: is newer than the run in {folder}, and may have changed since")
-    return [list(entry) for entry in config.inputs]
 
 
 def require_switching(name: object, config: Scenario) -> None:
@@ -184,8 +160,9 @@ def read_config(folder: Path) -> Config:
     try:
         values = read_yaml(path)
         # Every format has this key near its end. Without the check, what is lost would take its defaults.
-        if isinstance(values, dict) and "tracking" not in values:
+        if not isinstance(values, dict) or "tracking" not in values:
             raise InputError("is cut off, as it has no key tracking")
+        formats.upgrade(values)
         return Config.parse(values)
     except yaml.YAMLError as error:
         raise InputError(f"{path}: {yaml_fault(error)}") from None
@@ -213,7 +190,7 @@ def read_results(folder: Path) -> Results:
         raise InputError(f"{path}: damaged or cut off") from None
     if not np.array_equal(columns.get("realization", []), np.arange(count)):
         raise InputError(f"{path}: damaged or cut off; it should hold {count} realizations")
-    table = {name: np.array(column) for name, column in columns.items()}
+    table = formats.upgrade_results({name: np.array(column) for name, column in columns.items()})
     counts = (name for name, cell in zip(table, last, strict=True) if cell.lstrip("-").isdigit())
     return table | {name: table[name].astype(int) for name in counts if not (table[name] % 1).any()}
 

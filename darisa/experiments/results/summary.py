@@ -12,8 +12,6 @@ from darisa.experiments.results.run_folder import Results
 from darisa.simulation.measure.columns import LABELS, METRICS, POOLED, is_ours
 from darisa.solvers.problems.problem import FAILED
 
-NO_SIGNAL_DB = -3000.0  # the gain of no signal is NaN, and in formats 1 and 2 it lies below this
-
 
 class Interval(NamedTuple):
     mean: float
@@ -49,7 +47,8 @@ def counted(column: str, results: Results) -> np.ndarray:
     values = results[column]
     if column not in ("gain_db", "element_snr_db", "in_band", "aclr_db"):
         return values
-    return values[values > NO_SIGNAL_DB] if (values > NO_SIGNAL_DB).any() else np.full(1, np.nan)
+    is_known = values > -np.inf
+    return values[is_known] if is_known.any() else np.full(1, np.nan)
 
 
 def by_user(results: Results, metric: str) -> np.ndarray:

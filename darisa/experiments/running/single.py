@@ -3,13 +3,13 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import zip_longest
+from itertools import chain, count, zip_longest
 from pathlib import Path
 
-from darisa.experiments.config.inputs import changed_opened_files
 from darisa.experiments.config.limits import check_disk
 from darisa.experiments.config.schema import Config, batches
 from darisa.experiments.results import run_folder
+from darisa.experiments.running.recheck import designs_still_hold, run_still_holds
 from darisa.experiments.running.runner import Runner
 from darisa.experiments.stages import designs
 from darisa.experiments.stages.tasks import run_task
@@ -50,17 +50,21 @@ def was_run(config: Config) -> bool:
     return True
 
 
-def _is_whole(folder: Path) -> bool:
+def _is_reusable(config: Config, folder: Path) -> bool:
+    """Whether the finished run is whole, and its user's code still gives the same. If not, it is reopened."""
     try:
         run_folder.check(folder)
-        for name in changed_opened_files(run_folder.read_config(folder)):  # if data/ has lost its record
-            raise InputError(f"{name}: has changed since the run in {folder}")
     except (InputError, FileNotFoundError) as error:
-        fault = f"{error.filename}: missing" if isinstance(error, OSError) else error
-        (folder / "results.csv").replace(folder / "results.old.csv")  # it may hold the user's own edits
-        warn(f"{fault}; computing the run again, and keeping its table as results.old.csv")
-        return False
-    return True
+        fault = f"{error.filename}: missing" if isinstance(error, OSError) else str(error)
+    else:
+        if run_still_holds(config.scenario, folder):
+            return True
+        fault = f"{folder}: your code now gives other results"
+    names = chain(["results.old.csv"], (f"results.old{number}.csv" for number in count(2)))
+    kept = next(name for name in names if not (folder / name).exists())
+    (folder / "results.csv").replace(folder / kept)  # it may hold the user's own edits
+    warn(f"{fault}; computing the run again, and keeping its table as {kept}")
+    return False
 
 
 def run(config: Config) -> Path:
@@ -82,7 +86,7 @@ def store(config: Config, realizations: Iterator[Measured]) -> Path:
     """Write the run's folder and return it. If it is there already, no realization is asked for."""
     folder = destination(config)
     with locked(LOCKS / digest(str(folder.resolve())), f"writing {folder}"):
-        if not (was_run(config) and _is_whole(folder)):
+        if not (was_run(config) and _is_reusable(config, folder)):
             folder.mkdir(parents=True, exist_ok=True)
             run_folder.write(folder, config, run_task(config).digest, realizations)
     return folder
@@ -95,6 +99,8 @@ def _realizations(runner: Runner, number: int, checkpoints: Path) -> Iterator[Me
         for batch in batches(config.realizations, config.batch_size):
             path = checkpoints / f"{batch.start}-{batch.stop}.npz"
             kept = _checkpoint(path)
+            if kept and not designs_still_hold(config.scenario, batch, kept):
+                kept = []
             made = []
             for index, earlier in zip_longest(batch, kept):
                 chosen, measured = runner.realize(number, index, earlier)

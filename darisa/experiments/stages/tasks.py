@@ -36,6 +36,7 @@ class Task:
     seconds: float = 0.0
     setup: float = 0.0
     package: str = "darisa.experiments.stages"
+    revision: str = ""  # which changes when a user's function gives other results
 
     @property
     def label(self) -> str:
@@ -51,7 +52,9 @@ class Task:
 
     @cached_property
     def files(self) -> dict[str, str]:
-        return input_digests(self._values)
+        """The digests of its inputs. A file that a function has written since the config was made is none."""
+        named = {*self.config.own_functions, *dict(self.config.inputs)}
+        return {name: content for name, content in input_digests(self._values).items() if name in named}
 
     @property
     def code(self) -> tuple[tuple[str, ...], frozenset[str]]:
@@ -65,7 +68,7 @@ class Task:
     def digest(self) -> str:
         """A digest of the settings, the files they name, the code that runs them, and the earlier tasks."""
         before = {role: task.digest for role, task in self.needs.items()}
-        return digest([FORMAT, self._values, self.files, source_digest(*self.code), before])
+        return digest([FORMAT, self._values, self.files, source_digest(*self.code), before, self.revision])
 
 
 def _is_read_by_a_stage(key: str, value: Any) -> bool:
@@ -73,12 +76,12 @@ def _is_read_by_a_stage(key: str, value: Any) -> bool:
     return bool(value) and key.endswith("path") and ".options." not in key and key != "element.path"
 
 
-def run_task(config: Config) -> Task:
+def run_task(config: Config, revision: str = "") -> Task:
     """The task that writes this config's run folder, with the tasks that it needs."""
     system = config.system
     sizes = config.sizes
     handling = SECONDS_PER_ELEMENT * (system.rx.total + system.tx.total)
-    drawn = Task("channels", ChannelConfig.of(config), config, seconds=handling)
+    drawn = Task("channels", ChannelConfig.of(config), config, seconds=handling, revision=revision)
     verified = Task("dof", RankConfig.of(config), config, {"channels": drawn}, handling)
     design_config = DesignConfig.of(config)
     groups = 1 if config.scheduler == "none" else 1 + system.tx.count / 2  # in units of one full design

@@ -9,7 +9,6 @@ from darisa.experiments.config.resources import code_version
 from darisa.experiments.results import run_folder
 from darisa.experiments.results.summary import flat_summary
 from darisa.experiments.tracking import store
-from darisa.support.credentials import scrub
 from darisa.support.digests import digest
 from darisa.support.files import FORMAT
 from darisa.support.validation import Settings
@@ -54,6 +53,9 @@ def _run(client: Any, experiment: str, entry: Entry, parent: Any) -> Any:
         return next(iter(client.search_runs([experiment], f"tags.`{tag}` = '{value}'", max_results=1)), None)
 
     key = f"{parent.data.tags['darisa.key']}.{entry.key}" if parent else entry.key
+    if entry.folder and Path(entry.folder, run_folder.SOURCE).exists():  # whose digest cannot cover it all
+        results = run_folder.read_results(Path(entry.folder))
+        key += "." + digest({name: column.tolist() for name, column in results.items() if name != "seconds"})
     locations = {"folder": entry.folder} if entry.folder else {}
     locations[STUDY] = parent.data.tags["darisa.key"] if parent else entry.study or entry.key
     if parent:
@@ -63,7 +65,7 @@ def _run(client: Any, experiment: str, entry: Entry, parent: Any) -> Any:
             if run.data.tags.get(tag) != value:
                 client.set_tag(run.info.run_id, tag, value)
         return run
-    name = scrub(entry.name)
+    name = entry.name
     if find("darisa.shown", digest(name[:SHOWN])):
         name = f"#{digest(key)[:4]} {name}"
     if len(name) > LONGEST:  # the parameters hold all that it says
@@ -96,6 +98,6 @@ def _log_folder(client: Any, run: Any, folder: Path) -> None:
             store.upload(client, run, folder / name)
     for path in sorted((folder / run_folder.SOURCE).rglob("*.py")):
         store.upload(client, run, path, path.parent.relative_to(folder).as_posix())
-    with TemporaryDirectory() as clean:  # a config.yaml of format 1 may hold a password
+    with TemporaryDirectory() as clean:  # as it is opened, and so without an old format's secrets
         run_folder.write_config(Path(clean), config)
         store.upload(client, run, Path(clean, "config.yaml"))

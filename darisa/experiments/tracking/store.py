@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlparse
 
-from darisa.support.credentials import hide, reveal, scrub
+from darisa.support.credentials import VARIABLE, public, scrub, with_login
 from darisa.support.files import STATE, atomic
 from darisa.support.locks import locked
 
@@ -32,7 +32,7 @@ ENVIRONMENT = {
 
 def resolve(uri: str | None) -> str:
     """The store's URI, without its password. A plain path means a SQLite file."""
-    uri = hide(uri or os.environ.get("MLFLOW_TRACKING_URI") or "mlflow.db")
+    uri = public(uri or os.environ.get(VARIABLE) or "mlflow.db")
     return uri if re.match(r"[\w+.-]{2,}:|databricks$", uri) else SQLITE + str(Path(uri).expanduser())
 
 
@@ -78,7 +78,7 @@ def _client(uri: str) -> Any:
     probe(uri)
     from mlflow import MlflowClient  # takes seconds, and reads the environment
 
-    return MlflowClient(reveal(uri))
+    return MlflowClient(with_login(uri))
 
 
 def holds(uri: str, run_ids: list[str]) -> bool:

@@ -13,7 +13,7 @@ from typing import Any
 
 from darisa.experiments.tracking import store
 from darisa.experiments.tracking.runs import STUDY
-from darisa.support.credentials import reveal
+from darisa.support.credentials import with_login
 from darisa.support.errors import InputError
 
 HOST = "127.0.0.1"
@@ -91,7 +91,7 @@ def _serve(uri: str, port: int, page: str) -> None:
     if database := store.database(uri):
         command += ["--artifacts-destination", str(store.artifact_folder(database))]
     # In the environment, since every user of the machine can read a command line.
-    settings = {"MLFLOW_BACKEND_STORE_URI": reveal(uri), "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
+    settings = {"MLFLOW_BACKEND_STORE_URI": with_login(uri), "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     for name in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(name, signal.default_int_handler)
     with TemporaryFile("w+", errors="replace") as output:

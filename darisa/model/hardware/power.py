@@ -1,4 +1,4 @@
-"""A receiver's power consumption. The defaults are from Table 1 of GreenMO (MobiCom 2023)."""
+"""A receiver's power consumption. docs/costs.md gives the sources of the defaults."""
 
 from typing import Annotated
 
@@ -7,12 +7,15 @@ from pydantic import Field
 from darisa.support.validation import Settings
 
 Watts = Annotated[float, Field(strict=True, ge=0, le=1e6)]
+# By Table 1 of GreenMO (MobiCom 2023), for one RF chain and for each of several.
+LONE_CHAIN_W = 0.354
+ONE_OF_SEVERAL_W = 0.408
 
 
 class Power(Settings):
-    chain_w: Watts = 0.354
-    """The power of one RF chain without its ADC."""
-    adc_w_per_mhz: Watts = 0.01
+    chain_w: Watts = LONE_CHAIN_W
+    """The power of one RF chain without its ADC: 0.354 W if it is alone, and 0.408 W for each of several."""
+    adc_w_per_mhz: Watts = 0.00425
     """The power of one ADC for each MHz of its sample rate."""
     switch_w: Watts = 0.001
     """The power of one element for each control bit."""

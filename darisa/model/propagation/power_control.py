@@ -43,9 +43,10 @@ class PowerControl(Settings):
 
     def _sources(self, channel: Channel) -> Sources:
         gains = self._user_gains(channel)
-        powers = self._user_powers(gains)
+        controlled = self.sent(gains) if self.has_link_budget else 1 / gains
+        powers = controlled * self.user_powers
         users = len(gains)
-        is_at_limit = powers >= self.path_gain * np.array(self.user_powers) if self.has_link_budget else None
+        is_at_limit = controlled >= self.path_gain if self.has_link_budget else None
         if channel.interferers is None or self.interferer_levels is None:
             return Sources(users, gains, powers, np.zeros(users, int), 0, is_at_limit)
         count = channel.interferers.shape[-1]
@@ -59,11 +60,10 @@ class PowerControl(Settings):
         every_gain = np.append(gains, interferer_gains)
         return Sources(users, every_gain, np.append(powers, interferer_powers), offsets, named, is_at_limit)
 
-    def sent(self, gains: np.ndarray, most: np.ndarray | float = 1.0) -> np.ndarray:
-        """What users with these gains to their own station send under a link budget, up to their `most`."""
-        if self.open_loop_power is not None:
-            most = np.minimum(most, self.open_loop_power * gains**-self.alpha)
-        return np.minimum(most * self.path_gain, (self.max_level or np.inf) / gains)
+    def sent(self, gains: np.ndarray) -> np.ndarray:
+        """What users with these gains to their own station send under a link budget."""
+        asked = np.inf if self.open_loop_power is None else self.open_loop_power * gains**-self.alpha
+        return np.minimum(np.minimum(1.0, asked) * self.path_gain, (self.max_level or np.inf) / gains)
 
     def _user_gains(self, channel: Channel) -> np.ndarray:
         """Each user's mean power per entry at time 0. It is 1 for a normalized model, and for no signal."""
@@ -74,9 +74,3 @@ class PowerControl(Settings):
         by_user = matrix.reshape(-1, users, matrix.shape[-1] // users)
         gains = (np.abs(by_user) ** 2).mean(axis=(0, 2))
         return np.where(gains > 0, gains, 1)
-
-    def _user_powers(self, gains: np.ndarray) -> np.ndarray:
-        powers = np.array(self.user_powers)
-        if self.has_link_budget:
-            return self.sent(gains, powers)
-        return powers / gains

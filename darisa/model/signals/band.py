@@ -1,5 +1,6 @@
 """The signal's band and its subcarriers."""
 
+from math import ceil
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -7,6 +8,8 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, Field
 
 from darisa.support.validation import Count, Flag, Settings
+
+SUBCARRIERS_PER_FADE = 8  # for each unit of the bandwidth times the rms delay spread
 
 
 def _not_in_hertz(value: Any) -> Any:
@@ -32,6 +35,11 @@ class Band(Settings):
     @property
     def wavelength_mm(self) -> float | None:
         return 299.792458 / self.carrier_ghz if self.carrier_ghz else None
+
+    def enough_subcarriers(self, spread_ns: float, most: int) -> int:
+        """The F that stands for the whole band at this rms delay spread."""
+        fades = self.width_mhz * spread_ns / 1000
+        return max(1, ceil(min(SUBCARRIERS_PER_FADE * fades, most)))
 
     def full_time(self) -> "Band":
         """The band without its share of the time, on which neither a channel nor a design depends."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from darisa.support.validation import Settings
+from darisa.support.validation import Flag, Settings
 
 THERMAL_DBM_PER_HZ = -174.0
 
@@ -16,7 +16,7 @@ Level = Annotated[float, Field(strict=True, ge=-60, le=100)]
 
 class Budget(Settings):
     tx_power_dbm: Level | None = None
-    """The transmit power of each user, which turns the link budget on."""
+    """The power of each user, which turns an uplink's budget on. In a downlink, it is that of the pilots."""
     noise_figure_db: Annotated[float, Field(strict=True, ge=0, le=60)] = 7.0
     """The receiver's noise figure."""
     target_snr_db: Level | None = None
@@ -29,14 +29,16 @@ class Budget(Settings):
     """The transmit power that the file's gains include."""
     path_loss_db: Annotated[float, Field(strict=True, ge=0, le=250)] | None = None
     """A loss on top of the channel's own gain."""
-    station_dbm: Level = 40.0
-    """The station's total transmit power in a downlink."""
+    station_dbm: Level | None = None
+    """The station's total transmit power, which turns a downlink's budget on."""
     user_noise_figure_db: Annotated[float, Field(strict=True, ge=0, le=60)] = 9.0
     """The users' noise figure in a downlink."""
+    aperture_limit: Flag = True
+    """Whether elements that are closer than λ/2 share the power that falls on their aperture."""
 
     @property
     def is_on(self) -> bool:
-        return self.tx_power_dbm is not None
+        return self.tx_power_dbm is not None or self.station_dbm is not None
 
     def user_snr_db(self, width_mhz: float) -> float:
         """The SNR at each receive element from one user at full power, over a channel of gain 1."""
@@ -45,11 +47,12 @@ class Budget(Settings):
 
     def station_snr_db(self, width_mhz: float) -> float:
         """P/δ² of a downlink, where P is the station's power and δ² a user's noise."""
+        assert self.station_dbm is not None
         return self.station_dbm - self.traced_dbm - _noise_dbm(width_mhz, self.user_noise_figure_db)
 
     @property
     def station_w(self) -> float:
-        return 10 ** (self.station_dbm / 10 - 3)
+        return 0.0 if self.station_dbm is None else 10 ** (self.station_dbm / 10 - 3)
 
     def snr_db(self, width_mhz: float, users: int) -> float:
         """P/δ², where P is the power of all users together."""

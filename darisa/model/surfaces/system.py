@@ -22,7 +22,7 @@ class Transmitter(Array):
     users: Count = 1
     """The number of users, who share the M DARISAs equally."""
     power_db: tuple[Annotated[float, Field(strict=True, ge=-100, le=100)], ...] | None = None
-    """The relative power of each user."""
+    """An offset on each user's received power, after any power control."""
     random_slant: Flag = False
     """Whether each user and interferer turns its elements' polarization by a random angle."""
 

@@ -28,12 +28,12 @@ def turned(pattern: PowerGain, boresight: Boresight) -> PowerGain:
     return lambda directions: pattern(directions @ axes)
 
 
-def better_axis(pattern: PowerGain, boresight: Boresight) -> Boresight | None:
-    """The axis along which the file's pattern points, if that is clearly not this `boresight`."""
+def beam_axis(pattern: PowerGain) -> Boresight:
+    """The axis along which the file's pattern points. It is +z, unless another is clearly better."""
     heights = np.linspace(np.cos(np.radians(CONE_DEG)), 1, 12)[:, None]  # rings of equal area
     around = np.sqrt(1 - heights**2) * np.exp(2j * np.pi * np.arange(24) / 24)
     cone = np.stack(np.broadcast_arrays(around.real, around.imag, heights), axis=-1)
     gains = {axis: float(turned(pattern, axis)(cone).mean()) for axis in get_args(Boresight)}
     # Among axes that are as good, as around a dipole, the first.
     best = next(axis for axis, gain in gains.items() if gain >= 0.95 * max(gains.values()))
-    return best if gains[best] > 10 ** (SIDEWAYS_DB / 10) * gains[boresight] else None
+    return best if gains[best] > 10 ** (SIDEWAYS_DB / 10) * gains["+z"] else "+z"

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from darisa.readers.antennas.touchstone import activity, read_network
 from darisa.readers.formats import antenna_format, reading
 from darisa.readers.matrices.matrix_files import Matrices, MatrixFileKeys
 from darisa.support.digests import file_digest
+from darisa.support.doubts import Doubt, about
 from darisa.support.errors import InputError
-from darisa.support.messages import warn, warn_once
+from darisa.support.messages import warn_once
 from darisa.support.validation import channel_matrix
 from darisa.support.words import plural
 
@@ -22,15 +24,27 @@ POOR_MATCH = 0.5  # the share of its power that a typical port gives to its load
 MAX_RECEIVED = 4.5  # times what uncoupled elements receive from all sides; a passive array stays near 1
 
 
+class CouplingRead(NamedTuple):
+    """The coupling matrix C, and the S matrix if the file has it."""
+
+    coupling: np.ndarray
+    scattering: np.ndarray | None
+    doubts: list[Doubt]
+
+
+def coupling_doubts(path: str, source: CouplingFile, array: Array, band: Band) -> list[Doubt]:
+    return about(path, _read(path, source, array, band, _content(path)).doubts)
+
+
 def read_coupling(path: str, source: CouplingFile, array: Array, band: Band) -> np.ndarray:
     """The coupling matrix C, (elements, elements), or one per subcarrier. An unchanged file is read once."""
-    return _read(path, source, array, band, _content(path))[0]
+    return _read(path, source, array, band, _content(path)).coupling
 
 
 def read_scattering(source: CouplingFile, array: Array, band: Band) -> np.ndarray:
     """The S matrix of the elements' ports, shaped like C. Its reference impedances are their loads."""
     assert source.path
-    scattering = _read(source.path, source, array, band, _content(source.path))[1]
+    scattering = _read(source.path, source, array, band, _content(source.path)).scattering
     if scattering is None:
         raise InputError(f"{source.path}: is a coupling matrix, and this receiver needs a Touchstone file")
     return scattering
@@ -42,17 +56,14 @@ def _content(path: str) -> str:
 
 
 @lru_cache(maxsize=6)  # both ends, each on the band and at the carrier
-def _read(
-    path: str, source: CouplingFile, array: Array, band: Band, content: str
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """C, and S if the file has it."""
+def _read(path: str, source: CouplingFile, array: Array, band: Band, content: str) -> CouplingRead:
     with reading(path):
         if antenna_format(Path(path).expanduser()) == "touchstone":
             return _of_network(path, source, array, band)
-    return _of_matrix(path, source, array), None
+    return _of_matrix(path, source, array)
 
 
-def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> tuple[np.ndarray, np.ndarray]:
+def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> CouplingRead:
     if source.variable:
         raise InputError("a Touchstone file has no variable to choose")
     network = read_network(Path(path).expanduser())
@@ -66,8 +77,9 @@ def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> tu
         at_carrier(network.frequencies_ghz, values, band.carrier_ghz, offsets)
         for values in (network.scattering, network.references)
     )
-    if warning := activity(scattering):
-        warn_once(f"{path}: {warning}")
+    doubts = []
+    if cause := activity(scattering):
+        doubts.append(Doubt("passivity", f"{cause}; solve it more finely, or check its option line"))
     copies = array.total // network.ports
     indices = array.model_copy(update={"count": array.count // copies}).numbering(source.order)
     impedances = impedance_matrix(scattering, references)
@@ -84,7 +96,7 @@ def _of_network(path: str, source: CouplingFile, array: Array, band: Band) -> tu
     coupling, scattering = (
         matrix[..., indices[:, None], indices] for matrix in loaded_array(impedances, loads)
     )
-    return np.kron(np.eye(copies), coupling), np.kron(np.eye(copies), scattering)
+    return CouplingRead(np.kron(np.eye(copies), coupling), np.kron(np.eye(copies), scattering), doubts)
 
 
 def impedance_matrix(scattering: np.ndarray, references: np.ndarray) -> np.ndarray:
@@ -111,7 +123,7 @@ def loaded_array(impedances: np.ndarray, loads: np.ndarray) -> tuple[np.ndarray,
     return waves * np.sqrt(resistances)[..., None, :], identity - waves * roots[..., None, :]
 
 
-def _of_matrix(path: str, source: CouplingFile, array: Array) -> np.ndarray:
+def _of_matrix(path: str, source: CouplingFile, array: Array) -> CouplingRead:
     if source.load_ohm:
         raise InputError(
             f"{path}: is a coupling matrix, which has its loads in it; load_ohm is for Touchstone"
@@ -120,19 +132,17 @@ def _of_matrix(path: str, source: CouplingFile, array: Array) -> np.ndarray:
     matrices = Matrices(MatrixFileKeys(path=path, variable=source.variable), (array.total, array.total), why)
     if matrices.count > 1:
         raise InputError(f"{path}: holds {matrices.count} matrices, and an array has one coupling matrix")
-    if pair := matrices.halves():
-        warn(f"{path}: {pair[0]} and {pair[1]} look like one complex matrix, of which only a half is read")
     indices = array.numbering(source.order)
     matrix = channel_matrix(matrices.at(0, np.zeros(1))[0], path)[np.ix_(indices, indices)]
+    doubts = []
+    if pair := matrices.halves():
+        cause = f"{pair[0]} and {pair[1]} look like one complex matrix, of which only a half would be read"
+        doubts.append(Doubt("phases", f"{cause}; save it as one variable"))
     if np.median(np.abs(matrix.diagonal())) < 0.5 and not activity(matrix):
-        warn_once(
-            f"{path}: has a small diagonal and no gain, like an S matrix, but is taken for the coupling "
-            "matrix, which is near 1 there; give S parameters as a Touchstone file"
-        )
+        cause = "has a small diagonal and no gain, like an S matrix, and a coupling matrix is near 1 there"
+        doubts.append(Doubt("gains", f"{cause}; give S parameters as a Touchstone file"))
     received = np.vdot(matrix, matrix @ array.overlaps).real / array.total
     if received > MAX_RECEIVED:
-        warn_once(
-            f"{path}: as a coupling matrix it gains {10 * np.log10(received):.0f} dB, which no passive "
-            "array can; if these are impedances, give them as a Touchstone file of Z parameters"
-        )
-    return matrix
+        cause = f"as a coupling matrix it gains {10 * np.log10(received):.0f} dB, which no passive array can"
+        doubts.append(Doubt("passivity", f"{cause}; give impedances as a Touchstone file of Z parameters"))
+    return CouplingRead(matrix, None, doubts)

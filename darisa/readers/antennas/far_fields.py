@@ -10,6 +10,7 @@ import numpy as np
 
 from darisa.readers.formats import CUT_OFF
 from darisa.readers.text import blocks
+from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
 
 Lines = list[tuple[int, str]]
@@ -41,6 +42,7 @@ class FarField(NamedTuple):
     quantity: str
     samples: dict[float, PatternSamples]
     warnings: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
 
 def quantity_of(title: str) -> str:

@@ -10,6 +10,7 @@ from darisa.readers.antennas.frequencies import FREQUENCY, of_rows
 from darisa.readers.antennas.scattered import on_grid
 from darisa.readers.csv_header import DEGREES, Column, Schema
 from darisa.readers.csv_table import FULL_TURN, read_table
+from darisa.support.doubts import Doubt
 
 DECIBELS = Column(-1e4, 100, has_nulls=True)
 LINEAR = Column(0, 1e10)
@@ -69,26 +70,27 @@ SCHEMA = Schema(
 
 
 def read(path: Path) -> FarField:
-    columns, _, warnings, _ = read_table(path, SCHEMA)
+    columns, _, doubts, _ = read_table(path, SCHEMA)
     theta, phi = (columns[name if name in columns else f"{name}_deg"] for name in ("theta", "phi"))
     if "theta" in columns and np.abs([theta, phi]).max() < FULL_TURN:
         theta = np.degrees(theta).round(1)
         phi = np.degrees(phi).round(1)
     if FIELDS.keys() & columns.keys():
-        return FarField("CSV of fields", "directivity", _of_fields(columns, theta, phi), tuple(warnings))
+        return FarField("CSV of fields", "directivity", _of_fields(columns, theta, phi), doubts=tuple(doubts))
     (level,) = LEVELS.keys() & columns.keys()
     gain = columns[level]
     if level == "gain" and gain.min() >= 0:
-        warnings.append(
-            "its gain is never negative, so it is read as linear; if it is in dBi, name it gain_dbi"
-        )
+        # It is linear, as no antenna has 0 dBi or more all around. In front of a ground plane, one may.
+        if np.abs(theta).max() <= 90 and gain.any():
+            remedy = "name the column gain_dbi, or if it is linear gain_linear"
+            doubts.append(Doubt("gains", f"its gain is never negative, so it may be linear; {remedy}"))
     elif LEVELS[level].low < 0:
         gain = from_db(gain)
     samples = {
         frequency: PatternSamples(theta[at], phi[at], gain[at], True)
         for frequency, at in of_rows(columns).items()
     }
-    return FarField("CSV pattern", quantity_of(level), samples, tuple(warnings))
+    return FarField("CSV pattern", quantity_of(level), samples, doubts=tuple(doubts))
 
 
 def _of_fields(

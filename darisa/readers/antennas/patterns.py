@@ -9,10 +9,11 @@ import numpy as np
 from darisa.model.surfaces.element import PowerGain
 from darisa.model.surfaces.geometry import Boresight
 from darisa.readers.antennas import far_fields, pattern_csv
-from darisa.readers.antennas.boresight import better_axis, turned
+from darisa.readers.antennas.boresight import turned
 from darisa.readers.antennas.frequencies import at_carrier
 from darisa.readers.formats import CUT_OFF, antenna_format, identify, reading
 from darisa.support.digests import file_digest
+from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
 from darisa.support.messages import warn_once
 
@@ -45,6 +46,7 @@ class Patterns(NamedTuple):
     quantity: str  # directivity, gain or realized gain
     frequencies_ghz: np.ndarray
     tables: list[PatternTable]
+    doubts: list[Doubt]
 
     def at(self, carrier_ghz: float | None) -> PatternTable:
         gains = np.array([table.gain for table in self.tables])
@@ -57,14 +59,7 @@ def read_pattern(
     """The power gain of the element in this file at the carrier, less its own loss."""
     with reading(path):
         table = read_patterns(path).at(carrier_ghz)
-    pattern = table._replace(gain=table.gain * 10 ** (-loss_db / 10)).towards
-    if axis := better_axis(pattern, boresight):
-        warn_once(
-            f"{path}: its beam points along {axis}, and the surface's normal is taken to be {boresight}; "
-            f"to turn it, set pattern_boresight={axis} beside its pattern_path, as in "
-            f"system.rx.pattern_boresight={axis}"
-        )
-    return turned(pattern, boresight)
+    return turned(table._replace(gain=table.gain * 10 ** (-loss_db / 10)).towards, boresight)
 
 
 def read_patterns(name: str) -> Patterns:
@@ -87,14 +82,15 @@ def _read(name: str, content: str) -> Patterns:
     tables = [_table(found.samples[frequency]) for frequency in frequencies]
     if any(table.gain.shape != tables[0].gain.shape for table in tables):
         raise InputError(f"should have the same directions at every frequency; {CUT_OFF}")
+    doubts = list(found.doubts)
     if (last := tables[0].theta[-1]) != 90 and last < 175:
-        warn_once(f"{name}: ends at θ = {last:g}°, so nothing is received from beyond that; {CUT_OFF}")
+        cause = f"ends at θ = {last:g}°, so nothing would be received from beyond that"
+        doubts.append(Doubt("coverage", f"{cause}; export every direction"))
     if (radiated := max(map(_mean_over_sphere, tables))) > MAX_RADIATED:
-        warn_once(
-            f"{name}: radiates {radiated:.3g} times the power that it is given, which no antenna can; is it "
-            "a field strength, an array's pattern with its feed's gain, or linear values read as dBi?"
-        )
-    return Patterns(found.read, found.quantity, np.array(frequencies), tables)
+        cause = f"radiates {radiated:.3g} times the power that it is given, which no antenna can"
+        remedy = "export one element's gain in dBi, and neither a field strength nor an array's pattern"
+        doubts.append(Doubt("passivity", f"{cause}; {remedy}"))
+    return Patterns(found.read, found.quantity, np.array(frequencies), tables, doubts)
 
 
 def _table(samples: far_fields.PatternSamples) -> PatternTable:

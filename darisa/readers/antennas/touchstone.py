@@ -157,7 +157,7 @@ def _as_scattering(
 
 
 def activity(scattering: np.ndarray) -> str | None:
-    """A warning if these matrices give out more power than they take."""
+    """The words for a fault, if these matrices give out more power than they take."""
     largest = np.linalg.norm(scattering, 2, axis=(-2, -1)).max()
     cause = f"is not passive: it can give out {largest**2:.2f} times the power that it takes"
     return cause if largest > ACTIVE else None

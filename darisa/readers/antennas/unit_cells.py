@@ -1,7 +1,7 @@
 """An element's measured states, from a CSV or from a folder with a Touchstone file for each."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from darisa.readers.csv_header import NUMBER, Column, Schema
 from darisa.readers.csv_table import FULL_TURN, Table, read_table
 from darisa.readers.formats import antenna_format, identify, reading
 from darisa.readers.wide_reports import ORIGIN
+from darisa.support.doubts import Doubt, DoubtName, about, refuse
 from darisa.support.errors import InputError
 from darisa.support.files import is_named_touchstone
 from darisa.support.messages import warn_once
@@ -74,30 +75,28 @@ class State(NamedTuple):
         return at_carrier(self.frequencies_ghz, self.values, carrier_ghz)
 
 
-def with_states(element: Element, bits: int | None, band: Band = NARROW) -> Element:
+def with_states(
+    element: Element, bits: int | None, band: Band = NARROW, accepted: Collection[DoubtName] = ()
+) -> Element:
     """The element with the 2^b states that its file gives at the carrier. Without `bits`, with all."""
     assert element.path
     with reading(element.path):
-        states = read_cell(element.path, element.parameter)
+        states, doubts = read_cell(element.path, element.parameter)
         values = np.array([state.at(band.carrier_ghz) for state in states])
         if not values[:, 0].any():
             raise InputError("every amplitude is 0")
         needed = (len(states) - 1).bit_length()
         if bits and bits > needed:
             raise InputError(f"has {len(states)} states, not {2**bits}; set scheme.bits={needed}")
-    if (largest := values[:, 0].max()) < MIN_AMPLITUDE:
-        warn_once(
-            f"{element.path}: its best state loses {-20 * np.log10(largest):.0f} dB; is this a cross-polar "
-            "term, or the transmission of a reflecting cell? For Touchstone files, element.parameter "
-            "chooses another"
-        )
+    if (largest := values[:, 0].max()) < MIN_AMPLITUDE and not element.parameter:
+        cause = f"its best state loses {-20 * np.log10(largest):.0f} dB, as a cross-polar term would"
+        doubts.append(Doubt("gains", f"{cause}; of Touchstone files, element.parameter chooses the entry"))
     count = 2 ** (bits or needed)
     kept = longest_perimeter(values[:, 0] * np.exp(1j * values[:, 1]), count)
     if (drift := _drift_deg([states[index] for index in kept], band)) > MAX_DRIFT_DEG:
-        warn_once(
-            f"{element.path}: its states drift by {drift:.0f}° against each other over the band, "
-            "and only those at the carrier are used"
-        )
+        cause = f"its states drift by {drift:.0f}° against each other over the band, which is not modelled"
+        doubts.append(Doubt("drift", f"{cause}; take a smaller band.width_mhz"))
+    refuse(about(element.path, doubts), accepted)
     codes = np.resize(kept, count)  # spare codes repeat the first states
     chosen = [states[code] for code in codes]
     filled = {
@@ -119,7 +118,8 @@ def _drift_deg(states: list[State], band: Band) -> float:
     return float(np.degrees(np.ptp(turns)))
 
 
-def read_cell(name: str, parameter: str | None = None) -> list[State]:
+def read_cell(name: str, parameter: str | None = None) -> tuple[list[State], list[Doubt]]:
+    doubts: list[Doubt] = []
     path = Path(name).expanduser()
     if antenna_format(path) == "touchstone":
         raise InputError("is one state; give the folder that has a Touchstone file for each")
@@ -130,10 +130,10 @@ def read_cell(name: str, parameter: str | None = None) -> list[State]:
     elif parameter:
         raise InputError("is a table, and element.parameter is for a folder of Touchstone files")
     else:
-        states = _of_table(name, path)
+        states, doubts = _of_table(name, path)
     if not 2 <= len(states) <= MAX_STATES:
         raise InputError(f"has {plural(len(states), 'state')}, and an element needs from 2 to {MAX_STATES:,}")
-    return states
+    return states, doubts
 
 
 def touchstone_files(folder: Path) -> list[Path]:
@@ -170,13 +170,15 @@ def _of_network(path: Path, parameter: str | None) -> State:
     return State(path.name, network.frequencies_ghz, values, parameter.upper())
 
 
-def _of_table(name: str, path: Path) -> list[State]:
+def _of_table(name: str, path: Path) -> tuple[list[State], list[Doubt]]:
     table = read_table(path, SCHEMA, keep_rows=True)
     columns = table.columns
     units = table.header.units
-    for warning in table.warnings:
-        warn_once(f"{name}: {warning}")
-    phases = _phases(name, columns, units)
+    doubts = list(table.doubts)
+    phases = _phases(columns, units)
+    if 0 < np.abs(phases).max() < np.radians(FULL_TURN):
+        remedy = "if they are radians, name the column phase_rad"
+        doubts.append(Doubt("angles", f"every phase is below 6.3°; {remedy}"))
     by_frequency = of_rows(columns)
     if len({len(at_frequency) for at_frequency in by_frequency.values()}) > 1:
         raise InputError("should list the same states, in the same order, at every frequency")
@@ -184,14 +186,15 @@ def _of_table(name: str, path: Path) -> list[State]:
     if "code" in columns and (np.diff(columns["code"][rows]) <= 0).any():
         raise InputError("its rows should be in the order of their codes")
     if "code" in columns and np.flatnonzero(np.isnan(columns["code"])).tolist() == [len(phases) - 1]:
-        warn_once(f"{name}: its last row has no number as its code, and is read as a state; is it a total?")
+        doubts.append(Doubt("columns", "its last row has no number as its code; if it is a total, delete it"))
     values = np.stack([_amplitudes(name, columns, len(phases))[rows], np.unwrap(phases[rows], axis=0)], -1)
     frequencies = np.array(list(by_frequency))
     labels = _labels(table)
-    return [
+    states = [
         State(labels[row][0], frequencies, values[:, state], columns=labels[row][1])
         for state, row in enumerate(rows[0])
     ]
+    return states, doubts
 
 
 def _labels(table: Table) -> list[tuple[str, dict[str, str | float]]]:
@@ -221,18 +224,11 @@ def _amplitudes(name: str, columns: dict[str, np.ndarray], count: int) -> np.nda
     return np.ones(count)
 
 
-def _phases(name: str, columns: dict[str, np.ndarray], units: dict[str, str]) -> np.ndarray:
+def _phases(columns: dict[str, np.ndarray], units: dict[str, str]) -> np.ndarray:
     """The column of phases, converted to radians."""
     if "rad" in units.get("phase_deg", "").lower() or "deg" in units.get("phase_rad", "").lower():
         raise InputError("its header and its units row disagree on the unit of the phase")
     (column,) = columns.keys() & {"phase_deg", "phase_rad", "phase", "angle_deg", "angle_rad"}
     given = columns[column]
-    if column.endswith("_rad"):
-        return given
-    small = np.abs(given).max() < FULL_TURN
-    if small and "phase" in columns:
-        warn_once(f"{name}: no phase passes 2π, so they are read as radians; name it phase_rad or phase_deg")
-        return given
-    if small and given.any():
-        warn_once(f"{name}: every phase_deg is below 6.3°; if they are radians, name the column phase_rad")
-    return np.radians(given)
+    is_in_radians = column.endswith("_rad") or (column == "phase" and np.abs(given).max() < FULL_TURN)
+    return given if is_in_radians else np.radians(given)

@@ -1,6 +1,6 @@
 """The matrices in a user's file: which variable, along which axes, and what to say if none fits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,6 +13,7 @@ from darisa.readers.formats import MATRIX_FORMATS, reading
 from darisa.readers.matrices import advice, axes
 from darisa.readers.rays import deepmimo_v3
 from darisa.readers.variables import Leaf, leaves, refuse_objects, resolve
+from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError, brief
 from darisa.support.validation import Flag, Settings, Text
 
@@ -238,22 +239,23 @@ class Matrices:
         """All variables including the chosen one, whose path need not be one that the file lists."""
         return self.variables | {self.variable: self.parts[0]}
 
-    def warnings(self) -> list[str]:
-        """Warnings about other ways in which the file may be meant to be read."""
-        found = []
+    def doubts(self) -> list[Doubt]:
+        """Other ways in which the file may be meant to be read."""
         if pair := self.halves():
             both = advice.quoted({"channel.variable": pair[0], "channel.imaginary": pair[1]})
-            found.append(f"{self.variable} looks like one half of a complex matrix; for both, use {both}")
-        if self.source.axes:
-            return found
-        if not pair and self._is_real() and self.arrangement.size("realization") == 2:
-            parts = axes.written(self.arrangement.axes).replace("realization", "reim")
-            found.append(f"if its two real matrices are real and imaginary part, use 'channel.axes={parts}'")
+            half = f"{self.variable} looks like one half of a complex matrix"
+            return [Doubt("phases", f"{half}; for both, use {both}")]
+        return [] if self.source.axes else [Doubt("axes", reading) for reading in self._other_axes()]
+
+    def _other_axes(self) -> Iterator[str]:
+        taken = axes.written(self.arrangement.axes)
+        if self._is_real() and self.arrangement.size("realization") == 2:
+            parts = taken.replace("realization", "reim")
+            yield f"if its two real matrices are real and imaginary part, use 'channel.axes={parts}'"
         if advice.paths_of(self.variable, self._with_own(), self.matlab):
             suspicion = f"the delays beside {self.variable} suggest that it holds paths, not realizations"
-            found.append(f"{suspicion}; see darisa inspect")
+            yield f"{suspicion}; darisa inspect gives its channel.axes"
         shape = self.parts[0][0].shape
         if len(shape) == 3 and self.shape == (shape[1:] if self.matlab else shape[:2]):
             other = axes.written(axes.usual(shape, not self.matlab) or ())
-            found.append(f"its shape fits 'channel.axes={other}' as well; set channel.axes to be sure")
-        return found
+            yield f"its shape fits both 'channel.axes={taken}' and 'channel.axes={other}'; give the right one"

@@ -9,9 +9,9 @@ import numpy as np
 
 from darisa.model.propagation.rays import Rays
 from darisa.readers import containers
-from darisa.readers.formats import reading
+from darisa.readers.formats import MATRIX_FORMATS, identify, reading
 from darisa.readers.rays.links import Links, collect_sites, gather, gather_tables, polar
-from darisa.readers.variables import Struct, resolve
+from darisa.readers.variables import Struct, leaves, resolve
 from darisa.support.errors import InputError
 
 VARIABLES = {"channels": "DeepMIMO v3", "channels_VV": "DeepMIMO v3, polarization VV"}
@@ -30,17 +30,43 @@ def holds(root: Struct) -> str | None:
     return None
 
 
-def read(path: Path, root: Struct, variable: str) -> Links:
+def parameters_beside(path: str) -> str | None:
+    """The scenario's params.mat, if this is a DeepMIMO v3 file and has one beside it."""
+    beside = Path(path).parent / "params.mat"
+    if not beside.expanduser().is_file():
+        return None
+    with reading(path):
+        file = Path(path).expanduser()
+        is_v3 = identify(file) in MATRIX_FORMATS and holds(containers.open_file(file)[1])
+    return str(beside) if is_v3 else None
+
+
+def read(root: Struct, variable: str, params_path: str | None) -> Links:
     links = _with_both_polarizations(root) if variable in POLARIZATIONS else None
     links = links or gather_tables(VARIABLES[variable], enumerate(_tables(root, variable)))
     with suppress(InputError):  # it may have no positions
         users, station = (resolve(root, name)[0].whole() for name in ("rx_locs", "tx_loc"))
         if users.ndim == 2 and len(users) == links.total and users.shape[1] > 1:
             links = replace(links, sites=collect_sites(np.arange(links.total), users, station.ravel()))
-    with suppress(InputError), reading("params.mat"):  # nor its scenario's parameters beside it
-        hertz = resolve(containers.open_file(path.with_name("params.mat"))[1], "carrier_freq")[0].whole()
-        links = replace(links, carrier_ghz=float(hertz.item()) / 1e9)
-    return links
+    return replace(_with_parameters(links, params_path) if params_path else links, starts_at_station=True)
+
+
+def _with_parameters(links: Links, path: str) -> Links:
+    """The links with the scenario's carrier, and with gains in place of the received powers."""
+    with reading(path):
+        variables = dict(leaves(containers.open_file(Path(path).expanduser())[1]))
+        hertz, sent_db = (
+            float(variables[name][0].whole().item()) if name in variables else 0.0
+            for name in ("carrier_freq", "transmit_power")
+        )
+    amplitude = 10 ** (sent_db / 20)
+    return replace(
+        links,
+        rays=links.rays._replace(gains=links.rays.gains / amplitude),
+        matrices=None if links.matrices is None else links.matrices / amplitude,
+        carrier_ghz=hertz / 1e9 or None,
+        read=links.read + (f"; less its transmit power of {sent_db:g} dBm" if sent_db else ""),
+    )
 
 
 def _with_both_polarizations(root: Struct) -> Links | None:

@@ -15,6 +15,8 @@ from darisa.support.errors import InputError
 from darisa.support.files import read_json
 
 KEYS = ("power", "phase", "delay", "aod_az", "aod_el", "aoa_az", "aoa_el")
+SAME_PHASE = 0.01  # radians, which delays in single precision may cost
+CLEAR_SHARE = 0.03  # of the links; random phases agree that well in 0.6%
 POSITIONS = ("rx_pos", "tx_pos")
 FILE = re.compile(r"(?:power|phase)(_t(\d+)_tx(\d+)_r(\d+)\.(?:npz|mat))")
 
@@ -72,8 +74,29 @@ def read(folder: Path, transmitter: str | None, receiver: str | None) -> Links:
         users, station = (_table(folder / f"{key}{ending}", key) for key in POSITIONS)
         if users.shape == (len(power), 3):
             links = replace(links, sites=collect_sites(np.arange(len(power)), users, station.ravel()))
-    hertz = read_json(_parameter_file(folder)).get("rt_params", {}).get("frequency")
-    return replace(links, carrier_ghz=hertz / 1e9 if isinstance(hertz, int | float) and hertz > 0 else None)
+    traced = read_json(_parameter_file(folder)).get("rt_params", {})
+    hertz = traced.get("frequency")
+    carrier_ghz = hertz / 1e9 if isinstance(hertz, int | float) and hertz > 0 else None
+    links = replace(links, carrier_ghz=carrier_ghz, starts_at_station=True)
+    return _with_carrier_phase(links) if "sionna" in str(traced.get("raytracer_name")).lower() else links
+
+
+def _with_carrier_phase(links: Links) -> Links:
+    """Add exp(−j2π f τ), which Sionna's coefficients lack, unless the lines of sight have it."""
+    if links.carrier_ghz is None:
+        raise InputError("was traced by Sionna, whose phases need the frequency that its params.json lacks")
+    to_radians = 2e9 * np.pi * links.carrier_ghz
+    strongest = links.strongest_rays()
+    phases = np.angle(strongest.gains)
+    with_it, without = (
+        np.count_nonzero(np.abs(np.sin(rest)) < SAME_PHASE)
+        for rest in (phases + to_radians * strongest.delays, phases)
+    )
+    if with_it > without + max(2, CLEAR_SHARE * len(links)):
+        return links
+    gains = links.rays.gains * np.exp(-1j * to_radians * links.rays.delays)
+    read = f"{links.read}; Sionna's phases lack the path length, which is added"
+    return replace(links, rays=links.rays._replace(gains=gains), read=read)
 
 
 def _table(path: Path, key: str) -> np.ndarray:

@@ -24,6 +24,8 @@ class Evidence(NamedTuple):
     is_downlink: bool | None
     above_free_space_db: float | None
     holds_losses: bool
+    has_distances: bool
+    strongest_ray_db: float
 
     def excess_db(self, explained_db: float = 0.0) -> float | None:
         """What is left of the gain above free space after `explained_db`, if that is too much to be real."""
@@ -40,14 +42,19 @@ def evidence_of(links: Links, carrier_ghz: float | None = None) -> Evidence:
     """`carrier_ghz` serves if the file states no carrier of its own."""
     typical_db = 10 * np.log10(np.median(links.powers()))
     return Evidence(
-        _is_downlink(links),
+        is_downlink(links),
         _above_free_space_db(links, links.carrier_ghz or carrier_ghz),
         holds_losses=bool(typical_db > LOSSES_DB),
+        has_distances=bool((_lengths_m(links) > 0).any()),
+        strongest_ray_db=float(10 * np.log10(links.powers().max())),
     )
 
 
-def _is_downlink(links: Links) -> bool | None:
-    """A line of sight leaves the transmitter towards the receiver, and arrives from the opposite bearing."""
+def is_downlink(links: Links) -> bool | None:
+    """Whether the station transmitted, by the file's lines of sight or else by its format.
+
+    A line of sight leaves the transmitter towards the receiver, and arrives from the opposite bearing.
+    """
     x, y = links.from_station().T
     to_user = np.degrees(np.arctan2(y, x))
     has_bearing = np.hypot(x, y) > NEAREST_M
@@ -55,7 +62,7 @@ def _is_downlink(links: Links) -> bool | None:
     down = np.count_nonzero(has_bearing & _aligned(rays.aod, to_user) & _aligned(rays.aoa, to_user + 180))
     up = np.count_nonzero(has_bearing & _aligned(rays.aoa, to_user) & _aligned(rays.aod, to_user + 180))
     if max(down, up) <= MAJORITY * (down + up):
-        return None
+        return links.starts_at_station or None
     return bool(down > up)
 
 
@@ -63,14 +70,18 @@ def _aligned(first_deg: np.ndarray, second_deg: np.ndarray) -> np.ndarray:
     return np.abs((first_deg - second_deg + 180) % 360 - 180) < ALIGNED_DEG
 
 
-def _above_free_space_db(links: Links, carrier_ghz: float | None) -> float | None:
-    """The largest gain over (λ / 4π d)², by Friis's formula, where d is at most the length of the ray.
+def _lengths_m(links: Links) -> np.ndarray:
+    """At most each ray's length: the distance between its link's ends, or NaN if nothing tells.
 
-    d is the distance between the link's ends. Without positions it follows from the ray's delay, which some
-    tools count from the first arrival, so that less can be seen.
+    Without positions it follows from the ray's delay, which some tools count from the first arrival.
     """
     apart_m = np.hypot(*links.from_station().T).repeat(np.diff(links.starts))
-    lengths_m = np.where(np.isfinite(apart_m), apart_m, LIGHT_M_PER_S * links.rays.delays)
+    return np.where(np.isfinite(apart_m), apart_m, LIGHT_M_PER_S * links.rays.delays)
+
+
+def _above_free_space_db(links: Links, carrier_ghz: float | None) -> float | None:
+    """The largest gain over (λ / 4π d)², which Friis's formula gives for a ray of length d."""
+    lengths_m = _lengths_m(links)
     is_known = np.isfinite(lengths_m) & (lengths_m > 0)
     if not carrier_ghz or not is_known.any():
         return None

@@ -67,4 +67,5 @@ def read(path: Path) -> Links:
     rays = Rays(polar(power, np.radians(phase)), delay, aod, zod, aoa, zoa)
     links = gather("Wireless InSite paths", len(counts), np.repeat(np.arange(len(counts)), counts), rays)
     reached = np.frombuffer(ends).reshape(-1, 5)
-    return replace(links, sites=collect_sites(reached[:, 0], reached[:, 1:3], reached[:, 3:]))
+    sites = collect_sites(reached[:, 0], reached[:, 1:3], reached[:, 3:])
+    return replace(links, sites=sites, starts_at_station=True)

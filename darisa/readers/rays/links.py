@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from darisa.model.propagation.rays import Rays
+from darisa.support.doubts import Doubt, DoubtName
 from darisa.support.errors import InputError
 from darisa.support.words import plural
 
@@ -71,6 +73,8 @@ class Links:
     sites: Sites | None = None
     carrier_ghz: float | None = None
     matrices: np.ndarray | None = None
+    doubts: tuple[Doubt, ...] = ()
+    starts_at_station: bool = False  # by its format, in which one transmitter reaches many receivers
 
     def __len__(self) -> int:
         return len(self.link_indices)
@@ -150,6 +154,11 @@ class Links:
         """The path gain of each link in dB, which is the summed power of its rays."""
         return 10 * np.log10(np.add.reduceat(self.powers(), self.starts[:-1]))
 
+    @cached_property
+    def mean_spread_ns(self) -> float:
+        """The mean over the links of their rms delay spread, or 0 unless every delay is known."""
+        return float(np.nan_to_num(self.delay_spreads_ns().mean()))
+
     def delay_spreads_ns(self) -> np.ndarray:
         """The rms delay spread of each link, which is NaN if a delay is unknown."""
         powers = self.powers()
@@ -227,5 +236,5 @@ def gather_tables(name: str, tables: Iterable[tuple[int, np.ndarray]]) -> Links:
     return gather(name, len(links), link_indices, Rays(polar(power, phase), *rest))
 
 
-def with_warning(links: Links, warning: str) -> Links:
-    return replace(links, warnings=(*links.warnings, warning))
+def with_doubt(links: Links, name: DoubtName, message: str) -> Links:
+    return replace(links, doubts=(*links.doubts, Doubt(name, message)))

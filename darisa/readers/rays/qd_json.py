@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from darisa.readers.formats import CUT_OFF
-from darisa.readers.rays.links import Links, gather_tables, with_warning
+from darisa.readers.rays.links import Links, gather_tables, with_doubt
 from darisa.readers.text import numbered_lines
 from darisa.support.errors import InputError
 
@@ -42,9 +42,7 @@ def read(path: Path, transmitter: str | None, receiver: str | None) -> Links:
     links = gather_tables("NIST Q-D JSON", tables)
     for end, key in KEYS.items():
         if mixed := _mixed_arrays(taken[end]):
-            links = with_warning(
-                links, f"a node has several arrays, whose links are all taken; choose {key}={mixed}"
-            )
+            links = with_doubt(links, "stations", f"a node has several arrays; choose {key}={mixed}")
     if choices := [offered[end] for end in KEYS if wanted[end] is None and len(nodes[end]) > 1]:
         return replace(links, read=f"{links.read}; to take fewer, choose {' or '.join(choices)}")
     return links

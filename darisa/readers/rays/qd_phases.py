@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from darisa.model.propagation.rays import Rays
-from darisa.readers.rays.links import Links, with_warning
+from darisa.readers.rays.links import Links, with_doubt
 
 DEFAULT_GHZ = 60.0  # Q-D's own; its files do not hold the carrier
 PRINTED_PHASE = 1e-3  # radians that printing a phase may have cost
@@ -31,12 +31,11 @@ def with_path_length(links: Links, carrier_ghz: float | None) -> Links:
     )
     if _lacks_reflections(rays, len(links)):
         cause = "its specular rays all have a phase of 0, so they lack the π of each reflection"
-        links = with_warning(links, f"{cause}; trace again with enablePhaseOutput=1")
+        links = with_doubt(links, "phases", f"{cause}; trace again with enablePhaseOutput=1")
     if carrier_ghz:
         return links
-    return with_warning(
-        links, f"it does not hold its carrier, so {carrier:g} GHz is taken; set band.carrier_ghz"
-    )
+    remedy = f"set band.carrier_ghz to that of the trace, which Q-D's own default makes {DEFAULT_GHZ:g}"
+    return with_doubt(links, "carrier", f"its phases need the carrier, which it does not hold; {remedy}")
 
 
 def _lacks_path_length(rays: Rays, travel: np.ndarray) -> bool:

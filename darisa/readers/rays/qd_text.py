@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from darisa.readers.formats import CUT_OFF
-from darisa.readers.rays.links import Links, gather_tables, with_warning
+from darisa.readers.rays.links import Links, gather_tables
 from darisa.readers.text import numbered_lines
 from darisa.support.errors import InputError
 
@@ -22,7 +23,7 @@ def read(path: Path) -> Links:
         file.seek(-2, os.SEEK_END)
         ended = bool(set(file.read()) & set(b"\r\n\0"))
     cut_off = "its last line has no line end, so its last number may be cut off"
-    return links if ended else with_warning(links, cut_off)
+    return links if ended else replace(links, warnings=(cut_off,))
 
 
 def _steps(path: Path) -> Iterator[np.ndarray]:

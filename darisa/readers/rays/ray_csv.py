@@ -9,7 +9,7 @@ import numpy as np
 from darisa.model.propagation.rays import Rays
 from darisa.readers.csv_header import DEGREES, GIGAHERTZ, METRES, NANOSECONDS, Column, Schema
 from darisa.readers.csv_table import FULL_TURN, read_table
-from darisa.readers.rays.links import ELEVATIONS, Links, Sites, collect_sites, gather, polar, with_warning
+from darisa.readers.rays.links import ELEVATIONS, Links, Sites, collect_sites, gather, polar, with_doubt
 from darisa.support.errors import InputError
 
 ANGLES = ("aod_deg", "zod_deg", "aoa_deg", "zoa_deg")
@@ -45,7 +45,7 @@ SCHEMA = Schema(
 
 
 def read(path: Path, unit: str | None) -> Links:
-    """Read a ray list whose `_deg` columns have this `unit`. None is degrees, with a warning if doubtful."""
+    """Read a ray list whose `_deg` columns have this `unit`. None is degrees, if they could be."""
     table = read_table(path, SCHEMA)
     columns = table.columns
     units = table.header.units
@@ -82,19 +82,19 @@ def read(path: Path, unit: str | None) -> Links:
         columns.get("doppler_hz"),
         _matrices(gains, columns),
     )
-    links = replace(
-        links, sites=_sites(columns), carrier_ghz=_carrier(columns), warnings=tuple(table.warnings)
-    )
+    links = replace(links, sites=_sites(columns), carrier_ghz=_carrier(columns), doubts=tuple(table.doubts))
     if ("x_m" in columns) != ("y_m" in columns):
-        links = with_warning(links, "its positions are left out, since they need both x_m and y_m")
+        links = with_doubt(links, "columns", "its positions need both x_m and y_m")
+    has_delay = np.isfinite(links.rays.delays)
+    if has_delay.any() and not has_delay.all():
+        missing = f"{(~has_delay).sum():,} of its {len(has_delay):,} rays have no delay"
+        links = with_doubt(links, "columns", f"{missing}, so the channel would be flat; give every ray one")
     if unit is None and small >= set(ANGLES):
-        return with_warning(
-            links, "every angle is below 6.3°; if they are radians, set channel.angle_unit=rad"
-        )
+        remedy = "say whether they are radians with channel.angle_unit=rad or deg"
+        return with_doubt(links, "angles", f"every angle is below 6.3°; {remedy}")
     if unit is None and "phase_deg" in small and np.nanmax(np.abs(columns["phase_deg"])) > 0:
-        return with_warning(
-            links, "every phase_deg is below 6.3°; if they are radians, name the column phase_rad"
-        )
+        remedy = "if they are radians, name the column phase_rad, and otherwise set channel.angle_unit=deg"
+        return with_doubt(links, "angles", f"every phase_deg is below 6.3°; {remedy}")
     return links
 
 

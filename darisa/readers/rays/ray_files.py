@@ -17,6 +17,8 @@ from darisa.readers.formats import MATRIX_FORMATS, PART_OF_SCENARIO, identify, r
 from darisa.readers.rays import deepmimo_v3, deepmimo_v4, insite, qd_json, qd_phases, qd_text, ray_csv
 from darisa.readers.rays.links import Links, Sites
 from darisa.readers.variables import refuse_objects
+from darisa.support.digests import file_digest
+from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
 from darisa.support.validation import Flag, Settings, Text
 from darisa.support.words import plural
@@ -24,6 +26,7 @@ from darisa.support.words import plural
 MAX_BYTES = 2 * 10**9
 TEXT_GROWTH = 3  # bytes of memory for each byte of a text file
 PACKED_GROWTH = 20  # the same for a compressed file
+FACTS = ("total", "read", "warnings", "doubts", "carrier_ghz", "starts_at_station")  # that are no arrays
 QD = ("qd_json", "qd_text")
 
 
@@ -41,6 +44,8 @@ class RayFileKeys(Settings):
     """The station whose links are taken, counted from 0 in the file's order."""
     losses: Flag = False
     """Whether the file's levels in dB are path losses, whose sign has to be changed."""
+    params_path: Text | None = None
+    """DeepMIMO v3's `params.mat`, with the carrier and the transmit power. `auto` looks beside the file."""
 
 
 def check_size(source: RayFileKeys) -> None:
@@ -74,7 +79,8 @@ def read_links(source: RayFileKeys, carrier_ghz: float | None = None, polarized:
     own = RayFileKeys(**{key: getattr(source, key) for key in RayFileKeys.model_fields})
     path = Path(own.path).expanduser()
     with reading(source.path):
-        links = _links(own, key_of(path, own.model_dump()))
+        parameters = own.params_path and file_digest(Path(own.params_path).expanduser())
+        links = _links(own, key_of(path, [own.model_dump(), parameters]))
         if links.matrices is not None and not polarized and not links.rays.gains.all():
             links = links.with_rays(links.rays.gains != 0)
             if not len(links):
@@ -94,7 +100,7 @@ def _links(source: RayFileKeys, key: str) -> Links:
 
 
 def _packed(links: Links) -> dict[str, Any]:
-    facts = json.dumps([links.total, links.read, links.warnings, links.carrier_ghz])
+    facts = json.dumps({name: getattr(links, name) for name in FACTS})
     arrays = {"facts": facts, "link_indices": links.link_indices, "starts": links.starts}
     arrays |= links.rays._asdict()
     optional = {"dopplers": links.dopplers, "matrices": links.matrices}
@@ -105,14 +111,13 @@ def _packed(links: Links) -> dict[str, Any]:
 
 
 def _unpacked(archive: Any) -> Links:
-    total, read, warnings, carrier = json.loads(str(archive["facts"]))
+    facts = json.loads(str(archive["facts"]))
+    facts |= {"warnings": tuple(facts["warnings"]), "doubts": tuple(Doubt(*each) for each in facts["doubts"])}
     rays = Rays(*(archive[name] for name in Rays._fields))
-    links = Links(rays, archive["link_indices"], archive["starts"], total, read, tuple(warnings))
+    links = Links(rays, archive["link_indices"], archive["starts"], **facts)
     if "positions_link_indices" in archive:
         links = replace(links, sites=Sites(*(archive[f"positions_{name}"] for name in Sites._fields)))
-    return replace(
-        links, dopplers=archive.get("dopplers"), matrices=archive.get("matrices"), carrier_ghz=carrier
-    )
+    return replace(links, dopplers=archive.get("dopplers"), matrices=archive.get("matrices"))
 
 
 def _parse(source: RayFileKeys) -> Links:
@@ -161,7 +166,7 @@ def _read(source: RayFileKeys, path: Path, kind: str) -> Links:
     if kind in MATRIX_FORMATS:
         root = containers.open_file(path)[1]
         if variable := deepmimo_v3.holds(root):
-            return deepmimo_v3.read(path, root, variable)
+            return deepmimo_v3.read(root, variable, source.params_path)
         refuse_objects(root)
         if path.with_name("params.json").exists() and "_tx" in path.name:
             raise InputError(PART_OF_SCENARIO)

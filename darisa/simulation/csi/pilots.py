@@ -18,7 +18,6 @@ from darisa.simulation.common.streams import stream
 from darisa.simulation.csi.priors import (
     isotropic_prior,
     learned_prior,
-    prior_mismatch,
     ray_mismatch,
     stream_powers,
 )
@@ -129,8 +128,10 @@ class PilotEstimator:
         else:
             guess = self._linear(plan, observations, powers)
         error_db = _error_db(guess, truth)
-        if index < CHECKED and not self.warning:
-            self._check_prior(plan, observations, powers, truth, error_db)
+        if config.estimation.finds_rays and index < CHECKED and not self.warning:
+            self.warning = ray_mismatch(error_db, _error_db(self._linear(plan, observations, powers), truth))
+            if self.warning:
+                warn(f"estimation.prior: {self.warning}")
         estimated = replace(channel, factors=(guess, _inverse_combiner(tx_phases[0])))
         return estimated, {"nmse_db": error_db, **columns}
 
@@ -145,24 +146,6 @@ class PilotEstimator:
         noise = thermal + np.sqrt(stream_snr) * samples.noise.disturbance(rng, streams)
         whitened = samples.noise.whiten(samples.signal + np.sqrt(self.noise) * noise)
         return Observations(whitened.reshape(snapshots, -1, streams), samples.noise)
-
-    def _check_prior(
-        self,
-        plan: PilotPlan,
-        observations: Observations,
-        powers: np.ndarray,
-        truth: np.ndarray,
-        error_db: float,
-    ) -> None:
-        """Warn if the true channel contradicts the prior."""
-        estimation = self.config.estimation
-        if estimation.finds_rays:
-            linear = self._linear(plan, observations, powers)
-            self.warning = ray_mismatch(error_db, _error_db(linear, truth))
-        else:
-            self.warning = prior_mismatch(plan.factor, truth / np.sqrt(powers), estimation.learns)
-        if self.warning:
-            warn(f"estimation.prior: {self.warning}")
 
     def _linear(self, plan: PilotPlan, observations: Observations, powers: np.ndarray) -> np.ndarray:
         """The LMMSE estimate of X, (F, E, M), under the plan's prior."""

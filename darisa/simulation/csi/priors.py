@@ -19,6 +19,7 @@ NEGLIGIBLE = 1e-10  # of the strongest mode's power
 # wave stays well below it.
 MAX_OUTSIDE = 0.01
 RULED_OUT = 1e-4
+LEARNING = "use estimation.prior=learned"
 CLEARLY_DB = 0.5
 HARMLESS_DB = -20  # an estimation error that costs next to no rate
 MAX_DB = 30  # between the powers of the channel and of the prior; fading alone gives less
@@ -77,23 +78,25 @@ def learned_prior(config: DesignConfig, parity: int) -> np.ndarray:
     return _orthogonal(np.hstack([samples, fallback]) / np.sqrt(samples.shape[1] * (1 + 1 / len(others))))
 
 
-def prior_mismatch(factor: np.ndarray, truth: np.ndarray, learned: bool) -> str | None:
-    """A warning if the true X, (F, N·N_r, M) at unit power for each user, contradicts the prior."""
-    columns = centre(truth)
+def prior_mismatch(config: DesignConfig, drawn: Channel) -> str | None:
+    """The cause and its remedy, if the first realization's channel contradicts the isotropic prior."""
+    system = config.system
+    channel = couple(config.power_control(drawn), config.impairments, system, config.band)
+    received = centre(combine_transmit(channel, preset_phases(config.seed, system, 0))[:, 0])
+    columns = received / np.sqrt(stream_powers(channel, system.tx))
+    factor = isotropic_prior(config)
     powers = (np.abs(factor) ** 2).sum(axis=0)
     power = np.linalg.norm(columns) ** 2
-    if not power:
-        return None
     allowed = powers > RULED_OUT * powers[0]
     modes = factor[:, allowed] / np.sqrt(powers[allowed])
-    outside = 1 - np.linalg.norm(modes.conj().T @ columns) ** 2 / power
-    learning = "use a file with more realizations" if learned else "use estimation.prior=learned"
-    if outside > MAX_OUTSIDE:
-        cause = "the channel has power where the prior allows none, which no SNR or number of pilots mends"
-        return f"{cause}; set system.rx.size and the order of the elements to the channel's, or {learning}"
-    if abs(10 * np.log10(power / columns.shape[1] / powers.sum())) > MAX_DB:
+    if np.linalg.norm(modes.conj().T @ columns) ** 2 < (1 - MAX_OUTSIDE) * power:
+        cause = (
+            "the channel has power where isotropic waves have none, which no SNR or number of pilots mends"
+        )
+        return f"{cause}; set system.rx.size and the order of the elements to the channel's, or {LEARNING}"
+    if power and abs(10 * np.log10(power / columns.shape[1] / powers.sum())) > MAX_DB:
         cause = f"the channel's power is over {MAX_DB} dB from the prior's, which spoils the estimate"
-        return f"{cause}; normalize the channel" + ("" if learned else f", or {learning}")
+        return f"{cause}; normalize the channel, or {LEARNING}"
     return None
 
 

@@ -38,7 +38,7 @@ class InterfererSource:
             self._sender = model(config.tx.part(1))
         if config.cell_control:
             self._cell = config.channel.neighbour_source(
-                config.rx, config.tx.part(1), config.band, config.cell_control.sent
+                config.rx, config.tx.part(1), config.band, self._cell_powers
             )
         self._coupling = interferer_coupling(config.interferer_coupling, config.tx, config.band)
 
@@ -62,6 +62,11 @@ class InterfererSource:
             "coupled_interferers": None if self._coupling is None else coupled,
             "interferer_gains": gains,
         }
+
+    def _cell_powers(self, gains: np.ndarray) -> np.ndarray:
+        """What other cells' users send, times our elements' share. Their stations have the same elements."""
+        assert self.config.cell_control
+        return self.config.rx_share * self.config.cell_control.sent(self.config.rx_share * gains)
 
     @cached_property
     def _contents(self) -> FileContents:

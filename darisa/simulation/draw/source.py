@@ -62,6 +62,8 @@ class ChannelSource:
         slants = SenderSlants(self.config, index)
         users = [self._user(link, rng, *movement, **slants.next_keywords()) for link in link_indices]
         channel = self._side_by_side(users)
+        if (share := self.config.rx_share * self.config.tx_share) < 1:
+            channel = channel.over(1 / share)
         if self._interferers is None:
             return channel
         return replace(channel, **self._interferers(index, link_indices, slants, *movement))

@@ -32,8 +32,8 @@ def _matters(rate: str) -> Callable[[Scenario], bool]:
     )
 
 
-def _has_throughput(run: Scenario) -> bool:
-    return run.budget.is_on or not run.modem.is_ideal or run.scheduler != "none"
+def _has_real_band(run: Scenario) -> bool:
+    return run.has_real_band
 
 
 GAIN_BOUND = _certificate("direct", "gain_bound_db")
@@ -65,6 +65,10 @@ class Metric(NamedTuple):
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
     @property
+    def needs_a_band(self) -> bool:
+        return self.unit.startswith("Mbit")
+
+    @property
     def words(self) -> str:
         """The name as it stands inside a sentence."""
         return self.name[0].lower() + self.name[1:] if self.name[1:3].islower() else self.name
@@ -89,9 +93,9 @@ METRICS = {
     "min_rate": Metric("Minimum user rate", RATE, printed=_matters("min_rate")),
     "user_rate": Metric("User rate", RATE, pools=("rate", "sum_rate")),
     "net_rate": Metric("Net rate", RATE, printed=lambda run: run.data_share < 1 or not run.modem.is_ideal),
-    "rate_mbps": Metric("Rate", "Mbit/s", printed=_has_throughput),
+    "rate_mbps": Metric("Rate", "Mbit/s", printed=_has_real_band),
     "min_mbps": Metric(
-        "Weakest user's rate", "Mbit/s", printed=lambda run: _has_throughput(run) and run.system.tx.users > 1
+        "Weakest user's rate", "Mbit/s", printed=lambda run: _has_real_band(run) and run.system.tx.users > 1
     ),
     "user_mbps": Metric("User rate", "Mbit/s", pools=("mbps", "rate_mbps")),
     "in_band": Metric("Share of the power in the channel", "", (DOWNLINK,)),
@@ -104,7 +108,7 @@ METRICS = {
     "angle_error_deg": _ANGLE._replace(name="Angle error", theory="angle_bound_deg"),
     "angle_bound_deg": _ANGLE._replace(name="Cramér-Rao bound"),
     "power_w": Metric("Power consumption", "W", less_is_better=True),
-    "efficiency": Metric("Energy efficiency", "Mbit/J"),
+    "efficiency": Metric("Energy efficiency", "Mbit/J", printed=_has_real_band),
     "ber_zf": _BER._replace(name="Bit error rate, zero forcing"),
     "ber_lmmse": _BER._replace(name="Bit error rate, LMMSE"),
     "ber_eavesdropper": _BER._replace(
@@ -149,6 +153,6 @@ def sign_of(column: str) -> int:
 
 def main_metric(run: Scenario) -> str:
     """The column that a run is most likely about."""
-    if _has_throughput(run):
+    if run.budget.is_on or not run.modem.is_ideal or run.scheduler != "none":
         return "rate_mbps"
     return run.optimizer.metric if run.optimizer else "edof"

@@ -32,6 +32,8 @@ class ChannelConfig(Settings):
     cell_control: PowerControl | None = None  # of the channel's own neighbours, which picks the strongest
     interferer_coupling: Impairments = Impairments()
     has_absolute_gains: bool = False
+    rx_share: float = 1.0  # of an element's power, by the aperture's limit
+    tx_share: float = 1.0
 
     @classmethod
     def of(cls, scenario: "Scenario") -> Self:
@@ -52,6 +54,8 @@ class ChannelConfig(Settings):
             cell_control=cell_control if scenario.neighbours > neighbours else None,
             interferer_coupling=scenario.impairments.transmit_coupling() if is_drawn else Impairments(),
             has_absolute_gains=scenario.budget.is_on,
+            rx_share=scenario.aperture_share("rx"),
+            tx_share=scenario.aperture_share("tx"),
         )
 
     def of_users(self) -> Self:

@@ -1,9 +1,9 @@
 """The keys of a simulation. `make keys` turns their defaults and docstrings into `conf/` and the manual."""
 
 from math import log10
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, SerializeAsAny, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, field_validator
 
 from darisa.model.hardware.frontend import Frontend
 from darisa.model.hardware.impairments import Impairments
@@ -14,9 +14,10 @@ from darisa.model.performance.metrics import per_stream
 from darisa.model.performance.secrecy import Eavesdropper
 from darisa.model.propagation.motion import Motion
 from darisa.model.propagation.power_control import PowerControl
-from darisa.model.signals.band import Band
+from darisa.model.signals.band import NARROW, Band
 from darisa.model.signals.budget import Budget
 from darisa.model.signals.sources import Interference
+from darisa.model.surfaces.aperture import aperture_share
 from darisa.model.surfaces.element import IDEAL, Element
 from darisa.model.surfaces.system import FIG8_SYSTEM, Sizes, System
 from darisa.model.surfaces.wiring import Wiring
@@ -34,8 +35,9 @@ from darisa.simulation.settings.downlink import Downlink
 from darisa.simulation.settings.own_metrics import OwnMetrics
 from darisa.solvers.searches.scheduling import SchedulerName
 from darisa.support.choices import Choice
+from darisa.support.doubts import DoubtName
 from darisa.support.user_code import Custom
-from darisa.support.validation import Count, Decibels, Flag, Seed, Settings
+from darisa.support.validation import Count, Decibels, Flag, Seed, Settings, as_list
 
 NOMINAL_SNR_DB = 10.0  # of a user under a link budget without power control
 GROUPS: dict[str, type[Choice]] = {
@@ -86,6 +88,8 @@ class Scenario(Settings):
     element: Element = IDEAL
     power: Power = Power()
     metrics: OwnMetrics = OwnMetrics()
+    accept: Annotated[tuple[DoubtName, ...], BeforeValidator(as_list)] = ()
+    """The kinds of [doubtful input](#doubtful-input) that are meant as they stand."""
 
     @field_validator("receiver")
     @classmethod
@@ -132,6 +136,34 @@ class Scenario(Settings):
         return (
             self.design_snr_db - self.snr_db + self.budget.snr_db(self.band.width_mhz, self.system.tx.users)
         )
+
+    @property
+    def describes_a_band(self) -> bool:
+        """Whether any key is about a real band, rather than about the paper's one frequency."""
+        has_own_width = self.band.width_mhz != NARROW.width_mhz
+        return self.budget.is_on or not self.modem.is_ideal or has_own_width or self.channel.has_own_delays
+
+    @property
+    def takes_a_band(self) -> bool:
+        """Whether the phases can be designed if there are several subcarriers."""
+        if self.optimizer is None:
+            return True
+        return not self.optimizer.bound and (self.optimizer.supports_wideband or self.band.design == "centre")
+
+    @property
+    def has_real_band(self) -> bool:
+        """Whether its Mbit/s are those of a band. Otherwise they only scale the rate at one frequency."""
+        return self.band.subcarriers > 1 or (self.describes_a_band and self.takes_a_band)
+
+    def aperture_share(self, side: str) -> float:
+        """What is left of the power of each element of this end, rx or tx, under a link budget."""
+        impairments = self.impairments
+        if not (self.budget.is_on and self.budget.aperture_limit) or impairments.files[side].path:
+            return 1.0
+        loss = impairments.coupling_loss if impairments.couples(side) else None
+        if side == "tx":
+            return aperture_share(self.system.tx.user, loss)
+        return aperture_share(self.system.rx, loss or self.receiver.own_coupling_loss)
 
     @property
     def own_code(self) -> dict[str, Custom]:

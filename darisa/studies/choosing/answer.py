@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from darisa.experiments.config.plausibility import above_free_space
 from darisa.experiments.results.run_folder import read_results
 from darisa.experiments.results.summary import Interval
 from darisa.studies.choosing.candidates import KINDS
@@ -155,8 +154,6 @@ class Answer:
     def _doubts(self) -> Iterator[str]:
         winner = self.featured
         rule = winner.rule
-        if doubt := above_free_space(winner.config):
-            yield f"Beware: {doubt}."
         if self.meeting and rule.risk < 0.5 and rule.provable_share < (rule.requirement.share or 0):
             yield f"No sample can show a coverage that high; this one shows {rule.provable_share:.1%}."
         likeliest = sorted(self.undecided, key=lambda trial: trial.share_of_need < 1)

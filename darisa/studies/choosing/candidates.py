@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any, NamedTuple
 
+from darisa.experiments.config.derived import DERIVED, derive
 from darisa.experiments.config.schema import Config
 from darisa.model.surfaces.geometry import Array
 from darisa.support.errors import InputError
@@ -113,4 +114,4 @@ def with_sizes(config: Config, design: Candidate) -> Config:
     columns, rows = design.shape
     rx = Array(count=design.subarrays, elements=design.shape, size=(columns / 2, rows / 2))
     system = config.system.model_copy(update={"rx": rx, "agility": design.agility})
-    return config.model_copy(update={"system": system})
+    return derive(config.model_copy(update={"system": system}), {"power.chain_w": DERIVED["power.chain_w"]})

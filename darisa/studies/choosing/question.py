@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -12,15 +13,13 @@ from pydantic import Field, field_validator, model_validator
 from darisa.experiments.config.composer import SHIPPED
 from darisa.experiments.config.limits import MAX_COUNT, MAX_ELEMENTS
 from darisa.experiments.config.overrides import as_overrides
-from darisa.experiments.config.resources import CONF
+from darisa.experiments.config.resources import CONF, OWN_CONF
 from darisa.simulation.choices.channels import ChannelModel
 from darisa.studies.choosing.candidates import KINDS
 from darisa.studies.choosing.confidence import Requirement
-from darisa.studies.choosing.published import require_free
 from darisa.studies.figures import NAME
-from darisa.studies.pages.secrets import public_words
+from darisa.studies.published import require_replaceable
 from darisa.support.errors import InputError, brief
-from darisa.support.messages import warn_once
 from darisa.support.validation import Count, Flag, Number, Positive, Settings, Text
 from darisa.support.words import plural
 
@@ -80,10 +79,17 @@ class Question(Settings):
         question = cls.parse(defaults()["question"] | given)
         if arguments.get("power") is not None and not question.has_link_budget:
             raise InputError("power: needs a ray file, or the channel's loss as --path-loss")
+        if question.cell and arguments.get("path_loss") is not None:
+            raise InputError(
+                "path-loss: a cell has its own path losses, so leave this out; for a further loss on top of "
+                "them, set budget.path_loss_db"
+            )
         if "coverage" in given and question.total and not question.down:
-            warn_once("coverage: plays no part, as --total asks for the mean of all users together")
+            raise InputError("coverage: changes nothing, as --total asks for the mean of all users together")
         if "sectors" in given and not question.file:
-            warn_once("sectors: plays no part, as only a ray file has users that are not the sector's own")
+            raise InputError(
+                "sectors: changes nothing, as only a ray file has users that are not the sector's own"
+            )
         return question
 
     @field_validator("coverage", "confidence", "tdd", mode="before")
@@ -149,7 +155,7 @@ class Question(Settings):
                 f"{min(searched)}: choose sets this itself; limit the search with --surface and --kinds"
             )
         if self.name:
-            require_free(self.name)
+            _require_free(self.name)
         if self.overrides.get("realizations", 1) is None:
             raise ValueError("realizations: choose needs a number of them")
         return self
@@ -202,7 +208,17 @@ class Question(Settings):
             if value is not None and FLAG_KEYS.get(flag) not in self.overrides:
                 words.append(f"--{flag.replace('_', '-')}={value:.12g}")
         words += ["--surface={}x{}".format(*self.surface), f"--kinds={','.join(self.kinds)}"]
-        return words + public_words(as_overrides(self.overrides))
+        return words + as_overrides(
+            {key: value for key, value in self.overrides.items() if key != "tracking.uri"}
+        )
+
+
+def _require_free(name: str) -> None:
+    """Refuse a name under which `reports/` has, or may get, something other than a study of ours."""
+    folders = Path(), OWN_CONF / "figure", CONF / "figure"
+    if name == "claims" or any((folder / f"{name}.yaml").exists() for folder in folders):
+        raise InputError(f"name: {name} is taken by a figure")
+    require_replaceable(name, "study", [f"{name}.html", f"{name}.csv"])
 
 
 def _flags_from_keys(given: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import NamedTuple
 
 from darisa.experiments.results.run_folder import describe
 from darisa.experiments.tracking.queue import track
@@ -9,11 +10,17 @@ from darisa.experiments.tracking.runs import Entry
 from darisa.studies.choosing.answer import Answer
 from darisa.studies.choosing.decision import decide
 from darisa.studies.choosing.page import page_of
-from darisa.studies.choosing.published import Published, publish
 from darisa.studies.choosing.question import Question
 from darisa.studies.choosing.trial import Trial
+from darisa.studies.published import REPORTS, Record, publish, record_of, require_replaceable
 from darisa.support.digests import digest
 from darisa.support.files import require_writable_folder, write_rows
+from darisa.support.messages import note
+
+
+class Published(NamedTuple):
+    page: Path
+    table: Path
 
 
 def answer_and_report(question: Question) -> tuple[Answer, Published]:
@@ -21,11 +28,36 @@ def answer_and_report(question: Question) -> tuple[Answer, Published]:
     answer = decide(question)
     table = io.StringIO()
     write_rows(table, answer.rows())
-    runs = [trial.folder.as_posix() for trial in answer.best.values()]
-    record = {"command": question.command(), "inputs": answer.inputs, "runs": runs}
-    published = publish(question.name, page_of(answer).encode(), table.getvalue().encode(), record)
+    trials = [answer.featured, *answer.tried]
+    record = Record.of("study", question.command(), [trial.config for trial in trials])
+    name = question.name or _own_name(record)
+    published = Published(REPORTS / f"{name}.html", REPORTS / f"{name}.csv")
+    contents = {
+        published.page.name: page_of(answer).encode(),
+        published.table.name: table.getvalue().encode(),
+    }
+    require_replaceable(name, "study", contents)
+    _keep_another_answer(name, record, published)
+    publish(name, record, contents)
     _track(answer, published)
     return answer, published
+
+
+def _own_name(record: Record) -> str:
+    """The name of a study without --name, which follows from its question and its input files."""
+    inputs = {name: content for config in record.configs for name, content in config.get("inputs", ())}
+    return f"choose-{digest([record.command, inputs])[:8]}"
+
+
+def _keep_another_answer(name: str, successor: Record, files: Published) -> None:
+    """Give the study of this name one of its own, if it answers another question."""
+    earlier = record_of(name)
+    if earlier and _own_name(earlier) != _own_name(successor) and all(map(Path.exists, files)):
+        kept = _own_name(earlier)
+        contents = {f"{kept}{file.suffix}": file.read_bytes() for file in files}
+        require_replaceable(kept, "study", contents)
+        publish(kept, earlier.model_copy(update={"files": {}}), contents)
+        note(f"{files.page}: answered another question, which stays as {REPORTS / kept}.html")
 
 
 def _track(answer: Answer, published: Published) -> None:

@@ -13,7 +13,7 @@ from darisa.studies.choosing.confidence import Confirmation
 from darisa.studies.choosing.question import Question
 from darisa.studies.choosing.site import Site
 from darisa.support.digests import digest
-from darisa.support.messages import warn_once
+from darisa.support.errors import InputError
 
 MAX_LISTED = 16_000  # links in one run's config, which has to stay within the limits of a YAML file
 
@@ -67,10 +67,9 @@ def sampling_plan(question: Question, config: Config, site: Site | None) -> Samp
     in_turn = contents.link_indices[ChannelConfig.of(config).link_order(contents.link_indices)].astype(int)
     unseen = in_turn[count:]
     if len(unseen) < count:
-        unseen = in_turn
-        warn_once(
-            f"{config.channel.file()}: has too few matrices to confirm designs on fresh ones, so the answer "
-            "may flatter its winner; let realizations be at most half of them"
+        raise InputError(
+            f"realizations: {config.channel.file()} has {len(in_turn):,} matrices, and an answer is "
+            f"confirmed on others than those of the search, so take at most {len(in_turn) // 2:,}"
         )
     return SamplingPlan(Draws(config.seed), Draws(fresh_seed, unseen[:, None]), confirmation(len(unseen)))
 

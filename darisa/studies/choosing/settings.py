@@ -3,24 +3,17 @@
 from math import ceil
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from darisa.experiments.config.contents import contents_of
+from darisa.experiments.config.derived import PILOTED_SYMBOLS
 from darisa.experiments.config.expansion import Expansion, Layer, defaults_layer
 from darisa.experiments.config.keys import flatten
 from darisa.experiments.config.references import Verbatim
 from darisa.experiments.config.schema import Config
-from darisa.readers.rays.evidence import evidence_of, stations_in_words
-from darisa.readers.rays.ray_files import RayFileKeys, read_links
-from darisa.simulation.choices.channels.paths import Paths
 from darisa.studies.choosing.question import Question, defaults
 from darisa.studies.choosing.site import Site
 from darisa.support.errors import InputError
-from darisa.support.messages import warn_once
 from darisa.support.words import plural
 
 MIN_REALIZATIONS = 20
-FLAT = 0.3  # the bandwidth times the delay spread, below which one subcarrier serves
 
 
 class Shared(NamedTuple):
@@ -32,7 +25,7 @@ class Shared(NamedTuple):
 
     def layers(self, later: dict[str, Any]) -> list[Layer]:
         """The layers of one run, in which the toolkit sets these `later` keys itself."""
-        return [defaults_layer(self.ours), Layer(self.own, yields=True), defaults_layer(later)]
+        return [defaults_layer(self.ours), Layer(self.own, is_start=True), defaults_layer(later)]
 
     def asked(self, later: dict[str, Any] | None = None) -> Config:
         return Expansion().asked(*self.layers(later or {}))
@@ -54,14 +47,13 @@ def shared_settings(question: Question) -> Shared:
     own = question.overrides
     asked = Shared(ours, own).asked()
     _require_room_for_pilots(question, asked)
-    if isinstance(asked.channel, Paths):
-        ours["channel.reverse"] = _is_downlink(asked.channel)
-    probe = _probe(Shared(ours, own))
-    ours["band.subcarriers"] = _subcarriers(probe)
+    probe = Expansion().config(*Shared(ours, own).layers({"realizations": 1}))
     if not question.file:
         return Shared(ours, own)
     if isinstance(own.get("channel.links"), str):
-        warn_once("channel.links: plays no part, as choose samples the links itself; a list would limit them")
+        raise InputError(
+            "channel.links: changes nothing, as choose samples the links itself; a list limits them"
+        )
     site = Site(probe, question.sectors, own.get("channel.rx_orientation_deg"))
     served = int(site.is_served.sum())
     if served < question.users:
@@ -77,27 +69,12 @@ def shared_settings(question: Question) -> Shared:
 
 def _require_room_for_pilots(question: Question, asked: Config) -> None:
     """Blame the number of users if our own default for the pilots is what does not fit."""
-    symbols = asked.estimation.pilot_symbols + asked.system.tx.count
-    is_ours = not {"estimation.symbols", "coherence_symbols"} & question.overrides.keys()
-    if is_ours and asked.coherence_symbols and symbols >= asked.coherence_symbols:
+    is_ours = not {"estimation.symbols", "coherence_symbols", "motion.hold_ms"} & question.overrides.keys()
+    if is_ours and (symbols := asked.pilot_symbols) >= PILOTED_SYMBOLS:
         raise InputError(
             f"users: {question.users:,} need {symbols:,} pilot symbols, and the phases last for only "
-            f"{asked.coherence_symbols:,}; ask for fewer at a time, or raise coherence_symbols"
+            f"{PILOTED_SYMBOLS:,}; ask for fewer at a time, or raise coherence_symbols"
         )
-
-
-def _is_downlink(channel: Paths) -> bool:
-    """Whether the file was traced from its one station, which is assumed unless it shows the opposite."""
-    links = read_links(channel)
-    if stations := stations_in_words(channel.in_use(links)):
-        raise InputError(f"{channel.path}: has {stations}; say which one to build with channel.station")
-    evidence = evidence_of(links)
-    if evidence.is_downlink and not channel.reverse:
-        warn_once(
-            f"{channel.path}: was traced {evidence.direction}, so channel.reverse=false puts the receiving "
-            "surface at the users"
-        )
-    return evidence.is_downlink is not False
 
 
 def _from_flags(question: Question) -> dict[str, Any]:
@@ -117,34 +94,11 @@ def _from_flags(question: Question) -> dict[str, Any]:
     }
     if question.has_link_budget:
         settings["budget.tx_power_dbm"] = question.power
+        settings["budget.station_dbm"] = given["station_dbm"]
     if question.tdd:
         settings["band.time_share"] = question.tdd / 100
     if question.cell:
         settings["channel.scenario"] = question.cell
-    if question.overrides.get("budget.target_snr_db") is not None:  # the user's own kind of power control
-        settings.pop("budget.p0_dbm", None)
     if question.file:
-        settings |= {"channel.path": Verbatim(question.file), "channel.links": "sample"}
+        settings |= {"channel.path": Verbatim(question.file)}
     return settings
-
-
-def _probe(shared: Shared) -> Config:
-    """A config from which to learn the channel.
-
-    Two subcarriers keep it from warning of a flat band, but they need the delays of a ray file.
-    """
-    layers = shared.layers({"realizations": 1})
-    channel = Expansion().asked(*layers).channel
-    has_delays = not isinstance(channel, RayFileKeys) or np.isfinite(read_links(channel).rays.delays).all()
-    band = {"band.subcarriers": 2} if has_delays else {}
-    return Expansion().config(defaults_layer(band), *layers)
-
-
-def _subcarriers(config: Config) -> int:
-    contents = contents_of(config)
-    given = defaults()
-    spread_ns = contents.delay_spread_ns if contents else config.channel.rms_delay_ns()
-    fades = config.band.width_mhz * spread_ns / 1000
-    if fades < FLAT:
-        return 1
-    return int(np.clip(ceil(given["subcarriers_per_fade"] * fades), 2, given["max_subcarriers"]))

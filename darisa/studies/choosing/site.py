@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from darisa.experiments.config.derived import best_orientation
 from darisa.experiments.config.schema import Config
 from darisa.model.propagation.rays import project
 from darisa.model.surfaces.element import PowerGain, power_gain
@@ -36,22 +37,13 @@ class Site:
         )
         self.rays = self.links.rays.reversed() if config.channel.reverse else self.links.rays
         self.pattern = pattern_of(config.system.rx, config.band)
-        self.orientation = orientation or self._best_orientation()
+        self.orientation = orientation or best_orientation(config)
 
     def snrs(self, orientation: Orientation, pattern: PowerGain | None = None) -> np.ndarray:
         """Each link's mean SNR, (links,), at one element with this pattern or else with the surface's own."""
         gains = (pattern or self.pattern)(project(self.rays.aoa, self.rays.zoa, orientation))
         received = 10 ** (self.config.snr_db / 10) * self.links.powers() * gains
         return np.add.reduceat(received, self.links.starts[:-1])
-
-    def _best_orientation(self) -> Orientation:
-        """The upright surface that gives the links the highest geometric mean rate at a cosine element."""
-
-        def mean_log_rate(orientation: Orientation) -> float:
-            snrs = self.snrs(orientation, partial(power_gain, "cosine"))
-            return float(np.log(np.log1p(snrs) + 1e-3).mean())
-
-        return max(((float(bearing), 0.0, 0.0) for bearing in range(-180, 180, 10)), key=mean_log_rate)
 
     @cached_property
     def is_served(self) -> np.ndarray:

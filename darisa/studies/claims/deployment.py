@@ -44,7 +44,8 @@ def cell(layout: Layout) -> Iterator[Claim]:
             NOT_STUDIED,
             "; ".join(texts),
             verdict([lead.mean > 0, lead.low > 0]),
-            "In `cell`, with outdoor users and a known channel, its mean is significantly higher; in part if "
+            "In `cell`, with outdoor users, a known channel and no other operator in the band, its mean is "
+            "significantly higher; in part if "
             f"only higher. The weak users' rate is the {WEAK}th percentile.",
         )
 

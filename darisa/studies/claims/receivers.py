@@ -37,7 +37,7 @@ CHALLENGES: dict[str, dict[str, Any]] = {
         "optimizer": "sum_rate",
         "scheduler": "sum",
     },
-    "at 100 MHz": {"band.width_mhz": 100, "channel.delay_spread_ns": 0},
+    "at 100 MHz": {"band.width_mhz": 100, "band.subcarriers": "auto"},
 }
 
 

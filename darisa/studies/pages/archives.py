@@ -15,19 +15,13 @@ MARK = "repeat.txt"  # which every archive of ours holds
 READABLE_BY_ALL = stat.S_IFREG | 0o644
 
 
-def write_archives(targets: list[Path], members: dict[str, bytes | Path]) -> None:
-    """Write the same archive under each of these names. A member is its content, or the file that has it."""
-    for target in targets:
-        if target.exists() and _identity(target) is None:
-            raise InputError(f"{target}: exists, and was not written by darisa pack; move it first")
-    first, *copies = targets
-    with atomic(first) as temporary:
+def write_archive(target: Path, members: dict[str, bytes | Path]) -> None:
+    """Write the archive. A member is its content, or the file that has it."""
+    if target.exists() and _identity(target) is None:
+        raise InputError(f"{target}: exists, and was not written by darisa pack; move it first")
+    with atomic(target) as temporary:
         _write(temporary, members)
-        _keep_earlier(first, temporary)
-    for target in copies:
-        with atomic(target) as temporary:
-            shutil.copyfile(first, temporary)
-            _keep_earlier(target, temporary)
+        _keep_earlier(target, temporary)
 
 
 def _write(path: Path, members: dict[str, bytes | Path]) -> None:

@@ -124,8 +124,9 @@ def assumptions(scenario: Scenario, *rivals: Scenario, skipped: tuple[str, ...] 
     for run in (*rivals, scenario):
         values |= flatten(run.model_dump(mode="json"))
     values |= dict.fromkeys(skipped)
-    if not (scenario.budget.is_on and any(run.is_downlink for run in (scenario, *rivals))):
-        del values["budget.station_dbm"]
+    values["budget.station_dbm"] = next(
+        (run.budget.station_dbm for run in (scenario, *rivals) if run.is_downlink), None
+    )
     share = scenario.band.time_share
     values["band.time_share"] = "all" if share == 1 else f"{100 * share:g}%"
     if scenario.budget.is_on:  # from which it follows

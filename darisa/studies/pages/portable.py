@@ -1,14 +1,12 @@
 """Gathers a study's input files for another machine, and rewrites the paths that name them."""
 
 from collections.abc import Iterable
+from math import inf
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from omegaconf import MISSING
-
-from darisa.experiments.config.inputs import OPENED, source_digests
+from darisa.experiments.config.inputs import source_digests
 from darisa.experiments.config.schema import Config
-from darisa.studies.pages.secrets import HIDDEN, secret_settings
 from darisa.support import user_code
 from darisa.support.digests import file_digest
 from darisa.support.errors import InputError
@@ -25,16 +23,20 @@ class Inputs:
         self.too_large: dict[str, str] = {}
         self._moved: dict[str, str] = {}
         self._folders: dict[PurePosixPath, str] = {}
-        self._secrets: dict[str, str] = {}  # each as a label would spell it, and what takes its place
         for config in configs:
-            for key, value in secret_settings(config.model_dump(mode="json")).items():
-                name = key.rpartition(".")[2]
-                self._secrets[f"{name}={value}"] = f"{name}={HIDDEN}"
+            if "/" in (config.tracking.uri or ""):  # the sender's own store
+                self._moved[str(config.tracking.uri)] = "mlflow.db"
             code = self._add_code(config)
             for name, digest in config.inputs:
-                content = digest.removeprefix(OPENED)
-                if name not in code and content != MISSING:
-                    self._add_file(name, content, max_bytes)
+                if name not in code:
+                    self._add_file(name, digest, max_bytes)
+
+    def include(self, name: str) -> None:
+        """Add a file or a folder's files that no key names."""
+        path = Path(name).expanduser()
+        if not path.exists():
+            raise InputError(f"{name}: no such file")
+        self._add_file(name, file_digest(path), inf)
 
     def _add_code(self, config: Config) -> set[str]:
         """Add the sources of the user's functions, and return their names among the config's inputs."""
@@ -78,19 +80,15 @@ class Inputs:
         return self._moved[name]
 
     def rewritten(self, value: Any) -> Any:
-        """A text or a config's values, with the archive's paths and with no private folder.
-
-        Where a caption repeats one of the study's secret settings, that is hidden too.
-        """
+        """A text or a config's values, with the archive's paths and with no private folder."""
         if isinstance(value, dict):
             return {key: self.rewritten(inner) for key, inner in value.items()}
         if isinstance(value, list):
             return list(map(self.rewritten, value))
         if not isinstance(value, str):
             return value
-        replacements = self._moved | self._secrets
-        for text in sorted(replacements, key=len, reverse=True):
-            value = value.replace(text, replacements[text])
+        for text in sorted(self._moved, key=len, reverse=True):
+            value = value.replace(text, self._moved[text])
         for private, public in ((Path.cwd(), ""), (Path.home(), "~/")):
             value = value.replace(f"{private}/", public) if private.name else value
         return value

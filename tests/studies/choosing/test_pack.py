@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pytest
 import yaml
+from darisa.studies.pages.secrets import public_words, public_yaml
 from helpers import ROOT, run
 
 import darisa
 from darisa.cli import pack
 from darisa.studies.figures.drawing.text import tick
-from darisa.studies.pages.secrets import public_words, public_yaml
 from darisa.support import files
 from darisa.support.errors import InputError
 

@@ -1,7 +1,7 @@
 """Channel models, one per module, and the interface that they share."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from darisa.model.signals.band import NARROW, Band
 from darisa.model.surfaces.geometry import Array
 from darisa.model.surfaces.system import COMPLEX, Memory, Sizes
 from darisa.support.choices import Choice
+from darisa.support.doubts import Doubt
 from darisa.support.errors import brief
 from darisa.support.validation import Flag, Text
 
@@ -33,6 +34,7 @@ SECTOR_DEG = 60.0  # to either side, within which a model with directions spread
 
 CrossPolarRatio = Annotated[float, Field(strict=True, ge=0, le=300)]  # dB
 USUAL_XPR_DB = 8.0
+USUAL_SPREAD_NS = 100.0
 MAX_RAYS = 1000  # of one realization, as far as the estimate of memory goes
 
 
@@ -54,11 +56,10 @@ class FileContents(NamedTuple):
     link_indices: np.ndarray
     total: int
     read: str
-    warnings: list[str]
+    warnings: Sequence[str] = ()
+    doubts: Sequence[Doubt] = ()
     has_doppler: bool = False
-    strongest_ray_db: float | None = None
     path_gains: np.ndarray | None = None  # of each link, if the file's gains are those of real paths
-    delay_spread_ns: float = 0.0  # the median over the links of their rms delay spread, if it is known
     evidence: "Evidence | None" = None
     has_both_polarizations: bool = False
 
@@ -77,6 +78,8 @@ class ChannelModel(Choice):
     is_polarized: ClassVar[bool] = False  # whether it can have both polarizations, as slants need
     has_sectors: ClassVar[bool] = False  # whether it drops its users around a site, which needs a link budget
     max_aperture: ClassVar[float] = np.inf  # the widest surface that it can model, in wavelengths
+    # Beyond which more change the rate by under 2%. The richer the channel, the more phases can fit to a few.
+    most_subcarriers: ClassVar[int] = 16
 
     @abstractmethod
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
@@ -120,8 +123,21 @@ class ChannelModel(Choice):
         return self
 
     def rms_delay_ns(self) -> float:
-        """The rms delay spread of a statistical model."""
+        """The rms delay spread, which is infinite if the channel has delays that are not known."""
         return 0.0
+
+    @property
+    def has_own_delays(self) -> bool:
+        """Whether it is a model with a delay spread other than the usual one."""
+        return vars(self).get("delay_spread_ns", USUAL_SPREAD_NS) != USUAL_SPREAD_NS
+
+    def own_subcarriers(self, rx: Array, tx: Array) -> int | None:
+        """F, if the channel exists on only those subcarriers."""
+        return None
+
+    def reverses(self, is_station: bool) -> bool:
+        """The default of its key `reverse`. The other keys tell whether the surface `is_station`."""
+        return False
 
     def needs_carrier(self, band: Band) -> bool:
         return False
@@ -176,9 +192,10 @@ class GaussianModel(ChannelModel):
 
     moves = True
     is_gaussian = True
+    most_subcarriers = 64
     is_polarized = True
 
-    delay_spread_ns: DelaySpread = 100.0
+    delay_spread_ns: DelaySpread = USUAL_SPREAD_NS
     """The rms delay spread."""
     xpr_db: CrossPolarRatio | None = None
     """The cross-polar ratio between slanted elements, in place of the table's or else 8 dB."""

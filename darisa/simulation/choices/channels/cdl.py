@@ -18,7 +18,14 @@ from darisa.model.propagation.polarization import Slanting, scattered_matrices, 
 from darisa.model.propagation.rays import Oriented, Rays, pattern_gains, project, ray_channel, ray_dof
 from darisa.model.signals.band import NARROW, Band
 from darisa.model.surfaces.geometry import Array
-from darisa.simulation.choices.channels import SECTOR_DEG, ChannelModel, CrossPolarRatio, DelaySpread, Draw
+from darisa.simulation.choices.channels import (
+    SECTOR_DEG,
+    USUAL_SPREAD_NS,
+    ChannelModel,
+    CrossPolarRatio,
+    DelaySpread,
+    Draw,
+)
 from darisa.simulation.common.patterns import pattern_of
 from darisa.support.errors import InputError
 from darisa.support.validation import Angle, Flag, Settings
@@ -57,8 +64,9 @@ class Cdl(ChannelModel, Oriented):
     has_rays = True
     moves = True
     is_polarized = True
+    most_subcarriers = 32
 
-    delay_spread_ns: DelaySpread = 100.0
+    delay_spread_ns: DelaySpread = USUAL_SPREAD_NS
     """The rms delay spread."""
 
     def rms_delay_ns(self) -> float:
@@ -72,6 +80,9 @@ class Cdl(ChannelModel, Oriented):
     """The cross-polar ratio between slanted elements, in place of the table's or else 8 dB."""
     rms_spread_deg: Spreads = Spreads()
     mean_deg: Means = Means()
+
+    def reverses(self, is_station: bool) -> bool:
+        return is_station
 
     def check(self) -> None:
         clusters(self)

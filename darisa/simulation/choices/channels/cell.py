@@ -16,7 +16,14 @@ from darisa.model.propagation.urban_loss import SCENARIOS
 from darisa.model.signals.band import NARROW, Band
 from darisa.model.surfaces.element import PowerGain
 from darisa.model.surfaces.geometry import Array
-from darisa.simulation.choices.channels import ChannelModel, CrossPolarRatio, DelaySpread, Draw, NeighbourDraw
+from darisa.simulation.choices.channels import (
+    USUAL_SPREAD_NS,
+    ChannelModel,
+    CrossPolarRatio,
+    DelaySpread,
+    Draw,
+    NeighbourDraw,
+)
 from darisa.simulation.choices.channels.cdl import Cdl, CdlRays
 from darisa.simulation.common.patterns import pattern_of
 
@@ -49,7 +56,7 @@ class UrbanCell(ChannelModel):
     """The share of those who are behind high-loss walls."""
     active: Annotated[int, Field(strict=True, ge=0, le=100)] = 3
     """The users who send at a time in each other sector. With 0 the cell is alone."""
-    delay_spread_ns: DelaySpread = 100.0
+    delay_spread_ns: DelaySpread = USUAL_SPREAD_NS
     """The rms delay spread."""
     xpr_db: CrossPolarRatio | None = None
     """The cross-polar ratio between slanted elements, in place of the table's or else 8 dB."""

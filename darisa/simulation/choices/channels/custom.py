@@ -26,6 +26,9 @@ class OwnChannel(user_code.Custom, ChannelModel):
         function = user_code.find(self.function, fresh=True)
         function.check("channel.options", arguments, self.options | self._offered(function, NARROW))
 
+    def rms_delay_ns(self) -> float:
+        return np.inf if user_code.find(self.function).takes("frequencies") else 0.0
+
     def _offered(self, function: user_code.Function, band: Band) -> dict[str, Any]:
         offered = {"frequencies": band.frequencies} | dict.fromkeys(SLANTS)
         return {name: value for name, value in offered.items() if function.takes(name)}

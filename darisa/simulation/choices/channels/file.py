@@ -13,10 +13,13 @@ from darisa.model.surfaces.geometry import Array, Order
 from darisa.readers.matrices import advice
 from darisa.readers.matrices.matrix_files import Matrices, MatrixFileKeys
 from darisa.simulation.choices.channels import Draw, FileContents, FileModel
+from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
 from darisa.support.messages import progress
 from darisa.support.validation import channel_matrix
 from darisa.support.words import plural
+
+MIN_ENTRIES = 16  # of one sign, from which that is no chance
 
 
 class MatrixFile(FileModel, MatrixFileKeys):
@@ -28,11 +31,17 @@ class MatrixFile(FileModel, MatrixFileKeys):
     def normalizes_users(self) -> bool:
         return self.normalize
 
+    def own_subcarriers(self, rx: Array, tx: Array) -> int | None:
+        return None if self.delays else _open(self, rx, tx).arrangement.size("subcarrier")
+
+    def rms_delay_ns(self) -> float:
+        return np.inf if self.delays else 0.0
+
     def contents(self, rx: Array, tx: Array, band: Band) -> FileContents:
         """Read every realization, so that a bad one is refused before any work starts."""
         matrices = _open(self, rx, tx)
         link_indices = []
-        warnings = matrices.warnings() + _check_band(matrices, band)
+        _check_band(matrices, band)
         for link_index in progress(self.path, matrices.count, range(matrices.count)):
             if not matrices.is_empty(link_index):
                 _matrix(matrices, link_index, band)
@@ -42,7 +51,9 @@ class MatrixFile(FileModel, MatrixFileKeys):
         read = f"{matrices.description()}, {plural(len(link_indices), 'realization')}"
         if skipped := matrices.count - len(link_indices):
             read += f"; skipped {skipped:,} that are all zeros or NaN"
-        return FileContents(np.array(link_indices), matrices.count, read, warnings)
+        first = np.array([_matrix(matrices, link_index, band) for link_index in link_indices[:4]])
+        doubts = matrices.doubts() + _lacks_phases(first)
+        return FileContents(np.array(link_indices), matrices.count, read, doubts=doubts)
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         matrices = _open(self, rx, tx)
@@ -72,26 +83,29 @@ def _open(options: MatrixFile, rx: Array, tx: Array) -> Matrices:
     )
 
 
-def _check_band(matrices: Matrices, band: Band) -> list[str]:
-    """Refuse a band that the file does not have. Return a warning if the file has more subcarriers."""
-    if matrices.source.delays:  # which give any subcarriers
+def _lacks_phases(matrices: np.ndarray) -> list[Doubt]:
+    """Real entries of one sign are amplitudes, powers or decibels. A pattern of zeros and ones is not."""
+    levels = np.unique(matrices.real)
+    if matrices.imag.any() or len(levels) < MIN_ENTRIES or levels[0] < 0 < levels[-1]:
         return []
+    sign = "negative" if levels[0] >= 0 else "positive"
+    remedy = "save the complex channel, or name its imaginary part in channel.imaginary"
+    return [Doubt("phases", f"no entry is complex or {sign}, so the phases are missing; {remedy}")]
+
+
+def _check_band(matrices: Matrices, band: Band) -> None:
+    """Refuse a band that the file does not have."""
     held = matrices.arrangement.size("subcarrier")
+    if matrices.source.delays or band.subcarriers in (1, held):  # delays give any subcarriers
+        return
     remedy = f"set band.subcarriers={held}"
-    if held == 1:
-        has_paths = "path" in matrices.arrangement.axes
-        remedy = (
-            "name its paths' delays in channel.delays"
-            if has_paths
-            else "name its subcarrier axis in channel.axes"
-        )
-    if band.subcarriers not in (1, held):
-        raise InputError(
-            f"{matrices.source.path}: holds {plural(held, 'subcarrier')}, not {band.subcarriers}; {remedy}"
-        )
-    if held > band.subcarriers:
-        return [f"only subcarrier {held // 2} of {held} is used; for all, {remedy}"]
-    return []
+    if held == 1 and "path" in matrices.arrangement.axes:
+        remedy = "name its paths' delays in channel.delays"
+    elif held == 1:
+        remedy = "name its subcarrier axis in channel.axes"
+    raise InputError(
+        f"{matrices.source.path}: holds {plural(held, 'subcarrier')}, not {band.subcarriers}; {remedy}"
+    )
 
 
 def _matrix(matrices: Matrices, link_index: int, band: Band) -> np.ndarray:

@@ -14,7 +14,14 @@ from darisa.model.propagation.polarization import LINE_OF_SIGHT, Slanting, uprig
 from darisa.model.signals.band import NARROW, Band
 from darisa.model.surfaces.geometry import Array
 from darisa.model.surfaces.system import COMPLEX, Memory, Sizes
-from darisa.simulation.choices.channels import SECTOR_DEG, ChannelModel, CrossPolarRatio, DelaySpread, Draw
+from darisa.simulation.choices.channels import (
+    SECTOR_DEG,
+    USUAL_SPREAD_NS,
+    ChannelModel,
+    CrossPolarRatio,
+    DelaySpread,
+    Draw,
+)
 from darisa.simulation.choices.channels.isotropic import Isotropic
 from darisa.simulation.common.patterns import pattern_of
 from darisa.support.validation import Decibels
@@ -27,6 +34,7 @@ class NearField(ChannelModel):
     has_rays = True
     moves = True
     is_polarized = True
+    most_subcarriers = 64
 
     distance: Distance | None = None
     """The distance between the centres in wavelengths, which is 20 without `distance_m` either."""
@@ -36,7 +44,7 @@ class NearField(ChannelModel):
     """The transmitter's direction from boresight."""
     rice_db: Decibels | None = None
     """The line of sight over isotropic scatter, of which there is none by default."""
-    delay_spread_ns: DelaySpread = 100.0
+    delay_spread_ns: DelaySpread = USUAL_SPREAD_NS
     """The rms delay spread."""
     xpr_db: CrossPolarRatio | None = None
     """The cross-polar ratio between slanted elements, in place of the table's or else 8 dB."""
@@ -46,6 +54,9 @@ class NearField(ChannelModel):
         if self.distance and self.distance_m:
             raise ValueError("set channel.distance or channel.distance_m, not both")
         return self
+
+    def rms_delay_ns(self) -> float:
+        return 0.0 if self.rice_db is None else self.delay_spread_ns
 
     def needs_carrier(self, band: Band) -> bool:
         return bool(self.distance_m) or band.subcarriers > 1

@@ -1,6 +1,8 @@
 """A channel that is the sum of the rays in the user's file."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,14 +11,17 @@ from darisa.model.propagation.motion import Movement
 from darisa.model.propagation.polarization import Slanting, slant_gains
 from darisa.model.propagation.rays import Oriented, pattern_gains, project, ray_channel, ray_dof
 from darisa.model.signals.band import NARROW, Band
+from darisa.model.surfaces.element import power_gain
 from darisa.model.surfaces.geometry import Array
 from darisa.model.surfaces.system import Memory, Sizes
-from darisa.readers.rays.evidence import LOSSES_DB, Evidence, evidence_of, stations_in_words
+from darisa.readers.rays.evidence import evidence_of, is_downlink, stations_in_words
 from darisa.readers.rays.links import Links, Sites
 from darisa.readers.rays.ray_files import RayFileKeys, check_size, read_links, reading_bytes
 from darisa.simulation.choices.channels import Draw, FileContents, FileModel
 from darisa.simulation.common.patterns import pattern_of
+from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
+from darisa.support.input_digests import input_digests
 from darisa.support.validation import Flag
 from darisa.support.words import plural
 
@@ -28,7 +33,7 @@ class Paths(FileModel, Oriented, RayFileKeys):
     is_polarized = True
 
     reverse: Flag = False
-    """Whether the file describes the opposite direction."""
+    """Whether the file's transmitter is the surface of `system.rx`."""
 
     def check(self) -> None:
         check_size(self)
@@ -39,6 +44,12 @@ class Paths(FileModel, Oriented, RayFileKeys):
     def carrier_ghz(self) -> float | None:
         return read_links(self).carrier_ghz
 
+    def rms_delay_ns(self) -> float:
+        return read_links(self, polarized=True).mean_spread_ns
+
+    def reverses(self, is_station: bool) -> bool:
+        return bool(is_downlink(read_links(self, polarized=True)))
+
     def sites(self) -> Sites | None:
         return read_links(self).sites
 
@@ -48,48 +59,41 @@ class Paths(FileModel, Oriented, RayFileKeys):
             raise InputError(f"{self.path}: has one polarization, and slants need both; see darisa inspect")
         if band.subcarriers > 1 and not np.isfinite(links.rays.delays).all():
             raise InputError(f"{self.path}: band.subcarriers needs every ray's delay, as delay_s or delay_ns")
-        warnings = list(links.warnings)
-        asked = band.carrier_ghz
-        stated = links.carrier_ghz
-        if asked and stated and not np.isclose(asked, stated, 0.01):
-            warnings.append(f"was traced at {stated:g} GHz, and band.carrier_ghz is {asked:g}")
         evidence = evidence_of(links, band.carrier_ghz)
         traced = "" if evidence.is_downlink is None else f"; traced {evidence.direction}"
         return FileContents(
             links.link_indices,
             links.total,
             links.read + traced,
-            warnings + self._doubts(links, evidence),
+            links.warnings,
+            [*links.doubts, *self._doubts(links, band)],
             evidence=evidence,
             has_both_polarizations=links.matrices is not None,
             path_gains=links.path_gains_db(),
             has_doppler=links.dopplers is not None,
-            strongest_ray_db=float(10 * np.log10(links.powers().max())),
-            delay_spread_ns=float(np.median(np.nan_to_num(links.delay_spreads_ns()))),
         )
 
     def in_use(self, links: Links) -> Links:
         """Those of the file's links that `channel.links` allows."""
         if isinstance(self.links, str):
             return links
+        if missing := sorted(set(self.links) - set(links.link_indices.tolist())):
+            raise InputError(f"channel.links: {self.path} has no link {missing[0]} with a channel")
         return links.only(np.isin(links.link_indices, self.links))
 
-    def _doubts(self, links: Links, evidence: Evidence) -> list[str]:
-        """Warnings where the file suggests another meaning than these keys give it."""
-        doubts = []
+    def best_bearing_deg(self, snr_db: float, carrier_ghz: float | None, polarized: bool) -> float:
+        """The bearing that gives the links the highest geometric mean rate at one upright cosine element."""
+        contents = input_digests({"path": self.path})[self.path]
+        return _best_bearing_deg(self, snr_db, carrier_ghz, polarized, contents)
+
+    def _doubts(self, links: Links, band: Band) -> Iterator[Doubt]:
+        """Where the file suggests another meaning than these keys give it."""
+        asked = band.carrier_ghz
+        if asked and links.carrier_ghz and not np.isclose(asked, links.carrier_ghz, 0.01):
+            cause = f"was traced at {links.carrier_ghz:g} GHz, and band.carrier_ghz is {asked:g}"
+            yield Doubt("carrier", f"{cause}; leave that key out")
         if stations := stations_in_words(self.in_use(links)):
-            doubts.append(f"has {stations}, whose links are all taken; choose one with channel.station")
-        if self.reverse and evidence.is_downlink is False:
-            doubts.append(
-                f"was traced {evidence.direction}, so channel.reverse=true puts the receiving surface at "
-                "the users; for the station, set it to false"
-            )
-        if evidence.holds_losses:
-            remedy = "leave channel.losses out" if self.losses else "set channel.losses=true"
-            doubts.append(
-                f"its rays gain over {LOSSES_DB:g} dB, which no link does; if the sign is wrong, {remedy}"
-            )
-        return doubts
+            yield Doubt("stations", f"has {stations}; choose one with channel.station")
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         links = read_links(self, band.carrier_ghz, bool(rx.slants_deg))
@@ -134,3 +138,19 @@ class Paths(FileModel, Oriented, RayFileKeys):
             return replace(channel, links=(link,), position=links.position_of(link))
 
         return draw
+
+
+@lru_cache(maxsize=64)  # by the digest of the file's `contents`
+def _best_bearing_deg(
+    model: Paths, snr_db: float, carrier_ghz: float | None, polarized: bool, contents: str
+) -> float:
+    links = model.in_use(read_links(model, carrier_ghz, polarized))
+    rays = links.rays.reversed() if model.reverse else links.rays
+    powers = links.powers()
+    snrs = 10 ** ((snr_db - (links.path_gains_db() if model.normalize else 0)) / 10)
+
+    def mean_log_rate(bearing: float) -> float:
+        received = powers * power_gain("cosine", project(rays.aoa, rays.zoa, (bearing, 0.0, 0.0)))
+        return float(np.log(np.log1p(snrs * np.add.reduceat(received, links.starts[:-1])) + 1e-3).mean())
+
+    return float(max(range(-180, 180, 10), key=mean_log_rate))

@@ -31,11 +31,6 @@ class Estimation(Choice):
     def finds_rays(self) -> bool:
         return False
 
-    @property
-    def designs_for_isotropic(self) -> bool:
-        """Whether the pilot patterns are designed for isotropic scattering."""
-        return False
-
     def completed(self, streams: int, can_design: bool) -> Self:
         """A copy with the defaults filled in that depend on M, the number of streams.
 

@@ -36,10 +36,6 @@ class Pilots(Estimation):
     def finds_rays(self) -> bool:
         return self.prior == "rays"
 
-    @property
-    def designs_for_isotropic(self) -> bool:
-        return self.prior == "isotropic" and self.patterns == "designed"
-
     def completed(self, streams: int, can_design: bool) -> Self:
         """Fill in the defaults. Without a covariance, ray estimation uses random patterns."""
         patterns = "random" if self.finds_rays or not can_design else self.patterns

@@ -17,7 +17,7 @@ class Optimizer(Choice):
     """An optimizer defines `metric` and `optimize`, and overrides any other default that does not fit it."""
 
     group = "optimizer"
-    default_option = "direct"
+    default_option = "auto"
     resumes: ClassVar[bool] = True  # whether it can continue from a `start`
     supports_wideband: ClassVar[bool] = True
     supports_networks: ClassVar[bool] = False  # whether it can design for elements that load each other

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from math import ceil
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -36,6 +36,8 @@ class OwnOptimizer(user_code.Custom, Optimizer):
     """Whether a failure costs only its own realization."""
     timeout: Positive | None = None
     """The seconds that one realization may take."""
+    angle_unit: Literal["deg", "rad"] | None = None
+    """The unit of its phases. Without it they are radians, and are refused if they look like degrees."""
 
     @property
     def metric(self) -> ObjectiveName:  # type: ignore[override]
@@ -83,7 +85,7 @@ class OwnOptimizer(user_code.Custom, Optimizer):
             answer = function(view, rng, options=self.options)
         if isinstance(answer, Iterator):
             return self._follow(function, answer, problem, started)
-        return Solution(_checked(answer, function, problem))
+        return Solution(self._checked(answer, function, problem))
 
     def _follow(
         self, function: user_code.Function, answers: Iterator[Any], problem: Problem, started: float
@@ -92,9 +94,9 @@ class OwnOptimizer(user_code.Custom, Optimizer):
         iterations = []
         next_scored = 1
         phases = None
-        for count, answer in enumerate(_timed(function.steps(answers, self.options)), 1):
+        for count, answer in enumerate(_timed(function.steps(answers)), 1):
             seconds = solver_time() - started
-            phases = _checked(answer, function, problem)
+            phases = self._checked(answer, function, problem)
             if count == next_scored:
                 iterations.append((count, seconds, self._value(problem, phases)))
                 next_scored = ceil(THINNING * count)
@@ -103,6 +105,16 @@ class OwnOptimizer(user_code.Custom, Optimizer):
         if iterations[-1][0] < count:
             iterations.append((count, seconds, self._value(problem, phases)))
         return Solution(phases, iterations=tuple(iterations))
+
+    def _checked(self, answer: Any, function: user_code.Function, problem: Problem) -> np.ndarray:
+        """A validated copy of the function's answer, since a generator may go on to change its array."""
+        name = f"{function.name}: its result"
+        rows, inputs = problem.shape
+        with untimed():
+            if problem.picks:
+                return element_numbers(answer, name, (rows,), inputs, problem.picks).copy()
+            phases = real_phases(answer, name, [(rows, inputs)], self.angle_unit, "optimizer.angle_unit")
+            return phases % (2 * np.pi)
 
     def _value(self, problem: Problem, phases: np.ndarray) -> float:
         """The objective's value for these phases, after any rounding to the grid."""
@@ -157,18 +169,3 @@ def _failed(problem: Problem, cause: str) -> Solution:
     rows, inputs = problem.shape
     blank = np.arange(rows) % problem.picks if problem.picks else np.zeros((rows, inputs))
     return Solution(blank, FAILED + cause)
-
-
-def _checked(answer: Any, function: user_code.Function, problem: Problem) -> np.ndarray:
-    """A validated copy of the function's answer, since a generator may go on to change its array."""
-    name = f"{function.name}: its result"
-    rows, inputs = problem.shape
-    with untimed():
-        if problem.picks:
-            return element_numbers(answer, name, (rows,), inputs, problem.picks).copy()
-        phases = real_phases(answer, name, [(rows, inputs)])
-        if np.ptp(phases) >= 90 and np.abs(phases).max() <= 360:
-            warn_once(
-                f"{function.name}: its phases look like degrees, but are read as radians; use np.radians"
-            )
-        return phases % (2 * np.pi)

@@ -16,6 +16,8 @@ from darisa.solvers.problems.problem import RELAXED_COLUMNS, Ascent, Problem, So
 from darisa.solvers.relaxation.duality import dual_memory, linear_bound
 from darisa.support.validation import Flag
 
+EdofFraction = Annotated[float, Field(strict=True, gt=0, le=1)]
+
 
 class PenaltyPlan(NamedTuple):
     """The initial multiplier and penalty weight, and the stopping rule of each round's ascent."""
@@ -49,7 +51,7 @@ class Direct(Optimizer):
     metric = "edof"
     remedy = EVEN_STREAMS_REMEDY
 
-    edof_fraction: Annotated[float, Field(strict=True, gt=0, le=1)] = 0.99
+    edof_fraction: EdofFraction = 0.99
     """The EDoF target, as a share of its ceiling."""
     certificate: Flag = False
     """Whether to compute an upper bound too."""

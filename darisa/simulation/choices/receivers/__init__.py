@@ -48,6 +48,11 @@ class Receiver(Choice):
         """The shape in which one realization's settings are stored."""
         return system.agility, *self.wiring(system.rx).setting_shape
 
+    @property
+    def own_coupling_loss(self) -> float | None:
+        """The ohmic loss ρ of its elements, if its own network couples them as isotropic radiators."""
+        return None
+
     def baseline(self) -> "Receiver":
         """The receiver whose random settings give the column `capacity_random`."""
         return self

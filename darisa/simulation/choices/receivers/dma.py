@@ -29,6 +29,10 @@ class Dma(LoadedReceiver):
     def wiring(self, rx: Array) -> Wiring:
         return LoadedWiring.of(rx.count, rx.total, partial(_network, self, rx))
 
+    @property
+    def own_coupling_loss(self) -> float | None:
+        return max(self.loss, 1e-9) if self.loading else None
+
     def as_designed(self, knows_loading: bool) -> Self:
         return super().as_designed(knows_loading).model_copy(update={"index_error": 0.0})
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
-from darisa.experiments.config.expansion import Expansion, Layer, every_combination, refuse_replaced_size
+from darisa.experiments.config.expansion import Expansion, Layer, defaults_layer, every_combination
 from darisa.experiments.config.keys import flatten, is_within
 from darisa.experiments.config.resources import CONF, EXAMPLE
 from darisa.experiments.config.schema import Config
+from darisa.model.signals.band import NARROW
 from darisa.simulation.measure.columns import METRICS, is_ours, metric_of
 from darisa.studies.figures.layout import Layout
 from darisa.studies.figures.panels.panel import Panel, Point, Position, joined
@@ -96,20 +97,18 @@ class _Runs:
     def panel(self, letter: str, panel: spec.PanelSpec) -> Panel:
         edges = sweeps.edges(panel)
         points = []
-        varied = []
+        configs = []
         for point in _points_of(panel):
             group, curve, x, y, of_variant, swept = point
-            config = self._config(panel, of_variant | flatten(swept))
+            config = self._config(panel, of_variant, flatten(swept))
             panel.kind.check_run(config)
-            for replaced in sorted(of_variant.keys() & flatten(swept).keys()):
-                warn_once(f"{replaced}: plays no part in {joined((group, curve))}, as the sweep sets it too")
-            varied.append(({"group": group, "curve": curve} | swept, config))
+            configs.append(config)
             key = self._add(config, _run_name(panel, point))
             points.append(
                 Point(group=group, curve=curve, x=x, y=y, folder=key, edges=edges.get((curve, str(x)), ()))
             )
-        _check_metrics(panel, [config for _, config in varied])
-        self.expansion.check_sweep(varied)
+        _check_metrics(panel, configs)
+        _check_bands(panel, configs)
         return _panel(letter, panel, points)
 
     def suite_case(self, case: spec.PanelSpec, functions: list[str]) -> Panel:
@@ -121,7 +120,7 @@ class _Runs:
                 own.pop("scheme.method", None)
             self._refuse_varied(case, own)
             try:
-                config = self._config(case, own)
+                config = self._config(case, own, {})
                 configs |= suite.unpolished(curve, config) if curve in functions else {curve: config}
             except InputError as error:
                 if curve in functions:
@@ -132,7 +131,7 @@ class _Runs:
         _check_metrics(case, list(configs.values()))
         if case.metrics == ["capacity"] and all(map(suite.is_bounded, configs.values())):
             with suppress(InputError):  # there is none for lossy elements, a band or interferers
-                configs[CERTIFICATE] = self._config(case, suite.CERTIFIED)
+                configs[CERTIFICATE] = self._config(case, suite.CERTIFIED, {})
         points = [
             Point(group="", curve=curve, x=None, folder=self._add(config, joined((case.title, curve))))
             for curve, config in configs.items()
@@ -162,19 +161,20 @@ class _Runs:
         hint = f"override figure.{axes[0]}.values" if axes else "copy the file and edit it"
         raise InputError(f"{key}: this figure varies it; {hint} instead")
 
-    def _config(self, panel: spec.PanelSpec, own: dict[str, Any]) -> Config:
-        """The validated config of one point, whose own settings are `own`."""
-        self._refuse_varied(panel, own)
+    def _config(self, panel: spec.PanelSpec, of_curve: dict[str, Any], swept: dict[str, Any]) -> Config:
+        """The validated config of one point. A figure that gives Mbit/s is about a real band."""
+        self._refuse_varied(panel, of_curve | swept)
         shared = {
             key: value.replace("<example>", str(EXAMPLE)) if isinstance(value, str) else value
             for key, value in flatten(panel.settings).items()
         }
         config = self.expansion.config(
-            Layer(shared, "figure's settings", self.is_users_file, yields=True),
-            Layer(self.overrides, "overrides"),
-            Layer(own, "figure's points", self.is_users_file),
+            defaults_layer({"band.width_mhz": NARROW.width_mhz} if _needs_a_band(panel) else {}),
+            Layer(shared, self.is_users_file, is_start=True),
+            Layer(self.overrides),
+            Layer(of_curve, self.is_users_file),
+            Layer(swept),
         )
-        refuse_replaced_size(own, config)
         if config.output_dir:
             raise InputError("output_dir: is for `darisa run`; a figure's runs go to data/")
         if config.workers:
@@ -213,6 +213,21 @@ def _check_metrics(panel: spec.PanelSpec, configs: list[Config]) -> None:
         needs = metric_of(metric).needs
         if not any(all(need.is_met(config) for need in needs) for config in configs):
             raise InputError(f"metrics: {metric} needs {' and '.join(need.settings for need in needs)}")
+
+
+def _needs_a_band(panel: spec.PanelSpec) -> bool:
+    return any(metric_of(name).needs_a_band for name in (*panel.metrics, panel.cost))
+
+
+def _check_bands(panel: spec.PanelSpec, configs: list[Config]) -> None:
+    """Refuse a run that stays narrowband where that would flatter it."""
+    derived = [config for config in configs if "band.subcarriers" in config.unset]
+    has_band = _needs_a_band(panel) or any(config.band.subcarriers > 1 for config in derived)
+    if has_band and not all(config.takes_a_band for config in derived):
+        raise InputError(
+            "band.subcarriers: the figure is about a real band, which sdr, elementwise and certificates do "
+            "not take; set band.design=centre for those optimizers, or band.subcarriers=1 for all curves"
+        )
 
 
 def _run_name(panel: spec.PanelSpec, point: "_PointSettings") -> str:

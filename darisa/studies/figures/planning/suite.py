@@ -6,11 +6,11 @@ from typing import Any, get_args
 from darisa.experiments.config.keys import flatten, section_of
 from darisa.experiments.config.overrides import changes_results
 from darisa.experiments.config.schema import Config
+from darisa.experiments.config.secrets import refuse_secrets
 from darisa.model.hardware.impairments import Impairments
 from darisa.solvers.problems.goal import ObjectiveName
 from darisa.studies.figures.panels.suite_case import CERTIFICATE
 from darisa.studies.figures.planning.spec import FigureSpec, PanelSpec
-from darisa.support.credentials import SECRET_OPTION
 from darisa.support.errors import InputError, brief
 
 CERTIFIED = {"optimizer": "capacity", "optimizer.certificate": True}
@@ -48,11 +48,8 @@ def own_rows(figure: FigureSpec) -> dict[str, dict[str, Any]]:
 
 
 def _name_of(function: str, options: dict[str, Any]) -> str:
-    """The function with its options, apart from secrets, since the name is printed and drawn."""
-    shown = {
-        key: value for key, value in flatten(options).items() if not SECRET_OPTION.search(f"options.{key}")
-    }
-    return " ".join([function, *(f"{key}={value}" for key, value in shown.items())])
+    refuse_secrets({"figure.options": options})
+    return " ".join([function, *(f"{key}={value}" for key, value in flatten(options).items())])
 
 
 def unpolished(name: str, config: Config) -> dict[str, Config]:
