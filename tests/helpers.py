@@ -161,6 +161,7 @@ def free_port():
 
 def loaded(path, *overrides, kind="file", system=SYSTEM):
     chosen = (f"channel={kind}", f"channel.path={path}", "channel.normalize=false", "save_channel=true")
+    chosen += ("channel.reverse=false", "channel.links=first")
     return np.load(single.run(config_of(*chosen, *system, "scheme=random", *overrides)) / "channel.npy")
 
 

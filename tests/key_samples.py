@@ -4,6 +4,7 @@ from pathlib import Path
 
 from helpers import REFERENCE, ROOT
 
+from darisa.experiments.config.derived import DERIVED
 from darisa.experiments.config.generate import all_keys
 
 KEYS = {key.name: key for key in all_keys()}
@@ -49,6 +50,12 @@ VALUES = {
         {end: {"theta_deg": [0.0, 9.0], "phi_deg": [0.0, 9.0]} for end in ("rx", "tx")} | {"power": 2.0}
     ],
     "links": "sample",
+    "accept": ["p0"],
+    "params_path": "absent.mat",
+    "traced_dbm": 4.0,
+    "chain_w": 0.5,
+    "reverse": True,
+    "losses": True,
     "axes": ["realization", "rx", "tx"],
     **dict.fromkeys(("variable", "imaginary", "delays", "transmitter", "channel.receiver"), "H"),
     **dict.fromkeys(
@@ -71,10 +78,11 @@ def sample_value(name):
         if known_as in VALUES:
             return VALUES[known_as]
     if key.choices:
-        return next(choice for choice in key.choices if choice != key.default)
+        usual = DERIVED[name].usual if name in DERIVED and name != "optimizer" else key.default
+        return next(choice for choice in key.choices if choice != usual)
     if isinstance(key.default, bool):
         return not key.default
-    return 4 if key.default is None else key.default + 1
+    return 4 if key.default in (None, "auto") else key.default + 1
 
 
 def option_settings(name):

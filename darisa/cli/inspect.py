@@ -112,7 +112,7 @@ def _rays(name: str, pairs: list[tuple[str, str]]) -> dict[str, object]:
     links = read_links(RayFileKeys.parse(source | keys))
     _describe(links)
     overrides = {f"channel.{key}": value for key, value in keys.items()} | _acting_on(evidence_of(links))
-    if any(doubt.name == "carrier" for doubt in links.doubts):
+    if "carrier" in dict(links.doubts):
         overrides["band.carrier_ghz"] = f"{qd_phases.DEFAULT_GHZ:g}"
     print("It learns the channel from pilots. To take it as known, leave out the two estimation keys.")
     overrides |= {"estimation": "pilots", "estimation.prior": "rays"}

@@ -7,7 +7,6 @@ from typing import Any
 from darisa.experiments.config.schema import Config
 from darisa.experiments.config.yaml_limits import read_yaml_text
 from darisa.experiments.stages.tasks import Task
-from darisa.pipeline import stages
 from darisa.pipeline.jobs import Jobs
 from darisa.pipeline.revisions import revised_tasks
 from darisa.studies.claims.inputs import JUDGED_FIGURES, ClaimInputs
@@ -47,7 +46,7 @@ def report(name: str, overrides: dict[str, Any], shipped: bool = False) -> Repor
     jobs = Jobs()
     layout, runs = _add_runs(planned, jobs)
     config = next(iter(planned.configs.values()))
-    folder = jobs.add_report(Task("figures", layout, config, package=stages.__name__), runs)
+    folder = jobs.add_report(Task("figures", layout, config, code=(".",)), runs)
     kinds = ["backends.csv"] if layout.scs_pairs else []
     if layout.suite:
         kinds += ["md", "tex", "times.csv"]
@@ -80,6 +79,6 @@ def _claims(overrides: dict[str, Any]) -> Report:
         runs |= own
     config = next(iter(planned.configs.values()))
     inputs = ClaimInputs(seed=config.seed, figures=layouts)
-    folder = jobs.add_report(Task("claims", inputs, config, package=stages.__name__), runs)
+    folder = jobs.add_report(Task("claims", inputs, config, code=(".",)), runs)
     caption = "A verdict on each claim of the paper."
     return Report("claims", caption, [config], jobs, folder, ["claims.md", "claims.csv"], {})

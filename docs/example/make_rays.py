@@ -27,7 +27,7 @@ def spot(position: np.ndarray) -> str:
     return " ".join(f"{each:.2f}" for each in position)
 
 
-table = ["realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg,delay_ns"]
+table = ["realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg,delay_ns,carrier_ghz"]
 paths = [
     "# <number of receiver points>",
     "# Synthetic. Summaries and the points of reflection are not used, and are 0.",
@@ -44,7 +44,7 @@ for link, receiver in enumerate(np.random.default_rng(0).uniform([4, 1, 1], [8, 
         power, phase = f"{20 * np.log10(abs(gain)):.2f}", f"{np.angle(gain, deg=True):.2f}"
         (aod, zod), (aoa, zoa) = angles(np.where(cell % 2, arrival, -arrival)), angles(arrival)
         delay = f"{distance / 0.299792458:.2f}"
-        table.append(f"{link},{power},{phase},{aod},{zod},{aoa},{zoa},{delay}")
+        table.append(f"{link},{power},{phase},{aod},{zod},{aoa},{zoa},{delay},3.5")
         paths.append(f"{number} {bounces} {power} {phase} {delay}e-9 {zoa} {aoa} {zod} {aod}")
         paths += [f"Tx-{'R-' * bounces}Rx", spot(TRANSMITTER), *["0 0 0"] * bounces, spot(receiver)]
 for name, lines in (("rays.csv", table), ("room.paths.p2m", paths)):

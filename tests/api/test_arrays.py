@@ -105,8 +105,9 @@ def test_a_design_follows_a_moving_channel(optimizer, column, loss):
 
 def test_a_start_from_an_unrelated_channel_still_meets_the_target_and_a_bad_one_is_refused():
     stack = complex_normal(np.random.default_rng(2), (4, 16, 12))
-    first = darisa.optimize(stack, **SYSTEM)
-    assert (darisa.optimize(stack[::-1], **SYSTEM, start=first).metrics["edof"] >= 2.97).all()
+    first = darisa.optimize(stack, **SYSTEM, edof_fraction=0.99)
+    again = darisa.optimize(stack[::-1], **SYSTEM, edof_fraction=0.99, start=first)
+    assert (again.metrics["edof"] >= 2.97).all()
     for change in ({"start": first}, {"start": first.rx_phases}, {"start": first, "optimizer": "sdr"}):
         with pytest.raises(ValueError, match=r"^start"):
             darisa.optimize(CHANNEL, **SYSTEM, **change)

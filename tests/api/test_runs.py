@@ -104,7 +104,7 @@ def test_load_opens_every_format_and_draws_its_channels_again(version):
     Path("old/channel.npy").unlink()
     run = darisa.load("old")
     np.testing.assert_allclose(run.channel(1), saved, atol=1e-9)
-    assert run.rx_phases.shape == (2, 3 if version < 4 else 1, 2, 4) and run.config["scheme"]["bits"] == 2
+    assert run.rx_phases.shape == (2, 1 if version in (4, 5) else 3, 2, 4) and run.config["scheme"]["bits"] == 2
 
 
 def test_a_channel_whose_file_has_changed_is_refused():
@@ -135,7 +135,7 @@ def test_the_example_notebook_runs(monkeypatch):
 
 def test_different_callables_never_share_a_label():
     def solve(problem, rng, turn=0):
-        return np.full(problem.blocks.shape[:2], turn) * np.arange(32)
+        return np.full(problem.blocks.shape[:2], turn) * np.arange(32) % 6
 
     functions = [
         partial(solve, turn=0),
@@ -165,17 +165,18 @@ def test_a_notebook_is_told_of_capacity_below_random_phases(capsys):
     (line,) = (line for line in capsys.readouterr().err.splitlines() if "of random phases" in line)
     assert "optimizer=direct: capacity is" in line
     channel = darisa.run(narrow | {"scheme": "random"}).channel(0)
-    darisa.optimize(channel, rx_count=2, tx_count=6, agility=3)
+    darisa.optimize(channel, rx_count=2, tx_count=6, agility=3, optimizer="direct")
     assert "of random phases; use optimizer=capacity" in capsys.readouterr().err
 
 
-def test_a_swept_key_that_changes_nothing_is_refused_or_warned_of(capsys):
+def test_a_swept_key_that_changes_nothing_is_refused_unless_the_receiver_lacks_that_part(capsys):
     sized = {"system.rx.size_mm": [20, 40], "band.carrier_ghz": 28}
-    with pytest.raises(ValueError, match=r"^system.rx.size: system.rx.size_mm replaces it"):
+    with pytest.raises(
+        ValueError, match=r"^system.rx.size: changes nothing, as system.rx.size_mm replaces it"
+    ):
         darisa.sweep({"system.rx.size": [[1, 2], [2, 4]]}, sized)
     Path("mine.yaml").write_text("x: {key: system.rx.size, values: [[1, 2], [2, 4]]}")
     with pytest.raises(ValueError, match="size_mm replaces it"):
         plan("mine", sized)
     darisa.sweep({"system.agility": [1, 2], "seed": [0, 1]}, {"receiver": "digital", "realizations": 1})
-    (line,) = (line for line in capsys.readouterr().err.splitlines() if "warning" in line)
-    assert "system.agility: its values all give the same run" in line
+    assert "warning" not in capsys.readouterr().err

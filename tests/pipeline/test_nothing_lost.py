@@ -197,3 +197,24 @@ def test_a_piece_that_two_jobs_want_at_once_is_computed_once(monkeypatch):
         list(pool.map(execute, (first, second)))
     (ours,), (theirs,) = first.glob("*/batch.npz"), second.glob("*/batch.npz")
     assert ours.samefile(theirs)
+
+
+@pytest.mark.slow
+def test_a_figure_replaces_and_deletes_only_its_own_files_and_packs_without_its_data():
+    Path("tiny.yaml").write_text(TINY)
+    Path("reports").mkdir()
+    own = {Path("reports", name): "mine" for name in ("tiny.csv", "tiny.times.csv")}
+    for path, text in own.items():
+        path.write_text(text)
+    assert "tiny.csv: is your own file" in darisa("figure", "tiny", ok=False).stderr
+    assert {path: path.read_text() for path in own} == own
+    Path("reports/tiny.csv").unlink()
+    darisa("figure", "tiny", "tracking.enabled=false")
+    shutil.rmtree("data")
+    assert "results/tiny.csv" in darisa("pack", "tiny").stdout
+    darisa("figure", "tiny", "seed=1", "tracking.enabled=false")
+    assert Path("reports/tiny.times.csv").read_text() == "mine"
+    question = "--total=1", "--users=1", "--surface=1x1", "--kinds=digital", "realizations=2"
+    darisa("choose", *question, "--name=later", "tracking.enabled=false")
+    Path("later.yaml").write_text(TINY)
+    assert "is the name of a study" in darisa("figure", "later", ok=False).stderr

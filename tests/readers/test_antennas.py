@@ -32,7 +32,6 @@ from darisa.experiments.results.summary import summarize
 from darisa.model.surfaces.hull import longest_perimeter
 from darisa.readers.antennas import touchstone
 from darisa.readers.antennas.patterns import read_patterns
-from darisa.readers.antennas.unit_cells import read_cell
 
 EXAMPLE = ROOT / "docs/example"
 ONE = {"count": 1, "elements": [1, 1]}
@@ -142,12 +141,13 @@ def test_a_pickle_a_cut_off_file_and_a_huge_one_are_refused(monkeypatch):
         channels("a.s4p")
 
 
-def test_an_active_network_and_an_s_matrix_are_warned_of(capsys):
+def test_an_active_network_and_an_s_matrix_are_refused():
     write_network("a.s4p", {3.5: 100 * np.ones((4, 4)) - 90 * np.eye(4)[::-1] - 60 * np.eye(4)})
     np.save("s.npy", np.full((4, 4), 0.2j))
-    for name, warning in (("a.s4p", "is not passive"), ("s.npy", "like an S matrix")):
-        channels(name)
-        assert warning in capsys.readouterr().err
+    for name, cause in (("a.s4p", "is not passive"), ("s.npy", "like an S matrix")):
+        with pytest.raises(ValueError, match=cause):
+            channels(name)
+        channels(name, {"accept": ["passivity", "gains"]})
 
 
 def test_show_draws_the_coupled_beams_and_does_without_a_lost_file(capsys):
@@ -169,6 +169,7 @@ def received_dbi(name, directions, **settings):
     )
     system = {"rx": ONE | {"pattern": "table", "pattern_path": str(name)}, "tx": ONE}
     rays = {"channel": "paths", "channel.path": "rays.csv", "scheme": "random", "system": system}
+    rays |= {"channel.rx_orientation_deg": [0, 0, 0], "system.rx.pattern_boresight": "+z"}
     return darisa.run(rays | settings).table["gain_db"].to_numpy()
 
 
@@ -195,7 +196,8 @@ def test_a_pattern_is_interpolated_under_either_convention_of_angles(thetas, phi
     write_pattern("p.csv", thetas, phis, "θ (°),φ (°),Gain (dBi)")
     azimuth, zenith = directions = np.random.default_rng(0).uniform([-180, 0], 180, (20, 2)).T
     expected = 2 + np.sin(np.radians(zenith)) * np.sin(np.radians(azimuth)) + np.cos(np.radians(zenith)) / 2
-    np.testing.assert_allclose(received_dbi("p.csv", directions.T), 10 * np.log10(expected), atol=0.02)
+    found = received_dbi("p.csv", directions.T, accept="passivity")
+    np.testing.assert_allclose(found, 10 * np.log10(expected), atol=0.02)
 
 
 def test_fields_are_scaled_to_their_directivity_and_interpolated_at_the_carrier():
@@ -216,10 +218,11 @@ def test_a_cut_is_refused_and_a_half_sphere_hears_nothing_from_behind(capsys):
     write_pattern("half.csv", range(0, 91, 5), range(0, 360, 5))
     gains = received_dbi("half.csv", [(0, 90), (170, 90)], output_dir="half", tracking={"enabled": False})
     assert np.isnan(gains[1]) and "leaves out 1 of 2 realizations" in capsys.readouterr().err
-    results = read_results(Path("half"))
+    table = pd.read_csv("half/results.csv")
     for silent in (np.nan, -3076.5):  # as formats 1 and 2 stored it
-        results["gain_db"][1] = silent
-        assert summarize(results)["gain_db"].mean == pytest.approx(10 * np.log10(2), abs=1e-3)
+        table.assign(gain_db=[gains[0], silent]).to_csv("half/results.csv", index=False)
+        mean = summarize(read_results(Path("half")))["gain_db"].mean
+        assert mean == pytest.approx(10 * np.log10(2), abs=1e-3)
     assert not darisa.load("half").channel(1).any()
 
 
@@ -257,12 +260,12 @@ def test_phases_alone_are_read_in_either_unit_and_an_export_names_each_codes_row
     assert [each.item() for each in loadmat(matlab)["rx_state_sources"].ravel()] == sources
 
 
-def test_states_are_interpolated_at_the_carrier_and_their_drift_is_warned_of(capsys):
+def test_states_are_interpolated_at_the_carrier_and_their_drift_is_refused():
     Path("c.csv").write_text("frequency_ghz,amplitude,phase_deg\n3,1,0\n4,0.6,0\n3,1,120\n4,1,-120\n")
     one_bit = {"scheme": {"name": "quantized", "bits": 1}}
-    for width, drifts in ((100, False), (200, True)):
-        states, _ = cell("c.csv", band={"carrier_ghz": 3.5, "width_mhz": width}, **one_bit)
-        assert ("drift by 24°" in capsys.readouterr().err) == drifts
+    states, _ = cell("c.csv", band={"carrier_ghz": 3.5, "width_mhz": 100}, **one_bit)
+    with pytest.raises(ValueError, match="drift by 24°"):
+        cell("c.csv", band={"carrier_ghz": 3.5, "width_mhz": 200}, **one_bit)
     np.testing.assert_allclose(states, [0.8, -1], atol=1e-9)
 
 
@@ -294,9 +297,10 @@ def test_inspect_describes_and_draws_an_antennas_file_and_its_command_is_valid(p
     assert str(path) in dict(config_of(*shlex.split(shown.splitlines()[-1])[2:]).inputs)
 
 
-def test_a_total_under_a_table_of_states_is_doubted(capsys):
+def test_a_total_under_a_table_of_states_is_refused():
     Path("cell.csv").write_text("code,amplitude,phase_deg\n0,0.5,0\n1,0.5,180\nTotal,1,180\n")
-    assert len(read_cell("cell.csv")) == 3 and "is it a total?" in capsys.readouterr().err
+    with pytest.raises(ValueError, match="if it is a total, delete it"):
+        cell("cell.csv")
 
 
 @pytest.mark.slow

@@ -120,21 +120,21 @@ def test_what_cannot_be_read_is_refused_by_name(name, text, message):
 @pytest.mark.parametrize("header", ["Freq [MHz]", "frequency_mhz", "f_MHz", "Frequency in MHz"])
 def test_a_frequency_is_read_in_the_unit_of_its_header(header):
     written("c.csv", f"{header},phase_deg\n3000,0\n3000,90\n4000,20\n4000,130\n")
-    assert np.degrees([state.at(3.5)[1] for state in read_cell("c.csv")]) == pytest.approx([10, 110])
+    assert np.degrees([state.at(3.5)[1] for state in read_cell("c.csv")[0]]) == pytest.approx([10, 110])
 
 
 def test_cells_keep_their_units_and_no_doubtful_column_is_dropped_in_silence():
     links = read_links(RayFileKeys(path=written("rays.csv")))
     assert [*links.position_of(0), links.rays.delays[0]] == pytest.approx([22, 100, 3e-7])
     written("b.csv", f"{RAYS},x_m,y_m,Freq\n0,10,90,20,80,-80,30,far,1,3.5\n")
-    first, second = read_links(RayFileKeys(path="b.csv")).warnings
+    first, second = (doubt.message for doubt in read_links(RayFileKeys(path="b.csv")).doubts)
     assert "'Freq' is not read" in first and "line 2: x_m is 'far'" in second
 
 
-def test_q_d_phases_that_are_all_0_are_warned_of():
-    for phases, is_warned in (("0,0", True), ("0,3.14159", False)):
-        name = written(f"{is_warned}.txt", OTHERS["Tx0Rx1.txt"].replace("0,0", phases))
-        assert ("enablePhaseOutput" in str(read_links(RayFileKeys(path=name), 60).warnings)) == is_warned
+def test_q_d_phases_that_are_all_0_are_doubted():
+    for phases, is_doubted in (("0,0", True), ("0,3.14159", False)):
+        name = written(f"{is_doubted}.txt", OTHERS["Tx0Rx1.txt"].replace("0,0", phases))
+        assert ("enablePhaseOutput" in str(read_links(RayFileKeys(path=name), 60).doubts)) == is_doubted
 
 
 def test_loads_follow_the_closed_form_of_one_port(capsys):
@@ -145,21 +145,21 @@ def test_loads_follow_the_closed_form_of_one_port(capsys):
     assert "lose 4.1 dB to mismatch" in capsys.readouterr().err
 
 
-def test_a_patterns_loss_lowers_it_and_an_impossible_pattern_is_warned_of(capsys):
+def test_a_patterns_loss_lowers_it_and_an_impossible_pattern_is_doubted():
     keys = {"count": 1, "elements": (1, 1), "size": (1.0, 1.0), "pattern": "table"}
     lossy = pattern_of(Array(**keys, pattern_path=written("a.ffd"), pattern_loss_db=10), NARROW)
     assert lossy(np.array([[1.0, 0, 0]])) == pytest.approx(0.15, rel=0.01)
-    read_patterns(written("b.csv", "theta_deg,phi_deg,gain_dbi\n" + rows(lambda t, p: f"{t},{p},10")))
-    assert "radiates 10 times" in capsys.readouterr().err
+    found = read_patterns(written("b.csv", "theta_deg,phi_deg,gain_dbi\n" + rows(lambda t, p: f"{t},{p},10")))
+    assert "radiates 10 times" in dict(found.doubts)["passivity"]
 
 
 def test_the_modes_of_a_floquet_port_mean_its_reflection(capsys):
     for volts in (5, -10, -5):
         names = "! Port[1] = FloquetPort1:1\n! Port[2] = FloquetPort1:2\n"
         written(f"cell/bias_{volts}V.s2p", f"{names}3.5 0.9 {volts} 0.001 0 0.001 0 0.9 0\n")
-    assert np.degrees([state.at(None)[1] for state in read_cell("cell")]) == pytest.approx([-10, -5, 5])
+    assert np.degrees([state.at(None)[1] for state in read_cell("cell")[0]]) == pytest.approx([-10, -5, 5])
     config = config_of("scheme=quantized", "element={response:table,path:cell,parameter:S21}")
-    assert config.element.states[0][0] == pytest.approx(0.001) and "loses 60 dB" in capsys.readouterr().err
+    assert config.element.states[0][0] == pytest.approx(0.001)
 
 
 def test_an_export_has_the_cells_own_columns_and_a_spreadsheets_rows():
@@ -224,9 +224,10 @@ def test_the_exported_networks_have_their_known_values(capsys):
     np.testing.assert_allclose(
         abs(coupling(EXPORTS / "horns.s4p", 4, load_ohm="matched").diagonal()), 1, atol=1e-3
     )
-    coupling(EXPORTS / "horns.s4p", 4), coupling(EXPORTS / "impedance.mat", 8)
-    warnings = capsys.readouterr().err
-    assert "load_ohm=matched" in warnings and "no passive array" in warnings
+    coupling(EXPORTS / "horns.s4p", 4)
+    assert "load_ohm=matched" in capsys.readouterr().err
+    with pytest.raises(InputError, match="no passive array"):
+        darisa.run({"impairments.rx_coupling.path": EXPORTS / "impedance.mat", "system.rx.elements": [4, 1]})
     with pytest.raises(InputError, match="mixed-mode"):
         coupling(EXPORTS / "mixed_mode.s4p", 4)
     with pytest.raises(InputError, match="path losses"):

@@ -235,12 +235,13 @@ def test_reverse_swaps_the_ends_and_empty_matrices_are_skipped_and_counted(capsy
         ({"H": np.stack([TRUTH[0].real, TRUTH[0].imag], axis=-1)}, []),
     ],
 )
-def test_half_a_matrix_is_warned_of_with_the_override_that_mends_it(variables, chosen, capsys):
+def test_half_a_matrix_is_refused_with_the_override_that_mends_it(variables, chosen, capsys):
     savemat("h.mat", variables)
-    loaded("h.mat", *chosen)
-    warning = capsys.readouterr().err.splitlines()[-1]
-    np.testing.assert_array_equal(loaded("h.mat", *shlex.split(warning.split(" use ")[1])), TRUTH[:1])
-    assert warning.startswith("darisa: warning: h.mat: ") and "warning" not in capsys.readouterr().err
+    with pytest.raises(InputError, match=r"^h\.mat: ") as refused:
+        loaded("h.mat", *chosen)
+    remedy = str(refused.value).split(" use ")[1].split(". If")[0]
+    np.testing.assert_array_equal(loaded("h.mat", *shlex.split(remedy)), TRUTH[:1])
+    assert "warning" not in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.io import loadmat, savemat
 
+import darisa
 from darisa.readers import csv_table, text
 from darisa.readers.rays import ray_csv, ray_files
 from darisa.support.errors import InputError
@@ -208,12 +209,13 @@ def test_reverse_transposes_the_channel():
     np.testing.assert_allclose(backward, forward.mT)
 
 
-def test_radians_are_warned_of_and_can_be_read(capsys):
+def test_radians_are_refused_and_can_be_read(capsys):
     Path("deg.csv").write_text(RAYS)
     frame = pd.read_csv("deg.csv")
     frame.assign(**np.radians(frame.filter(like="_deg"))).to_csv("rad.csv", index=False)
-    loaded("rad.csv", kind="paths")
-    assert "warning: rad.csv: every angle is below 6.3°" in capsys.readouterr().err
+    with pytest.raises(InputError, match=r"rad\.csv: every angle is below 6\.3°.*channel\.angle_unit"):
+        loaded("rad.csv", kind="paths")
+    loaded("rad.csv", "channel.angle_unit=deg", kind="paths")
     np.testing.assert_allclose(
         loaded("rad.csv", "channel.angle_unit=rad", kind="paths"), loaded("deg.csv", kind="paths")
     )
@@ -284,7 +286,7 @@ def qd_link(delays, phases, **more):
 
 
 @pytest.mark.parametrize("carrier", [28, 60])
-def test_both_kinds_of_q_d_phase_give_the_same_physical_gains(carrier, capsys):
+def test_both_kinds_of_q_d_phase_give_the_same_physical_gains(carrier):
     # The first path is whole wavelengths long, so its phase is 0 in either kind.
     delays, bounces = np.array([1e-8, 1.12345e-8, 1.91957e-8]), np.array([0, 1, 2])
     expected = (-1.0) ** bounces * np.exp(-2j * np.pi * carrier * 1e9 * delays)
@@ -294,9 +296,10 @@ def test_both_kinds_of_q_d_phase_give_the_same_physical_gains(carrier, capsys):
         np.testing.assert_allclose(found[0].gains, expected, atol=1e-4)
         assert f"its phases {name} the path length" in found.read and not found.warnings
     one = [f"system.{side}.{key}" for side in ("rx", "tx") for key in ("count=1", "elements=[1,1]")]
-    given = [f"band.carrier_ghz={carrier}"] * (carrier != 60)
+    given = [f"band.carrier_ghz={carrier}"]
     assert loaded("lack", *given, kind="paths", system=one).item() == pytest.approx(expected.sum(), abs=1e-4)
-    assert ("60 GHz is taken; set band.carrier_ghz" in capsys.readouterr().err) == (carrier == 60)
+    with pytest.raises(InputError, match=r"its phases need the carrier.*set band\.carrier_ghz"):
+        loaded("lack", kind="paths", system=one)
 
 
 @needs_files
@@ -309,9 +312,9 @@ def test_nists_specular_rays_turn_with_their_length(name):
 
 def test_the_arrays_of_a_q_d_node_are_not_mixed_in_silence():
     Path("rays").write_text("\n".join(qd_link([1e-8], [1], PAA_TX=array, PAA_RX=0) for array in (0, 1)))
-    assert "choose channel.transmitter=0/0|0/1" in links("rays").warnings[0]
+    assert "choose channel.transmitter=0/0|0/1" in links("rays").doubts[0].message
     chosen = links("rays", transmitter="0/1")
-    assert chosen.link_indices.tolist() == [1] and not chosen.warnings
+    assert chosen.link_indices.tolist() == [1] and not chosen.doubts
 
 
 def test_deepmimo_with_two_polarizations_gives_the_vertical_one():
@@ -343,4 +346,39 @@ def test_insites_other_outputs_are_named_and_not_called_cut_off(header, body):
 def test_radians_under_phase_deg_are_doubted():
     header = "realization,power_db,phase_deg,aod_deg,zod_deg,aoa_deg,zoa_deg"
     Path("rays.csv").write_text(f"{header}\n0,0,3.1,30,90,0,60\n0,0,-1.2,10,90,0,60")
-    assert "name the column phase_rad" in links("rays.csv").warnings[0]
+    assert "name the column phase_rad" in links("rays.csv").doubts[0].message
+
+
+@pytest.mark.parametrize(
+    ("tracer", "is_stored_with_it"),
+    [("Sionna Ray Tracing", False), ("Sionna Ray Tracing", True), ("Remcom Wireless Insite", True)],
+)
+def test_deepmimo_v4_gets_the_carriers_phase_where_sionna_left_it_out(tracer, is_stored_with_it):
+    rng = np.random.default_rng(0)
+    delays = np.sort(rng.uniform(1e-7, 2e-6, (20, 2)))
+    bounces = np.column_stack([np.zeros(20), rng.uniform(-180, 180, 20)])
+    travel = -360 * 3.5e9 * delays
+    tables = dict.fromkeys(("aod_az", "aod_el", "aoa_az", "aoa_el"), np.full((20, 2), 60.0))
+    tables |= {"power": np.tile([-80.0, -90.0], (20, 1)), "delay": delays}
+    tables["phase"] = (bounces + travel * is_stored_with_it) % 360
+    Path("scenario").mkdir()
+    for key, table in tables.items():
+        np.savez(f"scenario/{key}_t000_tx000_r001.npz", **{key: table})
+    sets = {"a": {"id": 0, "name": "bs"}, "b": {"id": 1, "name": "ue"}}
+    traced = {"raytracer_name": tracer, "frequency": 3.5e9}
+    Path("scenario/params.json").write_text(json.dumps({"txrx_sets": sets, "rt_params": traced}))
+    expected = 10 ** (tables["power"] / 20) * np.exp(1j * np.radians(bounces + travel))
+    np.testing.assert_allclose(links("scenario").rays.gains, expected.ravel(), rtol=1e-6)
+
+
+def test_deepmimo_v3s_powers_lose_its_transmit_power_and_its_station_receives():
+    channels = np.empty((1, 1), object)
+    channels[0, 0] = {"p": np.array([[30.0, 1e-6, -70, 10, 90, 20, 90, 1]]).T}
+    savemat("BS1_UE_0-1.mat", {"channels": channels})
+    one = {"count": 1, "elements": [1, 1]}
+    settings = {"channel": {"name": "paths", "path": "BS1_UE_0-1.mat", "normalize": False}}
+    settings |= {"receiver": "digital", "system": {"rx": one, "tx": one}}
+    for sent_dbm in (30, 20):
+        savemat("params.mat", {"carrier_freq": 3.5e9, "transmit_power": sent_dbm})
+        run = darisa.run(settings)
+        assert run.table["gain_db"][0] == pytest.approx(-70 - sent_dbm) and run.config["channel"]["reverse"]

@@ -70,10 +70,13 @@ def test_gains_above_free_space_are_seen_from_the_positions_or_the_delays(column
     pd.read_csv(free_space("rays.csv", [0, 20], extra_db=30)).drop(columns=columns).to_csv("rays.csv")
     assert suggested("rays.csv", capsys)["budget.traced_dbm"] == 30
     budget = ONE | {"channel.path": "rays.csv", "budget.tx_power_dbm": 0}
-    darisa.run(budget | {"budget.traced_dbm": 30})
-    assert "free space" not in capsys.readouterr().err
-    darisa.run(budget)
-    assert "budget.traced_dbm=30" in capsys.readouterr().err
+    with pytest.raises(InputError, match=r"budget\.traced_dbm=30"):
+        darisa.run(budget)
+    as_written, mended = (darisa.run(budget | {"budget.traced_dbm": dbm}).config["snr_db"] for dbm in (0, 30))
+    assert as_written - mended == pytest.approx(30)
+    pd.read_csv("rays.csv").drop(columns="carrier_ghz").to_csv("rays.csv")
+    with pytest.raises(InputError, match=r"has no carrier.*band\.carrier_ghz"):
+        darisa.run(budget)
 
 
 def test_stations_are_counted_in_the_files_order(capsys):
@@ -81,8 +84,9 @@ def test_stations_are_counted_in_the_files_order(capsys):
     assert suggested(name, capsys)["channel.station"] == 0
     assert darisa.run(ONE | {"channel.path": name, "channel.station": 1}).table["link"].tolist() == [3, 4, 5]
     assert "warning" not in capsys.readouterr().err
-    darisa.run(ONE | {"channel.path": name})
-    assert "2 stations (0 at (500, 0) m; 1 at (-500, 0) m)" in capsys.readouterr().err
+    with pytest.raises(InputError, match=r"2 stations \(0 at \(500, 0\) m; 1 at \(-500, 0\) m\)"):
+        darisa.run(ONE | {"channel.path": name})
+    assert len(darisa.run(ONE | {"channel.path": name, "accept": "stations"}).table) == 6
     with pytest.raises(InputError, match=r"channel\.station"):
         chosen(name)
     with pytest.raises(InputError, match="should be below 2"):
@@ -93,8 +97,9 @@ def test_losses_are_told_from_gains(capsys):
     name = free_space("rays.csv", [0], sign=-1)
     assert suggested(name, capsys)["channel.losses"] is True
     kept = ONE | {"channel.path": name, "channel.normalize": False}
-    darisa.run(kept)
-    assert "channel.losses=true" in capsys.readouterr().err
+    with pytest.raises(InputError, match=r"channel\.losses=true"):
+        darisa.run(kept)
+    assert darisa.run(kept | {"channel.losses": False}).table["gain_db"][0] == pytest.approx(83.33)
     assert darisa.run(kept | {"channel.losses": True}).table["gain_db"][0] == pytest.approx(-83.33)
 
 
@@ -131,11 +136,10 @@ def test_a_beam_along_any_axis_is_noticed_and_turned(axis, capsys):
     along = directions(THETA, PHI)[:, "xyz".index(axis[1])] * (1 if axis[0] == "+" else -1)
     gain = 6 * along.clip(0.01) ** 2
     pd.DataFrame({"theta_deg": THETA, "phi_deg": PHI, "gain_dbi": 10 * np.log10(gain)}).to_csv("beam.csv")
-    assert suggested("beam.csv", capsys)["system.rx.pattern_boresight"] == axis
+    stored = darisa.run(suggested("beam.csv", capsys) | {"realizations": 1}).config
+    assert stored["system"]["rx"]["pattern_boresight"] == axis
     assert read_pattern("beam.csv", 0, None, axis)(directions([0, 60], [0, 0])) == pytest.approx([6, 1.5])
     assert not capsys.readouterr().err
-    read_pattern("beam.csv", 0, None)
-    assert f"pattern_boresight={axis}" in capsys.readouterr().err
 
 
 def test_a_turned_pattern_keeps_the_files_z_upwards_and_is_not_mirrored():
@@ -250,7 +254,7 @@ def test_a_turned_frame_of_feko_gets_a_warning(u, is_turned, capsys):
 
 
 @pytest.mark.parametrize("has_pattern", [False, True])
-def test_save_rays_tells_of_a_pattern_in_the_gains(has_pattern, capsys):
+def test_save_rays_refuses_a_pattern_in_the_gains(has_pattern):
     class Tensor(np.ndarray):
         array = ()
 
@@ -262,8 +266,12 @@ def test_save_rays_tells_of_a_pattern_in_the_gains(has_pattern, capsys):
     )
     scene, paths = sionna_stand_in(per_ray | {"a": np.ones((1,) * 6, complex)})
     scene.tx_array = SimpleNamespace(antenna_pattern=SimpleNamespace(patterns=[pattern]))
-    darisa.save_rays(scene, paths, "rays.csv")
-    assert ("scene.tx_array: its antenna is not isotropic" in capsys.readouterr().err) is has_pattern
+    if has_pattern:
+        with pytest.raises(InputError, match="tx_array: its antenna is not isotropic"):
+            darisa.save_rays(scene, paths, "rays.csv")
+    assert not Path("rays.csv").exists()
+    darisa.save_rays(scene, paths, "rays.csv", keep_pattern=has_pattern)
+    assert Path("rays.csv").exists()
 
 
 @needs_files

@@ -106,8 +106,9 @@ def test_each_streams_sinr_is_within_1_db_of_a_true_quantizers(more, bits):
     ],
 )
 def test_few_bits_reach_every_result_and_many_change_next_to_nothing(more, column, sign):
+    symbols = {"link.symbols": 300} if "link.modulation" in more else {}
     ideal, fine, coarse = (
-        darisa.run(STRONG | {"link.symbols": 300} | more | {"frontend.adc_bits": bits}).table[column].mean()
+        darisa.run(STRONG | symbols | more | {"frontend.adc_bits": bits}).table[column].mean()
         for bits in (None, 16, 2)
     )
     assert fine == pytest.approx(ideal, rel=0.05, abs=0.01)
@@ -136,8 +137,8 @@ def test_an_adcs_power_doubles_with_each_bit():
     power_w = {
         bits: config_of("receiver=digital", f"frontend.adc_bits={bits}").power_w for bits in (8, 12, "null")
     }
-    assert power_w[12] == power_w["null"] == pytest.approx(64 * (0.354 + 0.1))
-    assert power_w[8] == pytest.approx(64 * (0.354 + 0.1 / 16))
+    assert power_w[12] == power_w["null"] == pytest.approx(64 * (0.408 + 0.0425))
+    assert power_w[8] == pytest.approx(64 * (0.408 + 0.0425 / 16))
 
 
 @pytest.mark.parametrize("sampling", ["integrate", "filter"])

@@ -155,8 +155,13 @@ def run(chosen):
     np.save("h.npy", matrices)
     Path("states.csv").write_text("amplitude,phase_deg\n1,0\n0.8,-90\n0.5,-180\n0.9,-270\n")
     Path("array.s4p").write_text("# GHz S RI R 50\n3" + " 0.1 0.1" * 16 + "\n4" + " 0 -0.2" * 16)
+    if chosen.get("direction") == "downlink" and "budget.tx_power_dbm" in chosen:
+        chosen = chosen | {"budget.station_dbm": 0}
     try:
-        return darisa.run(chosen)
+        # As in a stored config, which has `inputs`, a key may be idle beside the others.
+        replaced = {"budget.tx_power_dbm": "snr_db", "direction": "detector"}
+        kept = without(chosen, *(idle for key, idle in replaced.items() if key in chosen))
+        return darisa.run(kept | {"inputs": [], "accept": ["gains", "prior"]})
     except ValueError as error:
         by_keys = [f"{rule.key}: {rule.cause}" for rule in RULES] + [
             "subcarriers",

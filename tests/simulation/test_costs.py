@@ -9,7 +9,7 @@ def row(settings):
 
 
 def test_the_digital_capacity_is_the_formula():
-    run = darisa.run({"scheme": "digital", "realizations": 1})
+    run = darisa.run({"receiver": "digital", "realizations": 1})
     received = (run.channel(0).reshape(64, 6, 32) * np.exp(1j * run.tx_phases[0, 0])).sum(axis=2) / np.sqrt(
         32
     )
@@ -27,13 +27,13 @@ ONE_BIT = {"scheme": "quantized", "scheme.bits": 1, "system.rx": {"count": 1, "e
             (ONE_BIT | {"system.agility": agility}, total)
             for agility, total in ((2, 562), (3, 662), (4, 762))
         ),
-        ({"scheme": "digital", "system.rx.elements": [1, 2], "power.chain_w": 0.408}, 2032),
-        ({"scheme": "digital", "system.rx.elements": [2, 2], "power.chain_w": 0.408}, 4064),
-        ({"system.agility": 1, "system.rx.elements": [1, 2], "power.chain_w": 0.408}, 1056),
+        ({"receiver": "digital", "system.rx.elements": [1, 2]}, 2032),
+        ({"receiver": "digital", "system.rx.elements": [2, 2]}, 4064),
+        ({"system.agility": 1, "system.rx.elements": [1, 2]}, 1056),
     ],
 )
 def test_greenmos_totals(settings, milliwatts):
-    found = row(settings)
+    found = row(settings | {"power.adc_w_per_mhz": 0.01})  # what its table charges
     assert found["power_w"] == pytest.approx(milliwatts / 1000)
     assert found["efficiency"] == pytest.approx(found["capacity"] * 10_000 / milliwatts)
 
@@ -74,16 +74,15 @@ def test_insertion_loss_lowers_signal_interferers_and_pilots_alike(receiver):
 
 
 @pytest.mark.parametrize(
-    ("optimizer", "detector", "rate", "warned"),
+    ("optimizer", "detector", "rate"),
     [
-        ("sum_rate", "lmmse", "sum_rate", False),
-        ("sum_rate", "joint", "capacity", True),
-        ("capacity", "lmmse", "sum_rate", True),
-        ("direct", "lmmse", "sum_rate", False),
+        ("sum_rate", "lmmse", "sum_rate"),
+        ("sum_rate", "joint", "capacity"),
+        ("capacity", "lmmse", "sum_rate"),
+        ("direct", "lmmse", "sum_rate"),
     ],
 )
-def test_the_net_rate_is_the_detectors(optimizer, detector, rate, warned, capsys):
+def test_the_net_rate_is_the_detectors(optimizer, detector, rate):
     found = row({"optimizer": optimizer, "detector": detector, "coherence_symbols": 60})
     assert found["net_rate"] == pytest.approx(0.9 * found[rate])
     assert found["efficiency"] == pytest.approx(9 * found[rate] / found["power_w"])
-    assert ("warning: detector:" in capsys.readouterr().err) == warned

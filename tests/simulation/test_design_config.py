@@ -17,6 +17,7 @@ BUSY = {
     "band.subcarriers": 2,
     "impairments.settling_ns": 2.0,
     "budget.tx_power_dbm": 20.0,
+    "budget.station_dbm": 40.0,
     "budget.path_loss_db": 90.0,
 }
 ONLY_MEASURED = (
@@ -29,6 +30,7 @@ ONLY_MEASURED = (
     "power",
     "band.time_share",
     "metrics",
+    "accept",
 )
 # A design for all streams at once does not foresee the rates.
 ONLY_SCHEDULED = ("detector", "modem", "frontend.sampling")

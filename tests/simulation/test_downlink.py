@@ -13,6 +13,7 @@ from darisa.model.performance.dual_powers import fitted_powers
 USERS = {"count": 4, "users": 4, "elements": [1, 1]}
 DOWN = {"direction": "downlink", "optimizer": "sum_rate", "realizations": 1, "system.tx": USERS}
 DOWN |= {"system.rx": {"count": 2, "elements": [2, 3], "size": [1, 1.5]}, "save_channel": True}
+DOWN |= {"system.agility": 3}
 FILTERED = {"frontend": {"amplifiers": "element", "rejection_db": 20}}
 
 
@@ -88,15 +89,17 @@ def test_each_stream_has_its_dual_sinr_within_the_power(optimizer):
 
 
 def test_one_user_of_a_digital_array_gets_the_matched_filter():
-    budget = {"tx_power_dbm": 0, "path_loss_db": 130, "station_dbm": 43}
+    budget = {"path_loss_db": 130, "station_dbm": 43}
     run = darisa.run(
-        DOWN | {"receiver": "digital", "system.tx": USERS | {"count": 1, "users": 1}, "budget": budget}
+        DOWN
+        | {"receiver": "digital", "system.tx": USERS | {"count": 1, "users": 1}, "budget": budget}
+        | {"band.subcarriers": 1}
     )
     row = run.table.iloc[0]
     snr = 10 ** ((43 + 174 - 70 - 9) / 10) * np.linalg.norm(run.channel(0)) ** 2
     assert [row["sum_rate"], row["capacity"]] == pytest.approx([np.log2(1 + snr)] * 2)
     assert row["in_band"] == 1 and np.isnan(row["aclr_db"])
-    assert row["power_w"] == pytest.approx(12 * 0.454 + 10**1.3 / 0.5)
+    assert row["power_w"] == pytest.approx(12 * 0.4505 + 10**1.3 / 0.5)
 
 
 def wmmse(channel, steps=400):
@@ -149,7 +152,7 @@ def test_other_cells_add_to_the_users_noise():
     random = DOWN | {"scheme": "random"}
     among, weaker = (darisa.run(random | more).table for more in ({"interference.iot_db": 6}, {"snr_db": 4}))
     assert among["sum_rate"][0] == pytest.approx(weaker["sum_rate"][0], rel=1e-6)
-    cell = random | {"channel": "cell", "band.carrier_ghz": 3.5, "budget.tx_power_dbm": 23}
+    cell = random | {"channel": "cell", "band.carrier_ghz": 3.5, "budget.station_dbm": 40}
     among, alone = (darisa.run(cell | {"channel.active": active}).table.iloc[0] for active in (3, 0))
     assert among["iot_db"] > alone["iot_db"] == 0 and among["capacity"] < alone["capacity"]
 

@@ -115,7 +115,7 @@ def test_a_bad_table_is_refused_by_its_name(text, message):
 
 def test_an_export_has_each_codes_amplitude_and_phase_and_millimetres():
     Path("states.csv").write_text(LOSSY, encoding="utf-16")
-    assert len(read_cell("states.csv")) == 4
+    assert len(read_cell("states.csv")[0]) == 4
     folder = run(
         "scheme=quantized",
         "element={response:table,path:states.csv}",
@@ -165,7 +165,8 @@ def test_the_boresight_turns_with_the_surface():
 )
 def test_a_pattern_weights_each_ray_after_normalizing_and_none_comes_from_behind(more):
     Path("rays.csv").write_text(RAY)
-    found = darisa.run({"channel": "paths", "channel.path": "rays.csv", "system.rx.pattern": "cosine"} | more)
+    unturned = {"channel.rx_orientation_deg": [0, 0, 0], "system.rx.pattern": "cosine"}
+    found = darisa.run({"channel": "paths", "channel.path": "rays.csv"} | unturned | more)
     np.testing.assert_allclose(np.abs(found.channel(0)) ** 2, 4 * np.cos(np.radians(60)))
     assert not found.channel(1).any() and found.table.loc[1, ["capacity", "status"]].tolist() == [
         0,
@@ -175,7 +176,7 @@ def test_a_pattern_weights_each_ray_after_normalizing_and_none_comes_from_behind
 
 def test_a_surface_turned_away_from_cdl_hears_less_and_show_includes_the_pattern():
     settings = QUICK | {"channel": {"name": "cdl", "model": "D"}, "system.rx.pattern": "3gpp"}
-    away, towards = (darisa.run(settings | {"channel.rx_orientation_deg": [turn, 0, 0]}) for turn in (0, 180))
+    away, towards = (darisa.run(settings | {"channel.rx_orientation_deg": [turn, 0, 0]}) for turn in (180, 0))
     assert (towards.table["gain_db"] > away.table["gain_db"] + 15).all()
     peaks = [axes.images[0].get_array().max() for axes in darisa.show(towards).axes if axes.images]
     assert max(peaks) == pytest.approx(10 * np.log10(32) + 8, abs=0.5)
@@ -188,15 +189,15 @@ def test_rounding_goes_by_the_true_states_in_any_order(degrees):
     np.testing.assert_allclose(table, ideal)
 
 
-def test_radians_under_phase_deg_are_warned_of(capsys):
+def test_radians_under_phase_deg_are_refused():
     Path("radians.csv").write_text("amplitude,phase_deg\n1,0\n1,1.57\n1,3.14\n1,4.71\n")
-    read_cell("radians.csv")
-    assert "radians.csv: every phase_deg is below 6.3°" in capsys.readouterr().err
+    with pytest.raises(ValueError, match=r"radians\.csv: every phase is below 6\.3°"):
+        darisa.run({"scheme": "quantized", "element": {"response": "table", "path": "radians.csv"}})
 
 
 def test_a_first_row_of_ones_is_a_state_and_no_row_of_units():
     Path("states.csv").write_text("amplitude,phase_rad\n1,1\n1,4\n")
-    assert [state.at(None).tolist() for state in read_cell("states.csv")] == [[1, 1], [1, 4]]
+    assert [state.at(None).tolist() for state in read_cell("states.csv")[0]] == [[1, 1], [1, 4]]
 
 
 @pytest.mark.parametrize("response", ["practical", "lorentzian"])

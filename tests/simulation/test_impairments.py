@@ -30,7 +30,6 @@ def test_coupling_is_the_identity_for_a_line_at_half_a_wavelength(loss):
 @pytest.mark.parametrize(
     "neutral",
     [
-        "coupling_known=false",
         "rx_coupling.path=identity.npz",
         "tx_coupling.path=identity.npz",
         "phase_error_deg=1e-300",
@@ -75,6 +74,7 @@ def test_a_users_coupling_matrices_apply_at_each_end():
     left, right = complex_normal(rng, (64, 64)), complex_normal(rng, (192, 192))
     np.savez("é.npz", left=left, right=right)
     files = [f"impairments.{side}_coupling.path=é.npz" for side in ("rx", "tx")]
+    files.append("accept=passivity")
     np.testing.assert_allclose(saved(*files)[1], left @ saved()[1] @ right.T, atol=1e-9)
     np.savez("é.npz", left=2 * left, right=right, note=0)
     np.testing.assert_allclose(saved(*files)[1], 2 * left @ saved()[1] @ right.T, atol=1e-9)

@@ -1,4 +1,5 @@
 import time
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -156,19 +157,19 @@ def test_the_isotropic_prior_has_the_covariance_of_the_coupled_channel():
 
 
 @pytest.mark.parametrize(
-    ("more", "warning"),
+    ("more", "cause"),
     [
-        ({}, "has power where the prior allows none"),
+        ({}, "has power where isotropic waves have none"),
         ({"system.rx.size": [2, 4]}, None),
         ({"system.rx.size": [2, 4], "channel.normalize": False}, "is over 30 dB from the prior's"),
         ({"estimation.prior": "learned"}, None),
+        ({"estimation.prior": "isotropic"}, None),
     ],
 )
-def test_a_prior_that_does_not_fit_a_file_is_warned_of(more, warning, capsys):
+def test_a_prior_that_does_not_fit_a_file_is_refused_unless_it_is_named(more, cause):
     np.save("h.npy", 1e-4 * complex_normal(np.random.default_rng(0), (40, 64, 192)))
-    darisa.run(PILOTS | {"channel": "file", "channel.path": "h.npy", "realizations": 3} | more)
-    warnings = [line for line in capsys.readouterr().err.splitlines() if "estimation.prior:" in line]
-    assert [warning in line for line in warnings] == [True] * bool(warning)
+    with pytest.raises(ValueError, match=f"^estimation.prior: .*{cause}") if cause else nullcontext():
+        darisa.run(PILOTS | {"channel": "file", "channel.path": "h.npy", "realizations": 3} | more)
 
 
 def test_a_long_preparation_says_what_it_is(monkeypatch, capsys):

@@ -62,15 +62,16 @@ def test_matrices_are_sampled_too():
     )
 
 
-def test_the_first_links_and_a_contradicted_carrier_are_warned_of(capsys):
-    darisa.run(SINGLE | {"realizations": 5, "band.carrier_ghz": 28})
-    warnings = capsys.readouterr().err
-    assert "only its first 5 of 30 links" in warnings and "3.5 GHz" in warnings and "28" in warnings
+def test_some_links_are_a_sample_and_a_contradicted_carrier_is_refused():
+    assert darisa.run(SINGLE | {"realizations": 5}).table["link"].max() > 5
+    assert darisa.run(SINGLE).table["link"].is_monotonic_increasing
+    with pytest.raises(ValueError, match=r"was traced at 3\.5 GHz, and band\.carrier_ghz is 28"):
+        darisa.run(SINGLE | {"band.carrier_ghz": 28})
 
 
 def test_the_budget_gives_shannons_rate_at_the_files_gain():
     budget = {"tx_power_dbm": 23, "traced_dbm": 10, "target_snr_db": 20}
-    table = darisa.run(SINGLE | {"budget": budget, "snr_db": -50}).table
+    table = darisa.run(SINGLE | {"budget": budget}).table
     snr_db = np.minimum(23 - 10 - 80 - table["link"] - NOISE_DBM, 20)
     assert 0 < (snr_db == 20).sum() < len(table)
     np.testing.assert_allclose(table["rate_mbps"], 10 * np.log2(1 + 10 ** (snr_db / 10)), rtol=1e-6)

@@ -71,7 +71,7 @@ def test_24_pilots_keep_most_of_a_citys_capacity(path):
         {"interference": {"count": 1, "inr_db": 40}, "band.subcarriers": 2},
         {"receiver": "hybrid"},
         {"receiver": "selection"},
-        {"budget": {"tx_power_dbm": -57}},
+        {"budget": {"tx_power_dbm": -57, "traced_dbm": 0, "aperture_limit": False}},
     ],
 )
 def test_two_rays_are_recovered_through_any_hardware(more):
@@ -80,7 +80,8 @@ def test_two_rays_are_recovered_through_any_hardware(more):
         "realization,gain_re,gain_im,aod_deg,zod_deg,aoa_deg,zoa_deg,delay_ns\n" + "".join(rows)
     )
     system = {"rx": {"elements": [4, 4], "size": [1.6, 1.6]}, "tx": {"count": 2, "elements": [1, 1]}}
-    chosen = {"channel": {"name": "paths", "path": "rays.csv"}, "system": system, "snr_db": 40}
+    chosen = {"channel": {"name": "paths", "path": "rays.csv"}, "system": system}
+    chosen |= {} if "budget" in more else {"snr_db": 40}
     table = darisa.run(chosen | RAYS | {"estimation.symbols": 16, "optimizer": "capacity"} | more).table
     assert table["nmse_db"].max() < -20 and table["angle_error_deg"].max() < 1
     assert table["true_y_1"][0] == pytest.approx(np.cos(np.radians(80)))

@@ -87,7 +87,7 @@ def test_the_further_parts_add_their_power():
     assert config_of("power.switching_pj=10", "power.fixed_w=2").power_w - plain == pytest.approx(
         2 + 64 * 3e-4
     )
-    assert config_of("power.switching_pj=10", "receiver=columns").power_w == pytest.approx(2 * 0.454)
+    assert config_of("power.switching_pj=10", "receiver=columns").power_w == pytest.approx(2 * 0.4505)
 
 
 def test_a_column_has_its_full_gain_towards_its_tilt():

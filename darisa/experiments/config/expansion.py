@@ -27,7 +27,7 @@ class Layer(NamedTuple):
     """Settings, as {dotted key: value}. A later layer replaces the keys of an earlier one.
 
     The keys of a layer that `is_given` by the user must change something. Those of a layer that
-    `is_start`, as a start file is, lapse where a later layer replaces them or makes them idle.
+    `is_start`, as a start file is, lapse where a later layer makes them idle.
     """
 
     settings: dict[str, Any]
@@ -63,9 +63,7 @@ class _Composed(NamedTuple):
     left_out: set[str]  # which the chosen options do not have
 
     def refusal(self, key: str, run: Config) -> str | None:
-        """The message for a key that changes nothing in the completed `run`, unless it lapses."""
-        if reason_in(LACKING, key, run):
-            return None
+        """The message for a key that changes nothing in the completed `run`."""
         if key in self.left_out:
             return unknown_key(key)
         value = self.values.get(key)
@@ -97,9 +95,7 @@ class Expansion:
         for count, layer in enumerate(layers, 1):
             later = {key for other in layers[count:] for key in other.settings}
             for key in layer.settings if layer.is_given else ():
-                if key in later and not layer.is_start:
-                    raise InputError(f"{key}: changes nothing, as the sweep sets it too")
-                if key in later or key in self._effective:
+                if key in later or key in self._effective or reason_in(LACKING, key, config):
                     continue
                 if refusal := composed.refusal(key, config):
                     self._idle[key] = refusal, layers[:count] if later else ()

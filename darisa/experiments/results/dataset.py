@@ -28,7 +28,12 @@ def export_dataset(folder: Path, target: Path) -> Path:
     require_same_gain(replay.measure(0, _first_design(folder, config)), results["gain_db"][0])
 
     def write(path: Path) -> None:
-        with h5py.File(path, "w") as file, progress("exporting", config.realizations) as bar:
+        # HDF5's own file driver crashes the process if the disk is full. Python's raises an OSError.
+        with (
+            path.open("w+b") as stream,
+            h5py.File(stream, "w") as file,
+            progress("exporting", config.realizations) as bar,
+        ):
             file.attrs.update(
                 format=FORMAT, seed=config.seed, config=as_yaml(replay.scenario.model_dump(mode="json"))
             )

@@ -1,40 +1,26 @@
-"""Digests of the package's own source code."""
+"""Digests of the code on which a stored result depends."""
 
 from functools import cache
-from pathlib import Path
+from importlib.metadata import version
 
 from darisa.support.digests import digest, file_digest
 from darisa.support.paths import PACKAGE
-from darisa.support.python_imports import find_source, imported_sources
+
+PHYSICS = (
+    "model",
+    "readers",
+    "simulation",
+    "solvers",
+    "support",
+    "experiments/stages",
+    "experiments/results",
+)
+LIBRARIES = ("numpy", "scipy", "numba")
 
 
 @cache
-def source_digest(modules: tuple[str, ...], unused: frozenset[str] = frozenset()) -> str:
-    """A digest of these modules, the modules that they import, and their `<module>_*.csv` tables.
-
-    An import of one of the `unused` modules is not followed.
-    """
-    return digest([_with_tables(path) for path in source_files(modules, unused)])
-
-
-def source_files(modules: tuple[str, ...], unused: frozenset[str] = frozenset()) -> list[Path]:
-    skipped = set(map(_source_of, unused))
-
-    def is_followed(path: Path) -> bool:
-        return path.is_relative_to(PACKAGE) and path not in skipped
-
-    return imported_sources(PACKAGE.parent, map(_source_of, modules), is_followed)
-
-
-@cache
-def _source_of(module: str) -> Path:
-    source = find_source(PACKAGE.parent, module)
-    if source is None:  # its code would be left out of the digest, and stale results would be kept
-        raise ModuleNotFoundError(module)
-    return source
-
-
-@cache
-def _with_tables(path: Path) -> list[str]:
-    tables = sorted(path.parent.glob(f"{path.stem}_*.csv"))
-    return [file_digest(file) for file in (path, *tables)]
+def source_digest(folders: tuple[str, ...] = PHYSICS) -> str:
+    """A digest of the modules and tables in these folders of the package, and of the libraries' versions."""
+    files = (path for folder in folders for path in (PACKAGE / folder).rglob("*"))
+    sources = sorted(path for path in files if path.suffix in (".py", ".csv"))
+    return digest([list(map(file_digest, sources)), list(map(version, LIBRARIES))])

@@ -4,15 +4,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from darisa.experiments.config.keys import flatten
 from darisa.experiments.config.schema import Config
-from darisa.experiments.stages.code_digests import source_digest
-from darisa.readers.usage import unused_readers
+from darisa.experiments.stages.code_digests import PHYSICS, source_digest
 from darisa.simulation.choices.schemes import Scheme
 from darisa.simulation.measure.ranks import RankConfig
 from darisa.simulation.settings.channel_config import ChannelConfig
 from darisa.simulation.settings.design_config import DesignConfig
-from darisa.support.choices import Choice
 from darisa.support.digests import digest
 from darisa.support.files import FORMAT
 from darisa.support.input_digests import input_digests
@@ -24,7 +21,7 @@ SECONDS_PER_ELEMENT = 3e-6  # of drawing, checking or measuring one realization
 
 @dataclass(frozen=True)
 class Task:
-    """The module `<package>.<stage>` executes `settings`. `config` adds the batching, and is in no digest.
+    """The module of its `stage` executes `settings`. `config` adds the batching, and is in no digest.
 
     It takes roughly `seconds` for each realization, and `setup` once.
     """
@@ -35,7 +32,7 @@ class Task:
     needs: dict[str, "Task"] = field(default_factory=dict)
     seconds: float = 0.0
     setup: float = 0.0
-    package: str = "darisa.experiments.stages"
+    code: tuple[str, ...] = PHYSICS  # the folders of the package that it runs
     revision: str = ""  # which changes when a user's function gives other results
 
     @property
@@ -56,24 +53,11 @@ class Task:
         named = {*self.config.own_functions, *dict(self.config.inputs)}
         return {name: content for name, content in input_digests(self._values).items() if name in named}
 
-    @property
-    def code(self) -> tuple[tuple[str, ...], frozenset[str]]:
-        """The modules that execute this task, and the readers that they import without using them."""
-        chosen = [type(value).__module__ for _, value in self.settings if isinstance(value, Choice)]
-        settings = flatten(self._values) if self.files else {}
-        read = {key: name for key, name in settings.items() if _is_read_by_a_stage(key, name)}
-        return (f"{self.package}.{self.stage}", *chosen), unused_readers(read)
-
     @cached_property
     def digest(self) -> str:
         """A digest of the settings, the files they name, the code that runs them, and the earlier tasks."""
         before = {role: task.digest for role, task in self.needs.items()}
-        return digest([FORMAT, self._values, self.files, source_digest(*self.code), before, self.revision])
-
-
-def _is_read_by_a_stage(key: str, value: Any) -> bool:
-    """Whether the key names a file for our readers. A unit cell's states are in the settings already."""
-    return bool(value) and key.endswith("path") and ".options." not in key and key != "element.path"
+        return digest([FORMAT, self._values, self.files, source_digest(self.code), before, self.revision])
 
 
 def run_task(config: Config, revision: str = "") -> Task:

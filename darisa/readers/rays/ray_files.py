@@ -17,9 +17,9 @@ from darisa.readers.formats import MATRIX_FORMATS, PART_OF_SCENARIO, identify, r
 from darisa.readers.rays import deepmimo_v3, deepmimo_v4, insite, qd_json, qd_phases, qd_text, ray_csv
 from darisa.readers.rays.links import Links, Sites
 from darisa.readers.variables import refuse_objects
-from darisa.support.digests import file_digest
 from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
+from darisa.support.input_digests import input_digests
 from darisa.support.validation import Flag, Settings, Text
 from darisa.support.words import plural
 
@@ -78,8 +78,8 @@ def read_links(source: RayFileKeys, carrier_ghz: float | None = None, polarized:
     check_size(source)
     own = RayFileKeys(**{key: getattr(source, key) for key in RayFileKeys.model_fields})
     path = Path(own.path).expanduser()
+    parameters = input_digests({"params_path": own.params_path})
     with reading(source.path):
-        parameters = own.params_path and file_digest(Path(own.params_path).expanduser())
         links = _links(own, key_of(path, [own.model_dump(), parameters]))
         if links.matrices is not None and not polarized and not links.rays.gains.all():
             links = links.with_rays(links.rays.gains != 0)

@@ -1,6 +1,6 @@
 """The ranks of one realization, against Lemma 1, Theorem 1 and the ceiling."""
 
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from darisa.model.propagation import dof
 from darisa.model.propagation.channel import Channel
@@ -9,10 +9,8 @@ from darisa.model.propagation.power_control import PowerControl
 from darisa.model.signals.phases import random_phases
 from darisa.model.surfaces.system import System
 from darisa.simulation.common.streams import preset_phases, stream
+from darisa.simulation.settings.scenario import Scenario
 from darisa.support.validation import Settings
-
-if TYPE_CHECKING:  # so that stored ranks do not depend on the optimizers' code
-    from darisa.simulation.settings.scenario import Scenario
 
 
 class RankConfig(Settings):
@@ -23,7 +21,7 @@ class RankConfig(Settings):
     power_control: PowerControl
 
     @classmethod
-    def of(cls, scenario: "Scenario") -> Self:
+    def of(cls, scenario: Scenario) -> Self:
         return cls(
             seed=scenario.seed, system=scenario.system, power_control=scenario.power_control.of_users()
         )

@@ -1,6 +1,6 @@
 """The part of a run's config on which its channels depend."""
 
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from pydantic import SerializeAsAny
@@ -12,11 +12,9 @@ from darisa.model.surfaces.geometry import Array
 from darisa.model.surfaces.system import Transmitter
 from darisa.simulation.choices.channels import ChannelModel
 from darisa.simulation.common.streams import stream
+from darisa.simulation.settings.scenario import Scenario
 from darisa.support.errors import InputError
 from darisa.support.validation import Settings
-
-if TYPE_CHECKING:  # so that stored channels do not depend on the optimizers' code
-    from darisa.simulation.settings.scenario import Scenario
 
 
 class ChannelConfig(Settings):
@@ -36,7 +34,7 @@ class ChannelConfig(Settings):
     tx_share: float = 1.0
 
     @classmethod
-    def of(cls, scenario: "Scenario") -> Self:
+    def of(cls, scenario: Scenario) -> Self:
         band = scenario.band.full_time().model_copy(update={"design": "band"})
         system = scenario.system.with_both_slants()
         interference = scenario.interference

@@ -1,4 +1,4 @@
-"""A key that a user gives is in the config of a run, or a message names it, on each of the six ways in."""
+"""A key that a user gives is stored, or meets the refusal that is expected, on each of the six ways in."""
 
 import io
 from contextlib import redirect_stderr
@@ -8,6 +8,7 @@ from unittest.mock import patch
 
 import pytest
 import yaml
+from expected_refusals import DIFFERENCES, REFUSED
 from helpers import FILES, ROOT, needs_files, results
 from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
@@ -109,37 +110,64 @@ def outcome(way, given, later):
             return [], str(error)
 
 
-def check_takes_effect(way, key, rival):
-    value = sample_value(key)
-    given = option_settings(key) | {key: value}
-    later = {name: setting for name, setting in rival.items() if name != key}
-    configs, told = outcome(way, given, later)
-    if not configs:  # a refusal may name the other half of a contradiction, or the file
-        names = [*given, *later, *map(str, given.values())]
-        assert any(name.rpartition(".")[2] in told or name.partition(".")[0] in told for name in names), told
-        return
+def is_stored(key, value, configs):
     stored = [flatten(config.model_dump(mode="json")) for config in configs]
-    for name, wanted in flatten({key: value}).items():
-        is_stored = any(
-            own.get(name) == wanted or str(own.get(name)).startswith(f"{wanted}/") for own in stored
-        )
-        assert is_stored or f"{name}:" in told
+    return all(
+        any(own.get(name) == wanted or str(own.get(name)).startswith(f"{wanted}/") for own in stored)
+        for name, wanted in flatten({key: value}).items()
+    )
+
+
+def alone(way, key):
+    """What becomes of the key's sample value, with no other key than those which choose its option."""
+    value = sample_value(key)
+    configs, told = outcome(way, option_settings(key) | {key: value}, {})
+    if not configs:
+        return told
+    return "stored" if is_stored(key, value, configs) else "lost"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("way", WAYS)
+def test_every_key_is_stored_unless_its_refusal_is_expected(way):
+    expected = REFUSED | DIFFERENCES.get(way.__name__, {})
+    outcomes = {key: alone(way, key) for key in KEYS}
+    wrong = {key: told for key, told in outcomes.items() if expected.get(key, "stored") not in told}
+    assert wrong == {}
 
 
 @pytest.mark.parametrize("way", WAYS)
-@property_test
-@given(key=st.sampled_from(list(KEYS)), rival=st.sampled_from(RIVALS))
-@pytest.mark.slow
-def test_a_given_key_is_stored_or_named(way, key, rival):
-    check_takes_effect(way, key, rival)
+@pytest.mark.parametrize(
+    ("given", "key"),
+    [
+        ({"motion.speed_mps": 3, "band.carrier_ghz": 3.5}, "motion.speed_mps"),
+        ({"snr_db": 10, "budget.tx_power_dbm": 20, "budget.path_loss_db": 90}, "snr_db"),
+        ({"interference.inr_db": 30}, "interference.inr_db"),
+    ],
+)
+def test_a_key_that_changes_nothing_is_refused(way, given, key):
+    configs, told = outcome(way, given, {})
+    assert not configs and told.startswith(f"{key}: changes nothing, as")
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("way", WAYS)
-def test_every_key_is_stored_or_named_beside_each_rival(way):
-    for number, key in enumerate(KEYS):
-        for rival in ({}, RIVALS[1 + number % (len(RIVALS) - 1)]):
-            check_takes_effect(way, key, rival)
+@pytest.mark.parametrize("way", [way for way in WAYS if way is not through_choose])
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"receiver": "digital", "scheme.bits": 3, "system.agility": 4, "impairments.insertion_loss_db": 3},
+        {"scheme": "random", "optimizer": "gradient", "optimizer.starts": 2, "estimation": "pilots"},
+        {"system.agility": 1, "impairments.settling_ns": 2, "frontend.sampling": "filter"},
+    ],
+)
+def test_the_key_of_a_part_that_is_lacking_lapses_in_silence(way, given):
+    configs, told = outcome(way, given, {})
+    assert configs and not told
+
+
+@pytest.mark.parametrize("way", [through_start_file, through_figure])
+def test_a_files_key_lapses_if_an_override_has_made_it_idle(way):
+    configs, told = outcome(way, {"snr_db": 3}, {"budget.tx_power_dbm": 20, "budget.path_loss_db": 90})
+    assert configs[0].budget.is_on and not told
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -158,8 +186,7 @@ def test_a_start_files_key_holds_in_the_runs_of_a_sweep_that_have_it(capsys):
     Path("start.yaml").write_text("channel: {name: cdl, model: C}")
     cdl, isotropic = by_command("start.yaml", "-m", "channel=cdl,isotropic")
     assert (cdl.channel.model, isotropic.channel.name) == ("C", "isotropic") and not capsys.readouterr().err
-    by_command("start.yaml", "channel=isotropic")
-    assert "channel.model: plays no part, as it belongs to channel=cdl" in capsys.readouterr().err
+    assert by_command("start.yaml", "channel=isotropic") and not capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -182,16 +209,16 @@ def test_choose_refuses_a_contradiction(words, message):
 
 
 @pytest.mark.parametrize(
-    ("words", "warning"),
+    ("words", "message"),
     [
-        ("--total=5 --coverage=50", "coverage: plays no part"),
-        ("--each=5 --path-loss=90 snr_db=3", "snr_db: plays no part, as the link budget"),
-        ("--each=5 --kinds=digital receiver.tilt_deg=3", "receiver.tilt_deg: plays no part"),
+        ("--total=5 --coverage=50", "coverage: changes nothing"),
+        ("--each=5 --path-loss=90 snr_db=3", "snr_db: changes nothing, as the link budget"),
+        ("--each=5 --cell=umi --carrier=3.5 --path-loss=120", "path-loss: a cell has its own"),
     ],
 )
-def test_choose_warns_of_what_plays_no_part(words, warning, capsys):
-    by_choose(*words.split())
-    assert warning in capsys.readouterr().err
+def test_choose_refuses_what_changes_nothing(words, message):
+    with pytest.raises(InputError, match=f"^{message}"):
+        by_choose(*words.split())
 
 
 def test_choose_takes_a_key_for_its_flag_and_the_channels_path_for_its_file():

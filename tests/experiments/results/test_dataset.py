@@ -1,14 +1,16 @@
 """`Run.problem` and `darisa export --dataset`."""
 
+import resource
 import runpy
 import shutil
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
-from helpers import ROOT, run
+from helpers import DARISA, ROOT, command, run
 
 import darisa
 from darisa.cli import export
@@ -95,3 +97,14 @@ def test_the_learned_example_trains_on_a_data_set_and_beats_random_phases():
     keys = {"optimizer": "custom", "optimizer.function": f"{example}:solve", "realizations": 3, "seed": 1}
     table = darisa.run(keys).table
     assert (table["capacity"] > 1.3 * table["capacity_random"]).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("room", [500, 5_000, 60_000, 300_000])
+def test_a_full_disk_is_one_line_and_leaves_nothing(room):
+    folder = run("realizations=20")
+    before = set(folder.iterdir())
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room, room))
+    done = command([*DARISA, "export", str(folder), "--dataset"], ok=False, preexec_fn=limit)
+    assert done.returncode == 1 and done.stderr.count("\n") == 1 and "dataset.h5" in done.stderr
+    assert set(folder.iterdir()) == before

@@ -110,7 +110,7 @@ def test_many_senders_at_once_are_the_senders_one_by_one(squint):
 @pytest.mark.parametrize("more", [{}, {"budget.path_loss_db": 7.0, "budget.traced_dbm": 4.0}])
 def test_power_control_follows_its_formula(more):
     alone = CELL | {"channel.active": 0, "realizations": 40} | more
-    full = darisa.run(alone).table["element_snr_db"]
+    full = darisa.run(alone | {"budget.p0_dbm": None}).table["element_snr_db"]
     controlled = darisa.run(alone | {"budget.p0_dbm": -80, "budget.alpha": 0.7}).table
     loss_db = 23 - NOISE_DBM - full
     sent_dbm = np.minimum(23, -80 + 10 * np.log10(52) + 0.7 * loss_db)
@@ -128,6 +128,7 @@ def test_power_control_follows_its_formula(more):
 )
 def test_neighbours_raise_one_elements_noise_by_iot_db(channel):
     lone = {"receiver": "digital", "system.rx": HANDSET, "system.tx": HANDSET, "realizations": 3} | channel
+    lone["band.subcarriers"] = 1
     table = darisa.run(lone | {"interference": {"iot_db": 6, "count": 1, "offset": 1}}).table
     np.testing.assert_allclose(table["capacity"], np.log2(1 + 10 ** ((table["element_snr_db"] - 6) / 10)))
     np.testing.assert_allclose(table["iot_db"], 6)

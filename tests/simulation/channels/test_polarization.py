@@ -47,7 +47,11 @@ def test_the_matrices_are_sionna_rts_own_and_reciprocal():
         "channel.rx_orientation_deg": turned,
         "system": {"rx": STATION, "tx": handset},
     }
-    down = RAYS | {"channel.tx_orientation_deg": turned, "system": {"tx": STATION, "rx": handset}}
+    down = RAYS | {
+        "channel.reverse": False,
+        "channel.tx_orientation_deg": turned,
+        "system": {"tx": STATION, "rx": handset},
+    }
     expected = np.load(REFERENCE / "polar_channel.npy")
     assert np.abs(drawn(up, 4) - expected).max() < 2e-5 * np.abs(expected).max()
     np.testing.assert_allclose(drawn(down, 4).mT, drawn(up, 4))

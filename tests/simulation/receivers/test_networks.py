@@ -115,7 +115,7 @@ def test_a_singular_network_gives_finite_weights():
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
-        ("receiver=dma", "use optimizer=capacity"),
+        ("receiver=dma optimizer=direct", "use optimizer=capacity"),
         ("receiver=dma optimizer=capacity impairments.coupling_loss=0.1", "holds the receive coupling"),
         ("receiver=dma optimizer=capacity element.response=practical", "of its own"),
         ("receiver=parasitic optimizer=capacity", "needs the Touchstone file"),

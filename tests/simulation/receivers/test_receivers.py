@@ -65,7 +65,7 @@ def test_selection_avoids_an_interferer_as_well_as_any_setting():
 
 
 @pytest.mark.parametrize(
-    ("receiver", "power_w"), [("hybrid", 2 * 0.654 + 128 * 0.002), ("selection", 2 * 0.654 + 0.064)]
+    ("receiver", "power_w"), [("hybrid", 2 * 0.5355 + 128 * 0.002), ("selection", 2 * 0.5355 + 0.064)]
 )
 def test_the_parts_consume_their_power(receiver, power_w):
     table = darisa.run({"receiver": receiver, "scheme": "quantized", "realizations": 1}).table

@@ -113,7 +113,7 @@ def test_at_the_break_even_power_per_element_two_designs_consume_the_same():
     designs = Candidate("darisa", 1, 2, (8, 8)), Candidate("columns", 3, 1, (1, 8))
     each_w = break_even_w(*map(study.config, designs))
     ours, theirs = (study.config(each, {"power.switch_w": each_w}).power_w for each in designs)
-    assert [ours, theirs] == pytest.approx([3 * (0.354 + 0.1)] * 2)
+    assert [ours, theirs] == pytest.approx([3 * (0.408 + 0.0425)] * 2)
 
 
 @pytest.mark.slow

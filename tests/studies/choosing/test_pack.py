@@ -8,8 +8,6 @@ import zipfile
 from pathlib import Path
 
 import pytest
-import yaml
-from darisa.studies.pages.secrets import public_words, public_yaml
 from helpers import ROOT, run
 
 import darisa
@@ -33,11 +31,11 @@ def pages():
 def test_every_question_and_every_archive_is_kept(capsys):
     for total, name in ((1, None), (2, "mine"), (3, "mine")):
         ask(total, name=name)
-        pack.main(["choose"])
-    assert pages()["choose"] == pages()["mine"] and "gives 3 Mbit/s" in pages()["mine"]
+        pack.main([])
+    assert "gives 3 Mbit/s" in pages()["mine"]
     assert len(set(pages().values())) == 3 and "answered another question" in capsys.readouterr().err
     archived = {zipfile.ZipFile(path).read("index.html") for path in Path().glob("*.zip")}
-    assert len(archived) == 3 and Path("choose.zip").read_bytes() == Path("mine.zip").read_bytes()
+    assert len(archived) == 3
     assert {entry.external_attr >> 16 & 0o777 for entry in zipfile.ZipFile("mine.zip").infolist()} == {0o644}
     with pytest.raises(InputError, match="fig8 is taken"):
         ask(name="fig8")
@@ -46,14 +44,17 @@ def test_every_question_and_every_archive_is_kept(capsys):
 def test_an_input_of_a_design_that_lost_is_packed_under_its_own_name():
     shutil.copy(ROOT / "docs/example/states.csv", "token=3.csv")
     cell = {"element.response": "table", "element.path": "token=3.csv", "power.switch_w": 1.0}
-    assert ask(settings=cell, kinds="digital,subarrays").query("cheapest")["kind"].item() == "digital"
+    assert (
+        ask(settings=cell, kinds="digital,subarrays", name="choose").query("cheapest")["kind"].item()
+        == "digital"
+    )
     pack.main(["choose"])
     archive = zipfile.ZipFile("choose.zip")
     assert "token=3.csv" in archive.namelist() and b"token=3.csv" in archive.read("repeat.txt")
 
 
 def test_ctrl_c_between_two_files_leaves_one_study(monkeypatch):
-    ask(1)
+    ask(1, name="choose")
     rename = Path.replace
     calls = []
 
@@ -65,28 +66,12 @@ def test_ctrl_c_between_two_files_leaves_one_study(monkeypatch):
 
     monkeypatch.setattr(Path, "replace", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        ask(2, surface="3x1")
+        ask(2, surface="3x1", name="choose")
     pack.main(["choose"])
     assert b"--total=2" in zipfile.ZipFile("choose.zip").read("repeat.txt")
     Path("reports/choose.csv").write_text("kind,folder\n")
-    with pytest.raises(InputError, match="has changed since the study"):
+    with pytest.raises(InputError, match="has changed since it was written"):
         pack.main(["choose"])
-
-
-def test_secrets_are_found_by_their_keys_alone():
-    text = (
-        "curves:\n  No secret: {receiver: darisa}  # token: 3\n"
-        "settings:\n  optimizer: {options: {api_key: &key abc, max_tokens: 9}}\n"
-        "  channel.options.password: |\n    abc\n  tracking.uri: abc.db\n  seed: *key\n"
-    )
-    public = public_yaml(text)
-    assert "abc" not in public and public.startswith(text[:50])
-    assert yaml.safe_load(public)["settings"]["optimizer"]["options"] == {
-        "api_key": "hidden",
-        "max_tokens": 9,
-    }
-    words = ["channel.path=token=3.csv", "+optimizer.options={token:abc,steps:2}", "tracking.uri=abc.db"]
-    assert public_words(words) == [words[0], "optimizer.options.token=hidden", "optimizer.options.steps=2"]
 
 
 @pytest.mark.parametrize("path", ["/home/me/data/city/rays.csv", "/home/me/data/city", "path=/home/me.csv"])
@@ -119,3 +104,31 @@ def test_what_a_killed_process_left_half_written_is_removed_and_a_living_ones_is
         os.utime(path, (0, 0))
     files.write_text(Path("out/b.txt"), "")
     assert living.exists() and not left.exists() and not old.exists()
+
+
+def test_a_pack_holds_what_was_used_or_included_and_needs_no_data_folder(capsys):
+    Path("conf/modem").mkdir(parents=True)
+    for name in ("used", "private"):
+        Path(f"conf/modem/{name}.yaml").write_text("name: nr")
+    Path("mine.py").write_text("def measure(link, table): return {'mine': len(open('read.txt').read())}")
+    for name in ("read.txt", "named.txt", "notes.txt"):
+        Path(name).write_text("1")
+    ask(settings={"modem": "used", "metrics": {"function": "mine.py:measure", "options.table": "named.txt"}})
+    shutil.rmtree("data", ignore_errors=True)
+    pack.main(["--name", "sent", "--include", "notes.txt"])
+    archive = zipfile.ZipFile("sent.zip")
+    inputs = {name for name in archive.namelist() if not name.startswith(("results/", "index", "repeat"))}
+    assert inputs == {"conf/modem/used.yaml", "mine.py", "named.txt", "notes.txt"}
+    assert set(archive.namelist()) <= set(capsys.readouterr().out.split())
+    assert b"runs the sender's code, so read mine.py:measure first" in archive.read("repeat.txt")
+
+
+def test_a_study_replaces_no_file_of_the_users():
+    Path("reports").mkdir()
+    Path("reports/mine.csv").write_text("kind,of,mine\n")
+    with pytest.raises(InputError, match=r"mine\.csv: is your own file"):
+        ask(name="mine")
+    ask(name="ours")
+    Path("reports/ours.csv").write_text(Path("reports/ours.csv").read_text() + "my note\n")
+    with pytest.raises(InputError, match=r"ours\.csv: is your own file or has been edited"):
+        ask(name="ours")

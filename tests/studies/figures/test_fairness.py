@@ -53,10 +53,10 @@ def test_a_timeout_that_is_not_reached_changes_nothing():
     np.testing.assert_array_equal(own("noise", timeout=100).rx_phases, own("noise").rx_phases)
 
 
-def test_degrees_and_an_snr_parameter_get_hints(capsys):
-    own("degrees")
-    hints = capsys.readouterr().err
-    assert "look like degrees" in hints and "problem.stream_snr" in hints
+def test_degrees_are_refused_and_an_snr_parameter_gets_a_hint(capsys):
+    with pytest.raises(ValueError, match=r"look like degrees.*optimizer\.angle_unit=deg"):
+        own("degrees")
+    assert "problem.stream_snr" in capsys.readouterr().err
 
 
 def test_ordinary_math_stays_in_a_table_and_no_other_command_does():

@@ -85,6 +85,6 @@ def test_regions_price_the_same_runs_anew():
         x: own[["curve", "mean"]].iloc[0].tolist()
         for (x, _), own in ranked_cells(figure_table(layout)).items()
     }
-    assert cells == {0: ["DARISA", pytest.approx(0.654)], 1: ["Digital", pytest.approx(0.908)]}
+    assert cells == {0: ["DARISA", pytest.approx(0.4815)], 1: ["Digital", pytest.approx(0.901)]}
     table = figure_table(layout)
-    assert plot.save(layout, table, Path(), []) == [] and "0.908" in figure_latex(layout, table)
+    assert plot.save(layout, table, Path(), []) == [] and "0.901" in figure_latex(layout, table)

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -12,14 +12,12 @@ from darisa.model.propagation.gaussian import polarized_draw
 from darisa.model.signals.band import NARROW, Band
 from darisa.model.surfaces.geometry import Array
 from darisa.model.surfaces.system import COMPLEX, Memory, Sizes
+from darisa.readers.rays.evidence import Evidence
+from darisa.readers.rays.links import Sites
 from darisa.support.choices import Choice
 from darisa.support.doubts import Doubt
 from darisa.support.errors import brief
 from darisa.support.validation import Flag, Text
-
-if TYPE_CHECKING:  # so that a model's channels do not depend on the readers' code
-    from darisa.readers.rays.evidence import Evidence
-    from darisa.readers.rays.links import Sites
 
 # From a realization's index and its own random stream to H_w. A model that moves also takes a `Movement`.
 # Between slanted elements it also gets `slanting`, by that name.
@@ -60,7 +58,7 @@ class FileContents(NamedTuple):
     doubts: Sequence[Doubt] = ()
     has_doppler: bool = False
     path_gains: np.ndarray | None = None  # of each link, if the file's gains are those of real paths
-    evidence: "Evidence | None" = None
+    evidence: Evidence | None = None
     has_both_polarizations: bool = False
 
 
@@ -114,7 +112,7 @@ class ChannelModel(Choice):
         """The carrier frequency, if the model's file states one."""
         return None
 
-    def sites(self) -> "Sites | None":
+    def sites(self) -> Sites | None:
         """The positions of the links, if the model's file has them."""
         return None
 

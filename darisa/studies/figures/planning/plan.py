@@ -100,6 +100,8 @@ class _Runs:
         configs = []
         for point in _points_of(panel):
             group, curve, x, y, of_variant, swept = point
+            if both := of_variant.keys() & flatten(swept).keys():
+                raise InputError(f"{min(both)}: is set both by {joined((group, curve))} and by the sweep")
             config = self._config(panel, of_variant, flatten(swept))
             panel.kind.check_run(config)
             configs.append(config)
