@@ -84,7 +84,7 @@ def over_all_positions(winner: darisa.Run, seed: int) -> np.ndarray:
 def check_seed(table: Table, seed: int) -> float:
     with TemporaryDirectory() as folder:
         seconds = ask(sys.executable, folder, seed)
-        row = pd.read_csv(Path(folder, "reports/choose.csv")).query("cheapest").iloc[0]
+        row = pd.read_csv(next(Path(folder).glob("reports/choose*.csv"))).query("cheapest").iloc[0]
         truth = np.percentile(
             over_all_positions(darisa.load(Path(folder, row["folder"])), seed), 10, method="higher"
         )

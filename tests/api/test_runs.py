@@ -104,7 +104,9 @@ def test_load_opens_every_format_and_draws_its_channels_again(version):
     Path("old/channel.npy").unlink()
     run = darisa.load("old")
     np.testing.assert_allclose(run.channel(1), saved, atol=1e-9)
-    assert run.rx_phases.shape == (2, 1 if version in (4, 5) else 3, 2, 4) and run.config["scheme"]["bits"] == 2
+    assert (
+        run.rx_phases.shape == (2, 1 if version in (4, 5) else 3, 2, 4) and run.config["scheme"]["bits"] == 2
+    )
 
 
 def test_a_channel_whose_file_has_changed_is_refused():

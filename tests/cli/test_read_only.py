@@ -20,6 +20,7 @@ def test_a_read_only_install_with_no_home_builds_a_figure_with_the_same_numbers(
     Path("tiny.yaml").write_text(TINY)
     places = {"PYTHONPATH": "site", "HOME": "site/home", "TMPDIR": "tmp"}
     environment = {name: str(Path(place).resolve()) for name, place in places.items()}
+    environment |= {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS")}
     done = command([*BOUND, *DARISA, "figure", "tiny"], env=environment | {"PATH": os.environ["PATH"]})
     assert "warning" not in done.stderr and Path("reports/tiny.pdf").exists()
     assert list(Path("tmp").rglob("*.nbi")) and not list(Path("site").rglob("*.nbi"))

@@ -26,7 +26,7 @@ def test_run_writes_a_folder_that_explains_and_repeats_itself():
         "save_channel=true",
     ]
     printed = darisa("run", *settings, "output_dir=my runs/é (1)").stdout
-    assert "edof" in printed and re.search(r"power_w +1.636\n +efficiency \(Mbit/J\)", printed)
+    assert "edof" in printed and re.search(r"power_w +1.284\n", printed) and "Mbit" not in printed
     folder = Path("my runs/é (1)")
     phases, channel, table = np.load(folder / "phases.npz"), np.load(folder / "channel.npy"), results(folder)
     assert (phases["rx"].shape, phases["tx"].shape) == ((3, 4, 2, 32), (3, 4, 6, 32))
@@ -194,7 +194,7 @@ def test_optuna_maximizes_the_column_that_the_user_names():
 def test_a_launcher_stages_its_jobs_in_the_working_folder():
     Path("mine.py").write_text(
         "import os, numpy\ndef solve(problem, rng):\n"
-        "    open('staged', 'w').write(' '.join(os.listdir('.darisa/launches')))\n"
+        "    open('staged', 'a').write(' '.join(os.listdir('.darisa/launches')))\n"
         "    return numpy.zeros((6, 32))"
     )
     own = ("optimizer=custom", "optimizer.function=mine.py:solve", "realizations=1", "tracking.enabled=false")

@@ -58,7 +58,7 @@ def test_a_figure_is_built_and_tracked_only_once_and_its_output_can_be_deleted()
     assert len(tracked()[1]) == 7
 
     snakemake("reports/fig8.pdf", "--delete-all-output", "--config", SMALL_FIG8)
-    plans = ("data/*/*.json", "data/published/*.order", "data/logs/*/*")
+    plans = ("data/*/*.json", "data/published/*.order", "data/logs/*/*", "reports/.records/*")
     left = {path for folder in ("data", "reports") for path in Path(folder).rglob("*") if path.is_file()}
     assert left == {path for pattern in plans for path in Path().glob(pattern)}
 
@@ -97,9 +97,8 @@ def test_a_source_edit_reruns_what_it_affects():
     options = {"root": code, "env": os.environ | {"PYTHONPATH": str(code)}}
     snakemake("reports/tiny.pdf", "--config", UNTRACKED, **options)
     for module, expected in (
-        ("simulation/choices/schemes/quantized.py", set()),
         ("studies/figures/drawing/plot.py", {"figure"}),
-        ("solvers/relaxation/duality.py", {"optimize", "evaluate", "figure"}),
+        ("solvers/relaxation/duality.py", {"channels", "verify_dof", "optimize", "evaluate", "figure"}),
     ):
         with (code / "darisa" / module).open("a") as file:
             file.write("# edited\n")

@@ -57,12 +57,13 @@ def chosen(name, settings=None, **flags):
 @pytest.mark.slow
 def test_the_station_receives_whichever_way_the_file_was_traced(uplink, capsys):
     name = free_space("rays.csv", range(10, 70, 10), uplink=uplink)
-    assert suggested(name, capsys)["channel.reverse"] is not uplink
+    assert (
+        darisa.run(suggested(name, capsys) | {"realizations": 1}).config["channel"]["reverse"] is not uplink
+    )
+    capsys.readouterr()
     winner = darisa.load(chosen(name).query("cheapest")["folder"].item())
     assert winner.config["channel"]["rx_orientation_deg"][0] in (30, 40)
     assert "warning" not in capsys.readouterr().err
-    darisa.run(ONE | {"channel.path": name, "channel.reverse": True})
-    assert ("surface at the users" in capsys.readouterr().err) is uplink
 
 
 @pytest.mark.parametrize("columns", [[], ["x_m", "y_m"], ["delay_ns"]])

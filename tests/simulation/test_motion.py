@@ -50,7 +50,7 @@ def test_the_correlation_in_time_is_j0(model):
         delay_ms = 1000 * wavelengths * WAVELENGTH_M / 10
         return channels(model | {"motion": {"speed_mps": 10, "delay_ms": delay_ms}}, 500)
 
-    before = moved_by(0)
+    before = moved_by(1e-9)
     for wavelengths in (0.2, 0.6):
         after = moved_by(wavelengths)
         correlation = np.vdot(before, after) / np.vdot(before, before)

@@ -112,7 +112,7 @@ def test_a_map_has_each_link_the_unreached_places_and_the_station():
 def test_inspect_gives_the_carrier_and_the_gains_and_suggests_a_sample():
     assert "path gain: -118 to -80 dB" in darisa_command("inspect", "street.csv").stdout
     shown = darisa_command("inspect", ROOT / "docs/example/munich.csv").stdout
-    assert "carrier: 3.5 GHz" in shown and "channel.links=sample" in shown
+    assert "carrier: 3.5 GHz" in shown and "realizations=100" in shown
 
 
 @needs_files

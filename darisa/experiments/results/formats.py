@@ -6,6 +6,7 @@ each new key the value that describes what the release did, so that no later def
 
 import csv
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, get_args
 
@@ -199,29 +200,29 @@ def upgrade_results(results: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     return results | {"gain_db": np.where(gains < NO_SIGNAL_DB, np.nan, gains)}
 
 
-def code_inputs(config: Config, copies: Path) -> dict[str, str]:
-    """The digests that formats 1 and 2 lack of the user's code, from the run's `copies` of it."""
+def earlier_inputs(config: Config, copies: Path) -> dict[str, str]:
+    """The digests that formats 1 and 2 lack, from the run's `copies` of code and its stored states."""
     found: dict[str, str] = {}
     for section, code in config.own_code.items():
         own = copies / section
         sources = {path.relative_to(own).as_posix(): path.read_bytes() for path in own.rglob("*.py")}
         found |= source_digests(code.function, sources)
+    element = config.element
+    if element.path and Path(element.path).expanduser().exists():
+        found[element.path] = "other states"
+        with suppress(InputError):
+            now = with_states(element, config.scheme.grid_bits, config.band, config.accept)
+            if now.states == element.states:
+                found[element.path] = file_digest(Path(element.path).expanduser())
     return found
 
 
-def inputs_to_repeat(config: Config, results: Path) -> list[list[str]]:
-    """The digests with which to repeat a run of format 1 or 2. Its other files can only be judged by age."""
-    found = dict(config.inputs)
-    element = config.element
-    if element.path and Path(element.path).expanduser().exists():
-        now = with_states(element, config.scheme.grid_bits, config.band, config.accept)
-        is_same = now.states == element.states
-        found[element.path] = file_digest(Path(element.path).expanduser()) if is_same else "other states"
+def warn_of_newer_files(config: Config, results: Path) -> None:
+    """The other files of a run of format 1 or 2 can only be judged by their age."""
     for name in (config.channel.file(), *(source.path for source in config.impairments.files.values())):
         path = Path(name or "").expanduser()
         if name and path.exists() and path.stat().st_mtime > results.stat().st_mtime:
             warn_once(f"{name}: is newer than the run in {results.parent}, and may have changed since")
-    return [list(entry) for entry in found.items()]
 
 
 def warn_of_state_rows(folder: Path, version: int, config: Config) -> None:

@@ -121,7 +121,7 @@ def read_finished(folder: Path) -> Config:
     if not (folder / "results.csv").exists():
         raise InputError(f"{folder}: this run is not finished; repeat its command first")
     config = read_config(folder)
-    inputs = config.inputs or tuple(formats.code_inputs(config, folder / SOURCE).items())
+    inputs = config.inputs or tuple(formats.earlier_inputs(config, folder / SOURCE).items())
     return config.model_copy(update={"inputs": inputs})
 
 
@@ -136,7 +136,9 @@ def repeat_settings(config_file: Path) -> dict[str, Any] | None:
     if not isinstance(values, dict) or not ("inputs" in values or is_finished):
         return None
     if "inputs" not in values:
-        values["inputs"] = formats.inputs_to_repeat(read_finished(folder), folder / "results.csv")
+        config = read_finished(folder)
+        formats.warn_of_newer_files(config, folder / "results.csv")
+        values["inputs"] = [list(entry) for entry in config.inputs]
     try:
         formats.upgrade(values)
     except InputError as error:

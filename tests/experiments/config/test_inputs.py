@@ -40,7 +40,7 @@ def folder():
 
 def as_format_two(folder):
     config = yaml.safe_load((folder / "config.yaml").read_text())
-    del config["inputs"], config["receiver"]
+    del config["inputs"], config["receiver"], config["accept"]
     (folder / "config.yaml").write_text(yaml.safe_dump(config))
 
 

@@ -46,11 +46,13 @@ def test_a_stored_folder_of_each_format_opens(version):
     rx, tx = (matlab[f"{side}_phases"][..., 0] for side in ("rx", "tx"))
     channel, stored = np.load(folder / "channel.npy")[0], np.load(folder / "phases.npz")
     np.testing.assert_allclose(rx, stored["rx"][0])
+    subcarriers = channel.reshape(-1, *channel.shape[-2:])
     schedule = [(1.0, slice(None), rx)]
     if "shares" in stored:  # the EDoF is then the mean over the groups' time
         schedule = zip(*(stored[name][0] for name in ("shares", "groups", "group_rx")), strict=True)
     edof = sum(
-        share * literal_edof(literal_composite(channel, phases, tx)[:, streams])
+        share
+        * np.mean([literal_edof(literal_composite(each, phases, tx)[:, streams]) for each in subcarriers])
         for share, streams, phases in schedule
         if share
     )

@@ -84,7 +84,8 @@ def test_names_differ_early_and_the_view_shows_the_latest_study_and_what_it_vari
 def test_a_password_in_an_old_config_is_not_uploaded():
     old = entry()
     path = Path(old.folder, "config.yaml")
-    path.write_text(path.read_text().replace("uri: null", "uri: 'http://me:hunter2@localhost'"))
+    text = path.read_text().replace("uri: null", "uri: 'http://me:hunter2@localhost'")
+    path.write_text(text.replace("accept: []\n", ""))  # which format 1 lacks
     track(here(), old)
     (uploaded,) = Path("mlartifacts").rglob("config.yaml")
     assert "http://localhost" in uploaded.read_text()
@@ -110,9 +111,10 @@ def serving(context=None):
             server.shutdown()
 
 
-def test_the_server_gets_the_password(capsys):
+def test_the_server_gets_the_password(capsys, monkeypatch):
     with serving() as (port, logins):
-        assert not track(Tracking(uri=f"http://me:p@ss/word@127.0.0.1:{port}"), entry())
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://me:p@ss/word@127.0.0.1:{port}")
+        assert not track(Tracking(), entry())
     assert logins[-1] == "Basic " + base64.b64encode(b"me:p@ss/word").decode()
     assert "word" not in capsys.readouterr().err
 

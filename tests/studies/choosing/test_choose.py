@@ -118,7 +118,9 @@ def test_at_the_break_even_power_per_element_two_designs_consume_the_same():
 
 @pytest.mark.slow
 def test_a_need_that_nothing_meets_is_answered_with_its_limit(capsys):
-    choose.main([*FLAGS, "--each=5", "--power=0", "--path-loss=130", "--kinds=darisa,digital"])
+    choose.main(
+        [*FLAGS, "--each=5", "--power=0", "--path-loss=130", "--kinds=darisa,digital", "--name=choose"]
+    )
     answer = " ".join(capsys.readouterr().out.split())
     assert "No receiver on 4×2 elements" in answer and "No receiver can serve 100% of the users" in answer
     assert not pd.read_csv("reports/choose.csv")[["meets", "cheapest"]].any(axis=None)
@@ -148,7 +150,7 @@ def test_a_change_of_assumption_adds_to_what_the_user_has_set():
 @pytest.mark.slow
 def test_a_downlink_with_held_phases_needs_more_rf_chains():
     asked = {"users": 3, "each": 2, "tdd": 25, "surface": "4x2", "kinds": "darisa", "confidence": 50}
-    asked |= {"coverage": 50, "settings": QUICK | {"snr_db": 30, "realizations": 4}}
+    asked |= {"name": "choose", "coverage": 50, "settings": QUICK | {"snr_db": 30, "realizations": 4}}
     assert darisa.choose(**asked).query("cheapest")["chains"].item() == 1
     assert "The downlink was not considered" in Path("reports/choose.html").read_text()
     table = darisa.choose(**asked, down=20)
@@ -217,7 +219,9 @@ def unpacked(name, capsys, monkeypatch):
 @pytest.fixture
 def chosen(capsys):
     shutil.copy(EXAMPLE / "munich.csv", HOSTILE)
-    choose.main([str(Path(HOSTILE).resolve()), *FLAGS, "--total=10", "--kinds=subarrays,columns"])
+    choose.main(
+        [str(Path(HOSTILE).resolve()), *FLAGS, "--total=10", "--kinds=subarrays,columns", "--name=choose"]
+    )
     return capsys.readouterr().out
 
 
@@ -226,7 +230,8 @@ def test_a_packed_choice_repeats_with_the_same_numbers(chosen, capsys, monkeypat
     assert "darisa show runs/" in chosen and "<img src=x" not in Path("reports/choose.html").read_text()
     before = pd.read_csv("reports/choose.csv").drop(columns="folder")
     choose.main(unpacked("choose", capsys, monkeypatch)[1:])
-    pd.testing.assert_frame_equal(pd.read_csv("reports/choose.csv").drop(columns="folder"), before)
+    (again,) = Path("reports").glob("choose*.csv")
+    pd.testing.assert_frame_equal(pd.read_csv(again).drop(columns="folder"), before)
 
 
 @pytest.mark.slow
@@ -262,7 +267,8 @@ def test_a_packed_run_has_its_inputs_and_code_and_no_secret(capsys, monkeypatch)
         "output_dir=first",
         "tracking.enabled=false",
     ]
-    run.main([*keys, f"tracking.uri=sqlite:///{Path.cwd()}/store.db?password=hunter2"])
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{Path.cwd()}/store.db?password=hunter2")
+    run.main(keys)
     pack.main(["first", "--max-mb=0"])
     assert "rays.csv: is too large to include" in capsys.readouterr().err
     before = results("first")
