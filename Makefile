@@ -6,7 +6,7 @@ BIN := .venv/bin
 .PHONY: figure setup test test-slow test-all lint keys lock oldest
 
 figure: setup
-	@$(BIN)/darisa figure fig8 --cores $(CORES) $(if $(VERBOSE),--full-output)
+	$(BIN)/snakemake --cores $(CORES) reports/fig8.pdf $(if $(VERBOSE),,--quiet rules host)
 
 setup: .venv/installed
 

@@ -6,13 +6,8 @@ report: "workflow/report/overview.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/channels.smk"
-include: "workflow/rules/dof.smk"
-include: "workflow/rules/optimize.smk"
-include: "workflow/rules/evaluate.smk"
-include: "workflow/rules/figures.smk"
-include: "workflow/rules/claims.smk"
-include: "workflow/rules/publish.smk"
+include: "workflow/rules/stages.smk"
+include: "workflow/rules/reports.smk"
 include: "workflow/rules/reference.smk"
 
 

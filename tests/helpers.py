@@ -15,7 +15,7 @@ import pytest
 
 from darisa.experiments.config.expansion import Expansion, Layer
 from darisa.experiments.config.overrides import parse_overrides
-from darisa.experiments.running import single
+from darisa.experiments.engine.sweep import write_run
 from darisa.model.performance import metrics
 from darisa.model.propagation import dof
 from darisa.model.propagation.composite import composite_channel
@@ -89,7 +89,7 @@ def config_of(*overrides):
 
 def run(*overrides):
     """`darisa run` in this process, untracked. Returns the run's folder."""
-    return single.run(config_of("realizations=3", *overrides))
+    return write_run(config_of("realizations=3", *overrides))
 
 
 def results(folder):
@@ -162,7 +162,7 @@ def free_port():
 def loaded(path, *overrides, kind="file", system=SYSTEM):
     chosen = (f"channel={kind}", f"channel.path={path}", "channel.normalize=false", "save_channel=true")
     chosen += ("channel.reverse=false", "channel.links=first")
-    return np.load(single.run(config_of(*chosen, *system, "scheme=random", *overrides)) / "channel.npy")
+    return np.load(write_run(config_of(*chosen, *system, "scheme=random", *overrides)) / "channel.npy")
 
 
 def sionna_stand_in(fields, velocity=0.0):

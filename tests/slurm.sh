@@ -49,7 +49,7 @@ small=(agility realizations=4 batch_size=2 "figure.x.values=[3]")
 (cd local && darisa figure "${small[@]}")
 cmp cluster/reports/agility.csv local/reports/agility.csv
 jobs=$(squeue --noheader --states completed --format %k | grep -c '^rule_')
-if squeue --noheader --states all --format %k | grep publish; then
+if squeue --noheader --states all --format %k | grep rule_figure; then
     echo "tracking ran on a node" >&2
     exit 1
 fi

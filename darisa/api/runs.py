@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +11,9 @@ from darisa.experiments.config.expansion import Expansion, Layer
 from darisa.experiments.config.keys import flatten
 from darisa.experiments.config.overrides import Step
 from darisa.experiments.config.schema import Config
+from darisa.experiments.engine.engine import open_engine
+from darisa.experiments.engine.sweep import SweepRun, prepare, run_all, tabulate
+from darisa.experiments.engine.tasks import run_task
 from darisa.experiments.results.pareto import (
     DESIGN_ID,
     design_means,
@@ -23,15 +25,11 @@ from darisa.experiments.results.pareto import (
 )
 from darisa.experiments.results.record import Run, gathered, stored
 from darisa.experiments.results.remarks import remarks
-from darisa.experiments.running.runner import Runner
-from darisa.experiments.running.sweep import SweepRun, prepare, run_all, tabulate
-from darisa.simulation.measure.row import Measured
 from darisa.studies.figures.planning.sweeps import extent
 from darisa.support import user_code
 from darisa.support.digests import digest
 from darisa.support.errors import InputError, brief
-from darisa.support.messages import progress, warn, warn_of_some
-from darisa.support.threads import one_thread
+from darisa.support.messages import warn, warn_of_some
 from darisa.support.validation import plain
 
 if TYPE_CHECKING:
@@ -270,24 +268,16 @@ def _execute(members: list[SweepRun]) -> Iterator[Run]:
 
 
 def _compute(members: list[SweepRun]) -> Iterator[Run]:
-    with one_thread():
-        if all(member.config.output_dir for member in members):
-            prepare(members)
-            yield from (stored(folder, trusted=True) for folder in run_all(members))
-            return
-        configs = [member.config.model_copy(update={"save_channel": False}) for member in members]
-        with (
-            closing(Runner(configs)) as runner,
-            progress("simulating", sum(config.realizations for config in configs)) as bar,
-        ):
-            for number, member in enumerate(members):
-                yield gathered(member.config, _counted(runner, number, bar))
-
-
-def _counted(runner: Runner, number: int, bar: Any) -> Iterator[Measured]:
-    for index in range(runner.configs[number].realizations):
-        yield runner.realize(number, index)[1]
-        bar.update()
+    if all(member.config.output_dir for member in members):
+        prepare(members)
+        yield from (stored(folder, trusted=True) for folder in run_all(members))
+        return
+    runs = [run_task(member.config.model_copy(update={"save_channel": False})) for member in members]
+    with open_engine("simulating", [run.config for run in runs], keeps=False) as engine:
+        engine.add(runs)
+        for member, task in zip(members, runs, strict=True):
+            engine.finish(task)
+            yield gathered(member.config, engine.stages.measured(task))
 
 
 def show(run: Run | str | os.PathLike[str], realization: int = 0, group: int = 0) -> "Figure":

@@ -1,4 +1,4 @@
-"""Runs the Snakemake workflow from any folder, for `darisa figure` and `darisa compare`."""
+"""Builds a report from any folder, for `darisa figure` and `darisa compare`."""
 
 import argparse
 import json
@@ -8,22 +8,32 @@ import sys
 from itertools import pairwise
 from pathlib import Path
 
-from darisa.cli.progress import follow
-from darisa.experiments.config.overrides import is_override, key_of, parse_overrides
+from darisa.experiments.config.overrides import is_override, key_of
 from darisa.experiments.config.resources import ROOT
 from darisa.experiments.config.schema import Config
+from darisa.pipeline import reports
+from darisa.pipeline.planning import Reports
 from darisa.studies.published import REPORTS, is_ours
 from darisa.support.files import require_writable_folder
 
 FUNCTION = re.compile(r"[^-].*\.py:\w+$")
-EPILOG = "Other flags go to Snakemake: --cores N (default: all), --dry-run, --unlock, --profile slurm, ..."
+EPILOG = "Any other flag hands the work to Snakemake: --dry-run, --profile slurm, --unlock, ..."
 
 
 def new_parser(command: str, usage: str, description: str) -> argparse.ArgumentParser:
-    usage = f"%(prog)s {usage} [--full-output]"
+    usage = f"%(prog)s {usage} [--cores N] [--full-output]"
     parser = argparse.ArgumentParser(f"darisa {command}", usage, description, EPILOG, allow_abbrev=False)
-    parser.add_argument("--full-output", action="store_true", help="Snakemake's output, not a progress bar")
+    parser.add_argument("--cores", "-c", type=cores, metavar="N", help="use at most these (default: all)")
+    parser.add_argument(
+        "--full-output", action="store_true", help="build through Snakemake, and show its jobs"
+    )
     return parser
+
+
+def cores(text: str) -> int | None:
+    if text != "all" and int(text) < 1:
+        raise ValueError(text)
+    return None if text == "all" else int(text)
 
 
 def parse(
@@ -51,24 +61,21 @@ def _is_ours(word: str) -> bool:
 
 
 def build(
-    name: str,
-    kinds: list[str],
-    overrides: list[str],
-    flags: list[str],
-    full_output: bool,
-    shipped: bool = False,
-) -> bool:
-    """Make reports/`name`.`kind` for each kind. Returns False if the flags built nothing, as --dry-run."""
-    parse_overrides(overrides)  # which refuses a secret before Snakemake could log it
-    require_writable_folder()
+    name: str, overrides: list[str], options: argparse.Namespace, flags: list[str], shipped: bool = False
+) -> None:
+    """Write the report's files. With `flags` of Snakemake's, this process becomes Snakemake."""
+    planned = Reports(overrides)  # which refuses a secret before Snakemake could log it
+    latex = getattr(options, "latex", False)
+    if not (flags or options.full_output):
+        return reports.build(planned.plan(name, shipped), options.cores, latex)
     command = [
-        *(sys.executable, "-m", "darisa.pipeline.launch", str(os.getpid())),
-        *(f"reports/{name}.{kind}" for kind in kinds),
-        *("--snakefile", str(ROOT / "Snakefile"), "--cores", "all"),
+        *(sys.executable, "-m", "snakemake", f"reports/{name}.csv", *[f"reports/{name}.tex"] * latex),
+        *("--snakefile", str(ROOT / "Snakefile"), "--cores", str(options.cores or "all")),
         *("--config", "overrides=" + json.dumps(overrides, ensure_ascii=False), f"shipped={shipped}"),
-        *flags,
+        *("--rerun-incomplete", *flags),
     ]
-    return follow(command, name, full_output or "--verbose" in flags)
+    require_writable_folder()
+    os.execv(sys.executable, command)
 
 
 def list_files(name: str) -> None:

@@ -44,12 +44,10 @@ def main(arguments: list[str]) -> None:
         overrides += as_overrides({"figure.options": list(map(_parsed, options.options))})
     if options.timeout is not None:
         overrides.append(f"figure.timeout={options.timeout}")
-    if building.build(NAME, ["csv"], overrides, flags, options.full_output, shipped=True):
-        _, table = Path(f"reports/{NAME}.md").read_text(encoding="utf-8").split("\n", 1)  # after our mark
-        print(table.replace("−", "-"))
-        if functions:
-            print("Anything that your functions printed is in data/logs/designs/.")
-        building.list_files(NAME)
+    building.build(NAME, overrides, options, flags, shipped=True)
+    _, table = Path(f"reports/{NAME}.md").read_text(encoding="utf-8").split("\n", 1)  # after our mark
+    print(table.replace("−", "-"))
+    building.list_files(NAME)
 
 
 def _parsed(text: str) -> dict[str, Any]:

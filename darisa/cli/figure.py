@@ -1,4 +1,4 @@
-"""`darisa figure` builds one figure through the Snakemake workflow."""
+"""`darisa figure` builds one figure."""
 
 import re
 
@@ -23,6 +23,5 @@ def main(arguments: list[str]) -> None:
         raise InputError(f"{words[0]}: name a file in this folder, in letters, digits, _ and -")
     if options.latex and name == "claims":
         raise InputError("--latex: is for figures; the claims come as Markdown and CSV")
-    suffixes = ["csv", "tex"] if options.latex else ["csv"]
-    if building.build(name, suffixes, overrides, flags, options.full_output):
-        building.list_files(name)
+    building.build(name, overrides, options, flags)
+    building.list_files(name)

@@ -14,7 +14,7 @@ from darisa.experiments.config.keys import is_within
 from darisa.experiments.config.overrides import for_hydra, key_of, parse_overrides, parse_sweep
 from darisa.experiments.config.schema import FILLED_IN, Config
 from darisa.experiments.config.suggestions import known_keys, unknown_key
-from darisa.experiments.running import single, sweep
+from darisa.experiments.engine import sweep
 from darisa.support.errors import InputError
 from darisa.support.files import STATE
 
@@ -100,7 +100,9 @@ def _launch(configs: list[Config], launcher: list[str]) -> None:
 
     def work(job: DictConfig) -> None:
         config = configs[job.number]
-        single.run(config.model_copy(update={"workers": config.workers or 1}))  # the launcher has the cores
+        sweep.write_run(
+            config.model_copy(update={"workers": config.workers or 1})
+        )  # the launcher has the cores
 
     hydra_app.call(work, [f"+number=range({len(configs)})", *launcher], ["--multirun"], staging)
     shutil.rmtree(staging, ignore_errors=True)

@@ -9,10 +9,10 @@ from darisa.experiments.config.contents import contents_of
 from darisa.experiments.config.derived import unusual_values
 from darisa.experiments.config.overrides import as_overrides, changes_results
 from darisa.experiments.config.schema import Config
+from darisa.experiments.engine import sweep
 from darisa.experiments.results.remarks import description, remarks
 from darisa.experiments.results.run_folder import read_results
 from darisa.experiments.results.summary import Interval, summarize
-from darisa.experiments.running import sweep
 from darisa.simulation.measure.columns import METRICS, RATE, is_ours, metric_of
 from darisa.support.messages import warn
 from darisa.support.words import plural

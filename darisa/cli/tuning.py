@@ -12,9 +12,9 @@ from darisa.cli import hydra_app, tables
 from darisa.cli.run_command import RunCommand
 from darisa.experiments.config.expansion import Expansion, Layer, numbered
 from darisa.experiments.config.overrides import key_of, parse_overrides, parse_sweep
+from darisa.experiments.engine import sweep
 from darisa.experiments.results.run_folder import read_results
 from darisa.experiments.results.summary import summarize
-from darisa.experiments.running import sweep
 from darisa.simulation.measure.columns import METRICS, NUMBERED
 from darisa.support.errors import InputError, brief
 from darisa.support.words import plural

@@ -1,120 +1,65 @@
-"""Packs tasks into Snakemake's jobs, since a process costs more than most tasks do.
+"""One job of a Snakemake rule: `python -m darisa.pipeline.jobs RULE PLAN CORES [PART [SCHEME]]`."""
 
-A piece is a task, or one batch of it. The job that `data/<stage>/<job>.json` describes writes the folder
-`data/<stage>/<job>/`, with a folder for each of its pieces.
-"""
-
-from collections.abc import Iterable, Iterator
+import os
+import sys
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from darisa.experiments.config.limits import memory_mb
-from darisa.experiments.config.schema import batches
-from darisa.experiments.stages.tasks import Task
-from darisa.support.digests import digest, known_digests
-from darisa.support.files import DATA, FORMAT
+from darisa.experiments.config.inputs import require_same_files
+from darisa.experiments.engine.engine import open_engine
+from darisa.experiments.engine.tasks import Task
+from darisa.pipeline.reports import Report, build
+from darisa.support.digests import KNOWN
+from darisa.support.files import read_json
+from darisa.support.messages import plain_errors
+from darisa.support.processes import collect_garbage_rarely
+from darisa.support.threads import ONE_THREAD, one_thread
+from darisa.support.words import plural
 
-BATCHED = ("channels", "dof", "designs")
-JOB_SECONDS = 4.0
-LONG_JOB_SECONDS = 12.0  # in a stage that has work for several such jobs
-SEVERAL = 4
-SNAKEMAKE_MB = 300  # on a cluster, two of its own processes run inside each job
-
-
-class Piece(NamedTuple):
-    task: Task
-    batch: range
-
-    @property
-    def name(self) -> str:
-        batched = self.task.stage in BATCHED
-        return f"{self.task.digest}.{self.batch.start}-{self.batch.stop}" if batched else self.task.digest
-
-    def needs(self) -> dict[str, list["Piece"]]:
-        own = self.task.stage in BATCHED
-        covered = [self.batch] if own else batches(len(self.batch), self.task.config.batch_size)
-        return {role: [Piece(task, batch) for batch in covered] for role, task in self.task.needs.items()}
-
-    def seconds(self) -> float:
-        """A rough time for this piece, which only decides how pieces are packed into jobs."""
-        per_realization = self.task.seconds * self.task.config.band.subcarriers**0.7
-        whole = per_realization * len(self.batch) + self.task.setup
-        return min(whole, LONG_JOB_SECONDS)  # any more fills a job as well
+STAGES = {"channels": "channels", "verify_dof": "ranks", "optimize": "designs", "evaluate": "measurements"}
+STORED_SUBCARRIERS = 2  # with more, a model's channels would fill the disk, so each stage draws them
 
 
-class Jobs(dict[Path, dict[str, Any]]):
-    """Each job's description, by its folder."""
-
-    def add_runs(self, runs: list[Task]) -> list[str]:
-        """Add the jobs behind these runs, and return each run's folder."""
-        pieces = {piece.name: piece for run in runs for piece in _chain(_whole(run))}
-        folders: dict[str, str] = {}
-        for stage in (*BATCHED, "runs"):
-            for packed in _pack(piece for piece in pieces.values() if piece.task.stage == stage):
-                own = {piece.name for piece in packed}
-                needed = {
-                    earlier.name for piece in packed for group in piece.needs().values() for earlier in group
-                }
-                self._add(packed, [folders[name] for name in needed - own], folders)
-        return [folders[run.digest] for run in runs]
-
-    def add_report(self, task: Task, runs: Iterable[str]) -> Path:
-        """Add a job for a task that reads these run folders, and return the task's own folder."""
-        return self._add([_whole(task)], runs, {}) / task.digest
-
-    def _add(self, pieces: list[Piece], reads: Iterable[str], folders: dict[str, str]) -> Path:
-        """Add a job for these pieces. `folders` maps each earlier piece to its folder, and gains these."""
-        inputs = sorted({Path(folder).parent.as_posix() for folder in reads})
-        job = DATA / pieces[0].task.stage / digest([[piece.name for piece in pieces], inputs])
-        folders |= {piece.name: (job / piece.name).as_posix() for piece in pieces}
-        described = {
-            piece.name: {
-                "settings": piece.task.settings.model_dump(mode="json"),
-                "label": piece.task.label,
-                "files": piece.task.files,
-                "batch": [piece.batch.start, piece.batch.stop],
-                "needs": {
-                    role: [folders[earlier.name] for earlier in group]
-                    for role, group in piece.needs().items()
-                },
-            }
-            for piece in pieces
-        }
-        memory = SNAKEMAKE_MB + max(memory_mb(piece.task.config) for piece in pieces)
-        self[job] = {"format": FORMAT, "inputs": inputs, "mem_mb": memory, "pieces": described}
-        self[job]["known"] = known_digests({name for piece in pieces for name in piece.task.files})
-        return job
+def scheme_of(design: Task) -> str:
+    """The name of the job that computes this design, such as `continuous`, `2-bit` or `random`."""
+    scheme = vars(design.settings)["scheme"]
+    return f"{scheme.grid_bits}-bit" if scheme.grid_bits else str(scheme.name)
 
 
-def _whole(task: Task) -> Piece:
-    return Piece(task, range(task.config.realizations))
+def tasks_of(report: Report, stage: str) -> list[Task]:
+    tasks = (task for run in report.runs for task in run.with_needs() if task.stage == stage)
+    return list({task.key: task for task in tasks}.values())
 
 
-def _chain(piece: Piece) -> Iterator[Piece]:
-    for group in piece.needs().values():
-        for earlier in group:
-            yield from _chain(earlier)
-    yield piece
+def _is_worth_storing(channels: Task) -> bool:
+    config = channels.config
+    is_model = not (config.channel.file() or config.channel.own_function())
+    return not is_model or config.band.subcarriers <= STORED_SUBCARRIERS
 
 
-def _pack(pieces: Iterable[Piece]) -> Iterator[list[Piece]]:
-    """Group pieces into jobs. A design stays with its base, so no job waits for another of its stage."""
-    families: dict[str, list[Piece]] = {}
-    for piece in pieces:
-        (head,) = piece.needs().get("base", [piece])
-        families.setdefault(head.name, []).append(piece)
-    total = sum(piece.seconds() for family in families.values() for piece in family)
-    most = LONG_JOB_SECONDS if total > SEVERAL * LONG_JOB_SECONDS else JOB_SECONDS
-    packed: list[Piece] = []
-    load = 0.0
-    # Batch by batch, so that asking for more realizations leaves most earlier jobs as they were.
-    for family in sorted(families.values(), key=lambda family: family[0].batch.stop):
-        seconds = sum(piece.seconds() for piece in family)
-        if packed and load + seconds > most:
-            yield packed
-            packed = []
-            load = 0.0
-        packed = packed + family
-        load = load + seconds
-    if packed:
-        yield packed
+def main(rule: str, plan: str, cores: str, part: str = "1-of-1", scheme: str = "") -> None:
+    planned = read_json(Path(plan))
+    KNOWN.update(planned["file_digests"])
+    report = Report.parse(planned["report"])
+    for config in {config.inputs: config for config in report.configs}.values():
+        require_same_files(config)
+    if rule == "figure":
+        return build(report, int(cores), rechecks=False)
+    tasks = tasks_of(report, STAGES[rule])
+    if rule == "channels":
+        tasks = list(filter(_is_worth_storing, tasks))
+    if rule == "optimize":
+        tasks = [task for task in tasks if scheme_of(task) == scheme]
+    number, parts = map(int, part.split("-of-"))
+    with open_engine(f"{report.name}, {scheme or rule}", report.configs, int(cores)) as engine:
+        engine.recheck.is_on = False  # as the planner has done that
+        engine.add(tasks, number - 1, parts)
+        for task in tasks:
+            engine.finish(task)
+    print(f"{report.name}: computed {STAGES[rule]} of {plural(engine.bar.total, 'realization')}")
+
+
+if __name__ == "__main__":
+    collect_garbage_rarely()
+    os.environ.update(ONE_THREAD)  # Snakemake gives each library all the job's cores
+    with plain_errors(), one_thread():
+        main(*sys.argv[1:])

@@ -9,19 +9,17 @@ from darisa.simulation.settings.channel_config import ChannelConfig
 from darisa.simulation.settings.design_config import DesignConfig
 from darisa.simulation.settings.scenario import Scenario
 
-Realized = tuple[Design, Measured]
-
 
 class Simulation:
-    """Computes the realizations of one run."""
+    """Computes single realizations of a run in memory, for a closer look at them."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.acquire_csi = CsiSource(DesignConfig.of(scenario))
         self.draw = ChannelSource(ChannelConfig.of(scenario))
 
-    def realize(self, index: int, chosen: Design | None = None) -> Realized:
-        """Draw, design and measure one realization. `chosen` is its design, if a checkpoint has it."""
+    def realize(self, index: int) -> tuple[Design, Measured]:
+        """Draw, design and measure one realization."""
         drawn = self.draw(index)
-        chosen = chosen or solve(self.acquire_csi, index, drawn)
+        chosen = solve(self.acquire_csi, index, drawn)
         return chosen, measure(self.scenario, index, drawn, chosen, self.draw)

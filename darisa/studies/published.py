@@ -32,6 +32,8 @@ class Record(Settings):
     yaml: str = ""  # of a figure
     caption: str = ""
     answers: list[str] = []  # noqa: RUF012
+    state: str = ""  # a digest of all that a figure follows from
+    tracked: list[str] = []  # noqa: RUF012 (the ids of its runs in MLflow)
 
     @classmethod
     def of(cls, kind: ReportKind, command: list[str], configs: list[Config], **texts: str) -> "Record":

@@ -20,20 +20,24 @@ from darisa.support.errors import InputError
 
 # The version of everything stored: run folders, `data/` and the MLflow tags.
 FORMAT = 6
-# Locks, checkpoints and the tracking queue, in the working folder.
+# Locks, parsed files and the tracking queue, in the working folder.
 STATE = Path(".darisa")
 LOCKS = STATE / "locks"
-DATA = Path("data")  # what the workflow keeps between its stages
+DATA = Path("data")  # the store of every run's stages
 # What NumPy and json raise on a file that is cut off or garbled.
-DAMAGED = (ValueError, KeyError, EOFError, SyntaxError, TokenError, BadZipFile, zlib.error)
+DAMAGED = (ValueError, KeyError, RuntimeError, EOFError, SyntaxError, TokenError, BadZipFile, zlib.error)
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """Yield a temporary path beside `path`, which replaces it once the block has succeeded."""
+def atomic(path: Path, is_durable: bool = True) -> Iterator[Path]:
+    """Yield a temporary path beside `path`, which replaces it once the block has succeeded.
+
+    A file that has its own checksum need not be `is_durable`, that is, whole after a power cut.
+    """
     with _draft(path) as temporary:
         yield temporary
-        _flush(temporary)
+        if is_durable:
+            _flush(temporary)
         temporary.replace(path)
 
 

@@ -1,7 +1,5 @@
 """How warnings and errors reach the user."""
 
-import os
-import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,9 +16,7 @@ ERROR = "darisa: error: "
 MAX_WARNINGS = 10
 PATIENCE = 3.0  # seconds of silence
 LOG_SECONDS = 30  # between two lines of progress in a pipe or a file
-WATCHED = "DARISA_WATCHED"  # set for a child process whose output is relayed to a terminal
 _warned: set[str] = set()
-_subjects: list[tuple[str, set[str]]] = []
 
 
 def note(message: str) -> None:
@@ -28,31 +24,13 @@ def note(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    if _subjects:
-        subject, seen = _subjects[-1]
-        wording = re.sub(r"[-\d.]+", "", message)
-        if wording in seen:
-            return
-        seen.add(wording)
-        message += f" (first seen with {subject})"
     line = WARNING + scrub(message)
     _warned.add(line)
     print(line, file=sys.stderr)
 
 
-@contextmanager
-def concerning(subject: str, seen: set[str]) -> Iterator[None]:
-    """Name the `subject` in the block's warnings, and drop those `seen` before, whatever their numbers."""
-    _subjects.append((subject, seen))
-    try:
-        yield
-    finally:
-        _subjects.pop()
-
-
-def relay(output: str, errors: str) -> None:
-    """Print a worker's output, without its notes and the warnings that this process has given too."""
-    print(output, end="")
+def relay(errors: str) -> None:
+    """Print a worker's error output, without its notes and the warnings that this process has given too."""
     for line in errors.splitlines():
         if line.startswith(WARNING) and line not in _warned:
             warn(line.removeprefix(WARNING))
@@ -119,7 +97,7 @@ def progress(name: str, total: int | None, items: Iterable[Any] | None = None, *
     from tqdm import tqdm
 
     in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
-    if sys.stderr.isatty() or in_notebook or WATCHED in os.environ:
+    if sys.stderr.isatty() or in_notebook:
         return tqdm(items, name, total, leave=False, delay=0.5, **options)
     line = options.get("bar_format", "{desc}: {percentage:.0f}% done, {remaining} left")
     rarely: Any = {"delay": LOG_SECONDS, "mininterval": LOG_SECONDS, "maxinterval": 10 * LOG_SECONDS}

@@ -21,36 +21,17 @@ def collect_garbage_rarely() -> None:
     atexit.register(gc.freeze)
 
 
-def exit_with_parent(parent: int, clean_up: Callable[[], object]) -> None:
-    """Call `clean_up` and end this process once the process `parent` is gone, as after `kill -9`."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        try:
-            clean_up()
-        finally:
-            os._exit(1)
-
-    Thread(target=watch, daemon=True).start()
-
-
 class Processes:
-    """`count` worker processes that end with this one, and that Ctrl-C does not reach.
+    """`count` worker processes that end with this one, and that Ctrl-C does not reach."""
 
-    If this process is killed, each of them calls `clean_up` first.
-    """
-
-    def __init__(
-        self, count: int, clean_up: Callable[[], object] = tuple, env: dict[str, str] | None = None
-    ) -> None:
+    def __init__(self, count: int, env: dict[str, str] | None = None) -> None:
         from joblib.externals import loky  # slow to import
 
         _start_resource_trackers()
         # loky replaces a worker that has grown, which needs no warning.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         self._executor = loky.ProcessPoolExecutor(
-            count, initializer=_start_worker, initargs=(os.getpid(), clean_up), env=env
+            count, initializer=_start_worker, initargs=(os.getpid(),), env=env
         )
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
@@ -81,8 +62,13 @@ def _kill_with_children(pid: int) -> None:
                 process.kill()
 
 
-def _start_worker(parent: int, clean_up: Callable[[], object]) -> None:
-    exit_with_parent(parent, clean_up)
+def _start_worker(parent: int) -> None:
+    def exit_with_parent() -> None:  # as after kill -9
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    Thread(target=exit_with_parent, daemon=True).start()
     collect_garbage_rarely()
 
 

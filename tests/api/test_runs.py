@@ -36,9 +36,10 @@ def test_the_api_the_command_line_and_a_figure_give_identical_rows():
     run = darisa.run(SETTINGS)
     assert not list(Path().iterdir())
     helpers.darisa("run", *WORDS, "output_dir=out", "tracking.enabled=false", "save_channel=true")
+    shutil.rmtree("data")
     Path("one.yaml").write_text("cdf: true")
     helpers.darisa("figure", "one", *WORDS, "tracking.enabled=false", "batch_size=2")
-    for folder in ("out", next(Path().glob("data/runs/*/*/run.json")).parent):
+    for folder in ("out", next(Path().glob("data/runs/*/run.json")).parent):
         stored = darisa.load(folder)
         same(run.table, stored.table)
         np.testing.assert_array_equal(stored.rx_phases, run.rx_phases)

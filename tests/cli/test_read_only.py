@@ -26,8 +26,9 @@ def test_a_read_only_install_with_no_home_builds_a_figure_with_the_same_numbers(
     assert list(Path("tmp").rglob("*.nbi")) and not list(Path("site").rglob("*.nbi"))
     # That process compiled its kernel, and this one may have loaded it.
     small = ("system.rx.elements=[3,4]", "system.tx.elements=[2,2]")
+    built = results(next(Path().glob("data/runs/*/results.csv")).parent)
+    shutil.rmtree("data")
     alone = results(run("realizations=4", "optimizer=sdr", *small))
-    built = results(next(Path().glob("data/runs/*/*/results.csv")).parent)
     pd.testing.assert_series_equal(built["edof"], alone["edof"], check_exact=True)
 
 

@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import sys
 import time
 from pathlib import Path
@@ -11,7 +12,6 @@ from helpers import DARISA, command, darisa, literal_composite, literal_edof, re
 
 from darisa.cli.run import main
 from darisa.experiments.results import run_folder
-from darisa.experiments.running import single
 from darisa.support import messages
 from darisa.support.errors import InputError
 
@@ -34,6 +34,7 @@ def test_run_writes_a_folder_that_explains_and_repeats_itself():
     rebuilt = [literal_edof(literal_composite(*each)) for each in zip(channel, *phases.values(), strict=True)]
     np.testing.assert_allclose(table["edof"], rebuilt)
 
+    shutil.rmtree("data")
     darisa("run", "--config-path", str(folder), "output_dir=again")
     pd.testing.assert_frame_equal(results("again"), table, check_exact=True)
     (logged,) = tracked()[1]
@@ -148,14 +149,13 @@ def test_a_cut_off_run_is_computed_again_with_one_warning(name, capsys):
     run_folder.check(folder)
 
 
-def test_a_cut_off_checkpoint_is_computed_again(monkeypatch, capsys):
-    monkeypatch.setattr(single.shutil, "rmtree", lambda path, ignore_errors: None)
+def test_a_cut_off_file_of_the_store_is_computed_again(capsys):
     folder = run()
     whole = results(folder)
     (folder / "results.csv").unlink()
-    os.truncate(next(Path().glob(".darisa/checkpoints/*/*.npz")), 50)
+    os.truncate(next(Path().glob("data/designs/*/*/*.npz")), 50)
     pd.testing.assert_frame_equal(results(run()), whole, check_exact=True)
-    assert "0-3.npz: damaged" in capsys.readouterr().err
+    assert "data/: has files that are damaged" in capsys.readouterr().err
 
 
 def test_a_run_past_the_limit_of_the_process_is_refused_by_its_key():

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import time
 import urllib.request
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -28,11 +27,8 @@ from helpers import (
     wait_for,
 )
 
-from darisa.experiments.stages import channels
 from darisa.experiments.tracking import store
-from darisa.pipeline.execute import execute
-from darisa.pipeline.planner import _describe
-from darisa.pipeline.reports import report
+from darisa.studies.published import record_of
 from darisa.support.errors import InputError
 
 
@@ -40,15 +36,16 @@ from darisa.support.errors import InputError
 def test_run_resumes_after_ctrl_c_and_kills():
     settings = ["realizations=150", "batch_size=10", "optimizer=sdr"]
     arguments = [*DARISA, "run", *settings, "output_dir=out"]
-    errors = interrupt(arguments, ".darisa/checkpoints/*/10-20.npz", signal.SIGINT)
+    errors = interrupt(arguments, "data/designs/*/0/10-20.npz", signal.SIGINT)
     assert "the same command resumes" in errors and "Traceback" not in errors
-    (first,) = Path().glob(".darisa/checkpoints/*/0-10.npz")
+    (first,) = Path().glob("data/designs/*/0/0-10.npz")
     written = first.stat().st_mtime_ns
-    interrupt(arguments, ".darisa/checkpoints/*/50-60.npz")
+    interrupt(arguments, "data/designs/*/0/50-60.npz")
     assert first.stat().st_mtime_ns == written and not Path("out/results.csv").exists()
     interrupt(arguments, ".partial-*.db")  # while the store is created
     interrupt(arguments, "mlartifacts/*")  # while the run is logged
     command(arguments)
+    shutil.rmtree("data")
     pd.testing.assert_frame_equal(results("out"), results(run(*settings)), check_exact=True)
     client, (logged,) = tracked()
     assert logged.info.status == "FINISHED"
@@ -57,21 +54,23 @@ def test_run_resumes_after_ctrl_c_and_kills():
 
 
 @pytest.mark.slow
-def test_the_workflow_resumes_after_a_kill_in_any_stage():
+@pytest.mark.parametrize("flags", [[], ["--full-output"]])
+def test_a_figure_resumes_after_a_kill_in_any_stage(flags):
     Path("tiny.yaml").write_text(TINY)
-    arguments = [*DARISA, "figure", "tiny", "--cores", "2"]
-    errors = interrupt(arguments, "data/channels/*/*/batch.npz", signal.SIGINT)
-    assert errors.splitlines()[-1] == "darisa: error: interrupted; the same command resumes"
+    arguments = [*DARISA, "figure", "tiny", "--cores", "2", *flags]
+    errors = interrupt(arguments, "data/ranks/*/0/*.npz", signal.SIGINT)
+    assert flags or errors.splitlines()[-1] == "darisa: error: interrupted; the same command resumes"
     command([*arguments, "--unlock"])
     for pattern in (
-        "data/designs/*/*/batch.npz",
-        "data/runs/*/*/run.json",
-        "data/figures/*/*/tiny.pdf",
+        "data/designs/*/0/*.npz",
+        "data/runs/*/run.json",
+        "data/figures/tiny/tiny.pdf",
         "mlartifacts/*/artifacts/run.json",
     ):
         interrupt(arguments, pattern)
         shutil.rmtree(".snakemake/locks", ignore_errors=True)  # as --unlock does, and sooner
     command(arguments)
+    shutil.rmtree("data")
     expected = results(
         run("realizations=4", "optimizer=sdr", "system.rx.elements=[3,4]", "system.tx.elements=[2,2]")
     )
@@ -119,7 +118,8 @@ def test_a_wheel_works_in_a_study_folder_that_is_then_copied():
     assert all((old / f"reports/compare.{kind}").exists() for kind in ("pdf", "md", "tex", "times.csv"))
     shutil.copytree(old, new)
     before = {path: path.stat().st_mtime_ns for path in old.rglob("*")}
-    assert "rule optimize" not in darisa(*small, cwd=new, **options).stderr
+    darisa(*small, cwd=new, **options)
+    assert [len(list(folder.glob("data/designs/*/*/*"))) for folder in (old, new)] == [8, 8]
     darisa("run", "realizations=2", "scheme=random", cwd=new, **options)
     assert {path: path.stat().st_mtime_ns for path in old.rglob("*")} == before
     shutil.rmtree(old)
@@ -155,10 +155,10 @@ def test_a_server_that_was_down_gets_the_runs_later():
             )
             darisa("figure", "tiny", f"tracking.uri={uri}")
             assert [each.info.status for each in tracked(uri)[1]] == ["FINISHED"] * 4
-            client, runs = tracked(uri)
-            ids = [each.info.run_id for each in runs]
+            client, _ = tracked(uri)
+            ids = record_of("tiny").tracked
             assert store.holds(uri, ids)
-            client.delete_run(ids[0])
+            client.delete_run(ids[-1])
             assert not store.holds(uri, ids)
         finally:
             server.terminate()
@@ -182,21 +182,6 @@ def test_ctrl_c_during_scs_stores_nothing():
         process.send_signal(signal.SIGINT)
         assert "interrupted" in process.communicate(timeout=100)[1] and process.returncode == 130
     assert not [*Path().rglob("results.csv"), *Path().rglob("*.npz")]
-
-
-def test_a_piece_that_two_jobs_want_at_once_is_computed_once(monkeypatch):
-    Path("one.yaml").write_text("cdf: true")
-    planned = report("one", {"realizations": 1})
-    _describe(planned)
-    first = next(iter(planned.jobs))
-    second = first.with_name("other")
-    shutil.copy(first.with_suffix(".json"), second.with_suffix(".json"))
-    draw = channels.execute
-    monkeypatch.setattr(channels, "execute", lambda *arguments: time.sleep(0.3) or draw(*arguments))
-    with ThreadPoolExecutor(2) as pool:
-        list(pool.map(execute, (first, second)))
-    (ours,), (theirs,) = first.glob("*/batch.npz"), second.glob("*/batch.npz")
-    assert ours.samefile(theirs)
 
 
 @pytest.mark.slow

@@ -10,9 +10,8 @@ import pytest
 from helpers import ROOT, TINY, command, config_of, darisa, results, run, snakemake, tracked
 from scipy import stats
 
-from darisa.experiments.stages.tasks import run_task
+from darisa.experiments.engine.tasks import run_task
 from darisa.model.propagation import dof
-from darisa.pipeline.reports import report
 from darisa.simulation.measure import ranks
 from darisa.simulation.realization import Simulation
 
@@ -41,9 +40,7 @@ def test_small_fig8_is_built_and_tracked():
     logged = [child.data.metrics[name] for name in ("edof", "edof_low", "edof_high")]
     assert logged == pytest.approx([stored["edof"].mean(), low, high])
     assert logged == pytest.approx(table.loc[("edof", "2 bits"), ["mean", "low", "high"]].tolist())
-    assert (
-        len({path.stem for path in Path().glob("data/channels/*/*.*-*")}) == 1
-    )  # every scheme saw the same realizations
+    assert len(list(Path("data/channels").iterdir())) == 1  # every scheme saw the same realizations
 
     assert len({each.info.run_name[:25] for each in runs}) == 7
 
@@ -53,14 +50,12 @@ def test_a_figure_is_built_and_tracked_only_once_and_its_output_can_be_deleted()
     snakemake("reports/fig8.pdf", "--config", SMALL_FIG8)
     snakemake("reports/fig8.pdf", "--dry-run", "--config", f"{SMALL_FIG8} seed=1")
     assert "Nothing to be done" in snakemake("reports/fig8.pdf", "--config", SMALL_FIG8).stderr
-    shutil.rmtree("data/published")
+    shutil.rmtree("data/plans")
     snakemake("reports/fig8.pdf", "--config", SMALL_FIG8)
     assert len(tracked()[1]) == 7
 
     snakemake("reports/fig8.pdf", "--delete-all-output", "--config", SMALL_FIG8)
-    plans = ("data/*/*.json", "data/published/*.order", "data/logs/*/*", "reports/.records/*")
-    left = {path for folder in ("data", "reports") for path in Path(folder).rglob("*") if path.is_file()}
-    assert left == {path for pattern in plans for path in Path().glob(pattern)}
+    assert not [*Path().glob("data/jobs/*/*"), *Path().glob("reports/fig8.p*")]
 
 
 @pytest.mark.slow
@@ -77,14 +72,16 @@ def test_config_a_then_b_then_a_gives_the_figure_of_a():
 
 
 @pytest.mark.slow
-def test_batch_size_and_entry_point_do_not_change_results():
+def test_batch_size_scatter_and_entry_point_do_not_change_results():
     Path("tiny.yaml").write_text(TINY.replace("[0, 10]", "[10]"))
-    snakemake("reports/tiny.pdf", "--config", f"{UNTRACKED} batch_size=3")
-    (folder,) = (path.parent for path in Path().glob("data/runs/*/*/results.csv"))
+    snakemake("reports/tiny.pdf", "--set-scatter", "part=3", "--config", f"{UNTRACKED} batch_size=3")
+    (built,) = (results(path.parent) for path in Path().glob("data/runs/*/results.csv"))
+    assert len(list(Path().glob("data/designs/*/0/*.npz"))) == 3
+    shutil.rmtree("data")
     alone = results(
         run("realizations=4", "optimizer=sdr", "system.rx.elements=[3,4]", "system.tx.elements=[2,2]")
     )
-    pd.testing.assert_frame_equal(results(folder)[alone.columns], alone, check_exact=True)
+    pd.testing.assert_frame_equal(built, alone, check_exact=True)
 
 
 @pytest.mark.slow
@@ -110,10 +107,10 @@ def test_a_source_edit_reruns_what_it_affects():
 @pytest.mark.parametrize(
     ("override", "kept"),
     [
-        ("snr_db=0", {"channels", "dof", "continuous", "design"}),
-        ("realizations=500", {"channels", "dof", "continuous", "design"}),
-        ("scheme.bits=1", {"channels", "dof", "continuous"}),
-        ("optimizer.backend=scs", {"channels", "dof"}),
+        ("snr_db=0", {"channels", "ranks", "continuous", "design"}),
+        ("realizations=500", {"channels", "ranks", "continuous", "design", "run"}),
+        ("scheme.bits=1", {"channels", "ranks", "continuous"}),
+        ("optimizer.backend=scs", {"channels", "ranks"}),
         ("system.agility=2", {"channels"}),
         ("seed=1", set()),
     ],
@@ -155,21 +152,16 @@ def test_a_build_is_quiet_and_damaged_data_is_computed_again():
     Path("tiny.yaml").write_text(TINY)
     done = darisa("figure", "tiny", "tracking.enabled=false")
     assert done.stdout.split() == [f"reports/tiny.{suffix}" for suffix in ("pdf", "png", "csv")]
-    assert len(done.stderr.splitlines()) <= 5 and all(" left" in line for line in done.stderr.splitlines())
+    assert not done.stderr
     whole = Path("reports/tiny.csv").read_bytes()
-    table = next(Path().glob("data/runs/*/*/results.csv"))
+    table = next(Path().glob("data/runs/*/results.csv"))
     table.write_text("".join(table.read_text().splitlines(True)[:2]))
-    for path in Path().glob("data/[cd]*/*/*/batch.npz"):
+    for path in Path().glob("data/*/*/0/*.npz"):
         os.truncate(path, 100)
     errors = darisa("figure", "tiny", "tracking.enabled=false").stderr
     (warning,) = (line for line in errors.splitlines() if "warning" in line)
-    assert "batch.npz and 3 more: damaged or cut off" in warning
+    assert "data/: has files that are damaged or cut off" in warning
     assert Path("reports/tiny.csv").read_bytes() == whole and len(pd.read_csv(table)) == 4
-
-    # A further curve shares a job with the first, which is not solved again.
-    darisa("figure", "tiny", "tracking.enabled=false", "figure.curves.Random.scheme=random")
-    solved = [line for log in Path().glob("data/logs/designs/*.log") for line in log.read_text().splitlines()]
-    assert sum("continuous designs" in line for line in solved) == 1
 
 
 @pytest.mark.slow
@@ -181,13 +173,23 @@ def test_a_failing_job_shows_its_message_alone():
     assert line.startswith("darisa: error: optimizer.backend: scs cannot be imported")
 
 
-def test_fig8_takes_few_jobs_and_only_optimizing_loads_numba():
-    assert len(report("fig8", {}).jobs) < 15
-    stages = ", ".join(f"darisa.experiments.stages.{name}" for name in ("channels", "dof", "designs", "runs"))
+def test_only_optimizing_loads_numba_and_no_job_loads_hydra():
     choices = "darisa.simulation.choices"
-    script = f"import sys, {stages}, {choices}.schemes.quantized, {choices}.optimizers.sdr\n"
-    script += "print('numba' in sys.modules)"
-    assert command([sys.executable, "-c", script]).stdout == "False\n"
+    script = f"import sys, darisa.pipeline.jobs, {choices}.schemes.quantized, {choices}.optimizers.sdr\n"
+    script += "print({'numba', 'hydra', 'matplotlib'} & sys.modules.keys())"
+    assert command([sys.executable, "-c", script]).stdout == "set()\n"
+
+
+@pytest.mark.slow
+def test_the_graph_of_fig8_is_the_papers_chain():
+    graph = snakemake("reports/fig8.pdf", "--dag").stdout
+    labels = dict(re.findall(r'(\d+)\[label = "(.*?)"', graph))
+    names = {job: re.sub(r"\\n(figure|part): [^\\]*", "", label) for job, label in labels.items()}
+    edges = {(names[first], names[then]) for first, then in re.findall(r"(\d+) -> (\d+)", graph)}
+    schemes = [f"optimize\\nscheme: {name}" for name in ("continuous", "1-bit", "2-bit", "3-bit", "random")]
+    expected = {("channels", "verify_dof"), ("evaluate", "figure")}
+    expected |= {edge for scheme in schemes for edge in (("verify_dof", scheme), (scheme, "evaluate"))}
+    assert edges == expected | {(schemes[0], quantized) for quantized in schemes[1:4]}
 
 
 @pytest.mark.slow
@@ -203,4 +205,4 @@ def test_the_linter_finds_only_what_the_manual_explains():
 def test_several_targets_are_planned_together():
     for name in ("one", "two"):
         Path(f"{name}.yaml").write_text(TINY)
-    assert snakemake("reports/one.pdf", "reports/two.pdf", "--dry-run").stdout.count("rule publish:") == 2
+    assert snakemake("reports/one.pdf", "reports/two.pdf", "--dry-run").stdout.count("rule figure:") == 2

@@ -22,7 +22,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.io import savemat
 
-from darisa.experiments.stages.tasks import run_task
+from darisa.experiments.engine.tasks import run_task
 from darisa.model.signals.noise import complex_normal
 from darisa.support.errors import InputError
 

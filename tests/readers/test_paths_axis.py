@@ -12,7 +12,7 @@ from scipy.io import savemat
 
 import darisa
 from darisa.cli import inspect
-from darisa.experiments.running import single
+from darisa.experiments.engine.sweep import write_run
 
 BAND = ("band.subcarriers=4", "band.width_mhz=100")
 SIONNA = (
@@ -28,7 +28,7 @@ def advised(path, capsys, *overrides):
     suggested = shlex.split(shown.splitlines()[-1])[2:]
     merged = dict(each.split("=", 1) for each in (*suggested, *overrides))
     plain = ("channel.normalize=false", "save_channel=true", "scheme=random")
-    folder = single.run(config_of(*(f"{key}={value}" for key, value in merged.items()), *plain))
+    folder = write_run(config_of(*(f"{key}={value}" for key, value in merged.items()), *plain))
     return shown, np.load(folder / "channel.npy")
 
 

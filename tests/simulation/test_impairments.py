@@ -141,4 +141,4 @@ def test_coupling_strikes_the_chosen_ends_of_users_and_interferers_alike(ends):
         found.append(
             results(run(*plain, "scheme=random", "realizations=2", *(f"impairments.{each}" for each in more)))
         )
-    pd.testing.assert_frame_equal(*found, rtol=1e-7)
+    pd.testing.assert_frame_equal(*(table.drop(columns="channel_dof") for table in found), rtol=1e-7)

@@ -266,7 +266,7 @@ def test_a_figure_gives_the_rows_of_a_run_with_everything_on():
     Path("one.yaml").write_text("cdf: true\nmetrics: [user_rate]")
     settings = (*EVERYTHING, "realizations=2", "optimizer=sum_rate")
     command_line("figure", "one", *settings, "tracking.enabled=false")
-    stored = darisa.load(next(Path().glob("data/runs/*/*/run.json")).parent).table.iloc[0]
+    stored = darisa.load(next(Path().glob("data/runs/*/run.json")).parent).table.iloc[0]
     row = realized(*settings)[2]
     assert [name for name in row if row[name] != stored[name]] == ["seconds"]
     assert len(pd.read_csv("reports/one.csv")) == 4

@@ -11,10 +11,9 @@ import pytest
 from helpers import ROOT, config_of, results, run
 
 import darisa
-from darisa.experiments.stages.tasks import run_task
-from darisa.pipeline.execute import execute
-from darisa.pipeline.planner import _describe
-from darisa.pipeline.reports import report
+from darisa.experiments.engine.tasks import run_task
+from darisa.pipeline import jobs
+from darisa.pipeline.planner import Planner
 from darisa.support.errors import InputError
 
 MINE = ("optimizer=custom", "optimizer.function=mine.py:solve")
@@ -93,12 +92,11 @@ def test_an_edit_to_the_file_or_to_a_module_beside_it_is_run_and_kept():
 def test_an_edit_during_a_build_is_not_stored_under_the_old_name():
     Path("mine.py").write_text("def draw(rx, tx, rng):\n    return rx @ tx.T")
     Path("one.yaml").write_text("cdf: true\nsettings: {channel: custom, channel.function: 'mine.py:draw'}")
-    planned = report("one", {"realizations": 1})
-    _describe(planned)
+    planned = Planner({"overrides": "realizations=1"}, is_main_process=True)["one"]
     Path("mine.py").write_text("def draw(rx, tx, rng):\n    return 2 * rx @ tx.T")
     config_of("channel=custom", "channel.function=mine.py:draw")  # as a job's new process would see it
-    with pytest.raises(InputError, match="changed during the build"):
-        execute(next(iter(planned.jobs)))
+    with pytest.raises(InputError, match="changed while it was in use"):
+        jobs.main("channels", planned.plan, "1")
 
 
 @pytest.mark.parametrize(

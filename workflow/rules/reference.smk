@@ -9,7 +9,7 @@ REFERENCE = [
 rule reference:
     """Refresh the committed copies."""
     input:
-        planner.always,
+        always,
         files=expand("reports/{file}", file=REFERENCE),
     output:
         expand("reports/reference/{file}", file=REFERENCE),

@@ -93,9 +93,9 @@ def size(count: float) -> str:
 
 
 def check_disk(config: Config, folder: Path) -> None:
-    """Refuse a run that cannot fit in `folder`. Its arrays are on disk twice while they are assembled."""
+    """Refuse a run that cannot fit in `folder`. Its arrays are on disk thrice while they are assembled."""
     saved = _channel_bytes(config)
-    needed = config.realizations * (2 * saved + _phase_bytes(config))
+    needed = config.realizations * (3 * saved + _phase_bytes(config))
     free = shutil.disk_usage(nearest_existing(folder)).free
     if needed > free:
         key = "save_channel" if saved else "realizations"

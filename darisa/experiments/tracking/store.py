@@ -18,7 +18,8 @@ from darisa.support.locks import locked
 EXPERIMENT = "darisa"
 KIND = {"mlflow.experimentKind": "custom_model_development"}  # the UI's view of runs, not of traces
 SQLITE = "sqlite:///"
-MAX_IDS = 500  # in one filter; MLflow cannot parse one of some thousands
+DELETED_ONLY = 2  # MLflow's ViewType
+MOST_RUNS = 50_000  # that it returns at once
 SERVED = "mlflow-artifacts:"
 ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -82,28 +83,19 @@ def _client(uri: str) -> Any:
 
 
 def holds(uri: str, run_ids: list[str]) -> bool:
-    """Whether none of these runs has been deleted. A server that is down is assumed to hold them still."""
+    """Whether a run and its children are logged and not deleted. A server that is down still has them."""
     path = database(uri)
+    if not run_ids or (path and not path.exists()):
+        return False
     try:
-        if path is None:
-            client = _client(uri)
-            experiment = client.get_experiment_by_name(EXPERIMENT)
-            chunks = (run_ids[start : start + MAX_IDS] for start in range(0, len(run_ids), MAX_IDS))
-            active = experiment.lifecycle_stage == "active"
-            return active and all(_finds_all(client, experiment.experiment_id, chunk) for chunk in chunks)
-        # In SQL, because importing MLflow would double the time of a build with nothing to do.
-        with closing(
-            sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=30)
-        ) as connection:
-            rows = connection.execute("SELECT run_uuid FROM runs WHERE lifecycle_stage = 'active'")
-            return set(run_ids) <= {run_id for (run_id,) in rows}
+        client = _client(uri)
+        parent = client.get_run(run_ids[0]).info
+        deleted = client.search_runs(
+            [parent.experiment_id], run_view_type=DELETED_ONLY, max_results=MOST_RUNS
+        )
+        return set(run_ids).isdisjoint(run.info.run_id for run in deleted)
     except Exception as error:  # logging again will say what is wrong
         return is_server(uri) and isinstance(error, OSError)
-
-
-def _finds_all(client: Any, experiment: str, run_ids: list[str]) -> bool:
-    chosen = f"attributes.run_id IN ({', '.join(map(repr, run_ids))})"
-    return len(client.search_runs([experiment], chosen, max_results=len(run_ids))) == len(run_ids)
 
 
 @contextmanager

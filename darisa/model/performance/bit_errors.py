@@ -33,9 +33,6 @@ class BitCheck(Settings):
         samples = 6 * count * sizes.weights * (sizes.columns + nodes)
         return {"link.waveform": COMPLEX * (samples + 4 * count**2 + 2**23)}
 
-    def seconds(self) -> float:
-        return 5e-7 * self.symbols if self.modulation else 0.0
-
 
 def bit_error_rates(
     composite: np.ndarray,

@@ -24,7 +24,7 @@ from darisa.simulation.csi.priors import (
 from darisa.simulation.csi.rays import estimate_rays
 from darisa.simulation.settings.design_config import DesignConfig
 from darisa.solvers.searches import pilot_patterns
-from darisa.support.messages import preparing, warn
+from darisa.support.messages import preparing, warn_once
 
 CHECKED = 5  # the first realizations, which the prior is held against
 
@@ -74,7 +74,6 @@ class PilotEstimator:
         self.noise = system.agility / 10 ** (config.pilot_snr_db / 10)
         self.priors: dict[int, np.ndarray] = {}
         self.plans: dict[int, PilotPlan] = {}
-        self.warning: str | None = None
 
     def plan(self, index: int) -> PilotPlan:
         """The pilot patterns. Designed ones are shared by all with one prior; random ones are always new."""
@@ -128,10 +127,12 @@ class PilotEstimator:
         else:
             guess = self._linear(plan, observations, powers)
         error_db = _error_db(guess, truth)
-        if config.estimation.finds_rays and index < CHECKED and not self.warning:
-            self.warning = ray_mismatch(error_db, _error_db(self._linear(plan, observations, powers), truth))
-            if self.warning:
-                warn(f"estimation.prior: {self.warning}")
+        is_checked = config.estimation.finds_rays and index < CHECKED
+        if is_checked and ray_mismatch(error_db, _error_db(self._linear(plan, observations, powers), truth)):
+            warn_once(
+                "estimation.prior: rays leave a clearly larger error than estimation.prior=isotropic; the "
+                "channel is too rich for a few rays, or too weak for them to be found"
+            )
         estimated = replace(channel, factors=(guess, _inverse_combiner(tx_phases[0])))
         return estimated, {"nmse_db": error_db, **columns}
 

@@ -100,9 +100,6 @@ def prior_mismatch(config: DesignConfig, drawn: Channel) -> str | None:
     return None
 
 
-def ray_mismatch(rays_db: float, isotropic_db: float) -> str | None:
-    """A warning if the isotropic prior gives a clearly lower error than rays do, from the same pilots."""
-    if rays_db < max(isotropic_db + CLEARLY_DB, HARMLESS_DB):
-        return None
-    errors = f"rays leave an error of {rays_db:.1f} dB, and estimation.prior=isotropic {isotropic_db:.1f} dB"
-    return f"{errors}; the channel is too rich for a few rays, or too weak for them to be found"
+def ray_mismatch(rays_db: float, isotropic_db: float) -> bool:
+    """Whether the isotropic prior gives a clearly lower error than rays do, from the same pilots."""
+    return rays_db >= max(isotropic_db + CLEARLY_DB, HARMLESS_DB)

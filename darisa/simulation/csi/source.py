@@ -1,13 +1,9 @@
 """Gives the CSI of each realization: the true channel, a noisy copy, an estimate, or other fadings."""
 
-from copy import copy
-from typing import Self
-
 import numpy as np
 
 from darisa.model.hardware.impairments import estimate
 from darisa.model.propagation.channel import Channel
-from darisa.simulation.choices.schemes import Scheme
 from darisa.simulation.common.coupling import couple
 from darisa.simulation.common.streams import preset_phases, stream
 from darisa.simulation.csi.pilots import PilotEstimator
@@ -27,12 +23,6 @@ class CsiSource:
         if config.estimation.fadings:
             assert config.training
             self.fading_source = ChannelSource(config.training)
-
-    def for_scheme(self, scheme: Scheme) -> Self:
-        """A copy for another scheme, which shares the priors and pilot patterns computed so far."""
-        other = copy(self)
-        other.config = self.config.for_scheme(scheme)
-        return other
 
     def __call__(self, index: int, drawn: Channel) -> tuple[Csi, dict[str, float]]:
         """The CSI of realization `index`, and the columns that say how accurate it is."""

@@ -62,10 +62,20 @@ def _for_all_streams(config: DesignConfig, csi: Csi) -> Csi:
     return replace(csi, amplitudes=stream_amplitudes(is_strong, config.senders))
 
 
-def solve(csi_source: CsiSource, index: int, drawn: Channel, base: Design | None = None) -> Design:
+def solve(csi_source: CsiSource, index: int, drawn: Channel) -> Design:
     """Acquire the CSI of realization `index` and design its phases, with its own random streams."""
-    config = csi_source.config
-    csi, columns = known_csi(csi_source, index, drawn)
+    return solve_for(csi_source.config, index, drawn, known_csi(csi_source, index, drawn))
+
+
+def solve_for(
+    config: DesignConfig,
+    index: int,
+    drawn: Channel,
+    known: tuple[Csi, dict[str, float]],
+    base: Design | None = None,
+) -> Design:
+    """The same from the result of `known_csi`, and from any stored design that the scheme builds on."""
+    csi, columns = known
     chosen = _for_config(config, index, csi, base)
     settings = csi.wiring.stored(chosen.schedule.rx_phases).reshape(-1, *config.receiver.shape(config.system))
     return replace(

@@ -61,7 +61,7 @@ def compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
         stem = f"{source.stem}.{function.__name__}"
         # Other processes wait, and then load what this one has compiled.
         with (
-            locked(folder / f"{stem}.lock", "compiling a solver", is_required=False, tell=_announce),
+            locked(folder / f"{stem}.lock", "compiling a solver", tell=_announce),
             install_listener("numba:compile", _Announcer(kernel, source.stem)),
         ):
             _forget_if_outdated(folder, stem, source)

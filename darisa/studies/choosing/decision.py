@@ -13,7 +13,6 @@ from darisa.studies.choosing.search import CandidateSearch
 from darisa.studies.choosing.stress import Stress, changes, stress
 from darisa.studies.choosing.trial import Trial
 from darisa.studies.choosing.trials import Steps, Study
-from darisa.support.threads import one_thread
 
 TOGETHER = 1.1  # times the cheapest candidate's power, below which others are confirmed beside it
 
@@ -22,7 +21,7 @@ def decide(question: Question) -> Answer:
     study = Study(question)
     lone_rates = LoneRates(study)
     searches = {kind: CandidateSearch(study, kind, lone_rates) for kind in question.kinds}
-    with one_thread(), study.running():
+    with study.running():
         study.complete("searching", {kind: search.advance() for kind, search in searches.items()})
         while contenders := _contenders(searches):
             study.complete("confirming", {kind: searches[kind].contend() for kind in contenders})

@@ -1,8 +1,7 @@
 """Simulates designs for one question as stored runs, in parallel, and keeps what they gave."""
 
 from collections.abc import Generator, Hashable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -11,22 +10,25 @@ from typing import Any, NamedTuple, TypeVar
 from darisa.experiments.config.expansion import Expansion
 from darisa.experiments.config.inputs import changed_meanwhile
 from darisa.experiments.config.schema import Config
+from darisa.experiments.engine.engine import open_engine
+from darisa.experiments.engine.folders import is_reusable, write_folder
+from darisa.experiments.engine.tasks import Task, run_task
 from darisa.experiments.results.run_folder import read_results
 from darisa.experiments.results.summary import by_user
-from darisa.experiments.running.run_queue import RunQueue
 from darisa.simulation.choices.receivers import Receiver
 from darisa.studies.choosing.candidates import KINDS, Candidate, candidates_of, digital_array, with_sizes
 from darisa.studies.choosing.confidence import Requirement, Sample
 from darisa.studies.choosing.question import Question
 from darisa.studies.choosing.samples import MAX_LISTED, sampling_plan
 from darisa.studies.choosing.settings import downlink_settings, shared_settings
-from darisa.studies.choosing.trial import Trial, name_of
+from darisa.studies.choosing.trial import Trial
 from darisa.support.errors import InputError
-from darisa.support.messages import concerning, note, progress, warn_once
+from darisa.support.messages import note, warn_once
 from darisa.support.words import plural
 
 T = TypeVar("T")
 Name = TypeVar("Name", bound=Hashable)
+MAX_WORKERS = 32  # a search seldom has more realizations to do at once
 PROGRESS = "{desc}: {n:,} realizations in {elapsed}{postfix}"
 
 
@@ -54,7 +56,6 @@ class Study:
         self.shared = shared_settings(question)
         self._reported: set[Path] = set()
         self._inputs: dict[str, str] = {}
-        self._warnings: set[str] = set()
         self.slants = self.shared.asked().system.rx.polarizations
         smallest = digital_array((1, 1), self.slants)
         self._check_keys()
@@ -131,36 +132,35 @@ class Study:
     def running(self) -> Iterator[None]:
         """Keep the workers and the line of progress, for as long as runs may be asked for."""
         options: dict[str, Any] = {"bar_format": PROGRESS, "disable": self.question.verbose}
-        with (
-            closing(RunQueue(self._largest())) as self._queue,
-            progress("choosing", None, **options) as self._bar,
-        ):
+        with open_engine("choosing", [self.base], **options) as self._engine:
+            self._engine.start_workers(self._largest(), self.base.workers or MAX_WORKERS)
             yield
 
     def complete(self, stage: str, parts: dict[Name, Steps[T]]) -> dict[Name, T]:
         """Run these parts of one `stage` side by side, and return what each returns."""
+        engine = self._engine
         results: dict[Name, T] = {}
         waiting: dict[Name, list[WantedRun]] = {}
-        running: dict[Name, list[Future[Path]]] = {}
+        tasks: dict[Name, list[list[Task]]] = {}  # for each direction of each wanted run
 
         def advance(name: Name, trials: Any) -> None:
             try:
                 waiting[name] = parts[name].send(trials)
-                configs = (config for run in waiting[name] for config in run.configs)
-                running[name] = [future for config in configs for future in self._queue.start(config)]
             except StopIteration as end:
                 results[name] = end.value
+                return
+            tasks[name] = [list(map(run_task, wanted.configs)) for wanted in waiting[name]]
+            engine.add([task for task in chain(*tasks[name]) if not is_reusable(task, engine.recheck)])
 
-        self._bar.set_postfix_str(stage, refresh=False)
+        engine.bar.set_postfix_str(stage, refresh=False)
         for name in parts:
             advance(name, None)
         while waiting:
-            unfinished = {name: [future for future in running[name] if not future.done()] for name in waiting}
-            ready = [name for name, futures in unfinished.items() if not futures]
+            ready = [name for name in waiting if not any(map(engine.is_pending, chain(*tasks[name])))]
             if not ready:
-                wait(chain(*unfinished.values()), return_when=FIRST_COMPLETED)
+                engine.advance()
             for name in ready:
-                advance(name, list(map(self._trial, waiting.pop(name))))
+                advance(name, list(map(self._trial, waiting.pop(name), tasks[name])))
         return {name: results[name] for name in parts}
 
     def _largest(self) -> list[Config]:
@@ -173,21 +173,19 @@ class Study:
             configs.append(with_sizes(self.config(candidates[0]), largest))
         return configs
 
-    def _trial(self, wanted: WantedRun) -> Trial:
-        trial = self._of_direction(wanted, wanted.config, self.question.requirement)
+    def _trial(self, wanted: WantedRun, runs: list[Task]) -> Trial:
+        trial = self._of_direction(wanted, runs[0], self.question.requirement)
         if wanted.downlink and (need := self.question.downlink_requirement):
-            trial = replace(trial, downlink=self._of_direction(wanted, wanted.downlink, need))
+            trial = replace(trial, downlink=self._of_direction(wanted, runs[1], need))
         return trial
 
-    def _of_direction(self, wanted: WantedRun, config: Config, need: Requirement) -> Trial:
-        with concerning(name_of(wanted.design, wanted.config), self._warnings):
-            folder = self._queue.folder(config)
-        self._bar.update(self._queue.computed - self._bar.n)
+    def _of_direction(self, wanted: WantedRun, run: Task, need: Requirement) -> Trial:
+        folder = write_folder(self._engine, run)
         rates = by_user(read_results(folder), "user_mbps")
         draws = self.plan.fresh if wanted.is_fresh else self.plan.search
         rule = replace(self.plan.confirmation, requirement=need)
         trial = Trial(
-            wanted.design, config, folder, Sample(rates, draws.strata_of(rates)), rule, wanted.is_fresh
+            wanted.design, run.config, folder, Sample(rates, draws.strata_of(rates)), rule, wanted.is_fresh
         )
         if self.question.verbose and folder not in self._reported:
             self._reported.add(folder)

@@ -9,9 +9,9 @@ import numpy as np
 from darisa.studies.claims import deployment, findings, probes, receivers, simulated
 from darisa.studies.claims.bandwidth import bandwidth
 from darisa.studies.claims.emission import emission
-from darisa.studies.claims.inputs import ClaimInputs
 from darisa.studies.claims.rules import FAILS, HOLDS, IN_PART, OURS, Claim
 from darisa.studies.claims.uses import uses
+from darisa.studies.figures.layout import Layout
 from darisa.support.files import write_csv, write_text
 
 # Each takes the figure that it is named after.
@@ -29,15 +29,15 @@ _OURS = (
 JUDGES = {judge.__name__: judge for judge in (*_PAPER, *_OURS)}
 
 
-def write(inputs: ClaimInputs, folder: Path) -> str:
-    claims = [claim for name, layout in inputs.figures.items() for claim in JUDGES[name](layout)]
+def write(figures: dict[str, Layout], seed: int, folder: Path) -> None:
+    """Judge the paper's claims, from the runs of the `JUDGED_FIGURES` and from probes of their own."""
+    claims = [claim for name, layout in figures.items() for claim in JUDGES[name](layout)]
     for position, probe in enumerate((*probes.PROBES, bandwidth, uses, emission)):
-        claims += probe(np.random.default_rng([inputs.seed, position]))
+        claims += probe(np.random.default_rng([seed, position]))
     claims = [claim if claim.verdict == FAILS else claim._replace(why="") for claim in claims]
     claims.sort(key=lambda claim: (claim.source == OURS, claim.source))
-    write_text(folder / "claims.md", page(claims, inputs.seed))
+    write_text(folder / "claims.md", page(claims, seed))
     write_csv(folder / "claims.csv", (claim._asdict() for claim in claims))
-    return f"judged {len(claims)} claims and findings"
 
 
 def page(rows: list[Claim], seed: int) -> str:

@@ -46,7 +46,7 @@ def configs_of_runs(runs):
 
 def by_command(*words):
     return planned(
-        lambda: run_command.main(list(words)), "darisa.experiments.running.sweep.prepare", configs_of_runs
+        lambda: run_command.main(list(words)), "darisa.experiments.engine.sweep.prepare", configs_of_runs
     )
 
 

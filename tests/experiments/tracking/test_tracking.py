@@ -152,15 +152,11 @@ def test_a_warning_gives_the_databases_own_words():
     assert store.cause(RuntimeError(f"{advice}\nvalue too long\n[SQL: ...]")) == "value too long"
 
 
-def test_thousands_of_runs_are_looked_up_in_filters_that_mlflow_can_parse(monkeypatch):
-    (run_id,) = track(here(), entry())
-    client = tracked()[0]
-    search = client.search_runs
-
-    def as_if_all_were_there(experiments, chosen, max_results):
-        return search(experiments, chosen, max_results=max_results) * chosen.count(run_id)
-
-    monkeypatch.setattr(client, "search_runs", as_if_all_were_there)
-    monkeypatch.setattr(store, "_client", lambda uri: client)
-    assert store.holds("postgresql://db", [run_id] * 4000)
-    assert not store.holds("postgresql://db", [run_id] * 3999 + ["0" * 32])
+def test_a_store_holds_a_run_until_either_is_deleted():
+    uri = store.resolve(here().uri)
+    ids = track(here(), entry())
+    assert store.holds(uri, ids) and not store.holds(uri, ["0" * 32])
+    tracked()[0].delete_run(ids[0])
+    assert not store.holds(uri, ids)
+    Path("mlflow.db").unlink()
+    assert not store.holds(uri, ids) and not Path("mlflow.db").exists()

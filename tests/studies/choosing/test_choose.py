@@ -5,7 +5,6 @@ import shlex
 import shutil
 import subprocess
 import zipfile
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +15,6 @@ from helpers import darisa as command
 
 import darisa
 from darisa.cli import choose, pack, run
-from darisa.experiments.config.expansion import load_config
-from darisa.experiments.running import single
-from darisa.experiments.running.run_queue import RunQueue
 from darisa.model.propagation.angle_scaling import moments
 from darisa.simulation.choices.channels.cdl import clusters
 from darisa.studies.choosing.candidates import Candidate
@@ -81,18 +77,6 @@ def test_a_kind_that_falls_short_is_shown_at_its_best():
     fresh = (study.fresh(design, 10).config for design in designs_of(study, "subarrays"))
     runs = (darisa.run(config.model_dump(mode="json")) for config in fresh)
     assert 0.9 * max(run.table["rate_mbps"].mean() for run in runs) < most < 70
-
-
-def test_a_run_that_takes_realizations_from_a_shorter_one_is_the_plain_run():
-    short, long, plain = (
-        load_config({"realizations": count, "output_dir": folder, "workers": 1})
-        for count, folder in ((2, "short"), (3, "long"), (3, "plain"))
-    )
-    with closing(RunQueue([long])) as queue:
-        queue.folder(short)
-        queue.folder(long)
-    pd.testing.assert_frame_equal(results("long"), results(single.run(plain)))
-    assert queue.computed == 3
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -7,7 +7,7 @@ from helpers import results
 from scipy import stats
 
 import darisa
-from darisa.experiments.running import single
+from darisa.experiments.engine.sweep import write_run
 from darisa.studies.figures.drawing import plot
 from darisa.studies.figures.planning.plan import plan
 from darisa.studies.figures.tables.rows import figure_table
@@ -27,7 +27,7 @@ def test_a_cdf_a_percentile_a_heat_map_and_limits():
     Path("mine.yaml").write_text(PANELS)
     planned = plan("mine", {})
     layout = planned.layout.with_folders(
-        {key: str(single.run(config)) for key, config in planned.configs.items()}
+        {key: str(write_run(config)) for key, config in planned.configs.items()}
     )
     table = figure_table(layout).infer_objects()
     settings = {"realizations": 20, "scheme": "random", "system.rx.elements": [2, 2]}
@@ -68,7 +68,7 @@ def test_a_baseline_gives_paired_differences_and_the_table_is_typeset():
     )
     planned = plan("mine", {})
     layout = planned.layout.with_folders(
-        {key: str(single.run(config)) for key, config in planned.configs.items()}
+        {key: str(write_run(config)) for key, config in planned.configs.items()}
     )
     low, high = (results(point.folder)["capacity"] for point in layout.panels[0].points)
     table = figure_table(layout)

@@ -9,7 +9,7 @@ import pytest
 from helpers import ROOT, command, darisa, results
 from scipy import stats
 
-from darisa.experiments.running import single
+from darisa.experiments.engine.sweep import write_run
 from darisa.studies.figures.planning.plan import plan
 from darisa.studies.figures.tables.ranking import rank
 from darisa.studies.figures.typesetting import tables as typeset
@@ -39,7 +39,7 @@ def with_folders(**overrides):
     Path("own.yaml").write_text(SUITE)
     planned = plan("own", {"figure.functions": ["mine.py:solve"], **overrides})
     return planned.layout.with_folders(
-        {key: str(single.run(config)) for key, config in planned.configs.items()}
+        {key: str(write_run(config)) for key, config in planned.configs.items()}
     )
 
 

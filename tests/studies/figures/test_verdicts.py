@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from darisa.experiments.running import single
+from darisa.experiments.engine.sweep import write_run
 from darisa.studies.figures.drawing import plot
 from darisa.studies.figures.panels.regions import ranked_cells
 from darisa.studies.figures.planning.plan import plan
@@ -78,9 +78,7 @@ def test_regions_price_the_same_runs_anew():
     text += "y: {key: snr_db, values: [0]}\nregions: {key: power.shifter_w, values: [0, 1]}\n"
     Path("mine.yaml").write_text(text + "settings: {realizations: 1, scheme: random}")
     planned = plan("mine", {})
-    layout = planned.layout.with_folders(
-        {key: str(single.run(each)) for key, each in planned.configs.items()}
-    )
+    layout = planned.layout.with_folders({key: str(write_run(each)) for key, each in planned.configs.items()})
     cells = {
         x: own[["curve", "mean"]].iloc[0].tolist()
         for (x, _), own in ranked_cells(figure_table(layout)).items()

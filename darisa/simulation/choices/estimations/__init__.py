@@ -11,7 +11,6 @@ class Estimation(Choice):
     default_option = "perfect"
     sends_pilots: ClassVar[bool] = False
     is_exact: ClassVar[bool] = False  # whether the designer gets the very channel that is measured
-    setup_seconds: ClassVar[float] = 0.0  # roughly, once for each job
 
     @property
     def pilot_symbols(self) -> int:

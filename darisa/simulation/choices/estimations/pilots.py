@@ -15,7 +15,6 @@ TRAINING = 200  # realizations that a prior learns from
 
 class Pilots(Estimation):
     sends_pilots = True
-    setup_seconds = 0.3
 
     symbols: Annotated[int, Field(strict=True, ge=1, le=100_000)] | None = None
     """The number of pilot symbols, in place of four rounds of M."""

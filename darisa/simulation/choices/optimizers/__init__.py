@@ -81,10 +81,6 @@ class Optimizer(Choice):
         """The memory that the optimizer needs in addition to the problem itself."""
         return {}
 
-    def seconds(self, sizes: Sizes) -> float:
-        """A rough time for one realization, infinite if unknown. It only decides how jobs are packed."""
-        return 8e-5 * sizes.rf_chains * sizes.inputs
-
 
 EVEN_STREAMS_REMEDY = (
     "use optimizer=capacity, or optimizer=direct with a lower optimizer.edof_fraction, "

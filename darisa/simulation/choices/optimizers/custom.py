@@ -9,7 +9,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from darisa.model.surfaces.system import Sizes
 from darisa.simulation.choices.optimizers import Optimizer
 from darisa.solvers.problems.goal import ObjectiveName
 from darisa.solvers.problems.problem import FAILED, Problem, Solution, Start
@@ -133,9 +132,6 @@ class OwnOptimizer(user_code.Custom, Optimizer):
     @property
     def uses_snr(self) -> bool:
         return True
-
-    def seconds(self, sizes: Sizes) -> float:
-        return np.inf
 
 
 def _timed(steps: Iterator[Any]) -> Iterator[Any]:

@@ -4,7 +4,6 @@ import numpy as np
 
 from darisa.model.propagation.composite import weighted
 from darisa.model.surfaces.element import MAX_SEARCHED_BITS
-from darisa.model.surfaces.system import Sizes
 from darisa.simulation.choices.optimizers import Optimizer
 from darisa.solvers.problems.problem import Problem, Solution, Start
 from darisa.solvers.searches.rate_ascent import STEPS, rate_tolerance
@@ -50,9 +49,6 @@ class Elementwise(Optimizer):
                 converged = settled
         phases = _levels_of(best, states, levels) if len(states) else np.angle(best) % (2 * np.pi)
         return Solution(phases, "ok" if converged else "capacity did not converge")
-
-    def seconds(self, sizes: Sizes) -> float:
-        return self.starts**0.5 * super().seconds(sizes)
 
 
 def _levels(problem: Problem) -> np.ndarray:

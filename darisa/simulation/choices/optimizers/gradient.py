@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from darisa.model.surfaces.system import Sizes
 from darisa.simulation.choices.optimizers import Optimizer
 from darisa.solvers.kernels.objectives import CAPACITY
 from darisa.solvers.problems.problem import Problem, Solution, Start
@@ -21,6 +20,3 @@ class Gradient(Optimizer):
             problem.start_weights(rng, start and start.phases) for _ in range(1 if start else self.starts)
         )
         return highest([climb(problem, CAPACITY, weights, projected=True) for weights in starts], "capacity")
-
-    def seconds(self, sizes: Sizes) -> float:
-        return self.starts * super().seconds(sizes)

@@ -77,10 +77,6 @@ class Sdr(Optimizer):
         program = 450.0 * sizes.weights * sizes.inputs * (sizes.tx.count**2 + 10)
         return dual_memory(sizes) | {"optimizer.backend": program}
 
-    def seconds(self, sizes: Sizes) -> float:
-        weights = sizes.rf_chains * sizes.inputs
-        return 2e-4 * weights**2 if self.backend == "scs" else super().seconds(sizes)
-
 
 def scs_backend() -> ModuleType:
     """Import the SCS back end on demand, since CVXPY takes a second to load."""

@@ -7,7 +7,6 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from darisa.model.signals.schedule import Schedule
-from darisa.model.surfaces.system import Sizes
 from darisa.simulation.choices.optimizers import Optimizer
 from darisa.solvers.problems.csi import Csi
 from darisa.solvers.problems.problem import Start
@@ -70,10 +69,6 @@ class Scheme(Choice):
     def searches(self) -> bool:
         """Whether the scheme searches over the element's true states, rather than only rounding."""
         return False
-
-    def seconds(self, sizes: Sizes, optimizer: Optimizer | None) -> float:
-        """A rough time for one realization, without that of the scheme that it builds on."""
-        return 0.0
 
 
 def certificate(

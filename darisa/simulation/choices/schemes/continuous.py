@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from darisa.model.surfaces.system import Sizes
 from darisa.simulation.choices.optimizers import Optimizer
 from darisa.simulation.choices.schemes import Design, Scheme, certificate
 from darisa.solvers.problems.csi import Csi
@@ -39,7 +38,3 @@ class Continuous(Scheme):
             iterations=solution.iterations,
             resume=Start(solution.phases, solution.multiplier),
         )
-
-    def seconds(self, sizes: Sizes, optimizer: Optimizer | None) -> float:
-        assert optimizer
-        return optimizer.seconds(sizes)

@@ -7,7 +7,6 @@ import numpy as np
 from pydantic import Field
 
 from darisa.model.signals.phases import quantize
-from darisa.model.surfaces.system import Sizes
 from darisa.simulation.choices.optimizers import Optimizer
 from darisa.simulation.choices.schemes import Design, Scheme, certificate
 from darisa.simulation.choices.schemes.continuous import Continuous
@@ -70,6 +69,3 @@ class Quantized(Scheme):
     @property
     def searches(self) -> bool:
         return self.method == "search"
-
-    def seconds(self, sizes: Sizes, optimizer: Optimizer | None) -> float:
-        return 7e-5 * sizes.weights if self.searches else 0.0

@@ -5,8 +5,6 @@ from pathlib import Path
 import pandas as pd
 
 from darisa.experiments.results.run_folder import read_results
-from darisa.experiments.stages.checksums import PROVISIONAL
-from darisa.experiments.stages.work import Work
 from darisa.simulation.measure.columns import is_ours
 from darisa.studies.figures.drawing import plot
 from darisa.studies.figures.layout import Layout
@@ -14,20 +12,14 @@ from darisa.studies.figures.tables.ranking import rank
 from darisa.studies.figures.tables.rows import backend_rows, conclude, csv_rows, figure_table
 from darisa.studies.figures.typesetting import tables as typeset
 from darisa.support.errors import InputError
-from darisa.support.files import write_csv, write_json, write_text
+from darisa.support.files import write_csv, write_text
 from darisa.support.words import listed
 
-SETTINGS = Layout
 
-
-def execute(layout: Layout, work: Work) -> str:
+def assemble(layout: Layout, folder: Path) -> tuple[list[str], list[str]]:
+    """Write the figure's files into `folder`, and return its answers and its warnings."""
     _require_own_columns(layout)
-    answers, warnings = (_suite if layout.suite else _figure)(layout, work.folder)
-    if any(Path(point.folder, PROVISIONAL).exists() for panel in layout.panels for point in panel.points):
-        (work.folder / PROVISIONAL).touch()
-    # Kept beside the figure, so that they are shown whenever it is published.
-    write_json(work.folder / "remarks.json", {"answers": answers, "warnings": warnings})
-    return f"drew {layout.name}"
+    return (_suite if layout.suite else _figure)(layout, folder)
 
 
 def _require_own_columns(layout: Layout) -> None:

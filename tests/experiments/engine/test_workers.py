@@ -1,11 +1,10 @@
 import io
-import multiprocessing
 import os
+import shutil
 import signal
 import subprocess
-import sys
 import time
-from contextlib import closing, redirect_stderr, suppress
+from contextlib import redirect_stderr, suppress
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +15,7 @@ from helpers import DARISA, TINY, command, config_of, results, run, started, wai
 
 import darisa
 from darisa.experiments.config.limits import memory_mb
-from darisa.experiments.running import pool, runner
+from darisa.experiments.engine import engine, workers
 from darisa.support.deadline import Helper
 
 pytestmark = pytest.mark.slow
@@ -57,9 +56,8 @@ def test_a_sweep_of_a_closure_gives_the_same_rows_in_two_processes():
 
 
 def test_our_own_optimizers_give_the_same_run_from_workers_under_a_redirected_error_stream(monkeypatch):
-    monkeypatch.setattr(runner, "CALL_SECONDS", 0)
     relayed = []
-    monkeypatch.setattr(pool, "relay", lambda *printed: relayed.append(printed))
+    monkeypatch.setattr(engine, "relay", lambda *printed: relayed.append(printed))
     settings = SMALL | {"optimizer": "capacity", "estimation": "pilots", "link.modulation": "qpsk"}
     with redirect_stderr(io.StringIO()) as errors:
         alone, spread = (darisa.run(settings | {"workers": count}) for count in (1, 3))
@@ -75,7 +73,7 @@ def test_ctrl_c_ends_the_workers_and_the_run_resumes_with_the_same_rows():
     settings = ["optimizer=custom", "optimizer.function=mine.py:solve", "realizations=12", "batch_size=1"]
     arguments = [*DARISA, "run", *settings, "workers=2", "tracking.enabled=false", "output_dir=out"]
     with started(arguments, stderr=subprocess.PIPE) as process:
-        wait_for(lambda: Path("held").exists() and any(Path().glob(".darisa/checkpoints/*/0-1.npz")), process)
+        wait_for(lambda: Path("held").exists() and any(Path().glob("data/measurements/*/0/*.npz")), process)
         os.killpg(process.pid, signal.SIGINT)
         errors = process.communicate(timeout=100)[1]
         assert not any(psutil.pid_exists(int(path.stem)) for path in Path().glob("*.pid"))
@@ -83,12 +81,13 @@ def test_ctrl_c_ends_the_workers_and_the_run_resumes_with_the_same_rows():
     assert process.returncode == 130
     Path("hold").unlink()
     command(arguments)
+    shutil.rmtree("data")
     pd.testing.assert_frame_equal(results("out"), results(run(*settings)), check_exact=True)
 
 
 def test_by_default_long_work_spreads_but_a_callable_stays_in_one_process(monkeypatch, capsys):
-    monkeypatch.setattr(runner, "LONG_SECONDS", 0)
-    monkeypatch.setattr(runner, "worker_count", lambda asked, configs: 2)
+    monkeypatch.setattr(engine, "LONG_SECONDS", 0)
+    monkeypatch.setattr(engine, "worker_count", lambda *limits: 2)
     Path("mine.py").write_text(MINE)
     calls = []
 
@@ -119,34 +118,10 @@ def test_a_worker_that_grows_by_400_mb_with_a_cold_kernel_cache_is_replaced():
     assert len(list(Path().glob("*.pid"))) > 2 and len(results("out")) == 8
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts the bytes that a process writes")
-def test_a_worker_killed_while_it_sends_a_large_result_loses_nothing():
-    # Its output is part of its result. It dies as soon as it has begun to write the 100 MB.
-    Path("dying.py").write_text(
-        "import multiprocessing, os, psutil, threading\n"
-        "def die(me, before):\n"
-        "    while me.io_counters().write_chars < before + 10**5:\n"
-        "        pass\n"
-        "    os.kill(me.pid, 9)\n"
-        "def solve(problem, rng):\n"
-        "    if multiprocessing.parent_process():\n"
-        "        me = psutil.Process()\n"
-        "        threading.Thread(target=die, args=(me, me.io_counters().write_chars)).start()\n"
-        "        print(' ' * 10**8)\n"
-        "    return rng.random(problem.blocks.shape[:2])\n"
-    )
-    settings = ["optimizer=custom", "optimizer.function=dying.py:solve", "realizations=40"]
-    done = command([*DARISA, "run", *settings, "workers=2", "tracking.enabled=false", "output_dir=out"])
-    assert "workers: going on in one process" in done.stderr
-    pd.testing.assert_frame_equal(results("out"), results(run(*settings, "workers=1")), check_exact=True)
-
-
 @pytest.mark.parametrize(
     "arguments",
     [
         "run optimizer=custom optimizer.function=mine.py:solve workers=2",
-        "figure tiny optimizer=custom optimizer.function=mine.py:solve",
-        "figure tiny optimizer=custom optimizer.function=mine.py:solve --full-output",
         "compare mine.py:solve realizations=3 --case rich",
     ],
 )
@@ -171,36 +146,6 @@ def is_alive(process):
     return False
 
 
-def test_a_worker_that_dies_while_idle_costs_one_warning_and_no_result(capsys):
-    with closing(pool.Pool(2)) as workers:
-        worker = psutil.Process(workers.result(workers.submit(os.getpid)))
-        worker.kill()
-        while is_alive(worker):
-            time.sleep(0.01)
-        while workers.is_open:  # the other worker may answer before the death is noticed
-            workers.result(workers.submit(os.getpid))
-    (warning,) = capsys.readouterr().err.splitlines()
-    assert "workers: going on in one process" in warning
-
-
-def test_choose_gives_its_answer_although_its_idle_workers_are_killed(monkeypatch, capsys):
-    question = {"users": 2, "total": 1, "surface": "2x1", "kinds": "digital"}
-    settings = {"realizations": 6, "tracking.enabled": False}
-    delivered = pool.Pool.result
-
-    def then_kill(self, future):
-        value = delivered(self, future)
-        for child in multiprocessing.active_children():
-            os.kill(child.pid, signal.SIGKILL)
-        time.sleep(0.3)
-        return value
-
-    monkeypatch.setattr(pool.Pool, "result", then_kill)
-    table = darisa.choose(**question, settings=settings | {"workers": 2})
-    assert capsys.readouterr().err.count("going on in one process") == 1
-    pd.testing.assert_frame_equal(table, darisa.choose(**question, settings=settings | {"workers": 1}))
-
-
 def test_a_helper_that_dies_between_two_calls_is_replaced():
     helper = Helper()
     first = helper.call(100, os.getpid)
@@ -211,9 +156,11 @@ def test_a_helper_that_dies_between_two_calls_is_replaced():
 
 def test_no_more_workers_start_than_the_memory_holds(monkeypatch, capsys):
     config = config_of()
-    monkeypatch.setattr(pool, "memory_limit", lambda: (2.5e6 * memory_mb(config), "this machine has"))
-    assert pool.worker_count(2, [config]) == 2 and not capsys.readouterr().err
-    assert pool.worker_count(16, [config]) == 2 and "workers: starting 2 of 16" in capsys.readouterr().err
+    monkeypatch.setattr(workers, "memory_limit", lambda: (2.5e6 * memory_mb(config), "this machine has"))
+    assert workers.worker_count(2, [config], 99) == 2 and not capsys.readouterr().err
+    assert (
+        workers.worker_count(16, [config], 99) == 2 and "workers: starting 2 of 16" in capsys.readouterr().err
+    )
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
@@ -225,3 +172,25 @@ def test_an_interrupted_search_leaves_no_warning_about_semaphores(how):
         errors = process.communicate(timeout=100)[1]
     assert process.returncode != 0
     assert [line for line in errors.splitlines() if not line.startswith("darisa: ")] == []
+
+
+def test_a_worker_that_dies_ends_the_command_in_one_line_and_the_command_resumes():
+    Path("mine.py").write_text(MINE.replace("time.sleep(0.01)", "os.kill(os.getpid(), 9)"))
+    Path("hold").touch()
+    settings = ["optimizer=custom", "optimizer.function=mine.py:solve", "realizations=12", "batch_size=1"]
+    arguments = [*DARISA, "run", *settings, "workers=2", "tracking.enabled=false", "output_dir=out"]
+    (line,) = command(arguments, ok=False).stderr.splitlines()
+    assert "a worker has died" in line and any(Path().glob("data/measurements/*/0/*.npz"))
+    Path("hold").unlink()
+    command(arguments)
+    shutil.rmtree("data")
+    pd.testing.assert_frame_equal(results("out"), results(run(*settings)), check_exact=True)
+
+
+def test_choose_gives_the_same_answer_with_and_without_workers():
+    question = {"users": 2, "total": 1, "surface": "2x1", "kinds": "digital"}
+    settings = {"realizations": 6, "tracking.enabled": False}
+    table = darisa.choose(**question, settings=settings | {"workers": 2})
+    for folder in ("data", "runs"):
+        shutil.rmtree(folder)
+    pd.testing.assert_frame_equal(table, darisa.choose(**question, settings=settings | {"workers": 1}))

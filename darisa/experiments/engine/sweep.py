@@ -1,17 +1,19 @@
 """Runs, tracks and tabulates several stored runs, for the command line and the API alike."""
 
+import sys
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from darisa.experiments.config.overrides import short_name
 from darisa.experiments.config.schema import Config
+from darisa.experiments.engine.engine import open_engine
+from darisa.experiments.engine.folders import destination, was_run, write_folders
+from darisa.experiments.engine.tasks import Task, run_task
 from darisa.experiments.results.run_folder import describe, read_results
 from darisa.experiments.results.summary import flat_summary
-from darisa.experiments.running import single
-from darisa.experiments.running.runner import Runner
 from darisa.experiments.tracking.queue import track, warn_if_down
 from darisa.experiments.tracking.runs import Entry
 from darisa.simulation.measure.columns import main_metric
@@ -27,6 +29,10 @@ class SweepRun:
     words: list[str]
     swept: dict[str, Any] = field(default_factory=dict)
 
+    @cached_property
+    def task(self) -> Task:
+        return run_task(self.config)
+
     @property
     def name(self) -> str:
         """Its name in MLflow."""
@@ -37,18 +43,18 @@ def prepare(members: list[SweepRun]) -> None:
     """Refuse an unusable output folder, and warn of an unreachable MLflow store, before any run starts."""
     require_writable_folder()
     for member in members:
-        single.was_run(member.config)
+        was_run(member.task)
     warn_if_down(members[0].config.tracking)
 
 
 def run_all(members: list[SweepRun]) -> Iterator[Path]:
     """Yield each run's folder in turn, and log the run in MLflow after the caller has used it."""
-    configs = [member.config for member in members]
-    finished = {number for number, config in enumerate(configs) if single.was_run(config)}
-    study = digest([str(single.destination(config)) for config in configs])
-    with closing(Runner(configs, finished)) as runner:
-        for number, member in enumerate(members):
-            folder = single.run_with(runner, number)
+    runs = [member.task for member in members]
+    study = digest([str(destination(run)) for run in runs])
+    with open_engine("simulating", [run.config for run in runs]) as engine:
+        for member, folder in zip(members, write_folders(engine, runs), strict=True):
+            if sys.stderr.isatty():  # the caller may print
+                engine.bar.clear()
             yield folder
             entry = Entry(
                 key=describe(folder)["digest"],
@@ -58,6 +64,13 @@ def run_all(members: list[SweepRun]) -> Iterator[Path]:
                 study=study,
             )
             track(member.config.tracking, entry)
+
+
+def write_run(config: Config) -> Path:
+    """Write one run's folder, unless it is there already, without logging it."""
+    with open_engine("simulating", [config]) as engine:
+        (folder,) = write_folders(engine, [run_task(config)])
+    return folder
 
 
 def tabulate(members: list[SweepRun], folders: list[Path]) -> tuple[list[dict[str, Any]], Path]:

@@ -1,1 +1,0 @@
-"""Computes runs outside Snakemake, in this process or in a pool of workers."""
