@@ -58,6 +58,7 @@ DIFFERENCES = {
     "through_choose": by_key(
         {
             "stored": "system.*.pattern band.design budget.path_loss_db",
+            "choose takes this as --tdd": "band.time_share",
             "choose always has an uplink": "direction",
             "choose sets this itself": "system.agility system.rx.count system.rx.elements system.rx.size "
             "system.rx.size_mm output_dir receiver receiver.tilt_deg receiver.loss_db receiver.loading "

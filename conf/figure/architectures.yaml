@@ -4,8 +4,8 @@ caption: >-
   apart unless stated; a digital array spreads its antennas over the aperture. Phases have 2 bits, the channel is
   known, and noise enters at the RF chains. On the left is the paper's ideal: Shannon's rate of six streams, decoded
   jointly after an integrating sampler. On the right, each receiver chooses its streams, and has an anti-alias filter,
-  an LMMSE detector and a 5G NR modem. (c, d) The receivers that consume about 1.4 W: a DARISA with N = 2 and K = 3, and
-  the others with three RF chains.
+  an LMMSE detector and a 5G NR modem. (c, d) The receivers with three RF chains, which consume 1.4 to 1.5 W. The
+  DARISA has K = 2.
 settings:
   realizations: 20
   band.width_mhz: 10
@@ -71,10 +71,10 @@ panels:
       impairments.insertion_loss_db: 3
     metrics: [net_rate]
     grid: *receivers
-  - title: Shannon, at about 1.4 W
+  - title: Shannon, three RF chains
     x: &loss {key: impairments.insertion_loss_db, values: [0, 3, 6, 9], label: Insertion loss (dB)}
     curves: &equal
-      DARISA: {system.rx: *two, system.agility: 3}
+      DARISA: {system.rx: *three, system.agility: 2}
       Subarrays: {system.rx: *three}
       Hybrid: {system.rx: *three, receiver: hybrid}
       Selection: {system.rx: *three, receiver: selection}
@@ -82,7 +82,7 @@ panels:
       Columns: {system.rx: *three, receiver: columns}
     metrics: [efficiency]
     break_even: [DARISA, Digital]
-  - title: 5G NR, at about 1.4 W
+  - title: 5G NR, three RF chains
     settings: *real
     x: *loss
     curves: *equal

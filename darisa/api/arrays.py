@@ -9,21 +9,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from darisa.api.elements import as_element, check_element
-from darisa.model.hardware.sampler import Hardware, Samples
 from darisa.model.performance.metrics import per_stream
 from darisa.model.performance.rates import lmmse_sinrs
 from darisa.model.propagation.channel import Channel
-from darisa.model.propagation.composite import combine_transmit
-from darisa.model.signals.phases import random_phases, transmit_phases
 from darisa.model.surfaces.element import Element
-from darisa.model.surfaces.wiring import Wiring
+from darisa.model.surfaces.geometry import Array
+from darisa.model.surfaces.system import System, Transmitter
+from darisa.simulation.choices.channels.file import MatrixFile
 from darisa.simulation.choices.optimizers import Optimizer
 from darisa.simulation.choices.optimizers.auto import Auto
+from darisa.simulation.choices.schemes import Scheme
 from darisa.simulation.choices.schemes.continuous import Continuous
 from darisa.simulation.choices.schemes.quantized import Quantized
-from darisa.simulation.design.solve import design
-from darisa.simulation.measure.scores import mean_capacity, score, user_scores
-from darisa.solvers.problems.csi import Csi
+from darisa.simulation.csi.source import CsiSource
+from darisa.simulation.design.solve import known_csi, solve_for
+from darisa.simulation.measure.reception import random_capacity, receive
+from darisa.simulation.measure.scores import score, user_scores
+from darisa.simulation.settings.design_config import DesignConfig
+from darisa.simulation.settings.scenario import Scenario
 from darisa.solvers.problems.problem import Start
 from darisa.support import user_code
 from darisa.support.errors import InputError, brief
@@ -117,7 +120,7 @@ def optimize(
     snr_db : float
         The total transmit power over the noise power, P/δ², in dB.
     seed : int
-        The seed of the transmit phases and of the optimizer's starting points.
+        The seed of the transmit phases and of the optimizer's starts, as in a run's first realization.
     users, element : optional
         As for `evaluate`.
     start : Result, optional
@@ -142,9 +145,6 @@ def optimize(
     words = {"tx_phases": tx_phases} if isinstance(tx_phases, str) else {}
     given = _Arguments.parse(plain(numbers) | words)
     scheme = Continuous() if bits is None else Quantized.parse({"bits": plain(bits), "method": "search"})
-    if element is not None and _takes_element(optimizer):
-        options = options | {"element": element}
-        element = None
     solver = _solver(optimizer, options)
     stack, stacked = _channels(channel)
     built = as_element(element)
@@ -169,26 +169,18 @@ def optimize(
             shapes.append((len(stack), *shape))
         presets = np.broadcast_to(real_phases(tx_phases, "tx_phases", shapes), (len(stack), *shape))
 
+    scenario = _scenario(given, stack.shape[1:], users, built, scheme, solver)
+    csi_source = CsiSource(DesignConfig.of(scenario))
     baselines: list[float] = []
 
     def solve(index: int) -> Result:
-        rng = np.random.default_rng(given.seed)
         matrix = _channel(stack, index, stacked)
-        preset = transmit_phases(given.tx_phases, shape, rng) if presets is None else presets[index].copy()
-        csi = Csi(
-            matrix,
-            preset,
-            Wiring.subarrays(rx_count, stack.shape[1]),
-            given.snr_db,
-            given.tx_phases == "optimized",
-            users or 1,
-            element=built,
-            start=starts[index],
-            bits=scheme.grid_bits,
-        )
-        chosen = design(csi, scheme, solver, lambda purpose: rng)
-        (scores,) = _scores(matrix, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users, built)
-        baselines.append(_random_capacity(csi, rng))
+        csi, columns = known_csi(csi_source, 0, matrix)
+        preset = csi.tx_phases if presets is None else presets[index].copy()
+        csi = replace(csi, tx_phases=preset, start=starts[index])
+        chosen = solve_for(csi_source.config, 0, matrix, (csi, columns))
+        (scores,) = _scores(scenario, matrix, chosen.rx_phases, chosen.tx_phases, [given.snr_db], users)
+        baselines.append(random_capacity(scenario, 0, matrix, tx_phases=preset))
         result = Result(chosen.rx_phases, chosen.tx_phases, scores | chosen.details, chosen.status)
         return result._resuming([chosen.resume])
 
@@ -257,8 +249,10 @@ def evaluate(
     tx = _phases("tx_phases", tx_phases, stack.shape[2], count, slots=rx.shape[1])
     users = _Arguments.parse({"snr_db": 0, "users": plain(users)}).users
     _check_users(users, tx.shape[2])
+    given = _Arguments(agility=rx.shape[1], rx_count=rx.shape[2], tx_count=tx.shape[2], snr_db=snrs[0])
+    scenario = _scenario(given, stack.shape[1:], users, built, Continuous())
     scores = [
-        _scores(_channel(stack, index, stacked), rx[index], tx[index], snrs, users, built)
+        _scores(scenario, _channel(stack, index, stacked), rx[index], tx[index], snrs, users)
         for index in progress("evaluate", len(stack), range(len(stack)))
     ]
     if not (stacked or several):
@@ -285,32 +279,26 @@ def _phases(
     return np.broadcast_to(phases, (channels or 1, *one.shape))
 
 
-def _samples(
-    channel: Channel, rx_phases: np.ndarray, tx_phases: np.ndarray, snr_db: float, element: Element
-) -> tuple[np.ndarray, Samples]:
-    """G and the samples of the paper's receiver."""
-    agility, rx_count, elements = rx_phases.shape
-    hardware = Hardware(Wiring.subarrays(rx_count, rx_count * elements), agility, element)
-    blocks = hardware.wiring.blocks(combine_transmit(channel, tx_phases))
-    stream_snr = per_stream(snr_db, agility, tx_phases.shape[1])
-    return blocks, hardware.set_to(rx_phases).sample(blocks, stream_snr)
-
-
-def _random_capacity(csi: Csi, rng: np.random.Generator) -> float:
-    _, samples = _samples(
-        csi.channel, random_phases(rng, csi.rx_shape), csi.tx_phases, csi.snr_db, csi.element
-    )
-    return mean_capacity(samples)
-
-
-def _takes_element(optimizer: Any) -> bool:
-    """Whether the optimizer is the user's function and has its own parameter named `element`."""
-    if callable(optimizer):
-        return user_code.has_parameter(optimizer, "element")
-    return (
-        isinstance(optimizer, str)
-        and ":" in optimizer
-        and user_code.find(optimizer, fresh=True).takes("element")
+def _scenario(
+    given: _Arguments,
+    shape: tuple[int, ...],
+    users: int | None,
+    element: Element,
+    scheme: Scheme,
+    optimizer: Optimizer | None = None,
+) -> Scenario:
+    """The run of a matrix file of this `shape`, at the file's scale. Its surfaces' geometry plays no part."""
+    rx = Array(count=given.rx_count, elements=(shape[0] // given.rx_count, 1), size=(1.0, 1.0))
+    of_tx = {"elements": (shape[1] // given.tx_count, 1), "size": (1.0, 1.0), "phases": given.tx_phases}
+    tx = Transmitter.parse({"count": given.tx_count, "users": users or 1} | of_tx)
+    return Scenario(
+        seed=given.seed,
+        snr_db=given.snr_db,
+        system=System(agility=given.agility, rx=rx, tx=tx),
+        channel=MatrixFile(path="channel", normalize=False),
+        scheme=scheme,
+        optimizer=optimizer,
+        element=element,
     )
 
 
@@ -361,13 +349,13 @@ def _check_users(users: int | None, streams: int) -> None:
 
 
 def _scores(
-    channel: Channel, rx: np.ndarray, tx: np.ndarray, snrs: list[float], users: int | None, element: Element
+    scenario: Scenario, channel: Channel, rx: np.ndarray, tx: np.ndarray, snrs: list[float], users: int | None
 ) -> list[dict[str, float]]:
     """The metrics at each of these SNRs in dB."""
-    blocks, first = _samples(channel, rx, tx, snrs[0], element)
+    reception = receive(scenario, 0, channel, rx, tx)
     scores = []
     for snr_db in snrs:
-        samples = replace(first, stream_snr=per_stream(snr_db, *tx.shape[:2]))
+        samples = replace(reception.samples, stream_snr=per_stream(snr_db, *tx.shape[:2]))
         by_user = user_scores(lmmse_sinrs(samples.whitened, samples.stream_snr), users) if users else {}
-        scores.append(score(blocks, samples) | by_user)
+        scores.append(score(reception.blocks, samples) | by_user)
     return scores

@@ -40,6 +40,7 @@ def main(arguments: list[str]) -> None:
     flags = vars(parser.parse_intermixed_args(arguments))
     words = flags.pop("words")
 
+    from darisa.cli.tables import text_table
     from darisa.experiments.config.overrides import is_override, parse_overrides
     from darisa.studies.choosing.question import Question  # slow to import, and not needed for --help
     from darisa.studies.choosing.report import answer_and_report
@@ -54,10 +55,7 @@ def main(arguments: list[str]) -> None:
         lines = fill(paragraph.replace(" = ", "\0"), 100)  # so that no line ends inside "K = 3"
         print("\n" + lines.replace("\0", " = "))
     print()
-    rows = answer.kinds_table()
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  " + "  ".join(map(str.ljust, row, widths)).rstrip())
+    print(text_table(answer.kinds_table(), "left"))
     print(f"\nThe page is {published.page}, and the table {published.table}.")
     if commands := answer.commands():
         print("To export and draw it:" if len(commands) > 1 else "To draw it:", *commands, sep="\n  ")

@@ -15,7 +15,7 @@ from darisa.readers.antennas.unit_cells import read_cell, touchstone_files
 from darisa.readers.formats import antenna_format, identify
 from darisa.readers.matrices.advice import squarest
 from darisa.readers.tables import closest_kind
-from darisa.support.words import plural
+from darisa.support.messages import plural
 
 MAX_BITS = 4  # that are suggested
 

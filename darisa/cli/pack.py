@@ -29,8 +29,7 @@ from darisa.studies.pages.portable import Inputs
 from darisa.studies.published import REPORTS, Record, latest_study, record_of
 from darisa.support.digests import file_digest
 from darisa.support.errors import InputError, brief
-from darisa.support.messages import warn
-from darisa.support.words import listed, plural
+from darisa.support.messages import listed, plural, warn
 
 TEXTS = (".csv", ".md", ".tex", ".yaml", ".html", ".json")
 RUNS_CODE = "Repeating it runs the sender's code, so read {} first."

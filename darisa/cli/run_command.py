@@ -41,11 +41,12 @@ class RunCommand:
         self.composer = self._composer()
 
     def _take_file(self, words: list[str]) -> list[str]:
-        """Note the start file, which stands alone or after --config-path, and return the other words."""
+        """Note the start file, and return the other words."""
         files = list(filter(is_settings_file, words))
         if self.flags.config_path and is_settings_file(self.flags.config_path):
-            files.append(self.flags.config_path)
-            self.flags.config_path = None
+            raise InputError(
+                f"--config-path: takes a folder; a start file stands alone: {self.flags.config_path}"
+            )
         if len(files) > 1:
             raise InputError(f"{files[1]}: a run starts from one file, and that is {files[0]}")
         self.file = files[0] if files else None

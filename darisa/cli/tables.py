@@ -1,8 +1,9 @@
 """The tables of results that `darisa run` prints."""
 
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
+from textwrap import indent
 from typing import Any
 
 from darisa.experiments.config.contents import contents_of
@@ -14,8 +15,7 @@ from darisa.experiments.results.remarks import description, remarks
 from darisa.experiments.results.run_folder import read_results
 from darisa.experiments.results.summary import Interval, summarize
 from darisa.simulation.measure.columns import METRICS, RATE, is_ours, metric_of
-from darisa.support.messages import warn
-from darisa.support.words import plural
+from darisa.support.messages import plural, warn
 
 
 def _shown(config: Config, columns: Collection[str]) -> list[str]:
@@ -33,10 +33,14 @@ def print_sweep(rows: list[dict[str, Any]], path: Path, members: list[sweep.Swee
         [f"{row[name]:.4g}" if isinstance(row[name], float) else str(row[name]) for name in columns]
         for row in rows
     ]
-    widths = [max(map(len, column)) for column in zip(columns, *cells, strict=True)]
     print(f"\nMeans of {plural(len(rows), 'run')}; with intervals in {path}")
-    for line in (columns, *cells):
-        print("  " + "  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))
+    print(text_table([columns, *cells], "right"))
+
+
+def text_table(rows: Sequence[Sequence[str]], align: str) -> str:
+    from tabulate import tabulate  # slow to import
+
+    return indent(tabulate(rows, tablefmt="plain", stralign=align, disable_numparse=True), "  ")
 
 
 def print_run(run: sweep.SweepRun, folder: Path) -> None:

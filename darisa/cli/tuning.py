@@ -17,7 +17,7 @@ from darisa.experiments.results.run_folder import read_results
 from darisa.experiments.results.summary import summarize
 from darisa.simulation.measure.columns import METRICS, NUMBERED
 from darisa.support.errors import InputError, brief
-from darisa.support.words import plural
+from darisa.support.messages import plural
 
 
 class TunedRun(NamedTuple):

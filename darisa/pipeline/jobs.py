@@ -10,10 +10,9 @@ from darisa.experiments.engine.tasks import Task
 from darisa.pipeline.reports import Report, build
 from darisa.support.digests import KNOWN
 from darisa.support.files import read_json
-from darisa.support.messages import plain_errors
+from darisa.support.messages import plain_errors, plural
 from darisa.support.processes import collect_garbage_rarely
 from darisa.support.threads import ONE_THREAD, one_thread
-from darisa.support.words import plural
 
 STAGES = {"channels": "channels", "verify_dof": "ranks", "optimize": "designs", "evaluate": "measurements"}
 STORED_SUBCARRIERS = 2  # with more, a model's channels would fill the disk, so each stage draws them

@@ -1,6 +1,5 @@
 """Identifies a file's format by its content, and words the failures to read it."""
 
-import codecs
 import re
 import zipfile
 from collections.abc import Iterator
@@ -8,6 +7,7 @@ from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
+from darisa.support.encodings import encoding_of
 from darisa.support.errors import InputError
 from darisa.support.files import is_named_touchstone
 
@@ -80,20 +80,6 @@ def reading(name: str) -> Iterator[None]:
 def head_of(path: Path) -> bytes:
     with path.open("rb") as file:
         return file.read(HEAD)
-
-
-def encoding_of(head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if b"\0" in head[:2]:  # UTF-16 without its mark
-        return "utf-16-be" if head[0] == 0 else "utf-16-le"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "latin-1"  # numbers are ASCII, so the wrong code page can only spoil text that is ignored
-    return "utf-8-sig"
 
 
 def identify(path: Path) -> str:

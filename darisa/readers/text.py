@@ -5,8 +5,8 @@ from io import TextIOWrapper
 from itertools import chain
 from pathlib import Path
 
-from darisa.readers.formats import CUT_OFF, encoding_of, head_of
-from darisa.support.errors import InputError
+from darisa.readers.formats import head_of
+from darisa.support.encodings import encoding_of
 from darisa.support.messages import progress
 
 BLOCK = 2**20  # characters
@@ -15,16 +15,12 @@ BLOCK = 2**20  # characters
 def blocks(path: Path) -> Iterator[list[str]]:
     """Yield the file's lines in blocks. Each line keeps its line end, as a line feed."""
     encoding = encoding_of(head_of(path))
-    errors = "replace" if encoding.startswith("utf-8") else "strict"
     shown = progress(path.name, path.stat().st_size, unit="B", unit_scale=True)
-    with path.open("rb") as raw, TextIOWrapper(raw, encoding, errors) as file, shown as bar:
-        try:
-            while block := file.readlines(BLOCK):
-                block[0], block[-1] = block[0].lstrip("\ufeff"), block[-1].rstrip("\x1a")
-                yield block
-                bar.update(raw.tell() - bar.n)
-        except UnicodeDecodeError:
-            raise InputError(f"is not valid {encoding.upper()}; {CUT_OFF}") from None
+    with path.open("rb") as raw, TextIOWrapper(raw, encoding, "replace") as file, shown as bar:
+        while block := file.readlines(BLOCK):
+            block[0], block[-1] = block[0].lstrip("\ufeff"), block[-1].rstrip("\x1a")
+            yield block
+            bar.update(raw.tell() - bar.n)
 
 
 def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:

@@ -11,19 +11,22 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryFile, gettempdir, mkdtemp
+from time import time
 from tokenize import TokenError
 from typing import Any, TextIO
+from uuid import uuid4
 from zipfile import BadZipFile
 
-from darisa.support.drafts import draft_name, remove_abandoned
 from darisa.support.errors import InputError
 
+PACKAGE = Path(__file__).parents[1]
 # The version of everything stored: run folders, `data/` and the MLflow tags.
 FORMAT = 6
 # Locks, parsed files and the tracking queue, in the working folder.
 STATE = Path(".darisa")
 LOCKS = STATE / "locks"
 DATA = Path("data")  # the store of every run's stages
+ABANDONED_SECONDS = 3600
 # What NumPy and json raise on a file that is cut off or garbled.
 DAMAGED = (ValueError, KeyError, RuntimeError, EOFError, SyntaxError, TokenError, BadZipFile, zlib.error)
 
@@ -71,8 +74,8 @@ def _flush(path: Path) -> None:
 def _draft(path: Path) -> Iterator[Path]:
     """Yield a temporary path beside `path`, and remove whatever is left there afterwards."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    remove_abandoned(path.parent.absolute())
-    temporary = path.with_name(draft_name(path.suffix))
+    _remove_abandoned(path.parent.absolute())
+    temporary = path.with_name(f".partial-{uuid4().hex}{path.suffix}")
     try:
         yield temporary
     except OSError as error:  # by the name that the user knows
@@ -83,6 +86,15 @@ def _draft(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@cache  # once in each process, as a folder can hold thousands of files
+def _remove_abandoned(folder: Path) -> None:
+    """Remove the half-written files that a kill has left."""
+    for path in folder.glob(".partial-*"):
+        with suppress(OSError):
+            if time() - path.stat().st_mtime > ABANDONED_SECONDS:
+                path.unlink()
 
 
 def require_writable_folder() -> None:

@@ -1,4 +1,4 @@
-"""How warnings and errors reach the user."""
+"""How notes, warnings and errors are worded, and how they reach the user."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -102,3 +102,14 @@ def progress(name: str, total: int | None, items: Iterable[Any] | None = None, *
     line = options.get("bar_format", "{desc}: {percentage:.0f}% done, {remaining} left")
     rarely: Any = {"delay": LOG_SECONDS, "mininterval": LOG_SECONDS, "maxinterval": 10 * LOG_SECONDS}
     return tqdm(items, name, total, False, _Lines(), bar_format=line, **rarely)
+
+
+def plural(count: int, noun: str) -> str:
+    """The count with its noun, as in "1 user" and "6 users"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(items: list[str], last: str = "and") -> str:
+    """The items as in "a, b and c"."""
+    *first, final = items
+    return f"{', '.join(first)} {last} {final}" if first else final

@@ -181,10 +181,10 @@ def register(function: Callable[..., Any]) -> str:
     return name
 
 
-def find(name: str, fresh: bool = False) -> Function:
-    """Look up a function by name. A run keeps the code that it started with, so only `fresh` sees edits."""
+def find(name: str, reloads: bool = False) -> Function:
+    """Look up a function by name. A run keeps the code that it started with, unless it `reloads`."""
     known = _known.get(name)
-    if known is None or (fresh and not isinstance(known, _InMemory)):
+    if known is None or (reloads and not isinstance(known, _InMemory)):
         found = Function(name)
         if known is None or (known.root, known.sources) != (found.root, found.sources):
             _known[name] = found

@@ -111,3 +111,27 @@ def test_a_start_from_an_unrelated_channel_still_meets_the_target_and_a_bad_one_
     for change in ({"start": first}, {"start": first.rx_phases}, {"start": first, "optimizer": "sdr"}):
         with pytest.raises(ValueError, match=r"^start"):
             darisa.optimize(CHANNEL, **SYSTEM, **change)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keys"),
+    [
+        ({"optimizer": "direct"}, {}),
+        ({"optimizer": "sdr", "tx_phases": "optimized"}, {"system.tx.phases": "optimized"}),
+        ({"optimizer": "sum_rate", "users": 2}, {"system.tx.users": 2}),
+        (
+            {"optimizer": "capacity", "bits": 2, "element": "practical"},
+            {"scheme": {"name": "quantized", "method": "search"}, "element.response": "practical"},
+        ),
+    ],
+)
+def test_optimize_gives_the_first_realization_of_a_run_on_the_same_matrix(arguments, keys):
+    channel = np.random.default_rng(1).normal(size=(8, 16, 2)) @ [1, 1j]
+    np.save("h.npy", channel)
+    shared = {"snr_db": 3, "seed": 5}
+    result = darisa.optimize(channel, rx_count=2, tx_count=4, agility=3, **shared, **arguments)
+    system = {"system.rx.elements": [2, 2], "system.tx.elements": [2, 2], "system.tx.count": 4}
+    file = {"channel": "file", "channel.path": "h.npy", "channel.normalize": False}
+    run = darisa.run(system | file | shared | keys | {"optimizer": arguments["optimizer"]})
+    np.testing.assert_array_equal(result.rx_phases, run.rx_phases[0])
+    assert result.metrics == pytest.approx(run.table.iloc[0][list(result.metrics)].to_dict(), rel=1e-12)

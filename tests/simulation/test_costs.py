@@ -38,11 +38,11 @@ def test_greenmos_totals(settings, milliwatts):
     assert found["efficiency"] == pytest.approx(found["capacity"] * 10_000 / milliwatts)
 
 
-@pytest.mark.parametrize(("scheme", "spent"), [("continuous", 18), ("random", 6), ("digital", 6)])
-def test_the_net_rate_pays_for_the_pilots(scheme, spent):
-    found = row(
-        {"scheme": scheme, "estimation": "pilots", "estimation.symbols": 12, "coherence_symbols": 100}
-    )
+@pytest.mark.parametrize(
+    ("keys", "spent"), [({}, 18), ({"scheme": "random"}, 6), ({"receiver": "digital"}, 6)]
+)
+def test_the_net_rate_pays_for_the_pilots(keys, spent):
+    found = row(keys | {"estimation": "pilots", "estimation.symbols": 12, "coherence_symbols": 100})
     assert found["net_rate"] == pytest.approx(found["capacity"] * (1 - spent / 100))
 
 

@@ -250,13 +250,3 @@ def test_the_array_api_and_an_own_optimizer_get_the_element(response):
     )
     rival = darisa.evaluate(given[0], unaware.rx_phases, unaware.tx_phases, element=spelling)
     assert aware.metrics["capacity"] > rival["capacity"] + 1
-
-
-def test_a_function_with_its_own_option_named_element_still_gets_it():
-    def solve(problem, rng, element):
-        return np.full(problem.blocks.shape[:2], element)
-
-    assert (
-        darisa.optimize(np.eye(2), rx_count=1, tx_count=1, agility=1, optimizer=solve, element=2).rx_phases
-        == 2
-    ).all()

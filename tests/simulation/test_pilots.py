@@ -147,7 +147,7 @@ def test_the_isotropic_prior_has_the_covariance_of_the_coupled_channel():
         {
             "impairments.coupling_loss": 0.1,
             "system.rx.elements": [2, 4],
-            "scheme": "digital",
+            "receiver": "digital",
             "realizations": 300,
         }
     )

@@ -19,7 +19,7 @@ scattergather:
 
 
 wildcard_constraints:
-    figure=r"(?!claims[./])" + NAME,
+    figure="".join([r"(?!claims[./])", NAME]),
     scheme=NAME,
     part=r"\d{1,9}-of-\d{1,9}",
     kind="|".join(map(re.escape, TABLES)),

@@ -21,6 +21,7 @@ from darisa.readers.antennas.coupling import read_coupling
 from darisa.readers.antennas.unit_cells import with_states
 from darisa.simulation.choices.estimations.perfect import Perfect
 from darisa.simulation.choices.schemes import Scheme
+from darisa.simulation.choices.schemes.digital import NoPhases
 from darisa.simulation.common.patterns import pattern_of
 from darisa.support.doubts import refuse
 from darisa.support.errors import InputError
@@ -124,6 +125,8 @@ def _completed(config: Config) -> Config:
     scheme = config.scheme
     if receiver.only_scheme:
         scheme = Scheme.named(receiver.only_scheme)()
+    elif isinstance(scheme, NoPhases):
+        raise InputError("scheme: digital is what a digital array has; for that, set receiver=digital")
     elif not receiver.has_phases and config.system.tx.phases != "optimized":  # nothing is left to round
         scheme = scheme.builds_on() or scheme
     agility = config.system.agility if receiver.switched else 1

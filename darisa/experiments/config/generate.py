@@ -28,8 +28,8 @@ from darisa.simulation.choices.channels import FileModel
 from darisa.simulation.settings.scenario import GROUPS
 from darisa.support.choices import Choice
 from darisa.support.files import write_text
+from darisa.support.messages import listed
 from darisa.support.validation import Settings, plain
-from darisa.support.words import listed
 
 NOTICE = "Generated from the schema by `make keys`."
 MANUAL = ROOT / "docs/configuration.md"

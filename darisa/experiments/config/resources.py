@@ -4,7 +4,7 @@ import subprocess
 from functools import cache
 from pathlib import Path
 
-from darisa.support.paths import PACKAGE
+from darisa.support.files import PACKAGE
 
 ROOT = PACKAGE if (PACKAGE / "Snakefile").exists() else PACKAGE.parent
 CONF = ROOT / "conf"

@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from darisa.support.encodings import encoding_of
 from darisa.support.errors import InputError
 
 MAX_BYTES = 256_000
@@ -23,11 +24,9 @@ def read_yaml_text(path: Path) -> str:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
         raise InputError(f"larger than the limit of {MAX_BYTES // 1000} kB")
+    text = data.decode(encoding_of(data), "replace").lstrip("\ufeff")
     try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         _with_fastest_loader(_measure, text)
-    except UnicodeDecodeError:
-        raise InputError("not UTF-8 text; save it as UTF-8") from None
     except yaml.YAMLError as error:
         raise InputError(yaml_fault(error)) from None
     return text

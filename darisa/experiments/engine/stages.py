@@ -36,6 +36,11 @@ class Stages:
         self._files: dict[tuple[str, int], dict[range, Path]] = {}
         self._read: dict[str, dict[int, Record]] = {}  # of the latest file of each task
         self._new: dict[str, tuple[Task, dict[int, Record]]] = {}
+        self._sizes: dict[int, int] = {}  # of the new arrays, by their address, as channels share factors
+
+    @property
+    def unsaved_bytes(self) -> int:
+        return sum(self._sizes.values())
 
     def record(self, task: Task, index: int, keeps_channels: bool = False) -> Record:
         """What is computed here waits for `save`. Channels do so only if asked, as they fill a disk."""
@@ -45,6 +50,7 @@ class Stages:
             record = getattr(self, f"_{task.stage}")(task, index)
             if keeps_channels or task.stage != "channels":
                 new[index] = record
+                self._sizes |= {array.ctypes.data: array.nbytes for array in _arrays_in(record)}
         return record
 
     def save(self) -> None:
@@ -58,7 +64,8 @@ class Stages:
             self.store.write(task, records)
 
     def discard(self) -> None:
-        self._new, self._read, self._files = {}, {}, {}
+        for kept in (self._new, self._read, self._files, self._sizes):
+            kept.clear()
 
     def measured(self, task: Task, with_spectrum: bool = False) -> Iterator[Measured]:
         """Yield a run's realizations as its folder holds them."""
@@ -146,6 +153,11 @@ class Stages:
         row, arrays, _ = measure(scenario, index, self._channel(task, index), design, source)
         del arrays["tx"], arrays[scenario.receiver.stored_as]  # which the design has
         return {"row": row | {name: ranks[name] for name in RANK_COLUMNS}, "arrays": arrays}
+
+
+def _arrays_in(record: Record) -> list[np.ndarray]:
+    """Those of its arrays that can be large."""
+    return [*record.get("factors", ()), *record.get("arrays", {}).values()]
 
 
 def _as_design(record: Record, task: Task) -> Design:

@@ -12,9 +12,8 @@ from darisa.simulation.measure.ranks import RankConfig
 from darisa.simulation.settings.channel_config import ChannelConfig
 from darisa.simulation.settings.design_config import DesignConfig
 from darisa.support.digests import digest, file_digest
-from darisa.support.files import FORMAT
+from darisa.support.files import FORMAT, PACKAGE
 from darisa.support.input_digests import input_digests
-from darisa.support.paths import PACKAGE
 from darisa.support.validation import Settings
 
 Stage = Literal["channels", "ranks", "designs", "measurements"]

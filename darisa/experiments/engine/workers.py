@@ -20,6 +20,7 @@ from darisa.support.memory import memory_limit
 from darisa.support.messages import warn_once
 
 CALL_SECONDS = 2.0  # after which a call stores what it has, so that little is lost and the rest can be shared
+CALL_BYTES = 30e6
 
 
 class Work(NamedTuple):
@@ -45,7 +46,7 @@ def compute(stages: Stages, work: Work) -> int:
         for task in work.tasks:
             stages.record(task, index, keeps_channels=True)
         count += 1
-        if perf_counter() - started > CALL_SECONDS:
+        if perf_counter() - started > CALL_SECONDS or stages.unsaved_bytes > CALL_BYTES:
             break
     stages.save()
     return count

@@ -26,9 +26,8 @@ from darisa.simulation.settings.channel_config import ChannelConfig
 from darisa.simulation.settings.scenario import Scenario
 from darisa.solvers.problems.view import View
 from darisa.support.errors import InputError, brief
-from darisa.support.messages import warn_once
+from darisa.support.messages import plural, warn_once
 from darisa.support.validation import element_numbers, plain, real_phases
-from darisa.support.words import plural
 
 
 @dataclass(frozen=True, repr=False, eq=False)

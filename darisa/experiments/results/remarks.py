@@ -6,7 +6,7 @@ from darisa.experiments.results.run_folder import Results
 from darisa.experiments.results.summary import counted, shortfalls
 from darisa.model.hardware.emission import ACLR_LIMIT_DB
 from darisa.simulation.settings.scenario import Scenario
-from darisa.support.words import plural
+from darisa.support.messages import plural
 
 
 def description(results: Results, config: Scenario) -> str:

@@ -1,6 +1,5 @@
 """A run's results as means with 95% confidence intervals."""
 
-import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtr, betaincinv, stdtrit
 
 from darisa.experiments.results.run_folder import Results
-from darisa.simulation.measure.columns import LABELS, METRICS, POOLED, is_ours
+from darisa.simulation.measure.columns import LABELS, METRICS, POOLED, is_ours, numbered
 from darisa.solvers.problems.problem import FAILED
 
 
@@ -54,7 +53,7 @@ def counted(column: str, results: Results) -> np.ndarray:
 def by_user(results: Results, metric: str) -> np.ndarray:
     """Each user's value, (realizations, users), of a metric that pools the users."""
     stem, single = POOLED[metric]
-    names = [name for name in results if re.fullmatch(rf"{stem}_\d+", name)] or [single]
+    names = numbered(results, stem) or [single]
     return np.column_stack([results[name] for name in names])
 
 
@@ -88,8 +87,9 @@ def failures(results: Results) -> list[str]:
 def flat_summary(results: Results) -> dict[str, float]:
     """The count `not_ok`, and each metric's mean with the ends of its interval as `_low` and `_high`."""
     values: dict[str, float] = {"not_ok": sum(shortfalls(results).values())}
+    eigenvalues = set(numbered(results, "eigenvalue"))
     for name, (mean, low, high) in summarize(results).items():
-        if not re.fullmatch(r"eigenvalue_\d+", name):
+        if name not in eigenvalues:
             values |= {name: mean, f"{name}_low": low, f"{name}_high": high}
     return values
 

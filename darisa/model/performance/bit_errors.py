@@ -30,7 +30,7 @@ class BitCheck(Settings):
             return {}
         count = sizes.band.subcarriers
         nodes = 8 + 3 * abs(sizes.interference.offset) // sizes.agility
-        samples = 6 * count * sizes.weights * (sizes.columns + nodes)
+        samples = 6 * count * sizes.weights * (sizes.columns + sizes.neighbours + nodes)
         return {"link.waveform": COMPLEX * (samples + 4 * count**2 + 2**23)}
 
 

@@ -43,7 +43,7 @@ class Channel:
 
     @property
     def interferer_offsets(self) -> np.ndarray:
-        return self.sources.interferer_offsets if self.sources else np.empty(0, int)
+        return self.sources.offsets[~self.sources.is_user] if self.sources else np.empty(0, int)
 
     def matrix(self) -> np.ndarray:
         """H_w as one array, which is the product of the factors."""
@@ -68,13 +68,16 @@ class Channel:
                 changes[name] = select(values)
         return replace(self, **changes)
 
-    def among_neighbours(self) -> "Channel":
-        """The channel without those interferers that `interference.count` asks for."""
+    def is_of_kind(self, kind: str) -> np.ndarray:
+        """Whether each column of the interferers is from a source of this kind, (I,)."""
+        return self.sources.kinds[~self.sources.is_user] == kind if self.sources else np.empty(0, bool)
+
+    def among(self, kind: str) -> "Channel":
+        """The channel with only the interferers of this kind."""
         if self.interferers is None or self.sources is None:
             return self
-        sources = self.sources.without_named()
-        kept = self.interferers[..., self.sources.named :]
-        return replace(self, interferers=kept if kept.size else None, sources=sources)
+        kept = self.interferers.compress(self.is_of_kind(kind), axis=-1)
+        return replace(self, interferers=kept if kept.size else None, sources=self.sources.only("user", kind))
 
     def noise_rise(self, snr: float) -> float:
         """The co-channel interference plus the noise over the noise at one element, at a stream's `snr`."""

@@ -33,7 +33,7 @@ class PowerControl(Settings):
         if self.interferer_levels is None:
             channel = replace(channel, interferers=None, coupled_interferers=None)
         sources = self._sources(channel)
-        users, interferers = np.split(np.sqrt(sources.powers), [sources.users])
+        users, interferers = np.split(np.sqrt(sources.powers), [len(self.user_powers)])
         plain, coupled = (
             None if columns is None else interferers * columns
             for columns in (channel.interferers, channel.coupled_interferers)
@@ -48,7 +48,7 @@ class PowerControl(Settings):
         users = len(gains)
         is_at_limit = controlled >= self.path_gain if self.has_link_budget else None
         if channel.interferers is None or self.interferer_levels is None:
-            return Sources(users, gains, powers, np.zeros(users, int), 0, is_at_limit)
+            return Sources(np.full(users, "user"), gains, powers, np.zeros(users, int), is_at_limit)
         count = channel.interferers.shape[-1]
         interferer_gains = np.ones(count) if channel.interferer_gains is None else channel.interferer_gains
         scaled = len(self.interferer_levels)
@@ -58,7 +58,8 @@ class PowerControl(Settings):
         named = len(self.named_offsets)
         offsets = np.pad(np.array(self.named_offsets, int), (users, count - named))
         every_gain = np.append(gains, interferer_gains)
-        return Sources(users, every_gain, np.append(powers, interferer_powers), offsets, named, is_at_limit)
+        kinds = np.repeat(["user", "interferer", "neighbour"], [users, named, count - named])
+        return Sources(kinds, every_gain, np.append(powers, interferer_powers), offsets, is_at_limit)
 
     def sent(self, gains: np.ndarray) -> np.ndarray:
         """What users with these gains to their own station send under a link budget."""

@@ -48,12 +48,16 @@ class Noise:
         """The samples, (..., L, count), as they would be if this noise were white with unit variance."""
         return samples if self.columns is None else self._whitening @ samples
 
-    def disturbance(self, rng: np.random.Generator, count: int) -> np.ndarray | float:
-        """Draw U s, (..., L, count), for Gaussian symbols s of unit power."""
+    def disturbance(self, rng: np.random.Generator, count: int, last: int = 0) -> np.ndarray | float:
+        """Draw U s, (..., L, count), for Gaussian symbols s of unit power.
+
+        The symbols of the first columns are drawn `last`, so that they do not change those of the others.
+        """
         if self.columns is None:
             return 0.0
         *leading, _, sources = self.columns.shape
-        return self.columns @ complex_normal(rng, (*leading, sources, count))
+        others, first = (complex_normal(rng, (*leading, rows, count)) for rows in (sources - last, last))
+        return self.columns @ np.concatenate([first, others], axis=-2)
 
     def added_to(self, signal: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Draw y = sqrt(stream_snr) · (signal + U s) + w, (..., L, count), with w ~ CN(0, I)."""

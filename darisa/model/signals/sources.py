@@ -36,34 +36,31 @@ class Interference(Settings):
 
 
 class Sources(NamedTuple):
-    """A table with a row for each of the U `users`, and then one for each interferer.
+    """A table with a row for each user, and then one for each column of a channel's interferers.
 
+    A row's kind is "user", "interferer" for one that `interference.count` asks for, or "neighbour".
     `gains` is the mean power per entry of a source's own channel, and `powers` is what it sends, in units of
     the nominal power of a stream. `offsets` is the distance of its band from ours, in bandwidths.
     """
 
-    users: int
+    kinds: np.ndarray
     gains: np.ndarray
     powers: np.ndarray
     offsets: np.ndarray
-    named: int = 0  # the first interferers, which `interference.count` asks for; the others are neighbours
     is_at_limit: np.ndarray | None = None  # whether each user sends its full power, under a link budget
 
-    def without_named(self) -> "Sources":
-        named = slice(self.users, self.users + self.named)
-        gains, powers, offsets = (
-            np.delete(column, named) for column in (self.gains, self.powers, self.offsets)
-        )
-        return self._replace(gains=gains, powers=powers, offsets=offsets, named=0)
+    def only(self, *kinds: str) -> "Sources":
+        is_kept = np.isin(self.kinds, kinds)
+        return self._replace(**{name: getattr(self, name)[is_kept] for name in self._fields[:-1]})
+
+    @property
+    def is_user(self) -> np.ndarray:
+        return self.kinds == "user"
 
     @property
     def user_levels(self) -> np.ndarray:
         """The mean power per entry that is received from each user, (U,)."""
-        return (self.powers * self.gains)[: self.users]
-
-    @property
-    def interferer_offsets(self) -> np.ndarray:
-        return self.offsets[self.users :]
+        return (self.powers * self.gains)[self.is_user]
 
 
 def folding(offsets: np.ndarray, agility: int, settled: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The two surfaces, and the sizes that a run's memory and time grow with."""
+"""The two surfaces, and the sizes that a run's memory grows with."""
 
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -81,7 +81,7 @@ FIG8_SYSTEM = System(
 
 
 class Sizes(NamedTuple):
-    """The dimensions from which memory and time are estimated. `inputs` counts the weights of an RF chain."""
+    """The dimensions from which memory is estimated. `inputs` counts the weights of an RF chain."""
 
     agility: int
     rx: Array
@@ -109,5 +109,5 @@ class Sizes(NamedTuple):
 
     @property
     def columns(self) -> int:
-        """The number of streams and interferers together."""
-        return self.tx.count + self.interference.count + self.neighbours
+        """The number of those that a design sees one by one: the streams and the named interferers."""
+        return self.tx.count + self.interference.count

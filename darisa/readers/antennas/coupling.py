@@ -16,9 +16,8 @@ from darisa.readers.matrices.matrix_files import Matrices, MatrixFileKeys
 from darisa.support.digests import file_digest
 from darisa.support.doubts import Doubt, about
 from darisa.support.errors import InputError
-from darisa.support.messages import warn_once
+from darisa.support.messages import plural, warn_once
 from darisa.support.validation import channel_matrix
-from darisa.support.words import plural
 
 POOR_MATCH = 0.5  # the share of its power that a typical port gives to its load
 MAX_RECEIVED = 4.5  # times what uncoupled elements receive from all sides; a passive array stays near 1

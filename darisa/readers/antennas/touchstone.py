@@ -11,7 +11,8 @@ import numpy as np
 
 from darisa.readers.antennas.touchstone_text import MIXED_MODE, Notes, plain_lines
 from darisa.readers.cache import key_of, parsed_once
-from darisa.readers.formats import CUT_OFF, decoded, encoding_of, head_of
+from darisa.readers.formats import CUT_OFF, decoded, head_of
+from darisa.support.encodings import encoding_of
 from darisa.support.errors import InputError
 from darisa.support.files import is_named_touchstone
 from darisa.support.messages import preparing, warn_once

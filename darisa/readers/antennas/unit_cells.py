@@ -19,8 +19,7 @@ from darisa.readers.wide_reports import ORIGIN
 from darisa.support.doubts import Doubt, DoubtName, about, refuse
 from darisa.support.errors import InputError
 from darisa.support.files import is_named_touchstone
-from darisa.support.messages import warn_once
-from darisa.support.words import plural
+from darisa.support.messages import plural, warn_once
 
 MAX_STATES = 4096
 MAX_DRIFT_DEG = 20

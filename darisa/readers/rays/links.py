@@ -10,7 +10,7 @@ import numpy as np
 from darisa.model.propagation.rays import Rays
 from darisa.support.doubts import Doubt, DoubtName
 from darisa.support.errors import InputError
-from darisa.support.words import plural
+from darisa.support.messages import plural
 
 ELEVATIONS = "; if these are elevations, the zenith is 90° less the elevation"
 

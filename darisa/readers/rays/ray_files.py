@@ -20,8 +20,8 @@ from darisa.readers.variables import refuse_objects
 from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
 from darisa.support.input_digests import input_digests
+from darisa.support.messages import plural
 from darisa.support.validation import Flag, Settings, Text
-from darisa.support.words import plural
 
 MAX_BYTES = 2 * 10**9
 TEXT_GROWTH = 3  # bytes of memory for each byte of a text file

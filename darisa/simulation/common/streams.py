@@ -30,6 +30,9 @@ STREAMS = (
     "slants",
     "cross-polar",
     "fadings",
+    "interferers' slants",
+    "interferers' cross-polar",
+    "interferers' motion",
 )
 
 

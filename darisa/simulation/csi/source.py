@@ -37,11 +37,9 @@ class CsiSource:
             channel, columns = self.pilot_estimator(index, channel, tx_phases)
         elif (error_db := config.impairments.csi_nmse_db) is not None:
             channel = estimate(channel, error_db, stream(config.seed, index, "estimate"))
-        if config.downlink:
-            channel = config.downlink.in_unit_noise(channel)
-        channel = self._designed_for(channel)
+        channel = self._designed_for(config.direction.in_unit_noise(channel))
         if not config.knows_interferers:
-            channel = channel.among_neighbours()
+            channel = channel.among("neighbour")
         csi = Csi(
             channel,
             tx_phases,
@@ -68,12 +66,12 @@ class CsiSource:
     def _interference(self, channel: Channel) -> np.ndarray | None:
         """The G of the named interferers, against which the optimizer designs."""
         optimizer = self.config.optimizer
-        named = channel.sources.named if channel.sources else 0
-        if channel.interferers is None or not (named and optimizer and optimizer.avoids_interferers):
+        named = channel.among("interferer")
+        if named.interferers is None or not (optimizer and optimizer.avoids_interferers):
             return None
-        return self.hardware.folded(channel.interferers[..., :named], channel.interferer_offsets[:named])
+        return self.hardware.folded(named.interferers, named.interferer_offsets)
 
     def _noise_rise(self, channel: Channel) -> float:
         """The neighbours are too many to be nulled, so the optimizer takes them for white noise."""
-        neighbours = channel.among_neighbours()
+        neighbours = channel.among("neighbour")
         return neighbours.noise_rise(10 ** (self.config.snr_db / 10) / self.config.system.tx.count)

@@ -4,11 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from darisa.model.performance.downlink import DualUplink
-from darisa.model.performance.rates import SINRS
-from darisa.model.propagation.composite import combine_transmit, weighted
+from darisa.model.propagation.composite import combine_transmit
 from darisa.model.signals.phases import random_phases
-from darisa.model.signals.schedule import Schedule, active_users, stream_amplitudes
+from darisa.model.signals.schedule import Schedule, stream_amplitudes
 from darisa.simulation.choices.schemes import Design
 from darisa.simulation.common.streams import stream
 from darisa.simulation.settings.design_config import DesignConfig
@@ -116,7 +114,9 @@ class Scheduler:
     def _design(self, group: Group, base: Design | None = None, start: Start | None = None) -> Design:
         scheme = self.config.scheme
         csi = replace(
-            self.csi, amplitudes=stream_amplitudes(self._mask(group), self.config.senders), start=start
+            self.csi,
+            amplitudes=stream_amplitudes(self._mask(group), self.config.direction.senders),
+            start=start,
         )
         return scheme.design(
             csi, self.config.optimizer, stream(self.config.seed, self.index, scheme.name), base
@@ -134,15 +134,12 @@ class Scheduler:
     def _foresee(self, group: Group, design: Design) -> np.ndarray:
         """Each user's rate, (U,), as far as the designer can foresee it."""
         csi = self.csi
-        amplitudes = stream_amplitudes(self._mask(group), self.config.senders)
+        amplitudes = stream_amplitudes(self._mask(group), self.config.direction.senders)
         blocks = self.blocks[..., group] * amplitudes[list(group)]
         sampler = self.hardware.set_to(design.rx_phases.reshape(csi.rx_shape))
-        if downlink := self.config.downlink:
-            dual = DualUplink(sampler, weighted(blocks, sampler.weights), csi.stream_snr * len(group))
-            sinrs = dual.sinrs(dual.powers(downlink.objective, active_users(amplitudes, csi.users)))
-        else:
-            samples = sampler.sample(blocks, csi.stream_snr, among=csi.channel)
-            sinrs = SINRS[self.config.detector](samples.whitened, csi.stream_snr)
+        sinrs = self.config.direction.sinrs(
+            sampler, blocks, csi.channel, csi.stream_snr, self._mask(group), self.config.detector
+        )
         rates = np.zeros(self.streams)
         rates[list(group)] = self.config.modem.rates(sinrs)
         return rates.reshape(csi.users, -1).sum(axis=1)

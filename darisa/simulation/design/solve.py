@@ -1,16 +1,13 @@
 """Chooses the phases of one realization by one scheme, for all streams at once or for a schedule."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from darisa.model.propagation.channel import Channel
 from darisa.model.propagation.composite import combine_transmit
 from darisa.model.signals.schedule import stream_amplitudes
-from darisa.simulation.choices.optimizers import Optimizer
-from darisa.simulation.choices.schemes import Design, Scheme
+from darisa.simulation.choices.schemes import Design
 from darisa.simulation.common.streams import stream
 from darisa.simulation.csi.source import CsiSource
 from darisa.simulation.design.scheduler import Scheduler
@@ -20,26 +17,13 @@ from darisa.solvers.problems.csi import Csi
 MANY_STREAMS = 16  # up to which a design for all of them at once is quick
 
 
-def design(
-    csi: Csi,
-    scheme: Scheme,
-    optimizer: Optimizer | None,
-    streams: Callable[[str], np.random.Generator],
-    base: Design | None = None,
-) -> Design:
-    """Choose the phases. `streams` gives each scheme its random numbers, and `base` is any stored base."""
-    if base is None and (earlier := scheme.builds_on()):
-        base = design(csi, earlier, optimizer, streams)
-    return scheme.design(csi, optimizer, streams(scheme.name), base)
-
-
 def _for_config(config: DesignConfig, index: int, csi: Csi, base: Design | None) -> Design:
     if base is None and (earlier := config.scheme.builds_on()):
         base = _for_config(config.for_scheme(earlier), index, csi, None)
     # A schedule's first group has all streams.
     whole_base = base and base.with_phases(base.schedule.rx_phases[0])
-    streams = partial(stream, config.seed, index)
-    whole = design(_for_all_streams(config, csi), config.scheme, config.optimizer, streams, whole_base)
+    rng = stream(config.seed, index, config.scheme.name)
+    whole = config.scheme.design(_for_all_streams(config, csi), config.optimizer, rng, whole_base)
     if config.scheduler == "none":
         return whole
     return Scheduler(config, index, csi, whole).scheduled(base)
@@ -59,7 +43,7 @@ def _for_all_streams(config: DesignConfig, csi: Csi) -> Csi:
     powers = (np.abs(combine_transmit(csi.channel, csi.tx_phases)) ** 2).sum(axis=(0, 1, 2))
     is_strong = np.zeros(count, bool)
     is_strong[np.argsort(-powers)[:samples]] = True
-    return replace(csi, amplitudes=stream_amplitudes(is_strong, config.senders))
+    return replace(csi, amplitudes=stream_amplitudes(is_strong, config.direction.senders))
 
 
 def solve(csi_source: CsiSource, index: int, drawn: Channel) -> Design:

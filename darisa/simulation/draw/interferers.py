@@ -48,14 +48,21 @@ class InterfererSource:
         """The channel's fields for them. In a file, the users have `taken` these links."""
         config = self.config
 
-        def draw(link: int, rng: np.random.Generator) -> Channel:
-            return self._sender(link, rng, *movement, **slants.next_keywords())
+        def drawing(slants: SenderSlants, *movement: Movement) -> Draw:
+            return lambda link, rng: self._sender(link, rng, *movement, **slants.next_keywords())
 
-        columns = [*self._named(index, taken, draw), *self._neighbours(index, taken, draw)]
+        # The named ones have random streams of their own, so that adding one changes nobody else.
+        own_slants = SenderSlants(config, index, "interferers' ")
+        own_motion = [
+            each._replace(rng=stream(config.seed, index, "interferers' motion")) for each in movement
+        ]
+        columns = list(self._named(index, taken, drawing(own_slants, *own_motion)))
+        of_cell = []
         if config.cell_control:
             rng = stream(config.seed, index, "other cells")
             cell = self._cell(rng, next(iter(movement), None), slants.take(config.channel.neighbours))
-            columns.append(Senders(cell, cell, np.ones(cell.shape[-1])))
+            of_cell.append(Senders(cell, cell, np.ones(cell.shape[-1])))
+        columns += [*self._neighbours(index, taken, drawing(slants, *movement)), *of_cell]
         plain, coupled, gains = (np.concatenate(part, axis=-1) for part in zip(*columns, strict=True))
         return {
             "interferers": plain,

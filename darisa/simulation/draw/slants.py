@@ -8,14 +8,14 @@ from darisa.simulation.settings.channel_config import ChannelConfig
 
 
 class SenderSlants:
-    """The users come first, so interferers do not change their slants."""
+    """`owner` names the random streams. Users and neighbours share theirs, with the users first."""
 
-    def __init__(self, config: ChannelConfig, index: int) -> None:
+    def __init__(self, config: ChannelConfig, index: int, owner: str = "") -> None:
         self.is_polarized = bool(config.rx.slants_deg)
         self._widest = np.pi if config.tx.random_slant else 0.0
         if self.is_polarized:
-            self._turns = stream(config.seed, index, "slants")
-            self._phases = stream(config.seed, index, "cross-polar")
+            self._turns = stream(config.seed, index, f"{owner}slants")
+            self._phases = stream(config.seed, index, f"{owner}cross-polar")
 
     def take(self, count: int) -> list[Slanting]:
         """Those of the next senders, or none without slants."""

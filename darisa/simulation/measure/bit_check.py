@@ -39,14 +39,17 @@ def bit_check(
             samples.whitened, samples.stream_snr, link.modulation, symbols, rng, active=active
         )
     signal, interferers = waveforms(reception)
+    offsets = reception.channel.interferer_offsets
     measured = _as_measured(reception, signal, interferers)
     receiver_noise = Noise(samples.stream_snr).plus(samples.distortion)
 
     def send(points: np.ndarray) -> np.ndarray:
         subcarriers, _, count = points.shape
         in_time = signal.samples(points)
-        for waveform in interferers:
-            in_time += waveform.samples(complex_normal(rng, (subcarriers, waveform.streams, count)))
+        # From a stream of their own and from the last column on, so that one more changes no other.
+        symbols = complex_normal(rng.spawn(1)[0], (len(offsets), subcarriers, count))[::-1].swapaxes(0, 1)
+        for offset, waveform in zip(np.unique(offsets), interferers, strict=True):
+            in_time += waveform.samples(symbols[:, offsets == offset])
         noisy = receiver_noise.added_to(reception.sampler.front_end(in_time), rng)
         return measured.noise.whiten(signal.demodulate(noisy))
 

@@ -1,7 +1,8 @@
 """The table of metrics: all that figures, summaries and the command line know of a column of the results."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container
+from itertools import count, takewhile
 from typing import NamedTuple
 
 from darisa.simulation.settings.scenario import Scenario
@@ -156,3 +157,8 @@ def main_metric(run: Scenario) -> str:
     if run.budget.is_on or not run.modem.is_ideal or run.scheduler != "none":
         return "rate_mbps"
     return run.optimizer.metric if run.optimizer else "edof"
+
+
+def numbered(columns: Container[str], stem: str) -> list[str]:
+    """The names `stem`_1, `stem`_2 and so on, as far as these columns have them."""
+    return list(takewhile(columns.__contains__, (f"{stem}_{number}" for number in count(1))))

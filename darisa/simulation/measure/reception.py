@@ -12,8 +12,10 @@ from darisa.model.propagation.composite import combine_transmit, weighted
 from darisa.model.signals.schedule import stream_amplitudes
 from darisa.model.signals.snapshots import part_of
 from darisa.simulation.common.coupling import couple
+from darisa.simulation.common.streams import preset_phases, stream
 from darisa.simulation.measure.scores import mean_capacity
 from darisa.simulation.measure.transmission import Transmission
+from darisa.simulation.settings.direction import Downlink
 from darisa.simulation.settings.scenario import Scenario
 
 
@@ -73,26 +75,42 @@ def receive(
     """
     tx = scenario.system.tx
     active = np.ones(tx.count, bool) if active is None else active
-    amplitudes = stream_amplitudes(active, scenario.senders)
+    direction = scenario.link_direction
+    amplitudes = stream_amplitudes(active, direction.senders)
     hardware = scenario.hardware
     sampler, sent = scenario.faults(index).apply(hardware, rx_phases, tx_phases)
     sending = channel.with_amplitudes(amplitudes)
     received = combine_transmit(sending, sent)
     blocks = hardware.wiring.blocks(received)
-    downlink = scenario.downlink
-    if downlink is None:
+    if not isinstance(direction, Downlink):
         samples = sampler.sample(blocks, scenario.stream_snr, among=channel)
         return Reception(scenario, sending, sampler, received, blocks, samples)
 
     def dual_of(at_elements: Channel) -> DualUplink:
-        own = hardware.wiring.blocks(combine_transmit(downlink.in_unit_noise(at_elements), sent))
+        own = hardware.wiring.blocks(combine_transmit(direction.in_unit_noise(at_elements), sent))
         return DualUplink(
             sampler, weighted(own, sampler.weights)[..., active], scenario.stream_snr * tx.count
         )
 
     now = dual_of(channel)
     transmission = Transmission(
-        dual_of(measured) if measured else now, now, active, downlink.objective, tx.users
+        dual_of(measured) if measured else now, now, active, direction.objective, tx.users
     )
     samples = Samples(scenario.stream_snr, weighted(blocks, sampler.weights))
     return Reception(scenario, sending, sampler, received, blocks, samples, transmission)
+
+
+def random_capacity(
+    scenario: Scenario,
+    index: int,
+    channel: Channel,
+    active: np.ndarray | None = None,
+    tx_phases: np.ndarray | None = None,
+) -> float:
+    """What `scheme=random` gets on this realization: the least that a design should beat."""
+    baseline = scenario.model_copy(update={"receiver": scenario.receiver.baseline()})
+    rng = stream(scenario.seed, index, "random")
+    rx_phases = baseline.wiring.random_settings(rng, scenario.system.agility)
+    if tx_phases is None:
+        tx_phases = preset_phases(scenario.seed, scenario.system, index)
+    return receive(baseline, index, channel, rx_phases, tx_phases, active).capacity

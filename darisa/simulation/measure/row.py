@@ -1,6 +1,5 @@
 """Turns one realization's design into its row of results.csv."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -15,13 +14,13 @@ from darisa.model.propagation.composite import combine_transmit
 from darisa.model.signals.schedule import SCHEDULE
 from darisa.model.signals.snapshots import as_stored, centre
 from darisa.simulation.choices.schemes import Design
-from darisa.simulation.common.streams import preset_phases, stream
 from darisa.simulation.draw.source import ChannelSource
 from darisa.simulation.measure.bit_check import bit_errors
+from darisa.simulation.measure.columns import numbered
 from darisa.simulation.measure.eavesdropper import eavesdropper_columns
 from darisa.simulation.measure.link import Link, links_of
 from darisa.simulation.measure.own_columns import own_columns, require_same_names
-from darisa.simulation.measure.reception import Reception, at_elements, receive
+from darisa.simulation.measure.reception import Reception, at_elements, random_capacity, receive
 from darisa.simulation.measure.scores import score, user_scores
 from darisa.simulation.measure.scrambling import Scrambler, scramble
 from darisa.simulation.measure.throughput import throughput
@@ -67,7 +66,7 @@ def measure(
     precoders = []
     for active, rx_phases in zip(schedule.groups, schedule.rx_phases, strict=True):
         reception = receive(scenario, index, channel, rx_phases, chosen.tx_phases, active, measured)
-        baseline = _random_capacity(scenario, index, channel, active)
+        baseline = random_capacity(scenario, index, channel, active)
         row, reception = _group_row(reception, index, drawn, chosen.with_phases(rx_phases), active, baseline)
         rows.append(row)
         if links is not None:
@@ -115,7 +114,7 @@ def _group_row(
     drawn: Channel,
     chosen: Design,
     active: np.ndarray,
-    random_capacity: float,
+    baseline: float,
 ) -> tuple[dict[str, Any], Reception]:
     """The columns while the `active` streams send, in the file's order, and the reception that they score."""
     scenario = reception.scenario
@@ -129,7 +128,7 @@ def _group_row(
     samples = reception.samples
     row: dict[str, Any] = {"realization": index}
     row |= _main_columns(reception, chosen)
-    row["capacity_random"] = random_capacity
+    row["capacity_random"] = baseline
     row |= chosen.details
     row |= errors
     row |= _eigenvalue_columns(samples)
@@ -144,9 +143,9 @@ def _group_row(
 def _mean_over_time(rows: list[dict[str, Any]], shares: np.ndarray) -> dict[str, Any]:
     """One row from those of a schedule's groups. The weakest user is the weakest over all the time."""
     mean = _each_over_time(rows, shares)
-    for least, pattern in (("min_rate", r"rate_\d+"), ("min_mbps", r"mbps_\d+")):
-        by_user = [value for name, value in mean.items() if re.fullmatch(pattern, name)]
-        mean[least] = min(by_user, default=mean[least])
+    for stem in ("rate", "mbps"):
+        least = f"min_{stem}"
+        mean[least] = min((mean[name] for name in numbered(mean, stem)), default=mean[least])
     return mean
 
 
@@ -177,8 +176,7 @@ def _cell_columns(scenario: Scenario, channel: Channel) -> dict[str, float]:
     columns = {}
     if scenario.reports_interference:
         snr = 10 ** (scenario.snr_db / 10) / scenario.system.tx.count
-        downlink = scenario.downlink
-        rises = downlink.user_noises(channel) if downlink else channel.noise_rise(snr)
+        rises = scenario.link_direction.noise_rises(channel, snr)
         columns["iot_db"] = float(np.mean(10 * np.log10(rises)))
     if scenario.reports_power_control:
         assert channel.sources and channel.sources.is_at_limit is not None
@@ -221,13 +219,3 @@ def _link_columns(channel: Channel) -> dict[str, float]:
 def _by_user(values: Sequence[Any]) -> list[tuple[str, Any]]:
     """Each user's value with the end of its column's name, which a single user does not need."""
     return [(f"_{user}" if len(values) > 1 else "", value) for user, value in enumerate(values, 1)]
-
-
-def _random_capacity(scenario: Scenario, index: int, channel: Channel, active: np.ndarray) -> float:
-    """What `scheme=random` gets on this realization: the least that a design should beat."""
-    baseline = scenario.model_copy(update={"receiver": scenario.receiver.baseline()})
-    rx_phases = baseline.wiring.random_settings(
-        stream(scenario.seed, index, "random"), scenario.system.agility
-    )
-    tx_phases = preset_phases(scenario.seed, scenario.system, index)
-    return receive(baseline, index, channel, rx_phases, tx_phases, active).capacity

@@ -19,7 +19,7 @@ from darisa.simulation.choices.receivers import Receiver
 from darisa.simulation.choices.schemes import Scheme
 from darisa.simulation.common.faults import Faults
 from darisa.simulation.settings.channel_config import ChannelConfig
-from darisa.simulation.settings.downlink import Downlink
+from darisa.simulation.settings.direction import Direction
 from darisa.simulation.settings.scenario import Scenario
 from darisa.solvers.searches.scheduling import SchedulerName
 from darisa.support.validation import Settings
@@ -39,11 +39,11 @@ class DesignConfig(Settings):
     estimation: SerializeAsAny[Estimation]
     power_control: PowerControl
     centre_only: bool
+    direction: Direction
     impairments: Impairments = Impairments()
     band: Band = NARROW  # for a coupling file, and for the squint of rays
     snr_db: float = 0.0  # after the insertion loss and the settling
     pilot_snr_db: float = 0.0
-    downlink: Downlink | None = None
     element: Element = IDEAL
     bits: int | None = None  # for an optimizer that sees the grid
     pilot_bits: int | None = None
@@ -68,11 +68,6 @@ class DesignConfig(Settings):
 
     def for_scheme(self, scheme: Scheme) -> Self:
         return self.model_copy(update={"scheme": scheme})
-
-    @property
-    def senders(self) -> int:
-        """The number of those whose active streams share one power: the users, or the station."""
-        return 1 if self.downlink else self.system.tx.users
 
     @property
     def hardware(self) -> Hardware:
@@ -100,7 +95,7 @@ def _keys_of(scenario: Scenario, *names: str) -> dict[str, Any]:
 def _for_all(scenario: Scenario) -> dict[str, Any]:
     keys = _keys_of(scenario, "seed", "system", "receiver", "scheme", "optimizer", "estimation")
     keys["power_control"] = scenario.power_control.of_users()
-    keys["downlink"] = scenario.downlink
+    keys["direction"] = scenario.link_direction
     keys["centre_only"] = scenario.band.design == "centre"
     keys["frontend"] = Frontend(amplifiers=scenario.frontend.amplifiers)
     has_coupling_file = any(source.path for source in scenario.impairments.files.values())

@@ -16,4 +16,4 @@ class OwnMetrics(Settings):
 
     def check(self) -> None:
         if self.function:
-            user_code.find(self.function, fresh=True).check("metrics.options", ("link",), self.options)
+            user_code.find(self.function, reloads=True).check("metrics.options", ("link",), self.options)

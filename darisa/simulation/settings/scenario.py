@@ -3,7 +3,7 @@
 from math import log10
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, ValidationInfo, field_validator
+from pydantic import BeforeValidator, SerializeAsAny
 
 from darisa.model.hardware.frontend import Frontend
 from darisa.model.hardware.impairments import Impairments
@@ -31,7 +31,7 @@ from darisa.simulation.choices.receivers import Receiver
 from darisa.simulation.choices.receivers.darisa import Darisa
 from darisa.simulation.choices.schemes import Scheme
 from darisa.simulation.common.faults import Faults
-from darisa.simulation.settings.downlink import Downlink
+from darisa.simulation.settings.direction import Direction, Downlink, Uplink
 from darisa.simulation.settings.own_metrics import OwnMetrics
 from darisa.solvers.searches.scheduling import SchedulerName
 from darisa.support.choices import Choice
@@ -62,8 +62,8 @@ class Scenario(Settings):
     channel: SerializeAsAny[ChannelModel]
     """The channel model."""
     scheme: SerializeAsAny[Scheme]
-    """How the phases are chosen. `digital` stands for `receiver=digital`."""
-    receiver: SerializeAsAny[Receiver] = Field(default=Darisa(), validate_default=True)
+    """How the phases are chosen. A receiver without phases has `digital`."""
+    receiver: SerializeAsAny[Receiver] = Darisa()
     """The network between the elements and the RF chains."""
     optimizer: SerializeAsAny[Optimizer] | None
     """What the phases maximize, and how. `sdr` is the paper's Algorithm 1."""
@@ -91,35 +91,20 @@ class Scenario(Settings):
     accept: Annotated[tuple[DoubtName, ...], BeforeValidator(as_list)] = ()
     """The kinds of [doubtful input](#doubtful-input) that are meant as they stand."""
 
-    @field_validator("receiver")
-    @classmethod
-    def _as_the_scheme_spells_it(cls, receiver: Receiver, known: ValidationInfo) -> Receiver:
-        scheme = known.data.get("scheme")
-        if scheme is None or scheme.only_receiver is None or receiver.only_scheme == scheme.name:
-            return receiver
-        spelt = Receiver.named(scheme.only_receiver)()
-        if receiver not in (spelt, Darisa()):
-            raise ValueError(f"scheme={scheme.name} stands for receiver={spelt.name}; choose another scheme")
-        return spelt
-
     @property
     def is_downlink(self) -> bool:
         return self.direction == "downlink"
 
     @property
-    def downlink(self) -> Downlink | None:
+    def link_direction(self) -> Direction:
         if not self.is_downlink:
-            return None
+            return Uplink(users=self.system.tx.users)
         return Downlink(
+            users=self.system.tx.users,
             objective=self.optimizer.metric if self.optimizer else "sum_rate",
             noise_rise=10 ** ((self.interference.iot_db or 0) / 10),
             sector_snr=10 ** ((self.snr_db - (self.budget.path_loss_db or 0)) / 10),
         )
-
-    @property
-    def senders(self) -> int:
-        """The number of those whose active streams share one power: the users, or the station."""
-        return 1 if self.is_downlink else self.system.tx.users
 
     @property
     def budget_snr_db(self) -> float:

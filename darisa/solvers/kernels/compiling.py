@@ -11,10 +11,9 @@ import numba
 from numba.core.event import Listener, install_listener
 
 from darisa.support.digests import digest, file_digest
-from darisa.support.files import spare_cache
+from darisa.support.files import PACKAGE, spare_cache
 from darisa.support.locks import locked
 from darisa.support.messages import NOTE, warn
-from darisa.support.paths import PACKAGE
 from darisa.support.python_imports import imported_sources
 
 # Vectorized sums; NaN and infinity keep their meaning.

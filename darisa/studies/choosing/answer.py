@@ -16,14 +16,14 @@ from darisa.studies.choosing.question import Question
 from darisa.studies.choosing.site import Site
 from darisa.studies.choosing.stress import Stress, Stressed, break_even_w, mbps_of
 from darisa.studies.choosing.trial import Trial, mbps_in_words, range_in_words, rate_in_words
-from darisa.support.words import listed, plural
+from darisa.support.messages import listed, plural
 
 CLOSE = 0.05  # of the power consumption: no list of parts is known better
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`best` has a fresh trial of each kind, and `tried` each design's longest run, cheapest first.
+    """`best` has a hold-out trial of each kind, and `tried` each design's longest run, cheapest first.
 
     `inputs` are the digests of the user's files, and `limit` says why nothing meets the need.
     """
@@ -55,9 +55,9 @@ class Answer:
         return self.meeting[0] if self.meeting else nearest
 
     def _mbps(self, trial: Trial) -> Interval:
-        """The statistic of a fresh or a full run, or for a shorter one that which is foreseen."""
+        """The statistic of a hold-out or a full run, or for a shorter one that which is foreseen."""
         full = self.anchors[trial.design.kind]
-        return trial.mbps if trial.is_fresh or len(trial.rates) == len(full.rates) else trial.foreseen(full)
+        return trial.mbps if trial.is_holdout or len(trial.rates) == len(full.rates) else trial.foreseen(full)
 
     def rows(self) -> Iterator[dict[str, Any]]:
         for trial in self.tried:
@@ -144,7 +144,7 @@ class Answer:
     def _is_decided_by_downlink(self) -> bool:
         """Whether the next cheaper design misses only the downlink, or else the winner is nearer to that."""
         winner = self.featured
-        cheaper = [trial for trial in self.tried if trial.is_fresh and trial.power_w < winner.power_w]
+        cheaper = [trial for trial in self.tried if trial.is_holdout and trial.power_w < winner.power_w]
         for trial in reversed(cheaper):
             up, down = (direction.share_of_need >= 1 for direction in trial.directions)
             if up != down:

@@ -1,4 +1,4 @@
-"""The rule that decides from fresh realizations whether a design meets the need."""
+"""The rule that decides from hold-out realizations whether a design meets the need."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,9 +11,9 @@ from scipy.special import betaincinv, stdtrit
 from darisa.experiments.results.summary import Interval
 
 Verdict = Literal["meets", "undecided", "falls short"]
-GROWTH = (1, 2, 4, 8)  # the realizations at each look, as multiples of those at the first
-FEWEST = 10  # realizations at the first look
-MOST_FOR_COVERAGE = 100  # that a high coverage may ask for at the first look
+GROWTH = (1, 2, 4, 8)  # the realizations at each interim analysis, as multiples of those at the first
+FEWEST = 10  # realizations at the first analysis
+MOST_FOR_COVERAGE = 100  # that a high coverage may ask for at the first analysis
 DOUBT = 0.5  # the weight, in users who fall short, of the doubt that a realization's users all fail together
 SHOWN_RISK = 0.025  # at either end of an interval
 
@@ -90,7 +90,7 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Confirmation:
-    """Looks at a design after each of these `steps` of realizations, and shares its `risk` among the looks.
+    """Has an interim analysis after each of these `steps` of realizations, which share its `risk`.
 
     The risk is that of confirming a design that only just falls short. At one half, the estimate decides.
     """

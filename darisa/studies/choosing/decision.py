@@ -7,9 +7,9 @@ from math import inf
 from darisa.experiments.config.contents import contents_of
 from darisa.studies.choosing.answer import Answer
 from darisa.studies.choosing.limit import limit
-from darisa.studies.choosing.lone_rates import LoneRates
 from darisa.studies.choosing.question import Question
 from darisa.studies.choosing.search import CandidateSearch
+from darisa.studies.choosing.single_user_bounds import SingleUserBounds
 from darisa.studies.choosing.stress import Stress, changes, stress
 from darisa.studies.choosing.trial import Trial
 from darisa.studies.choosing.trials import Steps, Study
@@ -19,14 +19,14 @@ TOGETHER = 1.1  # times the cheapest candidate's power, below which others are c
 
 def decide(question: Question) -> Answer:
     study = Study(question)
-    lone_rates = LoneRates(study)
-    searches = {kind: CandidateSearch(study, kind, lone_rates) for kind in question.kinds}
+    bounds = SingleUserBounds(study)
+    searches = {kind: CandidateSearch(study, kind, bounds) for kind in question.kinds}
     with study.running():
         study.complete("searching", {kind: search.advance() for kind, search in searches.items()})
         while contenders := _contenders(searches):
-            study.complete("confirming", {kind: searches[kind].contend() for kind in contenders})
+            study.complete("confirming", {kind: searches[kind].confirm_candidate() for kind in contenders})
         study.complete(
-            "measuring the rivals", {kind: search.round_off() for kind, search in searches.items()}
+            "measuring the rivals", {kind: search.measure_as_rival() for kind, search in searches.items()}
         )
         study.complete("confirming", {"all": _contest(searches)})
         answer = Answer(
@@ -41,13 +41,13 @@ def decide(question: Question) -> Answer:
             return replace(answer, stress=_stress(study, answer.meeting))
         if answer.undecided:
             return answer
-        found = study.complete("looking for the limit", {"all": limit(study, answer.featured, lone_rates)})
+        found = study.complete("looking for the limit", {"all": limit(study, answer.featured, bounds)})
         return replace(answer, limit=found["all"])
 
 
 def _contenders(searches: dict[str, CandidateSearch]) -> list[str]:
     """The kinds whose candidates could win, and are the cheapest or nearly so."""
-    confirmed = (trial for search in searches.values() for trial in search.fresh.values() if trial.meets)
+    confirmed = (trial for search in searches.values() for trial in search.holdout.values() if trial.meets)
     least_w = min((trial.power_w for trial in confirmed), default=inf)
     powers = {
         kind: search.designs[search.candidate].power_w
@@ -59,16 +59,16 @@ def _contenders(searches: dict[str, CandidateSearch]) -> list[str]:
 
 
 def _contest(searches: dict[str, CandidateSearch]) -> Steps[None]:
-    """Give all their looks to any undecided rivals and neighbours that would win, from the cheapest up."""
-    fresh = [trial for search in searches.values() for trial in search.fresh.values()]
-    for trial in sorted(fresh, key=lambda trial: (trial.power_w, -trial.share_of_need)):
+    """Give all their analyses to any undecided rivals and neighbours that would win, from the cheapest up."""
+    holdout = [trial for search in searches.values() for trial in search.holdout.values()]
+    for trial in sorted(holdout, key=lambda trial: (trial.power_w, -trial.share_of_need)):
         if (yield from searches[trial.design.kind].confirm(trial.design)).meets:
             return
 
 
 def _longest_trials(searches: dict[str, CandidateSearch]) -> list[Trial]:
-    """Each design's fresh trial, or else its longest of the search, cheapest first."""
-    trials = [trial for search in searches.values() for trial in (search.trials | search.fresh).values()]
+    """Each design's hold-out trial, or else its longest of the search, cheapest first."""
+    trials = [trial for search in searches.values() for trial in (search.trials | search.holdout).values()]
     return sorted(trials, key=lambda trial: (trial.power_w, trial.design))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from darisa.studies.choosing.lone_rates import LoneRates
+from darisa.studies.choosing.single_user_bounds import SingleUserBounds
 from darisa.studies.choosing.stress import more_signal
 from darisa.studies.choosing.trial import Trial, mbps_in_words
 from darisa.studies.choosing.trials import Steps, Study
@@ -13,24 +13,24 @@ BOOST_DB = 40  # of signal, with which the nearest design is tried again
 ENDLESS_DB = 300
 
 
-def limit(study: Study, nearest: Trial, lone_rates: LoneRates) -> Steps[list[str]]:
+def limit(study: Study, nearest: Trial, bounds: SingleUserBounds) -> Steps[list[str]]:
     """Sentences on the limit. It blames the signal only if more of it has been seen to help."""
     question = study.question
     if nearest.downlink and nearest.weakest is nearest.downlink:
         return (yield from _downlink_limit(study, nearest))
-    alone = lone_rates(question.surface)
+    alone = bounds(question.surface)
     unserved = float((alone == 0).mean())
     found = []
     if unserved:
         found.append(f"No receiver can serve {unserved:.0%} of the users, who get no rate even alone.")
-    endless = lone_rates(question.surface, -ENDLESS_DB)
+    endless = bounds(question.surface, -ENDLESS_DB)
     if question.statistic(endless) < question.need:
         return list(_beyond_any_power(study, endless))
-    if question.statistic(lone_rates(question.surface, -BOOST_DB)) < question.need:
+    if question.statistic(bounds(question.surface, -BOOST_DB)) < question.need:
         return [*found, f"The limit is the signal, which would be too weak even with {BOOST_DB} dB more."]
     boost = more_signal(study.shared.asked(), BOOST_DB)
     (boosted,) = yield [
-        study.fresh(nearest.design, nearest.rule.steps[0], f"{BOOST_DB} dB more signal", **boost)
+        study.holdout(nearest.design, nearest.rule.steps[0], f"{BOOST_DB} dB more signal", **boost)
     ]
     outcome = f"With {BOOST_DB} dB more signal, that design gives {mbps_in_words(boosted.estimate)} Mbit/s."
     if boosted.estimate >= question.need:
@@ -46,7 +46,7 @@ def limit(study: Study, nearest: Trial, lone_rates: LoneRates) -> Steps[list[str
 def _downlink_limit(study: Study, nearest: Trial) -> Steps[list[str]]:
     boost = more_signal(study.shared.asked(), BOOST_DB)
     (boosted,) = yield [
-        study.fresh(nearest.design, nearest.rule.steps[0], f"{BOOST_DB} dB more signal", **boost)
+        study.holdout(nearest.design, nearest.rule.steps[0], f"{BOOST_DB} dB more signal", **boost)
     ]
     assert boosted.downlink
     mbps = boosted.downlink.estimate
@@ -58,7 +58,7 @@ def _downlink_limit(study: Study, nearest: Trial) -> Steps[list[str]]:
 
 
 def _beyond_any_power(study: Study, endless: np.ndarray) -> Iterator[str]:
-    """`endless` are the users' lone rates at an endless transmit power."""
+    """`endless` are the users' single-user bounds at an endless transmit power."""
     question = study.question
     peak = study.base.modem.peak_rate * study.base.band.width_mhz * study.base.data_share
     streams = study.base.system.tx.count / (1 if question.total else question.users)

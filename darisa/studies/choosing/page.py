@@ -63,9 +63,11 @@ def _needs_section(answer: Answer) -> Section:
 def _power_chart(answer: Answer) -> Chart:
     series = []
     for kind in answer.best:
-        fresh = [trial for trial in answer.tried if trial.is_fresh and trial.design.kind == kind]
-        fresh = [trial for trial in fresh if not trial.downlink or trial.downlink.verdict != "falls short"]
-        shown = [trial for trial in fresh if not _is_beaten(trial, fresh) or trial is answer.best[kind]]
+        holdout = [trial for trial in answer.tried if trial.is_holdout and trial.design.kind == kind]
+        holdout = [
+            trial for trial in holdout if not trial.downlink or trial.downlink.verdict != "falls short"
+        ]
+        shown = [trial for trial in holdout if not _is_beaten(trial, holdout) or trial is answer.best[kind]]
         marks = [
             Mark(
                 trial.mbps._replace(

@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import yaml
-from omegaconf import MISSING
 from pydantic import Field, field_validator, model_validator
 
 from darisa.experiments.config.composer import SHIPPED
@@ -19,21 +18,22 @@ from darisa.studies.choosing.candidates import KINDS
 from darisa.studies.choosing.confidence import Requirement
 from darisa.studies.figures import NAME
 from darisa.studies.published import require_replaceable
-from darisa.support.errors import InputError, brief
+from darisa.support.errors import InputError
+from darisa.support.messages import plural
 from darisa.support.validation import Count, Flag, Number, Positive, Settings, Text
-from darisa.support.words import plural
 
 # Keys that the search sets for each design.
 SEARCHED = {"receiver", "system.agility", "output_dir"}
 SEARCHED |= {f"system.rx.{key}" for key in ("count", "elements", "size", "size_mm")}
-# Keys that say the same as a flag, so that either may be given.
-FLAG_KEYS = {
-    "cell": "channel.scenario",
-    "users": "system.tx.users",
-    "carrier": "band.carrier_ghz",
-    "bandwidth": "band.width_mhz",
-    "power": "budget.tx_power_dbm",
-    "path_loss": "budget.path_loss_db",
+# Keys that a flag sets.
+FLAGS = {
+    "channel.scenario": "--cell",
+    "system.tx.users": "--users",
+    "band.carrier_ghz": "--carrier",
+    "band.width_mhz": "--bandwidth",
+    "band.time_share": "--tdd",
+    "budget.tx_power_dbm": "--power",
+    "budget.path_loss_db": "--path-loss",
 }
 
 
@@ -67,16 +67,11 @@ class Question(Settings):
 
     @classmethod
     def of(cls, arguments: dict[str, Any]) -> Self:
-        """The question with the defaults for all that is None. A key that says what a flag does sets it."""
+        """The question with the defaults for all that is None."""
         given = {name: value for name, value in arguments.items() if value is not None}
-        overrides = given.get("overrides", {})
-        given |= _flags_from_keys(given, overrides)
-        if cell := _cell(given, overrides):
-            given["cell"] = cell
-        elif file := _ray_file(given.get("file"), overrides):
-            given["file"] = file
-            given["overrides"] = {key: value for key, value in overrides.items() if key != "channel.path"}
         question = cls.parse(defaults()["question"] | given)
+        _require_flags(question)
+        _require_fitting_channel(question)
         if arguments.get("power") is not None and not question.has_link_budget:
             raise InputError("power: needs a ray file, or the channel's loss as --path-loss")
         if question.cell and arguments.get("path_loss") is not None:
@@ -143,11 +138,6 @@ class Question(Settings):
             raise ValueError("each: give either --each or --total, in Mbit/s")
         if "direction" in self.overrides:
             raise ValueError("direction: choose always has an uplink; add a downlink with --down")
-        share = self.overrides.get("band.time_share")
-        if self.tdd and share not in (None, self.tdd / 100):
-            raise ValueError(
-                f"band.time_share: is {brief(share)}, and --tdd is {self.tdd:g}; give one of them"
-            )
         if self.down and self.tdd == 100:
             raise ValueError("tdd: 100 leaves the downlink no time")
         if searched := SEARCHED & self.overrides.keys():
@@ -166,9 +156,8 @@ class Question(Settings):
 
     @property
     def has_link_budget(self) -> bool:
-        if FLAG_KEYS["power"] in self.overrides:
-            return self.overrides[FLAG_KEYS["power"]] is not None
-        return bool(self.file or self.cell or self.path_loss is not None)
+        is_turned_off = "budget.tx_power_dbm" in self.overrides  # which can only be null
+        return bool(self.file or self.cell or self.path_loss is not None) and not is_turned_off
 
     @property
     def requirement(self) -> Requirement:
@@ -205,7 +194,7 @@ class Question(Settings):
         words = ["darisa", "choose", *filter(None, [self.file, self.cell and f"--cell={self.cell}"])]
         for flag in flags:
             value = getattr(self, flag)
-            if value is not None and FLAG_KEYS.get(flag) not in self.overrides:
+            if value is not None:
                 words.append(f"--{flag.replace('_', '-')}={value:.12g}")
         words += ["--surface={}x{}".format(*self.surface), f"--kinds={','.join(self.kinds)}"]
         return words + as_overrides(
@@ -221,49 +210,28 @@ def _require_free(name: str) -> None:
     require_replaceable(name, "study", [f"{name}.html", f"{name}.csv"])
 
 
-def _flags_from_keys(given: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
-    """The flags that the user's keys stand for. A key that contradicts its flag is refused."""
-    flags = {}
-    for flag, key in FLAG_KEYS.items():
-        if key not in overrides:
-            continue
-        value = overrides[key]
-        if given.get(flag, value) != value:
-            name = flag.replace("_", "-")
-            raise InputError(
-                f"{key}: is {brief(value)}, and --{name} is {brief(given[flag])}; give one of them"
-            )
-        if value is not None:
-            flags[flag] = value
-    return flags
+def _require_flags(question: Question) -> None:
+    """Refuse a key that has a flag. No flag turns a link budget off, or adds a loss to a cell's own."""
+    for key, value in question.overrides.items():
+        has_no_flag = (key, value) == ("budget.tx_power_dbm", None) or (
+            key == "budget.path_loss_db" and question.cell
+        )
+        if key in FLAGS and not has_no_flag:
+            raise InputError(f"{key}: choose takes this as {FLAGS[key]}")
 
 
-def _cell(given: dict[str, Any], overrides: dict[str, Any]) -> Any:
-    """The scenario of the question's cell, whether --cell or the channel asks for one."""
-    if "cell" not in given and "channel" not in overrides:
-        return None
-    channel = SHIPPED.defaults({"channel": overrides.get("channel", "cell")}).get("channel", {})
-    if not ChannelModel.named(channel.get("name")).has_sectors:
-        if "cell" in given:
-            raise InputError(f"cell: is a channel of its own, so leave out channel={overrides['channel']}")
-        return None
-    if "file" in given:
-        raise InputError(f"cell: drops its own users, so leave out the ray file {given['file']}")
-    if "carrier" not in given:
+def _require_fitting_channel(question: Question) -> None:
+    if question.cell and question.file:
+        raise InputError(f"cell: drops its own users, so leave out the ray file {question.file}")
+    if question.cell and question.carrier is None:
         raise InputError("carrier: a cell's path loss needs it, as in --carrier 3.5")
-    return given.get("cell", channel.get("scenario"))
-
-
-def _ray_file(file: Any, overrides: dict[str, Any]) -> Any:
-    """The question's ray file, whether it is the command's argument or the channel's path."""
-    channel = SHIPPED.defaults({"channel": overrides.get("channel", "paths")}).get("channel", {})
-    if not ChannelModel.named(channel.get("name")).users_are_links:
-        if file:
-            raise InputError(
-                f"channel: {overrides['channel']} reads no ray file, so leave out one of the two"
-            )
-        return None
-    path = overrides.get("channel.path", file or channel.get("path", MISSING))
-    if file and path != file:
-        raise InputError(f"channel.path: is {brief(path)}, and the ray file is {file}; give one of them")
-    return None if path == MISSING else path
+    if question.file and "channel.path" in question.overrides:
+        raise InputError(f"channel.path: the ray file is {question.file} already")
+    if option := question.overrides.get("channel"):
+        model = ChannelModel.named(SHIPPED.defaults({"channel": option}).get("channel", {}).get("name"))
+        for what, is_given, is_needed in (
+            ("--cell", question.cell, model.has_sectors),
+            ("a ray file as the first argument", question.file, model.users_are_links),
+        ):
+            if bool(is_given) != is_needed:
+                raise InputError(f"channel: {option} {'needs' if is_needed else 'does not go with'} {what}")

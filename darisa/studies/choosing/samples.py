@@ -1,4 +1,4 @@
-"""The two samples of a study: that of the search, and the fresh one on which designs are confirmed."""
+"""The two samples of a study: that of the search, and the hold-out one on which designs are confirmed."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -41,14 +41,14 @@ class Draws(NamedTuple):
 
 class SamplingPlan(NamedTuple):
     search: Draws
-    fresh: Draws
+    holdout: Draws
     confirmation: Confirmation
 
 
 def sampling_plan(question: Question, config: Config, site: Site | None) -> SamplingPlan:
     """`config` has the seed and the number of realizations of the search."""
     count = config.realizations
-    fresh_seed = int(digest(["fresh", config.seed])[:7], 16)  # far from the seeds that a user would try
+    holdout_seed = int(digest(["fresh", config.seed])[:7], 16)  # far from the seeds that a user would try
 
     def confirmation(most: int) -> Confirmation:
         # A coverage sets the number of realizations, and a downlink always has one.
@@ -59,11 +59,11 @@ def sampling_plan(question: Question, config: Config, site: Site | None) -> Samp
 
     if site:
         rule = confirmation(MAX_LISTED // question.users)
-        fresh = Draws(fresh_seed, *site.even_sample(fresh_seed, rule.steps[-1], rule.steps[0]))
-        return SamplingPlan(_search_draws(config, site), fresh, rule)
+        holdout = Draws(holdout_seed, *site.even_sample(holdout_seed, rule.steps[-1], rule.steps[0]))
+        return SamplingPlan(_search_draws(config, site), holdout, rule)
     contents = contents_of(config)
     if contents is None:
-        return SamplingPlan(Draws(config.seed), Draws(fresh_seed), confirmation(MAX_REALIZATIONS))
+        return SamplingPlan(Draws(config.seed), Draws(holdout_seed), confirmation(MAX_REALIZATIONS))
     in_turn = contents.link_indices[ChannelConfig.of(config).link_order(contents.link_indices)].astype(int)
     unseen = in_turn[count:]
     if len(unseen) < count:
@@ -71,7 +71,7 @@ def sampling_plan(question: Question, config: Config, site: Site | None) -> Samp
             f"realizations: {config.channel.file()} has {len(in_turn):,} matrices, and an answer is "
             f"confirmed on others than those of the search, so take at most {len(in_turn) // 2:,}"
         )
-    return SamplingPlan(Draws(config.seed), Draws(fresh_seed, unseen[:, None]), confirmation(len(unseen)))
+    return SamplingPlan(Draws(config.seed), Draws(holdout_seed, unseen[:, None]), confirmation(len(unseen)))
 
 
 def _search_draws(config: Config, site: Site) -> Draws:

@@ -10,8 +10,8 @@ from darisa.experiments.config.schema import Config
 from darisa.experiments.results.summary import interval
 from darisa.studies.choosing.candidates import KINDS, Candidate, with_sizes
 from darisa.studies.choosing.confidence import Requirement
-from darisa.studies.choosing.lone_rates import LoneRates
 from darisa.studies.choosing.settings import downlink_settings
+from darisa.studies.choosing.single_user_bounds import SingleUserBounds
 from darisa.studies.choosing.trial import Trial
 from darisa.studies.choosing.trials import Steps, Study
 
@@ -21,9 +21,9 @@ CHANCE = 0.002  # that a design which meets the need fails so often in a few rea
 RISE = 1.02  # that one more slot must bring for yet another to be tried, once all streams have a sample
 
 
-RIVAL_LOOKS = 2  # at a design that cannot win
-RUNGS = 4  # of such designs, each dearer than the last by RUNG, until one is confirmed
-RUNG = 1.25
+RIVAL_ANALYSES = 2  # at a design that cannot win
+DEARER_RIVALS = 4  # of such designs, each dearer than the last by POWER_STEP, until one is confirmed
+POWER_STEP = 1.25
 MAX_UNCONFIRMED = 8  # designs of one kind
 CHEAPER = (0.55, 0.75)  # times the least power that was measured, at which the chart gets further designs
 
@@ -31,7 +31,7 @@ CHEAPER = (0.55, 0.75)  # times the least power that was measured, at which the 
 class CandidateSearch:
     """`designs` are those of one kind, each with a config of its sizes, cheapest first."""
 
-    def __init__(self, study: Study, kind: str, lone_rates: LoneRates) -> None:
+    def __init__(self, study: Study, kind: str, bounds: SingleUserBounds) -> None:
         self.study = study
         self.kind = KINDS[kind]
         self.question = study.question
@@ -42,70 +42,70 @@ class CandidateSearch:
         self.designs = {design: configs[design] for design in by_power}
         by_size = sorted(designs, key=lambda design: design.elements)
         self.largest = {(design.subarrays, design.agility): design for design in by_size}
-        self.lone_rates = lone_rates
+        self.bounds = bounds
         self.trials: dict[Candidate, Trial] = {}  # the longest of each, on the sample of the search
-        self.fresh: dict[Candidate, Trial] = {}  # and on fresh realizations
+        self.holdout: dict[Candidate, Trial] = {}  # and on hold-out realizations
         screenings = [count for count in STAGES if 2 * count <= study.realizations]
         self.stages = [*screenings, study.realizations]
         self.candidate: Candidate | None = None  # the next design to confirm
 
     def advance(self) -> Steps[None]:
-        """Find the next `candidate`: the cheapest design that seems to meet the need, and has had no look."""
+        """Find the next `candidate`: the cheapest untested design that seems to meet the need."""
         self.candidate = yield from self._cheapest()
         if self.candidate is None:
             # The screening leans on the best full run, so look again after the most promising design's.
             yield from self._run(self._most_promising(), self.study.realizations)
             self.candidate = yield from self._cheapest()
 
-    def contend(self) -> Steps[None]:
-        """Give the candidate all the looks that it is worth, and find another unless it is confirmed."""
+    def confirm_candidate(self) -> Steps[None]:
+        """Give the candidate all the analyses that it is worth, and find another unless it is confirmed."""
         assert self.candidate
         trial = yield from self.confirm(self.candidate)
         self.candidate = None
-        if not trial.meets and len(self.fresh) < MAX_UNCONFIRMED:
+        if not trial.meets and len(self.holdout) < MAX_UNCONFIRMED:
             yield from self.advance()
 
-    def round_off(self) -> Steps[None]:
+    def measure_as_rival(self) -> Steps[None]:
         """Once the winner is known, confirm a design of this kind with less effort, and its neighbours."""
-        if not any(trial.meets for trial in self.fresh.values()):
-            trial = yield from self.confirm(self.candidate or self.best_full_run().design, RIVAL_LOOKS)
+        if not any(trial.meets for trial in self.holdout.values()):
+            trial = yield from self.confirm(self.candidate or self.best_full_run().design, RIVAL_ANALYSES)
             if self.candidate or trial.verdict == "undecided":
-                yield from self._climb(trial)
+                yield from self._try_dearer(trial)
         yield from self._measure_neighbours()
 
-    def _climb(self, trial: Trial) -> Steps[None]:
-        for _ in range(RUNGS):
+    def _try_dearer(self, trial: Trial) -> Steps[None]:
+        for _ in range(DEARER_RIVALS):
             dearer = [design for design in self._sensible if self.designs[design].power_w > trial.power_w]
             if trial.meets or not dearer:
                 return
-            design = self._dearest_within(RUNG * trial.power_w)
-            trial = yield from self.confirm(design if design in dearer else dearer[0], RIVAL_LOOKS)
+            design = self._dearest_within(POWER_STEP * trial.power_w)
+            trial = yield from self.confirm(design if design in dearer else dearer[0], RIVAL_ANALYSES)
 
     @property
     def best(self) -> Trial:
         """The cheapest design that is confirmed, or else the one that came nearest."""
-        if meeting := [trial for trial in self.fresh.values() if trial.meets]:
+        if meeting := [trial for trial in self.holdout.values() if trial.meets]:
             return min(meeting, key=lambda trial: (trial.power_w, -trial.estimate))
-        return max(self.fresh.values(), key=lambda trial: trial.merit)
+        return max(self.holdout.values(), key=lambda trial: trial.merit)
 
-    def confirm(self, design: Candidate, looks: int | None = None) -> Steps[Trial]:
-        """Add fresh realizations while the design is worth more, up to this many `looks` or else all."""
-        for count in self.study.plan.confirmation.steps[:looks]:
-            if design not in self.fresh or len(self.fresh[design].rates) < count:
-                (self.fresh[design],) = yield [self.study.fresh(design, count)]
-            if not self.fresh[design].is_worth_more:
+    def confirm(self, design: Candidate, analyses: int | None = None) -> Steps[Trial]:
+        """Add hold-out realizations while the design is worth more, for at most this many `analyses`."""
+        for count in self.study.plan.confirmation.steps[:analyses]:
+            if design not in self.holdout or len(self.holdout[design].rates) < count:
+                (self.holdout[design],) = yield [self.study.holdout(design, count)]
+            if not self.holdout[design].is_worth_more:
                 break
-        return self.fresh[design]
+        return self.holdout[design]
 
     def _measure_neighbours(self) -> Steps[None]:
-        """Give two cheaper designs and a dearer one a first look, to show what another need would cost."""
-        least_w = min(trial.power_w for trial in self.fresh.values())
-        powers = [*(factor * least_w for factor in CHEAPER), RUNG * self.best.power_w]
+        """Give two cheaper designs and a dearer one a first analysis, to show what other needs cost."""
+        least_w = min(trial.power_w for trial in self.holdout.values())
+        powers = [*(factor * least_w for factor in CHEAPER), POWER_STEP * self.best.power_w]
         designs = map(self._dearest_within, powers)
-        new = [design for design in dict.fromkeys(designs) if design and design not in self.fresh]
-        first_look = self.study.plan.confirmation.steps[0]
-        trials = yield [self.study.fresh(design, first_look) for design in new]
-        self.fresh |= zip(new, trials, strict=True)
+        new = [design for design in dict.fromkeys(designs) if design and design not in self.holdout]
+        first_count = self.study.plan.confirmation.steps[0]
+        trials = yield [self.study.holdout(design, first_count) for design in new]
+        self.holdout |= zip(new, trials, strict=True)
 
     @cached_property
     def _sensible(self) -> list[Candidate]:
@@ -124,7 +124,7 @@ class CandidateSearch:
 
     def _cheapest(self) -> Steps[Candidate | None]:
         for design in self.designs:
-            if design in self.fresh or not self._is_possible(design):
+            if design in self.holdout or not self._is_possible(design):
                 continue
             is_hopeful = yield from self._stronger_ones_come_close(design)
             if is_hopeful and (yield from self._reaches(design, 1.0)):
@@ -200,15 +200,15 @@ class CandidateSearch:
             return max(high, mean / FAR_OFF) < mbps
         if bdtrc((rates < mbps).sum() - 1, rates.size, 1 - need.share) < CHANCE:
             return True
-        # These are the first realizations of the full run, and in the others no user passes its lone rate.
-        hopeful = self._lone_rates(trial.design)
-        if trial.config.is_downlink:  # whose lone rates are not known
+        # These are the full run's first realizations. In the others, no user passes its single-user bound.
+        hopeful = self._bounds_of(trial.design)
+        if trial.config.is_downlink:  # whose single-user bounds are not known
             hopeful[:] = np.inf
         hopeful[: len(rates)] = rates
         return bool(need.statistic(hopeful) < mbps)
 
-    def _lone_rates(self, design: Candidate) -> np.ndarray:
-        return self.lone_rates(design.surface, self.designs[design].impairments.insertion_loss_db)
+    def _bounds_of(self, design: Candidate) -> np.ndarray:
+        return self.bounds(design.surface, self.designs[design].impairments.insertion_loss_db)
 
     def _is_possible(self, design: Candidate) -> bool:
         """Whether the design can be built, passes two cheap bounds, and does not only add useless slots."""
@@ -220,7 +220,7 @@ class CandidateSearch:
         down = self.question.downlink_requirement
         if down and not self._has_streams_for(down, config, 1, downlink_settings(config)["band.time_share"]):
             return False
-        return bool(self.question.statistic(self._lone_rates(design)) >= FAR_OFF * self.question.need)
+        return bool(self.question.statistic(self._bounds_of(design)) >= FAR_OFF * self.question.need)
 
     def _adds_useless_slots(self, design: Candidate) -> bool:
         """Whether all streams have a sample already, and the slot before this one brought next to nothing."""

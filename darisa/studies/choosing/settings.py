@@ -11,7 +11,7 @@ from darisa.experiments.config.schema import Config
 from darisa.studies.choosing.question import Question, defaults
 from darisa.studies.choosing.site import Site
 from darisa.support.errors import InputError
-from darisa.support.words import plural
+from darisa.support.messages import plural
 
 MIN_REALIZATIONS = 20
 

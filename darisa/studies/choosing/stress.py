@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from darisa.experiments.config.keys import with_value
 from darisa.experiments.config.schema import Config
 from darisa.experiments.results.summary import Interval
 from darisa.studies.choosing.confidence import Confirmation, Requirement, Verdict, worst
@@ -89,16 +90,20 @@ def more_signal(asked: Config, step_db: float) -> dict[str, Any]:
 
 
 def stress(study: Study, confirmed: Trial, change: Change) -> Steps[Stressed]:
-    """Run the design under the change, on the realizations of its first look."""
+    """Run the design under the change, on the realizations of its first analysis."""
     if change.untried:
         return Stressed(remark=change.untried)
     if change.needs_switching and confirmed.design.agility == 1:
         return Stressed(confirmed, confirmed.mbps, "meets")
+    settling_ns = change.settings.get("impairments.settling_ns")
+    if (
+        settling_ns
+        and with_value(confirmed.config, "impairments.settling_ns", settling_ns).settled_share <= 0
+    ):
+        return Stressed(verdict="falls short", remark="it cannot work at all")
     try:
-        wanted = study.fresh(confirmed.design, confirmed.rule.steps[0], change.name, **change.settings)
+        wanted = study.holdout(confirmed.design, confirmed.rule.steps[0], change.name, **change.settings)
     except InputError as error:
-        if str(error).startswith("impairments.settling_ns"):
-            return Stressed(verdict="falls short", remark="it cannot work at all")
         return Stressed(remark=str(error))
     (trial,) = yield [wanted]
     outcomes = list(map(_judged, confirmed.directions, trial.directions))

@@ -12,7 +12,7 @@ from darisa.experiments.config.schema import Config
 from darisa.experiments.results.summary import Interval
 from darisa.studies.choosing.candidates import KINDS, Candidate
 from darisa.studies.choosing.confidence import Confirmation, Sample, Verdict, worst
-from darisa.support.words import listed, plural
+from darisa.support.messages import listed, plural
 
 WEAKEST = 0.25  # the least share of the users on which two designs are compared for a percentile
 MARGIN = 0.7  # the relative error that a lead from one realization is allowed
@@ -20,14 +20,14 @@ MARGIN = 0.7  # the relative error that a lead from one realization is allowed
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A design's run. Only one on realizations that the search has not seen `is_fresh`."""
+    """A design's run. Only one on realizations that the search has not seen `is_holdout`."""
 
     design: Candidate
     config: Config
     folder: Path
     sample: Sample
     rule: Confirmation
-    is_fresh: bool = False
+    is_holdout: bool = False
     downlink: "Trial | None" = None  # of the same surface and realizations, if the question has one
 
     @cached_property
@@ -52,7 +52,7 @@ class Trial:
 
     @property
     def is_worth_more(self) -> bool:
-        """Whether more fresh realizations have a fair chance of confirming it."""
+        """Whether more hold-out realizations have a fair chance of confirming it."""
         open_ones = (trial for trial in self.directions if not trial.meets)
         return not self.meets and all(trial.rule.is_worth_more(trial.sample) for trial in open_ones)
 
@@ -76,7 +76,7 @@ class Trial:
 
     @cached_property
     def verdict(self) -> Verdict | Literal["dropped"]:
-        if not self.is_fresh:
+        if not self.is_holdout:
             return "dropped"
         # Both directions must pass, so each may take the whole risk.
         return worst(trial.rule.verdict(trial.sample) for trial in self.directions)

@@ -15,16 +15,13 @@ from darisa.experiments.engine.folders import is_reusable, write_folder
 from darisa.experiments.engine.tasks import Task, run_task
 from darisa.experiments.results.run_folder import read_results
 from darisa.experiments.results.summary import by_user
-from darisa.simulation.choices.receivers import Receiver
-from darisa.studies.choosing.candidates import KINDS, Candidate, candidates_of, digital_array, with_sizes
+from darisa.studies.choosing.candidates import Candidate, candidates_of, digital_array, with_sizes
 from darisa.studies.choosing.confidence import Requirement, Sample
 from darisa.studies.choosing.question import Question
 from darisa.studies.choosing.samples import MAX_LISTED, sampling_plan
 from darisa.studies.choosing.settings import downlink_settings, shared_settings
 from darisa.studies.choosing.trial import Trial
-from darisa.support.errors import InputError
-from darisa.support.messages import note, warn_once
-from darisa.support.words import plural
+from darisa.support.messages import note, plural, warn_once
 
 T = TypeVar("T")
 Name = TypeVar("Name", bound=Hashable)
@@ -37,7 +34,7 @@ class WantedRun(NamedTuple):
 
     design: Candidate
     config: Config
-    is_fresh: bool = False
+    is_holdout: bool = False
     change: str = ""
     downlink: Config | None = None
 
@@ -87,10 +84,6 @@ class Study:
         for kind in self.question.kinds:
             candidate = self.candidates(kind)[0]
             config = expansion.config(*self.shared.layers(candidate.settings | self._probe_length()))
-            if not isinstance(config.receiver, Receiver.named(KINDS[kind].receiver)):
-                raise InputError(
-                    f"scheme: stands for receiver={config.receiver.name}; name that in --kinds instead"
-                )
             self._require_same_inputs(config)
             if self.question.down:
                 downlink = candidate.settings | self._probe_length() | downlink_settings(config)
@@ -117,10 +110,10 @@ class Study:
     def screening(self, design: Candidate, count: int) -> WantedRun:
         return self._wanted(design, self.plan.search.settings(count))
 
-    def fresh(self, design: Candidate, count: int, change: str = "", **changes: Any) -> WantedRun:
-        """The design's run on the first fresh realizations, which are the same for all designs."""
-        return self._wanted(design, self.plan.fresh.settings(count) | changes)._replace(
-            is_fresh=True, change=change
+    def holdout(self, design: Candidate, count: int, change: str = "", **changes: Any) -> WantedRun:
+        """The design's run on the first hold-out realizations, which are the same for all designs."""
+        return self._wanted(design, self.plan.holdout.settings(count) | changes)._replace(
+            is_holdout=True, change=change
         )
 
     def _wanted(self, design: Candidate, settings: dict[str, Any]) -> WantedRun:
@@ -182,10 +175,10 @@ class Study:
     def _of_direction(self, wanted: WantedRun, run: Task, need: Requirement) -> Trial:
         folder = write_folder(self._engine, run)
         rates = by_user(read_results(folder), "user_mbps")
-        draws = self.plan.fresh if wanted.is_fresh else self.plan.search
+        draws = self.plan.holdout if wanted.is_holdout else self.plan.search
         rule = replace(self.plan.confirmation, requirement=need)
         trial = Trial(
-            wanted.design, run.config, folder, Sample(rates, draws.strata_of(rates)), rule, wanted.is_fresh
+            wanted.design, run.config, folder, Sample(rates, draws.strata_of(rates)), rule, wanted.is_holdout
         )
         if self.question.verbose and folder not in self._reported:
             self._reported.add(folder)
@@ -194,7 +187,7 @@ class Study:
 
 
 def _report(trial: Trial, change: str) -> str:
-    length = plural(len(trial.rates), "fresh realization" if trial.is_fresh else "realization")
-    outcome = f"{trial.estimate:.3g} Mbit/s on {length}" if trial.is_fresh else f"screened on {length}"
+    length = plural(len(trial.rates), "fresh realization" if trial.is_holdout else "realization")
+    outcome = f"{trial.estimate:.3g} Mbit/s on {length}" if trial.is_holdout else f"screened on {length}"
     subject = "in the downlink" if trial.config.is_downlink else f"{trial.power_w:.2f} W"
     return f"{trial.name}, {subject}: {outcome}" + (f", under {change}" if change else "")

@@ -8,7 +8,6 @@ import numpy as np
 from darisa.experiments.config.expansion import load_config
 from darisa.experiments.config.keys import flatten
 from darisa.model.performance.bit_errors import bit_error_rates
-from darisa.simulation.choices.optimizers import sum_rate  # noqa: F401 (chosen by name; the import puts it in the digest)
 from darisa.simulation.design.solve import solve
 from darisa.simulation.measure.bit_check import bit_check, waveforms
 from darisa.simulation.measure.reception import Reception, at_elements, receive

@@ -6,8 +6,7 @@ import numpy as np
 
 from darisa.experiments.config.keys import flatten
 from darisa.model.hardware.emission import ACLR_LIMIT_DB
-from darisa.studies.claims.rules import Claim, shown, verdict
-from darisa.studies.claims.runs import column, columns
+from darisa.studies.claims.rules import Claim, column, columns, shown, verdict
 
 SYSTEM = {
     "direction": "downlink",

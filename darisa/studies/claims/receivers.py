@@ -11,12 +11,7 @@ from darisa.experiments.config.keys import flatten
 from darisa.experiments.results.pareto import first_to_meet
 from darisa.experiments.results.run_folder import read_config
 from darisa.experiments.results.summary import interval
-from darisa.simulation.choices.optimizers import (
-    capacity,  # noqa: F401 (chosen by name; this puts them in the digest)
-    sum_rate,  # noqa: F401 (chosen by name; this puts them in the digest)
-)
-from darisa.studies.claims.rules import OURS, Claim, shown, verdict
-from darisa.studies.claims.runs import column
+from darisa.studies.claims.rules import OURS, Claim, column, shown, verdict
 from darisa.studies.claims.simulated import series
 from darisa.studies.figures.layout import Layout
 from darisa.studies.figures.panels.cost_front import CostFront
@@ -26,8 +21,8 @@ from darisa.studies.figures.panels.regions import CLOSE, ranked_cells
 from darisa.studies.figures.tables.rows import figure_table, panel_rows
 
 NOT_STUDIED = "not studied"  # by the paper
-# The panels of `architectures` whose receivers all consume about the same, by their model of the link.
-EQUAL_POWER = {"with Shannon's rates": 2, "with an NR modem and a filter": 3}
+# The panels of `architectures` whose receivers all have three RF chains, by their model of the link.
+EQUAL_CHAINS = {"with Shannon's rates": 2, "with an NR modem and a filter": 3}
 # Each changes one assumption of that panel.
 CHALLENGES: dict[str, dict[str, Any]] = {
     "at −10 dB": {"snr_db": -10},
@@ -42,7 +37,7 @@ CHALLENGES: dict[str, dict[str, Any]] = {
 
 
 def architectures(layout: Layout) -> Iterator[Claim]:
-    for model, panel in EQUAL_POWER.items():
+    for model, panel in EQUAL_CHAINS.items():
         efficiency, power_w = (series(layout, name, panel) for name in ("efficiency", "power_w"))
         losses = list(dict.fromkeys(point.x for point in layout.panels[panel].points))
         for position in (0, 1):
@@ -67,7 +62,7 @@ def _most_efficient(
     rivals = (values for name, values in efficiency.items() if name != "DARISA")
     return Claim(
         OURS,
-        f"At equal aperture and power consumption, a DARISA delivers the most bits per joule, {case}",
+        f"At equal aperture and RF chains, a DARISA delivers the most bits per joule, {case}",
         NOT_STUDIED,
         "; ".join(
             f"{name}: {shown(values, '.0f')} Mbit/J at {power_w[name][0][0]:.1f} W"
@@ -85,7 +80,7 @@ def _insertion_loss(model: str, losses: np.ndarray, efficiency: dict[str, list[n
     )
     return Claim(
         OURS,
-        f"At equal power, a DARISA beats a digital array up to {losses[-1]:g} dB of insertion loss, {model}",
+        f"At equal RF chains, a DARISA beats a digital array up to {losses[-1]:g} dB of loss, {model}",
         "no loss",
         f"They break even at {mean} [{low}, {high}] dB",
         verdict(leads[:, 1] > 0),

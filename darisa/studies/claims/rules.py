@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from darisa.experiments.config.expansion import load_config
+from darisa.experiments.engine.engine import open_engine
+from darisa.experiments.engine.tasks import run_task
 from darisa.experiments.results.summary import interval
 
 HOLDS = "holds"
@@ -94,3 +97,17 @@ def rises(source: str, claim: str, curves: Mapping[str, Sequence[np.ndarray]], p
     outcome = IN_PART if all(rising) and any(dips.values()) else verdict(rising)
     rule = "Last minus first is significantly above 0 on every curve, with no dip; in part if on some."
     return Claim(source, claim, paper, ours, outcome, rule)
+
+
+def columns(names: Iterable[str], settings: dict[str, Any], count: int) -> list[np.ndarray]:
+    """These columns of a small run that a claim makes for itself, in memory."""
+    config = load_config(settings | {"realizations": count})
+    run = run_task(config)
+    with open_engine("claims", [config], cores=1, keeps=False) as engine:
+        engine.compute([run])
+        rows = [measured.row for measured in engine.stages.measured(run)]
+    return [np.array([row[name] for row in rows]) for name in names]
+
+
+def column(name: str, settings: dict[str, Any], count: int) -> np.ndarray:
+    return columns([name], settings, count)[0]

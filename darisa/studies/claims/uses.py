@@ -6,16 +6,7 @@ from typing import Any
 import numpy as np
 
 from darisa.experiments.results.summary import interval
-from darisa.simulation.choices.channels import (
-    cdl,  # noqa: F401 (chosen by name; this puts them in the digest)
-    isotropic,  # noqa: F401 (chosen by name; this puts them in the digest)
-)
-from darisa.simulation.choices.optimizers import (
-    capacity,  # noqa: F401
-    sum_rate,  # noqa: F401
-)
-from darisa.studies.claims.rules import Claim, shown, verdict
-from darisa.studies.claims.runs import column
+from darisa.studies.claims.rules import Claim, column, shown, verdict
 
 SOURCE = "Conclusion"
 PAPER = "named, not studied"

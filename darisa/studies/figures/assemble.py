@@ -13,7 +13,7 @@ from darisa.studies.figures.tables.rows import backend_rows, conclude, csv_rows,
 from darisa.studies.figures.typesetting import tables as typeset
 from darisa.support.errors import InputError
 from darisa.support.files import write_csv, write_text
-from darisa.support.words import listed
+from darisa.support.messages import listed
 
 
 def assemble(layout: Layout, folder: Path) -> tuple[list[str], list[str]]:

@@ -42,7 +42,7 @@ class Inputs:
         """Add the sources of the user's functions, and return their names among the config's inputs."""
         names: set[str] = set()
         for name in config.own_functions:
-            function = user_code.find(name, fresh=True)
+            function = user_code.find(name, reloads=True)
             digests = source_digests(name, function.sources)
             for (given, digest), source in zip(digests.items(), function.sources, strict=True):
                 if dict(config.inputs).get(given, digest) != digest:

@@ -11,7 +11,7 @@ from helpers import config_of
         "estimation=pilots impairments.csi_nmse_db=-10",
         "estimation=pilots system.tx.phases=agile",
         "estimation=pilots system.tx.phases=optimized",
-        "scheme=digital system.tx.phases=agile",
+        "receiver=digital system.tx.phases=agile",
         "power.adc_w_per_mhz=0 power.chain_w=0",
         "system.tx.users=4",
         "system.tx.power_db=[0,1]",

@@ -20,11 +20,13 @@ from darisa.cli import run as run_command
 from darisa.experiments.config.keys import flatten
 from darisa.experiments.config.overrides import as_overrides
 from darisa.studies.choosing.candidates import candidates_of
+from darisa.studies.choosing.question import FLAGS
 from darisa.studies.figures.planning.plan import plan
 from darisa.support.errors import InputError
 from darisa.support.messages import warn_once
 
 QUICK = ["realizations=1", "tracking.enabled=false", "system.rx.elements=[2,2]", "system.tx.elements=[1,1]"]
+AS_FLAGS = {key: flag for key, flag in FLAGS.items() if flag.startswith("--") and flag != "--tdd"}
 
 
 class Planned(Exception):
@@ -80,7 +82,13 @@ def through_figure(given, later):
 
 
 def through_choose(given, later):
-    return by_choose("--each=1", "--kinds=darisa,columns", *as_overrides(given | later))
+    keys = given | later
+    flags = [f"{flag}={keys.pop(key)}" for key, flag in AS_FLAGS.items() if key in keys]
+    if "--cell=" not in " ".join(flags) and keys.get("channel") == "cell":
+        flags.append("--cell=umi")
+    if keys.get("channel") == "paths" and "channel.path" in keys:
+        flags.append(keys.pop("channel.path"))
+    return by_choose("--each=1", "--kinds=darisa,columns", *flags, *as_overrides(keys))
 
 
 def through_api(given, later):
@@ -193,12 +201,12 @@ def test_a_start_files_key_holds_in_the_runs_of_a_sweep_that_have_it(capsys):
     ("words", "message"),
     [
         ("--each=5 --kinds=columns receiver.tlit_deg=60", "receiver.tlit_deg: unknown key; did you mean"),
-        ("--each=5 --users=8 system.tx.users=2 system.tx.count=2", "system.tx.users: is 2, and --users is 8"),
-        ("--each=5 --bandwidth=20 band.width_mhz=5", "band.width_mhz: is 5, and --bandwidth is 20"),
-        ("--each=5 --kinds=darisa scheme=digital", "scheme: stands for receiver=digital"),
-        ("--each=5 --kinds=digital,subarrays scheme=digital", "scheme: stands for receiver=digital"),
-        ("--each=5 rays.csv channel=cdl", "channel: cdl reads no ray file"),
-        ("--each=5 rays.csv channel.path=other.csv", "channel.path: is 'other.csv', and the ray file is"),
+        ("--each=5 system.tx.users=2", "system.tx.users: choose takes this as --users"),
+        ("--each=5 --bandwidth=20 band.width_mhz=5", "band.width_mhz: choose takes this as --bandwidth"),
+        ("--each=5 --kinds=darisa scheme=digital", "scheme: digital is what a digital array has"),
+        ("--each=5 rays.csv channel=cdl", "channel: cdl does not go with a ray file"),
+        ("--each=5 channel=cell", "channel: cell needs --cell"),
+        ("--each=5 channel=paths channel.path=a.csv", "channel: paths needs a ray file as the first"),
         ("--each=5 site${seed}.csv", r"site\$\{seed\}.csv: No such file"),
     ],
 )
@@ -219,14 +227,6 @@ def test_choose_refuses_a_contradiction(words, message):
 def test_choose_refuses_what_changes_nothing(words, message):
     with pytest.raises(InputError, match=f"^{message}"):
         by_choose(*words.split())
-
-
-def test_choose_takes_a_key_for_its_flag_and_the_channels_path_for_its_file():
-    as_flags = by_choose(MUNICH, "--each=5", "--users=2", "--bandwidth=5")
-    as_keys = by_choose(
-        "--each=5", "channel=paths", f"channel.path={MUNICH}", "system.tx.users=2", "band.width_mhz=5"
-    )
-    assert as_keys == as_flags and as_keys[0].budget.is_on
 
 
 @needs_files

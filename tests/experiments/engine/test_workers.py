@@ -16,7 +16,7 @@ from helpers import DARISA, TINY, command, config_of, results, run, started, wai
 import darisa
 from darisa.experiments.config.limits import memory_mb
 from darisa.experiments.engine import engine, workers
-from darisa.support.deadline import Helper
+from darisa.support.timed_process import TimedProcess
 
 pytestmark = pytest.mark.slow
 SMALL = {"realizations": 6, "system.rx.elements": [2, 2], "system.tx.elements": [1, 1]}
@@ -147,7 +147,7 @@ def is_alive(process):
 
 
 def test_a_helper_that_dies_between_two_calls_is_replaced():
-    helper = Helper()
+    helper = TimedProcess()
     first = helper.call(100, os.getpid)
     os.kill(first, signal.SIGKILL)
     helper.prepare(100, int)

@@ -33,7 +33,7 @@ def test_a_figure_names_the_design_that_the_api_names():
         "settings: {realizations: 2, optimizer: capacity}\n"
         "grid: [{key: system.agility, values: [1, 2, 3], label: K}, {key: system.rx.count, values: [1, 2]}]\n"
         "metrics: [net_rate]\n"
-        "panels: [{require: 19}, {require: 99, curves: {Digital: {scheme: digital}}}]"
+        "panels: [{require: 19}, {require: 99, curves: {Digital: {receiver: digital}}}]"
     )
     errors = helpers.darisa("figure", "mine", "tracking.enabled=false").stderr
     table = darisa.sweep(

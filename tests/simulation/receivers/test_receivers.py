@@ -154,11 +154,11 @@ def test_an_own_optimizer_selects_by_number(answer, message):
             darisa.run(settings)
 
 
-def test_both_spellings_of_the_digital_array_are_one_run():
-    assert run("receiver=digital", "scheme=quantized") == run("scheme=digital")
+def test_a_digital_array_has_no_scheme_and_is_named_by_its_receiver():
+    assert run("receiver=digital", "scheme=quantized") == run("receiver=digital")
     assert not list(Path().glob("runs/quantized*"))
-    with pytest.raises(ValueError, match=r"^receiver: scheme=digital stands for receiver=digital"):
-        config_of("receiver=hybrid", "scheme=digital")
+    with pytest.raises(ValueError, match=r"^scheme: .* set receiver=digital"):
+        config_of("scheme=digital")
 
 
 class Amplified(Wiring):

@@ -18,9 +18,9 @@ from darisa.cli import choose, pack, run
 from darisa.model.propagation.angle_scaling import moments
 from darisa.simulation.choices.channels.cdl import clusters
 from darisa.studies.choosing.candidates import Candidate
-from darisa.studies.choosing.lone_rates import LoneRates
 from darisa.studies.choosing.question import Question
 from darisa.studies.choosing.search import CandidateSearch
+from darisa.studies.choosing.single_user_bounds import SingleUserBounds
 from darisa.studies.choosing.stress import break_even_w, changes
 from darisa.studies.choosing.trials import Study
 from darisa.support.errors import InputError
@@ -33,7 +33,7 @@ HOSTILE = "<img src=x onerror=document.write(42+42)> & rays.csv"
 
 
 def designs_of(study, kind):
-    return CandidateSearch(study, kind, LoneRates(study)).designs
+    return CandidateSearch(study, kind, SingleUserBounds(study)).designs
 
 
 @pytest.mark.slow
@@ -74,8 +74,8 @@ def test_a_kind_that_falls_short_is_shown_at_its_best():
     asked = {"users": 2, "surface": "4x1", "kinds": "subarrays", "total": 70}
     most = darisa.choose(**asked, settings=QUICK).query("verdict != 'dropped'")["mbps"].max()
     study = Study(Question.of(asked | {"overrides": QUICK}))
-    fresh = (study.fresh(design, 10).config for design in designs_of(study, "subarrays"))
-    runs = (darisa.run(config.model_dump(mode="json")) for config in fresh)
+    holdout = (study.holdout(design, 10).config for design in designs_of(study, "subarrays"))
+    runs = (darisa.run(config.model_dump(mode="json")) for config in holdout)
     assert 0.9 * max(run.table["rate_mbps"].mean() for run in runs) < most < 70
 
 
@@ -279,7 +279,7 @@ def test_a_small_file_of_settings_starts_a_run(capsys):
     Path("mine.yaml").write_text(
         "scheme: {name: quantized, bits: 1}\nrealizations: 2\nsystem.rx: {elements: [2, 2]}\n"
     )
-    run.main(["--config-path", "mine.yaml", "realizations=1", "output_dir=a", "tracking.enabled=false"])
+    run.main(["mine.yaml", "realizations=1", "output_dir=a", "tracking.enabled=false"])
     run.main(["mine.yaml", "scheme=random", "output_dir=b", "tracking.enabled=false"])
     first, second = darisa.load("a"), darisa.load("b")
     assert (

@@ -2,8 +2,6 @@
 
 import os
 import shutil
-import subprocess
-import sys
 import zipfile
 from pathlib import Path
 
@@ -90,20 +88,14 @@ def test_an_input_that_is_replaced_during_a_run_stops_it():
     assert not list(Path().glob("runs/*/results.csv"))
 
 
-def test_what_a_killed_process_left_half_written_is_removed_and_a_living_ones_is_not():
-    script = (
-        "import os, pathlib; from darisa.support.files import atomic\n"
-        "with atomic(pathlib.Path('out/a.txt')) as draft: draft.touch(); os.kill(os.getpid(), 9)"
-    )
-    subprocess.run([sys.executable, "-c", script], check=False)
-    (left,) = Path("out").iterdir()
-    living = Path("out", files.draft_name(".txt"))
-    old = Path("out/.partial-0123abcd.csv")
-    for path in (living, old):
-        path.touch()
-        os.utime(path, (0, 0))
+def test_a_half_written_file_is_removed_once_it_has_lain_for_long():
+    Path("out").mkdir()
+    recent, old = Path("out/.partial-1.txt"), Path("out/.partial-2.csv")
+    recent.touch()
+    old.touch()
+    os.utime(old, (0, 0))
     files.write_text(Path("out/b.txt"), "")
-    assert living.exists() and not left.exists() and not old.exists()
+    assert recent.exists() and not old.exists()
 
 
 def test_a_pack_holds_what_was_used_or_included_and_needs_no_data_folder(capsys):

@@ -23,7 +23,7 @@ class OwnChannel(user_code.Custom, ChannelModel):
 
     def check(self) -> None:
         arguments = ("rx_positions", "tx_positions", "rng")
-        function = user_code.find(self.function, fresh=True)
+        function = user_code.find(self.function, reloads=True)
         function.check("channel.options", arguments, self.options | self._offered(function, NARROW))
 
     def rms_delay_ns(self) -> float:

@@ -15,9 +15,8 @@ from darisa.readers.matrices.matrix_files import Matrices, MatrixFileKeys
 from darisa.simulation.choices.channels import Draw, FileContents, FileModel
 from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
-from darisa.support.messages import progress
+from darisa.support.messages import plural, progress
 from darisa.support.validation import channel_matrix
-from darisa.support.words import plural
 
 MIN_ENTRIES = 16  # of one sign, from which that is no chance
 

@@ -22,8 +22,8 @@ from darisa.simulation.common.patterns import pattern_of
 from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
 from darisa.support.input_digests import input_digests
+from darisa.support.messages import plural
 from darisa.support.validation import Flag
-from darisa.support.words import plural
 
 
 class Paths(FileModel, Oriented, RayFileKeys):

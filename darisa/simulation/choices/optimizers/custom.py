@@ -15,9 +15,9 @@ from darisa.solvers.problems.problem import FAILED, Problem, Solution, Start
 from darisa.solvers.problems.view import SNR_HINT, view_of
 from darisa.support import user_code
 from darisa.support.clock import add_time, solver_time, timing_external_work, untimed
-from darisa.support.deadline import Helper
 from darisa.support.errors import InputError
 from darisa.support.messages import warn_once
+from darisa.support.timed_process import TimedProcess
 from darisa.support.validation import Flag, Positive, element_numbers, real_phases
 
 THINNING = 1.2  # each iteration that is scored is this much later than the last, so long runs stay cheap
@@ -52,8 +52,8 @@ class OwnOptimizer(user_code.Custom, Optimizer):
             return self._solve(function, problem, rng)
         try:
             with untimed():
-                self._helper.prepare(START_SECONDS, _load, function)
-                solution, seconds, state = self._helper.call(self.timeout, _in_helper, self, problem, rng)
+                self._process.prepare(START_SECONDS, _load, function)
+                solution, seconds, state = self._process.call(self.timeout, _in_process, self, problem, rng)
         except ChildProcessError as error:
             if not self.keep_going:
                 raise InputError(f"{function.name}: {error}") from None
@@ -63,8 +63,8 @@ class OwnOptimizer(user_code.Custom, Optimizer):
         return solution
 
     @cached_property
-    def _helper(self) -> Helper:
-        return Helper()
+    def _process(self) -> TimedProcess:
+        return TimedProcess()
 
     def _solve(self, function: user_code.Function, problem: Problem, rng: np.random.Generator) -> Solution:
         with untimed():
@@ -124,7 +124,7 @@ class OwnOptimizer(user_code.Custom, Optimizer):
             return self.goal(problem).measure(problem, phases)
 
     def check(self) -> None:
-        function = user_code.find(self.function, fresh=True)
+        function = user_code.find(self.function, reloads=True)
         if function.takes("snr_db"):
             warn_once(f"{function.name}: the toolkit does not fill in its parameter snr_db; {SNR_HINT}")
         function.check("optimizer.options", ("problem", "rng"), self.options)
@@ -151,7 +151,7 @@ def _load(function: user_code.Function) -> None:
     user_code.find(function.name).loaded  # noqa: B018 (imports it)
 
 
-def _in_helper(
+def _in_process(
     optimizer: OwnOptimizer, problem: Problem, rng: np.random.Generator
 ) -> tuple[Solution, float, Any]:
     """The solution, its processor time, and the state in which it leaves the random stream."""

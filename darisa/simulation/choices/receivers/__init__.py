@@ -9,6 +9,7 @@ from darisa.model.hardware.power import Power
 from darisa.model.signals.band import Band
 from darisa.model.surfaces.element import Element
 from darisa.model.surfaces.geometry import Array
+from darisa.model.surfaces.layouts import Kind
 from darisa.model.surfaces.system import COMPLEX, Memory, Sizes, System
 from darisa.model.surfaces.wiring import Wiring
 from darisa.support.choices import Choice
@@ -27,6 +28,7 @@ class Receiver(Choice):
     is_loaded: ClassVar[bool] = False  # whether its elements load each other
     follows_band: ClassVar[bool] = False  # whether its weights differ between the subcarriers
     only_scheme: ClassVar[str | None] = None
+    kinds: ClassVar[tuple[Kind, ...]] = ()  # that `darisa choose` can try, under their names in small letters
 
     @abstractmethod
     def wiring(self, rx: Array) -> Wiring:
@@ -81,6 +83,7 @@ class Receiver(Choice):
         """The memory that G and the solvers' copies of it take."""
         slots = sizes.weights * (6 * sizes.columns + 60) + 4 * sizes.agility * sizes.tx.total
         further = (sizes.snapshots - 1) * (8 * sizes.weights + 40 * sizes.columns) * sizes.columns
+        further += 4 * sizes.snapshots * sizes.neighbours * (sizes.rx.total + sizes.agility * sizes.rf_chains)
         return {"system.agility": COMPLEX * slots, sizes.snapshots_key: COMPLEX * further}
 
 

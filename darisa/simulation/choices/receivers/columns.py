@@ -8,6 +8,7 @@ from pydantic import Field
 
 from darisa.model.surfaces.element import Element
 from darisa.model.surfaces.geometry import Array
+from darisa.model.surfaces.layouts import Kind, columns
 from darisa.model.surfaces.system import Sizes
 from darisa.model.surfaces.wiring import Wiring
 from darisa.simulation.choices.receivers import Receiver
@@ -25,6 +26,7 @@ class FixedWiring(Wiring):
 
 
 class Columns(Receiver):
+    kinds = (Kind("Columns", "a column array", columns, steers=False),)
     has_phases = False
     switched = False
     only_scheme = "digital"

@@ -1,6 +1,7 @@
 """The fully digital array on the same aperture: an RF chain for every element, and nothing to set."""
 
 from darisa.model.surfaces.geometry import Array
+from darisa.model.surfaces.layouts import Kind, antennas
 from darisa.model.surfaces.system import Sizes, System
 from darisa.model.surfaces.wiring import Wiring
 from darisa.simulation.choices.receivers import Receiver
@@ -8,6 +9,7 @@ from darisa.simulation.choices.receivers.darisa import Darisa
 
 
 class Digital(Receiver):
+    kinds = (Kind("Digital", "a digital array", antennas, steers=False),)
     has_phases = False
     switched = False
     has_network = False

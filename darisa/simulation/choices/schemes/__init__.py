@@ -49,7 +49,6 @@ class Scheme(Choice):
     group = "scheme"
     default_option = "continuous"
     optimizes: ClassVar[bool] = True  # if not, it needs neither an optimizer nor an estimate
-    only_receiver: ClassVar[str | None] = None
 
     @abstractmethod
     def design(

@@ -1,4 +1,4 @@
-"""The other spelling of `receiver=digital`, which has no phases to choose."""
+"""What a receiver without any weights has in place of a scheme."""
 
 import numpy as np
 
@@ -9,7 +9,6 @@ from darisa.solvers.problems.csi import Csi
 
 class NoPhases(Scheme):
     optimizes = False
-    only_receiver = "digital"
 
     def design(
         self, csi: Csi, optimizer: Optimizer | None, rng: np.random.Generator, base: Design | None

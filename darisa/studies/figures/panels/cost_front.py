@@ -16,6 +16,7 @@ DESIGN = ["group", "curve", "x"]
 class CostFront(RunStatistics):
     """Each point is a design, which its x names."""
 
+    asked_by = "grid"
     needs_room = True
     is_tall = True
     fills_page = True

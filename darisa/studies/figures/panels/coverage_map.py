@@ -1,6 +1,5 @@
 """A coverage map: each link's value at its position, the unreached positions, and the base station."""
 
-import re
 from collections.abc import Iterator
 from itertools import cycle
 from pathlib import Path
@@ -12,7 +11,7 @@ from darisa.experiments.config.contents import contents_of
 from darisa.experiments.config.schema import Config
 from darisa.experiments.results.run_folder import Results, read_config, read_results
 from darisa.experiments.results.summary import by_user
-from darisa.simulation.measure.columns import POOLED
+from darisa.simulation.measure.columns import POOLED, numbered
 from darisa.studies.figures.panels.panel import NAN, Conclusions, Point, Row
 from darisa.studies.figures.panels.statistics import RunStatistics
 from darisa.support.errors import InputError
@@ -26,6 +25,7 @@ STATION = "base station"
 
 
 class CoverageMap(RunStatistics):
+    asked_by = "map"
     has_y = True
     needs_room = True
     is_tall = True
@@ -91,7 +91,7 @@ class CoverageMap(RunStatistics):
 def _positions(results: Results) -> np.ndarray:
     """The users' x and y in metres, (realizations, users, 2)."""
     axes = (
-        [values for name, values in results.items() if re.fullmatch(rf"{axis}_m(_\d+)?", name)]
+        [results[name] for name in numbered(results, f"{axis}_m") or [f"{axis}_m"] if name in results]
         for axis in "xy"
     )
     return np.array(list(axes)).T

@@ -17,6 +17,7 @@ TYPESET_SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 class Distribution(RunStatistics):
+    asked_by = "cdf"
     pools_users = True
 
     marks: dict[str, float]

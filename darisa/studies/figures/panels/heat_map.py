@@ -7,6 +7,7 @@ from darisa.studies.figures.panels.statistics import RunStatistics
 
 
 class HeatMap(RunStatistics):
+    asked_by = "y"
     has_y = True
     needs_room = True
 

@@ -1,4 +1,4 @@
-"""The kinds of panel by their names, under which a job's description holds them."""
+"""The kinds of panel by their names, in the order in which their keys take precedence."""
 
 from darisa.studies.figures.panels.cost_front import CostFront
 from darisa.studies.figures.panels.coverage_map import CoverageMap
@@ -11,5 +11,5 @@ from darisa.studies.figures.panels.suite_case import SuiteCase
 
 PANEL_KINDS: dict[str, type[Panel]] = {
     kind.__name__: kind
-    for kind in (Curves, Distribution, HeatMap, CoverageMap, CostFront, Regions, SuiteCase)
+    for kind in (SuiteCase, CoverageMap, Regions, HeatMap, CostFront, Distribution, Curves)
 }

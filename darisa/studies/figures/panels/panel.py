@@ -70,6 +70,7 @@ class Panel(Settings):
     A kind of panel is a subclass. It defines its `rows`, and overrides any other default that does not fit.
     """
 
+    asked_by: ClassVar[str] = ""  # the key of a figure's file that gives this kind
     has_y: ClassVar[bool] = False  # whether its y axis is a position or a swept key, rather than the metric
     needs_room: ClassVar[bool] = False  # for names or a colour bar
     is_tall: ClassVar[bool] = False

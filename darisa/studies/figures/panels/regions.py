@@ -20,6 +20,7 @@ CLOSE = 0.1  # a smaller saving of power is within the steps of a grid
 class Regions(Panel):
     """Along x lie the `prices`, which are values of the key `price_key` of the power model."""
 
+    asked_by = "regions"
     has_y = True
     needs_room = True
 

@@ -1,6 +1,5 @@
 """The panels whose rows are statistics of each run, and how a run is compared with its partner."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import ClassVar, NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from darisa.experiments.results.run_folder import Results, read_results
 from darisa.experiments.results.summary import Interval, by_user, counted, interval, shortfalls, summarize
 from darisa.experiments.results.summary import percentile as percentile_of
-from darisa.simulation.measure.columns import POOLED, SPECTRA, metric_of
+from darisa.simulation.measure.columns import POOLED, SPECTRA, metric_of, numbered
 from darisa.studies.figures.panels.panel import NAN, Panel, Point, Position, Row
 
 FLOOR_DB = -120.0
@@ -142,7 +141,7 @@ def _spectrum_db(metric: str, point: Point) -> np.ndarray:
     """The eigenvalues in dB relative to each realization's largest, (realizations, eigenvalues)."""
     if metric == "eigenvalues":
         results = read_results(Path(point.folder))
-        powers = np.column_stack([results[name] for name in results if re.fullmatch(r"eigenvalue_\d+", name)])
+        powers = np.column_stack([results[name] for name in numbered(results, "eigenvalue")])
     else:
         powers = np.load(Path(point.folder) / "channel_eigenvalues.npy")
     return 10 * np.log10(np.maximum(powers / powers[:, :1], 10 ** (FLOOR_DB / 10)))

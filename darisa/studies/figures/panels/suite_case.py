@@ -8,6 +8,7 @@ CERTIFICATE = "certified bound"  # the point that is a bound, and no optimizer
 
 
 class SuiteCase(Panel):
+    asked_by = "suite"
     refused: dict[str, str]  # why a curve has no point
 
     def rows(self) -> Iterator[Row]:

@@ -15,14 +15,8 @@ from darisa.experiments.config.yaml_limits import read_yaml_text, yaml_fault
 from darisa.model.hardware.power import Power
 from darisa.simulation.measure.columns import METRICS, POOLED, SPECTRA, is_ours
 from darisa.studies.figures.layout import COLUMN, PAGE
-from darisa.studies.figures.panels.cost_front import CostFront
-from darisa.studies.figures.panels.coverage_map import CoverageMap
-from darisa.studies.figures.panels.curves import Curves
-from darisa.studies.figures.panels.distribution import Distribution
-from darisa.studies.figures.panels.heat_map import HeatMap
+from darisa.studies.figures.panels.kinds import PANEL_KINDS
 from darisa.studies.figures.panels.panel import Panel, joined
-from darisa.studies.figures.panels.regions import Regions
-from darisa.studies.figures.panels.suite_case import SuiteCase
 from darisa.support.errors import InputError
 from darisa.support.validation import Count, Flag, Number, Positive, Settings, Text
 
@@ -127,15 +121,9 @@ class PanelSpec(Settings):
     @property
     def kind(self) -> type[Panel]:
         """The kind of panel that these keys describe."""
-        asked_for: dict[type[Panel], object] = {
-            SuiteCase: self.suite,
-            CoverageMap: self.map,
-            Regions: self.regions,
-            HeatMap: self.y,
-            CostFront: self.grid,
-            Distribution: self.cdf,
-        }
-        return next((kind for kind, key in asked_for.items() if key), Curves)
+        return next(
+            kind for kind in PANEL_KINDS.values() if not kind.asked_by or getattr(self, kind.asked_by)
+        )
 
     @property
     def has_baseline(self) -> bool:

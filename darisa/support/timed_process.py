@@ -7,7 +7,7 @@ from typing import Any
 from darisa.support.processes import Processes
 
 
-class Helper:
+class TimedProcess:
     """A process that starts on first use, and keeps what the functions cache. After a failure it is gone."""
 
     def __init__(self) -> None:
@@ -15,7 +15,7 @@ class Helper:
         self.failure = ""
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
-        return Helper, ()  # a copy in another process starts its own
+        return TimedProcess, ()  # a copy in another process starts its own
 
     def prepare(self, seconds: float, function: Callable[..., Any], *arguments: Any) -> None:
         """Like `call`, but a process that has died since its last call is replaced."""

@@ -4,15 +4,16 @@ import numpy as np
 
 from darisa.experiments.config.schema import Config
 from darisa.model.propagation.composite import combine_transmit
+from darisa.model.surfaces.layouts import Shape
 from darisa.simulation.common.streams import preset_phases
 from darisa.simulation.draw.source import ChannelSource
 from darisa.simulation.measure.reception import at_elements
 from darisa.simulation.settings.channel_config import ChannelConfig
-from darisa.studies.choosing.candidates import Shape, digital_array
+from darisa.studies.choosing.candidates import digital_array
 from darisa.studies.choosing.trials import Study
 
 
-class LoneRates:
+class SingleUserBounds:
     """For the users of the search, if all elements combine perfectly and each user has all the time."""
 
     def __init__(self, study: Study) -> None:
