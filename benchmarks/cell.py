@@ -1,6 +1,6 @@
 """The cost of a cell's 48 neighbours, and the growth of time and memory with the realizations."""
 
-from common import Table, cost, warm_up
+from common import Table, cost, sized, warm_up
 
 # isort: split
 import sys
@@ -28,9 +28,10 @@ AS_CHOOSE = {
     "frontend.sampling": "filter",
     "estimation": {"name": "pilots", "prior": "rays", "symbols": 192},
 }
+COUNT = sized(30, 1)
 
 
-def seconds(settings: dict, count: int = 30) -> float:
+def seconds(settings: dict, count: int = COUNT) -> float:
     simulation = Simulation(load_config(flatten(settings)))
     simulation.realize(0)
     started = process_time()
@@ -52,7 +53,7 @@ if __name__ == "__main__":
         words = [*as_overrides(flatten(CELL)), "workers=1", "tracking.enabled=false"]
         few, many = (
             cost([sys.executable, "-m", "darisa", "run", *words, f"realizations={count}"], folder)
-            for count in (50, 500)
+            for count in sized((50, 500), (1, 2))
         )
         result = f"{many.seconds / few.seconds:.1f}× the time, and {few.peak:.0f} to {many.peak:.0f} MB"
         is_linear = many.seconds <= 10 * few.seconds and many.peak <= 10 * few.peak

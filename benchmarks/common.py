@@ -7,16 +7,25 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[name] = "1"  # before NumPy loads
 
 ROOT = Path(__file__).resolve().parents[1]
+# CI runs each benchmark once at a tiny size, to see that it still works. No target is judged then.
+IS_TINY = "DARISA_TINY" in os.environ
+T = TypeVar("T")
+
+
+def sized(full: T, tiny: T) -> T:
+    return tiny if IS_TINY else full
 
 
 def warm_up() -> None:
     """Compile the source and the kernels, as any earlier use would have."""
+    if IS_TINY:
+        return
     subprocess.run([sys.executable, "-m", "compileall", "-q", ROOT / "darisa"], check=True)
     names = ["sdr", "direct", "gradient", "elementwise"]
     searched = {"realizations": 1, "scheme": "quantized", "scheme.method": "search"}
@@ -94,5 +103,5 @@ class Table:
         )
 
     def __exit__(self, kind: type | None, *rest: object) -> None:
-        if self.missed and kind is None:
+        if self.missed and kind is None and not IS_TINY:
             sys.exit(1)

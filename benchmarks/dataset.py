@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from common import Cost, Table, cost, warm_up
+from common import Cost, Table, cost, sized, warm_up
 
 DARISA = [sys.executable, "-m", "darisa"]
 
@@ -20,7 +20,7 @@ def export(realizations: int) -> tuple[Cost, float]:
 
 if __name__ == "__main__":
     warm_up()
-    (few, _), (many, size) = map(export, (2_000, 20_000))
+    (few, _), (many, size) = map(export, sized((2_000, 20_000), (2, 4)))
     with Table() as table:
         growth = many.seconds / few.seconds
         times = f"{few.seconds:.1f} to {many.seconds:.1f} s, {growth:.1f}×"

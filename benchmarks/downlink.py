@@ -19,7 +19,9 @@ CASES = {
 if __name__ == "__main__":
     with Table() as table:
         for name, settings in CASES.items():
-            up, down = seconds(settings), seconds(settings | {"direction": "downlink"})
+            sending = {"direction": "downlink", "system.agility": 3}
+            sending |= {"budget.station_dbm": 40} if "budget" in settings else {}
+            up, down = seconds(settings), seconds(settings | sending)
             table.row(
                 name, f"{1e3 * down:.1f} against {1e3 * up:.1f} ms, {down / up:.2f}×", "2×", down <= 2 * up
             )

@@ -3,7 +3,7 @@
 from time import process_time
 
 import numpy as np
-from common import Table
+from common import Table, sized
 from scipy.linalg import lu_factor, lu_solve
 from scipy.optimize import minimize
 
@@ -15,8 +15,8 @@ from darisa.support.threads import one_thread
 
 SPEED_UP, RATE_SHARE = 3.0, 0.99
 SYSTEMS = {
-    "64 elements": ({}, 12),
-    "256 elements": ({"system.rx.elements": [8, 16], "system.rx.size": [2, 4]}, 2),
+    "64 elements": ({}, sized(12, 1)),
+    "256 elements": ({"system.rx.elements": sized([8, 16], [2, 2]), "system.rx.size": [2, 4]}, 2),
 }
 
 

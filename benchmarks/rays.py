@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from common import Table, cost, warm_up
+from common import Table, cost, sized, warm_up
 
 # isort: split
 import numpy as np
@@ -32,7 +32,7 @@ if __name__ == "__main__":
     with Table() as table, TemporaryDirectory() as folder:
         for name, write in (("CSV", write_csv), ("InSite", write_insite)):
             costs = []
-            for size in (20e6, 200e6):
+            for size in sized((20e6, 200e6), (1e5, 2e5)):
                 write(Path(folder, "rays"), size)
                 costs.append(cost([sys.executable, "-m", "darisa", "run", *settings], folder))
             small, large = costs

@@ -1,6 +1,6 @@
 """The proportional scheduler in Munich: its quality against all groups, its cost, and its growth."""
 
-from common import ROOT, Table
+from common import ROOT, Table, sized
 
 # isort: split
 import tracemalloc
@@ -23,7 +23,9 @@ CITY = {
     "optimizer": "sum_rate",
     "detector": "lmmse",
     "scheduler": "proportional",
+    "band.subcarriers": 1,
 }
+MANY = sized(60, 7)
 TWO_BITS = {"scheme": "quantized", "scheme.method": "search", "modem": "nr"}
 
 
@@ -34,6 +36,7 @@ def simulation(users: int, settings: dict) -> Simulation:
 
 
 def seconds(run: Simulation, count: int) -> float:
+    count = sized(count, 1)
     run.realize(0)
     started = process_time()
     for index in range(count):
@@ -64,9 +67,9 @@ if __name__ == "__main__":
     with Table() as table:
         for modem in ("shannon", "nr"):
             run = simulation(6, {"modem": modem})
-            share = np.mean([share_of_best(run, index) for index in range(20)])
+            share = np.mean([share_of_best(run, index) for index in range(sized(20, 1))])
             table.row(f"Geometric mean against all groups, {modem}", f"{share:.1%}", "97%", share >= 0.97)
-        few, many = simulation(6, TWO_BITS), simulation(60, TWO_BITS)
+        few, many = simulation(6, TWO_BITS), simulation(MANY, TWO_BITS)
         plain, six, sixty = (
             seconds(simulation(6, TWO_BITS | {"scheduler": "none"}), 20),
             seconds(few, 20),
@@ -82,7 +85,7 @@ if __name__ == "__main__":
             "system.rx.size": [2, 2],
         }
         smaller |= {"budget.tx_power_dbm": 23, "budget.target_snr_db": None}
-        six, sixty = seconds(simulation(6, smaller), 20), seconds(simulation(60, smaller), 5)
+        six, sixty = seconds(simulation(6, smaller), 20), seconds(simulation(MANY, smaller), 5)
         result = f"{six * 1e3:.0f} to {sixty * 1e3:.0f} ms, {sixty / six:.0f}×"
         table.row("The same on 32 elements, at full power", result, "100×", sixty <= 100 * six)
         small, large = peak_mb(few), peak_mb(many)

@@ -1,6 +1,6 @@
 """Finding rays: six users in Munich, two DARISAs of 8×8 at λ/2, and 24 pilots."""
 
-from common import ROOT, Table, simulation, timed
+from common import ROOT, Table, simulation, sized, timed
 
 CITY = {"channel": "paths", "channel.path": str(ROOT / "docs/example/munich.csv"), "channel.reverse": True}
 USERS = {
@@ -9,7 +9,7 @@ USERS = {
     "system.tx.users": 6,
     "optimizer": "capacity",
 }
-COUNT = 100
+COUNT = sized(100, 1)
 
 if __name__ == "__main__":
     with Table() as table:

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 from unittest.mock import patch
 
-from common import Table, fig8_problems, timed
+from common import Table, fig8_problems, sized, timed
 
 # isort: split
 import numpy as np
@@ -22,8 +22,8 @@ from darisa.solvers.problems.problem import Relaxed
 from darisa.solvers.relaxation import lowrank
 from darisa.solvers.searches.grid_search import search
 
-REALIZATIONS = 100
-SCS_REALIZATIONS = 8  # several seconds each
+REALIZATIONS = sized(100, 2)
+SCS_REALIZATIONS = sized(8, 2)  # several seconds each
 
 
 def scores(problem: Any, phases: np.ndarray) -> dict[str, float]:
@@ -63,7 +63,7 @@ def solve_all_steps(problems: list[Any]) -> dict[str, np.ndarray]:
 
 
 def back_ends(table: Table) -> None:
-    problems = list(fig8_problems((8, 8), SCS_REALIZATIONS))
+    problems = list(fig8_problems(sized((8, 8), (2, 2)), SCS_REALIZATIONS))
     solve_all(sdr.Sdr, list(fig8_problems((2, 2), 1)), backend="scs")  # import CVXPY off the clock
     _, scs = solve_all(sdr.Sdr, problems, backend="scs")
     _, lowrank = solve_all(sdr.Sdr, problems)
@@ -106,7 +106,7 @@ def quality(table: Table) -> None:
     result = f"EDoF {edof:.2f} at {gain:.1f} dB, in {seconds * 1e3:.0f} ms"
     table.row("1-bit `search`, N_r=64", result, "5.9 at 2 dB", edof >= 5.9 and gain >= 2)
     for grid, agility in (((2, 2), 3), ((2, 3), 2)):
-        small = list(fig8_problems(grid, 20, **{"system.agility": agility}))
+        small = list(fig8_problems(grid, sized(20, 1), **{"system.agility": agility}))
         share = np.mean(
             [row["edof"] / exhaustive(each) for row, each in zip(one_bit(small), small, strict=True)]
         )
@@ -189,7 +189,7 @@ def edof_alone(table: Table) -> None:
 def scaling(table: Table) -> None:
     seconds, peaks = [], []
     for grid in ((8, 16), (32, 40)):
-        problems = list(fig8_problems(grid, 30))
+        problems = list(fig8_problems(grid, sized(30, 1)))
         tracemalloc.start()
         solve_all(direct.Direct, [replace(problems[0])])
         peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
@@ -202,13 +202,16 @@ def scaling(table: Table) -> None:
 
 def arithmetic(table: Table) -> None:
     """The kernel's rate, counting only its O(N_r) work, against a large matrix product's."""
+    side = sized(2000, 50)
     for grid, single in product(((8, 8), (32, 40)), (True, False)):
-        square = np.ones((2000, 2000), "f4" if single else "f8")
-        peak = 2 * 2000**3 / min(timed(np.matmul, square, square)[1] for _ in range(3)) / 1e9
+        square = np.ones((side, side), "f4" if single else "f8")
+        peak = 2 * side**3 / min(timed(np.matmul, square, square)[1] for _ in range(3)) / 1e9
         (problem,) = fig8_problems(grid, 1)
         start = problem.random_weights(np.random.default_rng(0), 1)
         runs = [
-            timed(problem.ascend, start, objectives.DINKELBACH, (2.449,), 300, -1, np.inf, single)
+            timed(
+                problem.ascend, start, objectives.DINKELBACH, (2.449,), steps=300, tolerance=-1, single=single
+            )
             for _ in range(9)
         ]
         ascent, seconds = min(runs, key=lambda run: run[1])

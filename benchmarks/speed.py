@@ -6,9 +6,10 @@ The last needs the `optax` extra.
 import os
 from dataclasses import replace
 from functools import partial
+from importlib.util import find_spec
 from typing import Any
 
-from common import Table, fig8_problems, station_problems, timed
+from common import Table, fig8_problems, sized, station_problems, timed
 
 from darisa.model.performance.metrics import per_stream
 
@@ -33,7 +34,7 @@ def following(table: Table) -> None:
     rng, solver, fresh = np.random.default_rng(0), direct.Direct(), fig8_problems((8, 8), 210)
     found: dict[str, list[Any]] = {"cold": [], "warm": []}
     problems = []
-    for _ in range(10):
+    for _ in range(sized(10, 1)):
         problem = next(fresh)
         last = solver.optimize(problem, rng)
         for _ in range(20):
@@ -120,8 +121,8 @@ def convergence(problems: list[Any], rf_chains: int) -> np.ndarray:
 
 def against_optax(table: Table) -> None:
     for label, problems, rf_chains, target in (
-        ("M = 6", fig8_problems((8, 8), 50, optimizer="capacity"), 2, 10),
-        ("M = 64", station_problems(64, 5), 16, 2),
+        ("M = 6", fig8_problems((8, 8), sized(50, 1), optimizer="capacity"), 2, 10),
+        ("M = 64", station_problems(64, sized(5, 1)), 16, 2),
     ):
         in_turn, repeated = convergence(list(problems), rf_chains)
         turns, repeats = (f"{a:.3g} against {b:.3g} ms, {b / a:.1f}×" for a, b in (in_turn, repeated))
@@ -132,5 +133,6 @@ def against_optax(table: Table) -> None:
 
 if __name__ == "__main__":
     with Table() as table:
-        for part in (following, against_optax):
-            part(table)
+        following(table)
+        if find_spec("optax"):
+            against_optax(table)

@@ -2,7 +2,7 @@
 
 from unittest.mock import patch
 
-from common import Table, fig8_problems, timed
+from common import Table, fig8_problems, sized, timed
 
 # isort: split
 import numpy as np
@@ -13,7 +13,7 @@ from darisa.solvers.searches import rate_ascent
 
 # Elements of one DARISA, interferers, and their power in dB.
 CASES = [((2, 2), 2, 30), ((2, 2), 4, 40), ((2, 4), 3, 30), ((2, 4), 6, 40), ((4, 8), 2, 30)]
-REALIZATIONS = 40
+REALIZATIONS = sized(40, 1)
 
 
 def among_interferers(table: Table, name: str) -> None:
@@ -35,7 +35,7 @@ def among_interferers(table: Table, name: str) -> None:
 
 
 def where_they_agree(table: Table) -> None:
-    problems, rng = list(fig8_problems((4, 8), 200, optimizer="capacity")), np.random.default_rng(0)
+    problems, rng = list(fig8_problems((4, 8), sized(200, 1), optimizer="capacity")), np.random.default_rng(0)
     with patch.object(rate_ascent, "climb", wraps=rate_ascent.climb) as climb:
         for problem in problems:
             Optimizer.named("capacity")().optimize(problem, rng)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from common import Table, station_problems, timed
+from common import Table, sized, station_problems, timed
 
 # isort: split
 import numpy as np
@@ -27,7 +27,7 @@ def in_numpy(blocks: np.ndarray, adjoints: np.ndarray, weights: np.ndarray, snr:
 
 def evaluation(table: Table) -> None:
     """Ours is a whole ascent over its evaluations, so it includes L-BFGS and the packing of G."""
-    for streams in (6, 8, 12, 16, 24, 32, 48, 64):
+    for streams in sized((6, 8, 12, 16, 24, 32, 48, 64), (6,)):
         (problem,) = station_problems(streams, 1)
         start, snr = problem.random_weights(np.random.default_rng(0), 1), float(problem.unit_snr)
         start /= np.abs(start)
@@ -42,7 +42,7 @@ def evaluation(table: Table) -> None:
         rounds = []
         for _ in range(25):
             ascent, seconds = timed(
-                problem.ascend, start, objectives.CAPACITY, (snr,), STEPS, -1, single=True
+                problem.ascend, start, objectives.CAPACITY, (snr,), steps=STEPS, tolerance=-1, single=True
             )
             plain = sum(timed(in_numpy, *given)[1] for _ in range(STEPS))
             rounds.append((seconds / ascent.evaluations, plain / STEPS))
@@ -69,7 +69,7 @@ def phases_by(name: str, **keys: Any) -> Any:
 
 
 def continuous(table: Table) -> None:
-    problems = list(station_problems(64, 3))
+    problems = list(station_problems(*sized((64, 3), (4, 1))))
     for name, metric in (
         ("capacity",) * 2,
         ("gradient", "capacity"),
@@ -81,7 +81,10 @@ def continuous(table: Table) -> None:
 
 
 def two_bits(table: Table) -> None:
-    problems, free = [replace(each, bits=2) for each in station_problems(32, 8)], phases_by("capacity")
+    problems, free = (
+        [replace(each, bits=2) for each in station_problems(*sized((32, 8), (4, 1)))],
+        phases_by("capacity"),
+    )
     goal = Optimizer.parse({"name": "capacity"}).goal(problems[0])
 
     def searched(problem: Any, rng: np.random.Generator) -> np.ndarray:

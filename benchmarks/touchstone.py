@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from common import Table, cost, warm_up
+from common import Table, cost, sized, warm_up
 
 PORTS = 128
 KEYS = ["system.rx.elements=[8,8]", "band.carrier_ghz=3.5", "realizations=2", "tracking.enabled=false"]
@@ -16,7 +16,7 @@ if __name__ == "__main__":
         path, rng = Path(folder, f"array.s{PORTS}p"), np.random.default_rng(0)
         with path.open("w") as file:
             file.write("# GHz S RI R 50\n")
-            for ghz in np.linspace(3, 4, 201):
+            for ghz in np.linspace(3, 4, sized(201, 3)):
                 file.write(f"{ghz:g} ")
                 np.savetxt(file, rng.normal(0, 0.02, (PORTS**2 // 4, 8)), "%.15g")
         run = cost(

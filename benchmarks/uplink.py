@@ -3,7 +3,7 @@
 import sys
 from tempfile import TemporaryDirectory
 
-from common import ROOT, Table, cost, fig8_problems, simulation, timed
+from common import ROOT, Table, cost, fig8_problems, simulation, sized, timed
 
 # isort: split
 import numpy as np
@@ -26,7 +26,10 @@ def pilots(table: Table) -> None:
     table.row("Estimating, per realization, N_r=64", f"{added:.2f} ms", "1 ms", added < 1)
     for name, settings in (("free", {}), ("2-bit", {"scheme": "quantized"})):
         _, took = timed(
-            simulation((16, 16), estimation="pilots", **settings).acquire_csi.pilot_estimator.plan, 0
+            simulation(
+                sized((16, 16), (2, 2)), estimation="pilots", **settings
+            ).acquire_csi.pilot_estimator.plan,
+            0,
         )
         table.row(f"Designing {name} pilot patterns, N_r=256", f"{took:.2f} s", "5 s", took < 5)
 
@@ -35,14 +38,13 @@ def sum_rate(table: Table) -> None:
     """From the same start, until each has 0.999 of the lower of their two maxima."""
     rng, seconds = np.random.default_rng(0), []
     users = {"system.tx.users": 6, "system.tx.power_db": np.linspace(0, -12, 6).tolist()}
-    for problem in fig8_problems((8, 8), 40, **users):
+    for problem in fig8_problems((8, 8), sized(40, 1), **users):
         start = rng.uniform(0, 2 * np.pi, (6, 64))
         weights = problem.start_weights(rng, start)
         theirs = rate_and_gradient(maximize(problem, "sum_rate", start), problem, "sum_rate", None)[0]
         enough = 0.999 * min(theirs, rate_ascent.climb(problem, objectives.SUM_RATE, weights).value)
-        _, ours = timed(
-            problem.ascend, weights, objectives.SUM_RATE, (problem.unit_snr,), 5000, 0.0, enough, True
-        )
+        limits = {"steps": 5000, "tolerance": 0.0, "enough": enough, "single": True}
+        _, ours = timed(problem.ascend, weights, objectives.SUM_RATE, (problem.unit_snr,), **limits)
         seconds.append((ours, timed(maximize, problem, "sum_rate", start, enough)[1]))
     ours, theirs = np.mean(seconds, axis=0) * 1e3
     result = f"{ours:.2f} ms against L-BFGS-B's {theirs:.1f} ms, {theirs / ours:.0f}× faster"
@@ -51,14 +53,14 @@ def sum_rate(table: Table) -> None:
 
 def subcarriers(table: Table) -> None:
     seconds = []
-    for count in (64, 640):
+    for count in sized((64, 640), (2, 4)):
         run = simulation((8, 8), optimizer="capacity", **{"band.subcarriers": count})
         seconds.append(timed(list, map(run.realize, range(5)))[1] / 5)
     result = f"{seconds[0]:.2f} to {seconds[1]:.2f} s a realization, {seconds[1] / seconds[0]:.1f}×"
     table.row(
         "`capacity`, 64 to 640 subcarriers, N_r=64", result, "linear (≤ 12×)", seconds[1] <= 12 * seconds[0]
     )
-    settings = "optimizer=capacity band.subcarriers=640 system.rx.elements=[8,8] realizations=2"
+    settings = f"optimizer=capacity band.subcarriers={count} system.rx.elements=[8,8] realizations=2"
     settings += " tracking.enabled=false"
     with TemporaryDirectory() as folder:
         peak = cost([sys.executable, "-m", "darisa", "run", *settings.split()], folder).peak

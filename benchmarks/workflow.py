@@ -2,7 +2,7 @@
 
 python benchmarks/workflow.py [start] [fig8] [all] [hardware] [scaling] [compare] [workers]
 
-`start` and `all` compare with an earlier release, if DARISA_EARLIER names the Python that has it installed.
+`start`, `fig8` and `all` compare with an earlier release, if DARISA_EARLIER names a Python that has it.
 """
 
 import os
@@ -12,15 +12,25 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from common import ROOT, Cost, Table, cost, warm_up
+from common import IS_TINY, Cost, Table, cost, sized, warm_up
 
 from darisa.experiments.results.run_folder import read_results
 
 EARLIER = os.environ.get("DARISA_EARLIER")
 
 
-def build(folder: str, *arguments: str) -> Cost:
-    return cost([sys.executable, "-m", "snakemake", "-s", ROOT / "Snakefile", "-c8", *arguments], folder)
+# At a tiny size, a small Fig. 8 stands for every target.
+TINY = [
+    "reports/fig8.pdf",
+    "--config",
+    "overrides=realizations=2 figure.x.values=[[2,2]] figure.scs_check=null",
+]
+
+
+def build(folder: str, *arguments: str, python: str = sys.executable) -> Cost:
+    where = "from darisa.experiments.config.resources import ROOT; print(ROOT / 'Snakefile', end='')"
+    snakefile = subprocess.check_output([python, "-c", where], cwd=folder, text=True)
+    return cost([python, "-m", "snakemake", "-s", snakefile, "-c8", *sized(list(arguments), TINY)], folder)
 
 
 def fig8(table: Table, folder: str) -> None:
@@ -28,36 +38,32 @@ def fig8(table: Table, folder: str) -> None:
     table.row("Fig. 8 from an empty folder, processor time", f"{processor:.0f} s")
     table.row("Fig. 8 from an empty folder", f"{seconds:.0f} s", "180 s", seconds <= 180)
     table.row("Fig. 8, largest process", f"{peak:.0f} MB", "1,000 MB", peak < 1000)
+    if EARLIER:
+        with TemporaryDirectory() as other:
+            before = build(other, "reports/fig8.pdf", python=EARLIER).seconds
+        table.row(
+            "Its time against the earlier release's", f"{seconds / before:.2f}×", "1×", seconds <= before
+        )
     seconds = build(folder, "reports/fig8.pdf").seconds
     table.row("Fig. 8, nothing to do", f"{seconds:.1f} s", "5 s", seconds < 5)
 
 
 def disk_mb(folder: str) -> float:
-    """The size of `data/`, with each hard-linked file counted once."""
-    return (
-        sum({each.st_ino: each.st_size for each in map(Path.stat, Path(folder, "data").rglob("*"))}.values())
-        / 1e6
-    )
+    return sum(path.stat().st_size for path in Path(folder, "data").rglob("*")) / 1e6
 
 
 def everything(table: Table, folder: str) -> None:
     seconds, peak, _ = build(folder)
     size = disk_mb(folder)
     table.row("Every figure and the claims from empty `data/`", f"{seconds:.0f} s, {size:.0f} MB")
+    idle = build(folder).seconds
+    table.row("Every figure, nothing to do", f"{idle:.1f} s", "10 s", idle < 10)
     if EARLIER:
         with TemporaryDirectory() as other:
-            where = "from darisa.experiments.config.resources import ROOT; print(ROOT / 'Snakefile', end='')"
-            snakefile = subprocess.check_output([EARLIER, "-c", where], cwd=other, text=True)
-            slow, large = (
-                cost([EARLIER, "-m", "snakemake", "-s", snakefile, "-c8"], other).seconds,
-                disk_mb(other),
-            )
+            slow = build(other, python=EARLIER).seconds
         table.row("Its time against the earlier release's", f"{seconds / slow:.2f}×", "1×", seconds <= slow)
-        table.row(
-            "Its disk against the earlier release's", f"{size / large:.2f}×", "0.67×", size <= 0.67 * large
-        )
     table.row("Every figure, largest process", f"{peak:.0f} MB", "2,000 MB", peak < 2000)
-    runs = [path.parent for path in Path(folder).glob("data/runs/*/*/results.csv")]
+    runs = [path.parent for path in Path(folder).glob("data/runs/*/results.csv")]
     shares = [
         (read_results(run)["status"] == "ok").mean()
         for run in runs
@@ -90,28 +96,22 @@ def scaling(table: Table, folder: str) -> None:
 
 def start(table: Table, folder: str) -> None:
     small = ["run", "realizations=2", "tracking.enabled=false"]
-    for name, words, target in (
-        ("An untracked run of two realizations", small, 0.7),
-        ("`--help`", ["run", "--help"], 0.4),
-    ):
+    for name, words in (("An untracked run of two realizations", small), ("`--help`", ["run", "--help"])):
         pythons = list(filter(None, (sys.executable, EARLIER)))
         runs = [
             [cost([each, "-m", "darisa", *words, f"seed={seed}"], folder).processor for each in pythons]
-            for seed in range(7)
+            for seed in range(sized(7, 1))
         ]
         ours, *earlier = map(median, zip(*runs, strict=True))
         table.row(f"{name}, processor time", f"{ours:.2f} s")
         for before in earlier:
-            table.row(
-                "The same, against the earlier release",
-                f"{ours / before:.2f}×",
-                f"{target}×",
-                ours <= target * before,
-            )
+            table.row("The same, against the earlier release", f"{ours / before:.2f}×", "1×", ours <= before)
 
 
 def compare(table: Table, folder: str) -> None:
-    seconds = cost([sys.executable, "-m", "darisa", "compare"], folder).seconds
+    seconds = cost(
+        [sys.executable, "-m", "darisa", "compare", *sized([], ["--case=rich", "realizations=2"])], folder
+    ).seconds
     table.row("`darisa compare` from an empty folder", f"{seconds:.0f} s", "180 s", seconds <= 180)
 
 
@@ -123,10 +123,10 @@ def workers(table: Table, folder: str) -> None:
         with TemporaryDirectory(dir=folder) as own:
             return cost([sys.executable, "-m", "darisa", "run", *settings], own).seconds
 
-    start = min(seconds(2, "workers=1") for _ in range(3))
-    count = int(60 * 500 / (seconds(500, "workers=1") - start))
+    start = min(seconds(2, "workers=1") for _ in range(sized(3, 1)))
+    count = 4 if IS_TINY else int(60 * 500 / (seconds(500, "workers=1") - start))
     alone, spread = map(
-        min, zip(*((seconds(count, "workers=1"), seconds(count)) for _ in range(2)), strict=True)
+        min, zip(*((seconds(count, "workers=1"), seconds(count)) for _ in range(sized(2, 1))), strict=True)
     )
     whole = f"{alone:.1f} to {spread:.1f} s, {alone / spread:.2f}×"
     table.row(

@@ -41,8 +41,8 @@ class Report(Settings):
 
     @property
     def folder(self) -> Path:
-        """Where it is drawn."""
-        return DATA / "figures" / self.name
+        """Where it is drawn. The suffix keeps it apart from any folder of the user's own."""
+        return DATA / "figures" / f"{self.name}.drawn"
 
     @property
     def files(self) -> list[str]:

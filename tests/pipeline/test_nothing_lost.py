@@ -64,7 +64,7 @@ def test_a_figure_resumes_after_a_kill_in_any_stage(flags):
     for pattern in (
         "data/designs/*/0/*.npz",
         "data/runs/*/run.json",
-        "data/figures/tiny/tiny.pdf",
+        "data/figures/tiny.drawn/tiny.pdf",
         "mlartifacts/*/artifacts/run.json",
     ):
         interrupt(arguments, pattern)

@@ -24,7 +24,7 @@ class Config(Scenario):
     output_dir: Text | None = None
     """The folder of `darisa run`, in place of `runs/<scheme>-<digest>`. A sweep adds `/0`, `/1` and so on."""
     batch_size: Count = 100
-    """The realizations in one piece of a figure, or in one checkpoint. It never changes a result."""
+    """The most realizations that are computed before they are stored. It never changes a result."""
     workers: Annotated[Count, Field(le=MAX_WORKERS)] | None = None
     """The processes of `darisa run` and the API. By default, long work takes all cores."""
     tracking: Tracking = Tracking()
