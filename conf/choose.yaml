@@ -11,6 +11,7 @@ question:
 
 settings:
   modem: {name: nr, overhead: 0.2} # with an uplink's control and reference signals, by TS 38.306
+  adjacent.channels: 2
   detector: lmmse
   scheduler: proportional
   frontend.sampling: filter
@@ -31,6 +32,7 @@ file: {channel: paths}
 cell: {channel: cell}
 
 station_dbm: 40.0 # for --down
+downlink_overhead: 0.25 # by TS 38.306
 pilots_per_stream: 32
 # The users times the realizations, of which there are at least 20. The links of a file differ more in strength.
 user_samples: {model: 120, file: 240, cell: 240}

@@ -56,6 +56,9 @@ interference:
   known: true
   iot_db: null
   neighbours: 12
+adjacent:
+  channels: auto
+  activity: 1.0
 eavesdropper:
   antennas: 0
   snr_db: null

@@ -34,8 +34,7 @@ REFUSED = by_key(
         "it has no path": "impairments.*_coupling.variable impairments.*_coupling.order",
         "needs a Touchstone file": "impairments.*_coupling.load_ohm",
         "link.modulation": "link.symbols link.waveform",
-        "it is for direction=downlink": "frontend.rejection_db budget.station_dbm "
-        "budget.user_noise_figure_db power.pa_efficiency",
+        "it is for direction=downlink": "budget.station_dbm budget.user_noise_figure_db power.pa_efficiency",
         "has one subcarrier": "band.design",
         "needs real gains": "budget.tx_power_dbm",
         "there is no link budget": "budget.noise_figure_db budget.target_snr_db budget.alpha "
@@ -44,6 +43,8 @@ REFUSED = by_key(
         "motion.speed_mps: a value is required": "motion.delay_ms motion.hold_ms",
         "motion.hold_ms is 0": "motion.instants",
         "interference.count is 0": "interference.inr_db interference.offset interference.known",
+        "nobody sends in another channel": "frontend.rejection_db",
+        "adjacent.channels is 0": "adjacent.activity",
         "interference.iot_db is not set": "interference.neighbours",
         "needs eavesdropper.antennas": "eavesdropper.snr_db",
         "needs element.path": "element.parameter",
@@ -57,7 +58,8 @@ DIFFERENCES = {
     "through_figure": {"output_dir": "is for `darisa run`"},
     "through_choose": by_key(
         {
-            "stored": "system.*.pattern band.design budget.path_loss_db",
+            "stored": "adjacent.activity frontend.rejection_db system.*.pattern "
+            "band.design budget.path_loss_db",
             "choose takes this as --tdd": "band.time_share",
             "choose always has an uplink": "direction",
             "choose sets this itself": "system.agility system.rx.count system.rx.elements system.rx.size "

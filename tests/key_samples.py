@@ -25,6 +25,8 @@ REQUIRED = {
 }
 # By a key or its last part, where the default does not suggest another value.
 VALUES = {
+    "adjacent.activity": 0.5,
+    "per_row": 1,
     "channel": "cdl",
     "receiver": "hybrid",
     "scheme": "quantized",

@@ -4,6 +4,6 @@ scenario: umi
 site_distance_m: null
 indoor: 0.8
 high_loss: 0.2
-active: 3
-delay_spread_ns: 100.0
+active: auto
+delay_spread_ns: null
 xpr_db: null

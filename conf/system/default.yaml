@@ -2,6 +2,7 @@
 agility: auto
 tx:
   count: 6
+  per_row: null
   elements: auto
   size: auto
   size_mm: null
@@ -16,6 +17,7 @@ tx:
   random_slant: false
 rx:
   count: 2
+  per_row: null
   elements: [4, 8]
   size: auto
   size_mm: null

@@ -20,7 +20,7 @@ from darisa.readers.antennas.patterns import read_patterns
 from darisa.readers.antennas.touchstone import read_network
 from darisa.readers.antennas.unit_cells import read_cell
 from darisa.readers.rays.ray_files import RayFileKeys, read_links
-from darisa.simulation.common.patterns import pattern_of
+from darisa.simulation.common.ray_sums import pattern_of
 from darisa.support.errors import InputError
 
 EXPORTS = FILES / "exports"

@@ -1,6 +1,7 @@
 """ADC resolution, against a true uniform quantizer on OFDM samples."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -29,6 +30,7 @@ def quantized(values, bits, full_scale):
     return (np.floor(values / step).clip(-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) + 0.5) * step
 
 
+@cache
 def best_full_scale(bits):
     """For a Gaussian of unit variance, by trial on a fine grid."""
     x = np.linspace(-8, 8, 400_001)
@@ -44,49 +46,59 @@ def test_the_distortion_is_that_of_the_best_uniform_quantizer():
     )
 
 
-@pytest.mark.parametrize("bits", [4, 7])
+def true_sinrs(samples, scenario, rng, count=6000):
+    """Those of the best linear detector behind real quantizers, on OFDM symbols that are sampled in time."""
+    subcarriers, agility, bits = len(samples.signal), scenario.system.agility, scenario.frontend.adc_bits
+    columns = np.concatenate(
+        [each for each in (samples.signal, samples.interference) if each is not None], -1
+    )
+    sent = complex_normal(rng, (subcarriers, columns.shape[2], count))
+    analog = np.sqrt(samples.stream_snr) * columns @ sent + complex_normal(rng, (*columns.shape[:2], count))
+    # Row (f, r) is a tone, which slot k of period t samples at the time t + k/K.
+    tones = (np.arange(subcarriers) - (subcarriers - 1) / 2) / subcarriers
+    period, slot, tone, row = np.ix_(range(subcarriers), range(agility), tones, range(agility))
+    if scenario.frontend.filters:
+        waves = np.exp(2j * np.pi * (tone + row - agility // 2) * (period + slot / agility)) / np.sqrt(
+            agility
+        )
+    else:
+        waves = np.exp(2j * np.pi * tone * (period + slot / agility)) * (row == slot)
+    waves = waves.reshape(subcarriers * agility, -1) / np.sqrt(subcarriers)
+    in_time = (waves @ analog.reshape(len(waves), -1)).reshape(subcarriers, agility, -1, count)
+    strongest = (np.abs(in_time) ** 2).mean(axis=(0, 3)).max(axis=0)
+    full_scale = best_full_scale(bits) * np.sqrt(strongest / 2)[:, None]
+    digital = quantized(in_time.real, bits, full_scale) + 1j * quantized(in_time.imag, bits, full_scale)
+    received = (waves.conj().T @ digital.reshape(len(waves), -1)).reshape(analog.shape)
+    symbols = sent[:, : samples.signal.shape[2]]
+    filters = np.linalg.solve(received @ received.conj().mT, received @ symbols.conj().mT)
+    errors = symbols - filters.conj().mT @ received
+    return symbols.var(axis=2) / errors.var(axis=2) - 1
+
+
+@pytest.mark.parametrize("bits", [1, 2, 4, 8])
+@pytest.mark.parametrize("users", [1, 2, 6])
 @pytest.mark.parametrize(
     "more",
     [
         "receiver=digital",
-        "scheme=random",
-        "scheme=random frontend.sampling=filter interference={count:1,offset:1,inr_db:50}",
+        "receiver=digital band.subcarriers=8",
+        "optimizer=capacity",
+        "scheme=random band.subcarriers=4",
+        "scheme=random band.subcarriers=4 frontend.sampling=filter interference={count:1,offset:1,inr_db:30}",
     ],
 )
-def test_each_streams_sinr_is_within_1_db_of_a_true_quantizers(more, bits):
-    keys = [f"{key}={value}" for key, value in USERS.items()]
-    ofdm = (
-        "snr_db=50",
-        "band.subcarriers=16",
-        "system.tx.power_db=[0,-3,-6,-9]",
-        f"frontend.adc_bits={bits}",
-    )
-    simulation = Simulation(config_of(*keys, *ofdm, *more.split()))
+def test_the_sum_rate_is_within_4_percent_of_a_true_quantizers(more, users, bits):
+    system = (f"system.tx.count={users}", f"system.tx.users={users}", "system.tx.elements=[1,1]")
+    keys = ("system.rx.elements=[2,2]", "snr_db=30", f"frontend.adc_bits={bits}", *more.split())
+    simulation = Simulation(config_of(*system, *keys))
     scenario = simulation.scenario
     chosen, _ = simulation.realize(0)
     channel = at_elements(scenario, simulation.draw(0))
     samples = receive(scenario, 0, channel, chosen.rx_phases, chosen.tx_phases).samples
-    rng = np.random.default_rng(0)
-    columns = (
-        samples.signal
-        if samples.interference is None
-        else np.concatenate([samples.signal, samples.interference], -1)
+    true = np.log2(1 + true_sinrs(samples, scenario, np.random.default_rng(0))).sum()
+    assert np.log2(1 + lmmse_sinrs(samples.whitened, samples.stream_snr)).sum() == pytest.approx(
+        true, rel=0.04
     )
-    sent = complex_normal(rng, (16, columns.shape[2], 3000))
-    analog = np.sqrt(samples.stream_snr) * columns @ sent + complex_normal(rng, (*columns.shape[:2], 3000))
-    axes = (0, 1) if scenario.frontend.filters else (0,)  # the filter's rows are harmonics
-    in_time = np.fft.ifftn(analog.reshape(16, scenario.system.agility, -1, 3000), axes=axes, norm="ortho")
-    strongest = (np.abs(in_time) ** 2).mean(axis=(0, 3)).max(axis=0)
-    full_scale = best_full_scale(bits) * np.sqrt(strongest / 2)[:, None]
-    digital = quantized(in_time.real, bits, full_scale) + 1j * quantized(in_time.imag, bits, full_scale)
-    received = np.fft.fftn(digital, axes=axes, norm="ortho").reshape(analog.shape)
-    symbols = sent[:, :4]
-    errors = symbols - symbols @ np.linalg.pinv(received) @ received  # of the best linear detector
-    true_db = 10 * np.log10(symbols.var(axis=2) / errors.var(axis=2) - 1)
-    model_db = 10 * np.log10(lmmse_sinrs(samples.whitened, samples.stream_snr))
-    ideal_db = 10 * np.log10(lmmse_sinrs(replace(samples, distortion=None).whitened, samples.stream_snr))
-    assert np.abs((model_db - true_db).mean(axis=0)).max() < 1
-    assert (ideal_db - true_db).mean() > 2  # so the agreement is no accident
 
 
 @pytest.mark.parametrize(

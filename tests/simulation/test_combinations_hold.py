@@ -52,6 +52,8 @@ FEATURES = [
     {"interference.count": 2, "interference.inr_db": 15},
     {"interference.count": 1, "interference.offset": 1, "interference.known": False},
     {"interference.iot_db": 6, "interference.neighbours": 3},
+    {"adjacent.channels": [1, 2], "adjacent.activity": 0.7, "frontend.rejection_db": 10},
+    {"system.rx.per_row": 1},
     {"budget.tx_power_dbm": -10, "budget.p0_dbm": -90},
     {"band.time_share": 0.5},
     {"system.rx.slants_deg": [45, -45], "system.rx.count": 2},

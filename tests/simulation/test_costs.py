@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import darisa
+from darisa.simulation.choices.modems.nr import mcs_table
 
 
 def row(settings):
@@ -86,3 +87,20 @@ def test_the_net_rate_is_the_detectors(optimizer, detector, rate):
     found = row({"optimizer": optimizer, "detector": detector, "coherence_symbols": 60})
     assert found["net_rate"] == pytest.approx(0.9 * found[rate])
     assert found["efficiency"] == pytest.approx(9 * found[rate] / found["power_w"])
+
+
+def test_more_bandwidth_never_takes_a_weak_users_rate_away():
+    np.save("h.npy", np.ones((1, 1)) * 1j)
+    lone = {f"system.{end}": {"count": 1, "elements": [1, 1]} for end in ("rx", "tx")}
+    lone |= {"channel": "file", "channel.path": "h.npy", "receiver": "digital", "modem": "nr"}
+
+    def mbps(width_mhz, loss_db, **keys):
+        budget = {"budget.tx_power_dbm": 23, "budget.path_loss_db": loss_db, "band.width_mhz": width_mhz}
+        return darisa.run(lone | budget | keys).table["rate_mbps"].item()
+
+    table = mcs_table()
+    usable_mhz = 10 ** ((23 - 130 + 174 - 7 - table["snr_db_at_10_percent"][0]) / 10) / 1e6
+    expected = 0.87 * table["bit_per_symbol"][0] * usable_mhz
+    assert [mbps(width, 130) for width in (20, 100, 400)] == pytest.approx([expected] * 3, rel=0.01)
+    assert mbps(100, 130, **{"modem.narrowest_mhz": None}) == 0
+    assert mbps(100, 130 + 10 * np.log10(usable_mhz / 0.3)) == 0

@@ -38,6 +38,7 @@ ONLY_SCHEDULED = ("detector", "modem", "frontend.sampling")
 
 # Without these, a key plays no part at all.
 NEEDS = {
+    "adjacent.activity": {"adjacent.channels": 1},
     "budget.alpha": {"budget.p0_dbm": -80.0},
     "budget.station_dbm": {"direction": "downlink"},
     "budget.user_noise_figure_db": {"direction": "downlink"},

@@ -1,5 +1,7 @@
 """The downlink: against OFDM in time, duality, closed forms and the WMMSE algorithm."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from scipy.optimize import minimize
 import darisa
 from darisa.cli import export
 from darisa.model.performance.dual_powers import fitted_powers
+from darisa.model.performance.rates import lmmse_sinrs
 
 USERS = {"count": 4, "users": 4, "elements": [1, 1]}
 DOWN = {"direction": "downlink", "optimizer": "sum_rate", "realizations": 1, "system.tx": USERS}
@@ -192,3 +195,27 @@ def test_a_scheduled_wideband_precoder_is_stored_exported_and_drawn():
     np.testing.assert_allclose(table["re"] + 1j * table["im"], stored.precoder[1, 0].ravel())
     np.testing.assert_allclose(loadmat("run/phases.mat")["precoder"][..., 1], stored.precoder[1])
     assert "Offset (bandwidths)" in [axes.get_xlabel() for axes in darisa.show(stored).axes]
+
+
+@pytest.mark.parametrize("streams", [2, 4, 6, 8, 10])
+def test_no_set_of_users_at_equal_powers_beats_the_fitted_powers(streams):
+    rng = np.random.default_rng(streams)
+    # Users within a few degrees of each other, on eight antennas and at levels up to 20 dB apart.
+    angles = rng.normal(0, 0.15, (30, 1, streams))
+    channels = np.exp(1j * np.pi * np.arange(8)[:, None] * angles) * 10 ** rng.uniform(0, 1, angles.shape)
+    grams = channels.conj().mT @ channels
+
+    def sum_rates(powers):
+        return np.log1p(lmmse_sinrs(channels * np.sqrt(powers)[..., None, :], 1.0)).sum(axis=1)
+
+    sets = np.array(list(product((0, 1), repeat=streams))[1:])
+    best = np.max([sum_rates(each / each.sum()) for each in sets], axis=0)
+    assert (sum_rates(fitted_powers(grams, "sum_rate", streams)) > 0.99 * best).all()
+
+
+def test_the_limit_of_the_aclr_follows_the_carrier(capsys):
+    switching = {"direction": "downlink", "system.agility": 3, "frontend.rejection_db": 35, "realizations": 2}
+    darisa.run(switching | {"band.carrier_ghz": 28})
+    assert "ACLR" not in capsys.readouterr().err
+    darisa.run(switching | {"band.carrier_ghz": 3.5})
+    assert "45 dB that a base station below 7 GHz" in capsys.readouterr().err

@@ -55,7 +55,8 @@ def test_each_releases_channels_random_phases_and_metrics_still_hold(version):
     measured = pd.DataFrame([stored.evaluate(index) for index in range(len(stored.table))])
     columns = stored.table.columns.intersection(measured.columns)
     assert {"edof", "capacity", "capacity_random"} <= set(columns)
-    pd.testing.assert_frame_equal(measured[columns], stored.table[columns], rtol=1e-7)
+    rtol = 1e-5 if stored.config["direction"] == "downlink" else 1e-7  # whose powers come from a search
+    pd.testing.assert_frame_equal(measured[columns], stored.table[columns], rtol=rtol)
 
 
 def test_each_users_rate_agrees_with_the_sinr_of_simulated_symbols():

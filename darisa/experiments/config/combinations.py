@@ -64,6 +64,11 @@ def _of_side(side: str) -> list[Rule]:
             lambda run: end(run).polarizations == 2 and abs(np.sin(np.diff(end(run).slants)).item()) < 1e-6,
         ),
         Rule(
+            f"system.{side}.per_row",
+            "should divide the number of DARISAs, at the receiver and for each user; two slants count as one",
+            lambda run: end(run).panels // getattr(end(run), "users", 1) % (end(run).per_row or 1),
+        ),
+        Rule(
             f"system.{side}.pattern_boresight",
             "needs pattern=table",
             lambda run: end(run).pattern_boresight != "+z" and end(run).pattern != "table",
@@ -85,6 +90,11 @@ DOWNLINK_RULES = [
         "interference.count",
         "these interferers reach the surface and not the users; interference.iot_db raises the users' noise",
         lambda run: run.interference.count,
+    ),
+    _not_in_downlink(
+        "adjacent.channels",
+        "the users' own filters reject other channels",
+        lambda run: run.adjacent.offsets.size,
     ),
     _not_in_downlink(
         "frontend.sampling",

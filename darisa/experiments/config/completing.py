@@ -22,7 +22,7 @@ from darisa.readers.antennas.unit_cells import with_states
 from darisa.simulation.choices.estimations.perfect import Perfect
 from darisa.simulation.choices.schemes import Scheme
 from darisa.simulation.choices.schemes.digital import NoPhases
-from darisa.simulation.common.patterns import pattern_of
+from darisa.simulation.common.ray_sums import pattern_of
 from darisa.support.doubts import refuse
 from darisa.support.errors import InputError
 

@@ -52,6 +52,11 @@ def count_realizations(config: Config) -> int:
     if needed > present:
         key = "interference.count" if drawn.interferers else "system.tx.users"
         raise InputError(f"{key}: needs {needed} different links, and {path} has {present}")
+    if drawn.adjacent_control and 2 * drawn.links_each > present:
+        raise InputError(
+            f"adjacent.channels: other operators' users need links of their own, and {path} has only "
+            f"{present}; with adjacent.channels=0 the band is empty"
+        )
     most, left_over = divmod(len(drawn.link_order(contents.link_indices)), drawn.links_each)
     if left_over and isinstance(config.channel.chosen_links(), tuple):
         raise InputError(

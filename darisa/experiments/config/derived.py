@@ -14,6 +14,7 @@ from darisa.model.surfaces.system import FIG8_SYSTEM
 from darisa.readers.antennas.boresight import beam_axis
 from darisa.readers.antennas.patterns import read_pattern
 from darisa.readers.rays.deepmimo_v3 import parameters_beside
+from darisa.simulation.choices.channels.cell import MOST_ACTIVE
 from darisa.simulation.choices.channels.paths import Paths
 from darisa.simulation.choices.optimizers import Optimizer
 from darisa.simulation.choices.optimizers.auto import Auto
@@ -23,6 +24,7 @@ BAND_KEYS = ("band.width_mhz", "channel.delay_spread_ns")  # which ask for a rea
 SPARSE = 0.4  # wavelengths of pitch, from which the isotropic prior favours no direction
 PILOTED_SYMBOLS = 4000
 CELL_P0_DBM = -80.0
+LOADED_CHANNELS = 2  # on each side of a cell's own
 SQUINTED_SUBCARRIERS = 8
 UPRIGHT = (0.0, 0.0, 0.0)
 
@@ -50,6 +52,10 @@ def _agility(run: Config) -> int:
 def _p0_dbm(run: Config) -> float | None:
     is_uncontrolled = run.channel.has_sectors and run.budget.target_snr_db is None
     return CELL_P0_DBM if is_uncontrolled and not run.is_downlink else None
+
+
+def _adjacent_channels(run: Config) -> int:
+    return LOADED_CHANNELS if run.channel.neighbours and not run.is_downlink else 0
 
 
 def _size(side: str, run: Config) -> tuple[float, ...]:
@@ -160,6 +166,8 @@ BEFORE_SIZES = {
     "system.rx.size": Derived(FIG8_SYSTEM.rx.size, partial(_size, "rx")),
     "system.tx.size": Derived(FIG8_SYSTEM.tx.size, partial(_size, "tx")),
     "budget.p0_dbm": Derived(None, _p0_dbm),
+    "channel.active": Derived(1, lambda run: min(run.system.tx.users, MOST_ACTIVE), ("cell",)),
+    "adjacent.channels": Derived(0, _adjacent_channels),
 }
 FROM_KEYS = {
     "detector": Derived("joint", _detector),

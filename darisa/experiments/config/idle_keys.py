@@ -39,7 +39,7 @@ LACKING = [
         lambda run: not run.receiver.has_network,
     ),
     Idle(
-        "frontend.sampling frontend.rejection_db impairments.settling_ns power.switching_pj",
+        "frontend.sampling frontend.rejection_db impairments.settling_ns power.switching_pj adjacent",
         "it does not switch",
         lambda run: run.system.agility == 1,
     ),
@@ -61,9 +61,18 @@ REPLACED = [
 IGNORED = [
     Idle("metrics.options", "metrics.function is not set", lambda run: not run.metrics.function),
     Idle(
-        "budget.user_noise_figure_db frontend.rejection_db power.pa_efficiency",
+        "budget.user_noise_figure_db power.pa_efficiency",
         "it is for direction=downlink",
         lambda run: not run.is_downlink,
+    ),
+    Idle("adjacent.activity", "adjacent.channels is 0", lambda run: not run.adjacent.offsets.size),
+    Idle("adjacent", "channel.active is 0", lambda run: not run.channel.adjacent_senders(1)),
+    Idle(
+        "frontend.rejection_db",
+        "nobody sends in another channel; see adjacent.channels",
+        lambda run: (
+            not (run.is_downlink or run.adjacent_senders or run.interference.count * run.interference.offset)
+        ),
     ),
     Idle(
         "budget.p0_dbm budget.alpha budget.target_snr_db interference.neighbours",

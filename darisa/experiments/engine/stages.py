@@ -73,7 +73,7 @@ class Stages:
         for batch in batches(config.realizations, config.batch_size):
             for index in batch:
                 record = self.record(task, index)
-                design = _as_design(self.record(task.needs["design"], index), task)
+                design = _as_design(self.record(task.needs["design"], index))
                 arrays = {config.receiver.stored_as: design.rx_phases, "tx": design.tx_phases}
                 if with_spectrum:
                     arrays["channel_eigenvalues"] = self._spectrum(task.needs["ranks"], index)
@@ -133,22 +133,18 @@ class Stages:
         return np.pad(powers, (0, min(system.rx.total, system.tx.total) - len(powers)))
 
     def _designs(self, task: Task, index: int) -> Record:
-        base = _as_design(self.record(task.needs["base"], index), task) if "base" in task.needs else None
+        base = _as_design(self.record(task.needs["base"], index)) if "base" in task.needs else None
         root = task.root
         source = self._kept("CSI source", root.key, lambda: CsiSource(cast(DesignConfig, root.settings)))
         channel = self._channel(task, index)
         csi = self._kept("CSI", (root.key, index), lambda: known_csi(source, index, channel))
         config = source.config.for_scheme(cast(DesignConfig, task.settings).scheme)
-        design = solve_for(config, index, channel, csi, base)
-        tx_phases = design.tx_phases
-        is_held = (tx_phases == tx_phases[:1]).all()
-        report = {name: getattr(design, name) for name in ("status", "seconds", "details", "iterations")}
-        return {"schedule": design.schedule, "tx_phases": tx_phases[:1] if is_held else tx_phases} | report
+        return _as_record(solve_for(config, index, channel, csi, base))
 
     def _measurements(self, task: Task, index: int) -> Record:
         scenario = cast(Scenario, task.settings)
         ranks = self.record(task.needs["ranks"], index)
-        design = _as_design(self.record(task.needs["design"], index), task)
+        design = _as_design(self.record(task.needs["design"], index))
         source = self._source(task.needs["channels"]) if scenario.motion.is_on else None
         row, arrays, _ = measure(scenario, index, self._channel(task, index), design, source)
         del arrays["tx"], arrays[scenario.receiver.stored_as]  # which the design has
@@ -160,11 +156,26 @@ def _arrays_in(record: Record) -> list[np.ndarray]:
     return [*record.get("factors", ()), *record.get("arrays", {}).values()]
 
 
-def _as_design(record: Record, task: Task) -> Design:
+def _as_record(design: Design) -> Record:
+    """Transmit phases that are held are stored for one slot."""
+    tx_phases = design.tx_phases
+    is_held = (tx_phases == tx_phases[:1]).all()
+    record = {
+        name: getattr(design, name) for name in ("schedule", "status", "seconds", "details", "iterations")
+    }
+    return record | {
+        "tx_phases": tx_phases[:1] if is_held else tx_phases,
+        "parts": list(map(_as_record, design.parts)),
+    }
+
+
+def _as_design(record: Record) -> Design:
+    schedule = Schedule(*record["schedule"])
     tx_phases = record["tx_phases"]
     fields = {
-        "schedule": Schedule(*record["schedule"]),
-        "tx_phases": tx_phases.repeat(task.config.system.agility // len(tx_phases), axis=0),
+        "schedule": schedule,
+        "tx_phases": tx_phases.repeat(schedule.rx_phases.shape[1] // len(tx_phases), axis=0),
         "iterations": tuple(map(tuple, record["iterations"])),
+        "parts": tuple(map(_as_design, record["parts"])),
     }
     return Design(**record | fields)

@@ -4,6 +4,7 @@ A record is made of what JSON has, and of arrays. The archive's own checksum tel
 """
 
 import json
+import re
 import shutil
 from dataclasses import dataclass
 from itertools import groupby
@@ -13,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from darisa.experiments.engine.tasks import Task
-from darisa.support.digests import digest
 from darisa.support.files import DAMAGED, DATA, atomic
 from darisa.support.messages import warn_once
 
@@ -32,10 +32,9 @@ class Store:
         """The task's files in one block, by their realizations."""
         found = {}
         for folder in (self.folder, *self.others):
-            for path in (folder / task.stage / task.digest / str(block)).glob("[0-9]*-[0-9]*.npz"):
-                batch = range(*map(int, path.name.partition(".")[0].split("-")))
-                if path.name == _name(task, batch):
-                    found[batch] = path
+            for path in (folder / task.stage / task.digest / str(block)).glob("*.npz"):
+                if span := re.fullmatch(r"(\d+)-(\d+)", path.stem):
+                    found[range(int(span[1]), int(span[2]))] = path
         return found
 
     def missing(self, task: Task) -> np.ndarray:
@@ -51,7 +50,7 @@ class Store:
         places = enumerate(sorted(records))
         for (block, _), stretch in groupby(places, lambda place: (place[1] // BLOCK, place[1] - place[0])):
             indices = [index for _, index in stretch]
-            name = _name(task, range(indices[0], indices[-1] + 1))
+            name = f"{indices[0]}-{indices[-1] + 1}.npz"
             with atomic(
                 self.folder / task.stage / task.digest / str(block) / name, is_durable=False
             ) as draft:
@@ -76,11 +75,6 @@ class Store:
 
 def warn_of_damage() -> None:
     warn_once(f"{DATA}/: has files that are damaged or cut off, which are computed again")
-
-
-def _name(task: Task, batch: range) -> str:
-    links = f".{digest(task.links_of(batch))}" if task.listed_links else ""
-    return f"{batch.start}-{batch.stop}{links}.npz"
 
 
 def _packed(records: list[Any]) -> dict[str, Any]:

@@ -48,30 +48,18 @@ class Task:
 
     @cached_property
     def digest(self) -> str:
-        """It leaves out the run's length and its list of links, so a longer run continues a shorter one."""
+        """It leaves out the number of realizations, so a longer run continues a shorter one."""
         values = self.settings.model_dump(mode="json", exclude={"realizations"})
-        if self.listed_links and "channel" in values:
-            values["channel"]["links"] = "listed"
         # A file that a user's function has written since the config was made is no input.
         named = {*self.config.own_functions, *dict(self.config.inputs)}
         files = {name: content for name, content in input_digests(values).items() if name in named}
         before = {role: task.digest for role, task in self.needs.items()}
         return digest([FORMAT, values, files, source_digest(), before])
 
-    @property
-    def listed_links(self) -> tuple[int, ...]:
-        links = self.config.channel.chosen_links()
-        return links if isinstance(links, tuple) else ()
-
-    def links_of(self, batch: range) -> tuple[int, ...]:
-        """Those of the listed links that these realizations take."""
-        each = self.config.system.tx.users if self.config.channel.users_are_links else 1
-        return self.listed_links[each * batch.start : each * batch.stop]
-
     @cached_property
     def key(self) -> str:
         """The same for tasks whose realizations are all the same."""
-        return digest([self.digest, self.config.realizations, self.listed_links])
+        return digest([self.digest, self.config.realizations])
 
     @property
     def root(self) -> "Task":

@@ -144,6 +144,10 @@ def _from_format_5(values: Values) -> None:
     if values["direction"] == "uplink" or budget["tx_power_dbm"] is None:  # which turned either budget on
         budget["station_dbm"] = None
     _fill(values, {"budget": {"aperture_limit": False}, "accept": list(get_args(DoubtName))})
+    _fill(values, _at_both_ends({"per_row": None}) | {"adjacent": {"channels": 0, "activity": 1.0}})
+    if values["direction"] == "uplink":  # where it had no effect
+        values["frontend"]["rejection_db"] = 0.0
+    _fill_options(values, "modem", ("nr",), {"narrowest_mhz": None})
     _fill_options(values, "channel", ("paths",), {"params_path": None})
     _fill_options(values, "optimizer", ("custom",), {"angle_unit": "rad"})
     functions = [

@@ -4,7 +4,7 @@ import numpy as np
 
 from darisa.experiments.results.run_folder import Results
 from darisa.experiments.results.summary import counted, shortfalls
-from darisa.model.hardware.emission import ACLR_LIMIT_DB
+from darisa.model.hardware.emission import ACLR_LIMIT_DB, ACLR_LIMIT_GHZ, MILLIMETRE_ACLR_DB
 from darisa.simulation.settings.scenario import Scenario
 from darisa.support.messages import plural
 
@@ -32,11 +32,13 @@ def remarks(results: Results, config: Scenario) -> list[str]:
     if silent := int(np.isnan(results["gain_db"]).sum()):
         left_out = f"{silent} of {plural(count, 'realization')}"
         found.append(f"the mean gain_db leaves out {left_out}, in which nothing is received")
-    if config.is_downlink and counted("aclr_db", results).mean() < ACLR_LIMIT_DB:
+    is_low_band = (config.band.carrier_ghz or 0) <= ACLR_LIMIT_GHZ
+    limit_db, where = (ACLR_LIMIT_DB, "below") if is_low_band else (MILLIMETRE_ACLR_DB, "above")
+    if config.is_downlink and counted("aclr_db", results).mean() < limit_db:
         found.append(
-            f"switching leaks into the adjacent channels: the ACLR is below the {ACLR_LIMIT_DB:g} dB that a "
-            "base station must reach; hold the phases with system.agility=1, or assume a filter behind each "
-            "element with frontend.rejection_db"
+            f"switching leaks into the adjacent channels: the ACLR is below the {limit_db:g} dB that a "
+            f"base station {where} 7 GHz must reach; hold the phases with system.agility=1, or assume a "
+            "filter behind each element with frontend.rejection_db"
         )
     if config.optimizer:
         found += config.optimizer.below_random(results["capacity"].mean(), results["capacity_random"].mean())

@@ -8,7 +8,9 @@ import numpy as np
 
 from darisa.model.signals.sources import exact_sinc
 
-ACLR_LIMIT_DB = 45.0  # for a base station below 7 GHz, by 3GPP TS 38.104
+ACLR_LIMIT_DB = 45.0  # for a base station by 3GPP TS 38.104...
+ACLR_LIMIT_GHZ = 7.125  # up to this carrier
+MILLIMETRE_ACLR_DB = 26.0  # the lowest of its limits above
 CLEANEST_DB = 200.0  # the ACLR if the switching leaks nothing at all
 
 

@@ -20,7 +20,7 @@ class Frontend(Settings):
     adc_bits: Annotated[int, Field(strict=True, ge=1, le=MAX_BITS)] | None = None
     """The resolution of the ADCs, which are ideal without it."""
     rejection_db: Annotated[float, Field(strict=True, ge=0, le=100)] = 0.0
-    """In a downlink, by how much a channel filter behind each element weakens the switching's harmonics."""
+    """By how much a channel filter behind each element weakens what lies outside our channel."""
 
     def without_filter(self) -> "Frontend":
         return self.model_copy(update={"sampling": "integrate"})
@@ -28,7 +28,7 @@ class Frontend(Settings):
     def memory(self, sizes: Sizes) -> Memory:
         """The ADCs' distortion is whitened among all samples of a symbol."""
         samples = sizes.agility * sizes.rf_chains
-        return {"frontend.adc_bits": COMPLEX * 6 * sizes.snapshots * samples**2} if self.adc_bits else {}
+        return {"frontend.adc_bits": COMPLEX * 12 * sizes.snapshots * samples**2} if self.adc_bits else {}
 
     @property
     def filters(self) -> bool:
@@ -64,8 +64,20 @@ def filter_matrix(agility: int, rf_chains: int, settled: float, offset: int = 0)
     return np.kron(slots, np.eye(rf_chains))
 
 
-def noise_whitening(rows: np.ndarray, settled: float, filters: bool) -> np.ndarray:
-    """The matrix, (K·N, K·N), that whitens the noise of amplifiers at the elements.
+def to_time(tones: np.ndarray, agility: int, rf_chains: int, filters: bool) -> np.ndarray:
+    """The unitary matrices, (F, K·N, K·N), from a subcarrier's rows to the samples of each slot.
+
+    A tone of ν cycles a symbol turns by 2πν/K from one slot to the next. A filter's rows are its harmonics.
+    """
+    slots = np.arange(agility)[:, None]
+    mixing = np.eye(agility, dtype=complex)
+    if filters:
+        mixing = np.exp(2j * np.pi * slots * _harmonics(agility) / agility) / np.sqrt(agility)
+    return np.kron(np.exp(2j * np.pi * tones[:, None, None] * slots / agility) * mixing, np.eye(rf_chains))
+
+
+def noise_covariance(rows: np.ndarray, settled: float, filters: bool) -> np.ndarray:
+    """The covariance, (K·N, K·N), of the noise of amplifiers at the elements.
 
     `rows`, (K, N, E), are each slot's weights W, so that its noise has the covariance W Wᴴ. A filter sees
     that switched noise through its harmonics.
@@ -75,8 +87,7 @@ def noise_whitening(rows: np.ndarray, settled: float, filters: bool) -> np.ndarr
     if filters:
         orders = _harmonics(agility)
         mixing = settled / agility * _fourier(orders[:, None] - orders, agility, settled)
-    covariance = np.einsum("pqk,knm->pnqm", mixing, rows @ rows.conj().mT).reshape(agility * rf_chains, -1)
-    return inverse_root(covariance)
+    return np.einsum("pqk,knm->pnqm", mixing, rows @ rows.conj().mT).reshape(agility * rf_chains, -1)
 
 
 def inverse_root(covariance: np.ndarray) -> np.ndarray:

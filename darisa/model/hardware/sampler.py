@@ -1,6 +1,6 @@
 """The one path from the signals at the elements to the samples and their noise.
 
-Data, pilots, the scheduler's foresight, the bit errors and the array API all take it.
+Data, pilots, the scheduler's foresight and the array API all take it.
 """
 
 from dataclasses import dataclass, replace
@@ -8,8 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from darisa.model.hardware.adc import distortion_variances
-from darisa.model.hardware.frontend import IDEAL_FRONTEND, Frontend, filter_matrix, noise_whitening
+from darisa.model.hardware.adc import distortion_covariance
+from darisa.model.hardware.frontend import (
+    IDEAL_FRONTEND,
+    Frontend,
+    filter_matrix,
+    inverse_root,
+    noise_covariance,
+    to_time,
+)
 from darisa.model.propagation.channel import Channel
 from darisa.model.propagation.composite import weighted
 from darisa.model.signals.noise import Noise, complex_normal
@@ -17,6 +24,8 @@ from darisa.model.signals.snapshots import part_of
 from darisa.model.signals.sources import folding
 from darisa.model.surfaces.element import IDEAL, Element
 from darisa.model.surfaces.wiring import Wiring
+
+WHITE_SHARE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,7 @@ class Hardware:
     frontend: Frontend = IDEAL_FRONTEND
     settled_share: float = 1.0  # s, of each slot
     insertion_loss_db: float = 0.0
+    subcarriers: int = 1  # which pass the ADCs together, unlike the instants of a channel in motion
 
     def set_to(self, settings: np.ndarray, errors: np.ndarray | None = None) -> "Sampler":
         """The receiver under these phases or selected elements, with phase `errors` in radians."""
@@ -163,7 +173,9 @@ class Sampler:
 
     @cached_property
     def _thermal_whitening(self) -> np.ndarray:
-        return noise_whitening(self._on_surface, self.hardware.settled_share, self.hardware.filters)
+        return inverse_root(
+            noise_covariance(self._on_surface, self.hardware.settled_share, self.hardware.filters)
+        )
 
     def _whiten_thermal(self, rows: np.ndarray) -> np.ndarray:
         return self._thermal_whitening @ rows if self.hardware.frontend.amplifies_elements else rows
@@ -171,23 +183,47 @@ class Sampler:
     def _distortion(
         self, stream_snr: float, signal: np.ndarray, interference: np.ndarray | None
     ) -> np.ndarray | None:
-        """Q, a diagonal matrix on the scale of the signal's columns, or None for ideal ADCs."""
-        bits = self.hardware.frontend.adc_bits
-        if bits is None:
+        """Q on the scale of the signal's columns, (F, ..., K·N, K·N), or None for ideal ADCs.
+
+        An RF chain has one gain control, which leaves room for its strongest sample in any slot or round.
+        """
+        hardware = self.hardware
+        if hardware.frontend.adc_bits is None:
             return None
         rows = signal if interference is None else np.concatenate([signal, interference], axis=-1)
-        variances = distortion_variances(bits, self._sample_powers(rows, stream_snr))
-        amplitudes = np.sqrt(np.tile(variances, self.hardware.agility) / stream_snr)
-        return np.broadcast_to(np.diag(amplitudes), (*signal.shape[:-1], len(amplitudes)))
+        count = min(hardware.subcarriers, len(rows))
+        rf_chains = hardware.wiring.shape[0]
+        # By instant, round of pilots and subcarrier.
+        rows = rows.reshape(len(rows) // count, count, -1, *rows.shape[-2:]).swapaxes(1, 2)
+        spectrum = self._thermal_covariance + stream_snr * rows @ rows.conj().mT
+        tones = (np.arange(count) - (count - 1) / 2) / count
+        in_time = to_time(tones, hardware.agility, rf_chains, hardware.filters)
+        by_lag = np.exp(2j * np.pi * np.outer(np.arange(count), tones))
+        covariance = _along_band(by_lag / count, in_time @ spectrum @ in_time.conj().mT)
+        powers = covariance[:, :, 0].diagonal(0, 2, 3).real
+        strongest = np.tile(powers.reshape(len(powers), 1, -1, rf_chains).max(axis=2), hardware.agility)
+        distortion = distortion_covariance(hardware.frontend.adc_bits, covariance, strongest)
+        factors = in_time.conj().mT @ _root(_along_band(by_lag.conj().T, distortion) / stream_snr)
+        return factors.swapaxes(1, 2).reshape(*signal.shape[:-1], -1)
 
-    def _sample_powers(self, rows: np.ndarray, stream_snr: float) -> np.ndarray:
-        """thermal + stream_snr · mean_f Σ_j |h_knj(f)|², (slots, N), where h are the samples in time."""
+    @property
+    def _thermal_covariance(self) -> np.ndarray:
+        """In each round, (rounds, 1, K·N, K·N), before any whitening."""
         hardware = self.hardware
-        in_time = rows.reshape(len(rows), -1, hardware.wiring.shape[0], rows.shape[-1])
-        if hardware.filters:  # whose rows are harmonics
-            in_time = np.fft.ifft(in_time, axis=1, norm="ortho")
-        thermal: np.ndarray | float = 1.0
-        if hardware.frontend.amplifies_elements:  # the filter passes the settled share of their noise
-            passed = hardware.settled_share if hardware.filters else 1.0
-            thermal = passed * (np.abs(self._on_surface) ** 2).sum(axis=-1)
-        return thermal + stream_snr * (np.abs(in_time) ** 2).sum(axis=-1).mean(axis=0)
+        if not hardware.frontend.amplifies_elements:
+            return np.eye(hardware.agility * hardware.wiring.shape[0])
+        rounds = self._on_surface.reshape(-1, hardware.agility, *self._on_surface.shape[1:])
+        return np.array(
+            [[noise_covariance(rows, hardware.settled_share, hardware.filters)] for rows in rounds]
+        )
+
+
+def _along_band(transform: np.ndarray, matrices: np.ndarray) -> np.ndarray:
+    """Apply a transform, (F, F), to the axis of subcarriers or lags of some matrices, (..., F, L, L)."""
+    return (transform @ matrices.reshape(*matrices.shape[:-2], -1)).reshape(matrices.shape)
+
+
+def _root(covariance: np.ndarray) -> np.ndarray:
+    """A Q with Q Qᴴ = C, up to a trace of white noise against the rounding."""
+    trace = covariance.diagonal(0, -2, -1).real.sum(axis=-1)[..., None, None]
+    return np.linalg.cholesky(covariance + WHITE_SHARE * trace * np.eye(covariance.shape[-1]))

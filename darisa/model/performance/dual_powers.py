@@ -5,10 +5,13 @@ LMMSE error is E_mm, where E = (I + Q^½ · ρ Gᴴ G · Q^½)⁻¹, and its rat
 """
 
 from collections.abc import Callable
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
+FEW = 8  # streams, of which every set is tried
+GREEDY_EFFORT = 1024  # the starts of the greedy choice, times the square of the streams
 MAX_STEPS = 300
 TOLERANCE = 1e-4  # of the rate, which a step must gain
 LONGEST_STEP = 64.0
@@ -26,7 +29,7 @@ class Slopes(NamedTuple):
 
 
 def fitted_powers(grams: np.ndarray, objective: str, users: int) -> np.ndarray:
-    """The powers that maximize the `capacity` or the `min_rate`, or else the sum rate, from equal ones."""
+    """The powers that maximize the `capacity` or the `min_rate`, or else the sum rate."""
     strengths = grams.diagonal(0, 1, 2).real
     is_heard = strengths > 0
     powers = is_heard / np.maximum(is_heard.sum(axis=1, keepdims=True), 1)
@@ -35,7 +38,61 @@ def fitted_powers(grams: np.ndarray, objective: str, users: int) -> np.ndarray:
     grams = grams * min(1, HIGHEST_SNR / strengths.max())
     if objective == "min_rate":
         return _balanced(grams, powers, users)
-    return _ascended(_capacity if objective == "capacity" else _sum_rate, grams, powers) * is_heard
+    if objective == "capacity":  # which is concave
+        return _ascended(_capacity, grams, powers) * is_heard
+    # The sum rate is not, and equal powers can be a poor maximum for users who lie close together.
+    is_served = _best_set(grams) if grams.shape[1] <= FEW else _greedy_set(grams)
+    selected = np.where(is_served, 1, LEAST) / is_served.sum(axis=1, keepdims=True)
+    starts = (powers,) if is_served.all() else (powers, selected)
+    found = np.array([_ascended(_sum_rate, grams, start) for start in starts] + [selected])
+    best = np.argmax([_sum_rate(grams, each).value for each in found], axis=0)
+    return found[best, np.arange(len(best))] * is_heard
+
+
+def _equal_power_rates(grams: np.ndarray, sets: np.ndarray) -> np.ndarray:
+    """The sum rate, (F, sets), of each set of S streams, (F, sets, S), if they share the power equally."""
+    size = sets.shape[-1]
+    own = grams[np.arange(len(grams))[:, None, None, None], sets[..., :, None], sets[..., None, :]]
+    return -np.log(np.linalg.inv(np.eye(size) + own / size).diagonal(0, 2, 3).real).sum(axis=2)
+
+
+def _best_set(grams: np.ndarray) -> np.ndarray:
+    """The streams, (F, M), that have the highest sum rate at equal powers."""
+    count = grams.shape[1]
+    sets = [np.array([list(combinations(range(count), size))]) for size in range(1, count + 1)]
+    rates = np.hstack([_equal_power_rates(grams, each) for each in sets])
+    masks = np.vstack([np.eye(count, dtype=bool)[each[0]].any(axis=1) for each in sets])
+    return masks[rates.argmax(axis=1)]
+
+
+def _greedy_set(grams: np.ndarray) -> np.ndarray:
+    """The same by greedy choices. These begin with each of the strongest streams, as far as that is quick."""
+    subcarriers, count, _ = grams.shape
+    by_strength = np.argsort(-grams.diagonal(0, 1, 2).real)
+    starts = range(min(count, max(1, GREEDY_EFFORT // count**2)))
+    masks, rates = zip(
+        *(_grown(grams, np.roll(by_strength, -start, axis=1)) for start in starts), strict=True
+    )
+    return np.array(masks)[np.argmax(rates, axis=0), np.arange(subcarriers)]
+
+
+def _grown(grams: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Add the best stream to the first of this `order`, (F, M), while that helps. Gives the rate too."""
+    subcarriers, count = order.shape
+    every = np.arange(subcarriers)
+    best_rates = _equal_power_rates(grams, order[:, None, :1])[:, 0]
+    sizes = np.ones(subcarriers, int)
+    for size in range(1, count):  # the chosen streams come first in the order
+        chosen = order[:, None, :size].repeat(count - size, axis=1)
+        rates = _equal_power_rates(grams, np.concatenate([chosen, order[:, size:, None]], axis=2))
+        is_better = rates.max(axis=1) > best_rates
+        if not is_better.any():
+            break
+        place = size + rates.argmax(axis=1)
+        order[every, size], order[every, place] = order[every, place], order[every, size]
+        best_rates = np.maximum(best_rates, rates.max(axis=1))
+        sizes[is_better] = size + 1
+    return np.argsort(order, axis=1) < sizes[:, None], best_rates
 
 
 def _errors(grams: np.ndarray, powers: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from darisa.model.signals.snapshots import centre, part_of
-from darisa.model.signals.sources import Sources
+from darisa.model.signals.sources import Sources, exact_sinc
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Channel:
     interferers: np.ndarray | None = None  # from each interferer to each element, (F, N·N_r, I)
     coupled_interferers: np.ndarray | None = None  # the same, from transmitters whose elements couple
     interferer_gains: np.ndarray | None = None  # their mean power per entry, (I,), if gains are absolute
+    adjacent_offsets: np.ndarray | None = None  # of the last interferers, who are other operators' users
     other_sectors: np.ndarray | None = None  # each user's summed gain to the other sectors, (U,)
     ray_cosines: np.ndarray | None = None  # the arrival of each user's strongest ray, (U, 2)
     ray_gains: np.ndarray | None = None  # what that ray brings from each transmit element, (1, M·N_t)
@@ -68,23 +69,28 @@ class Channel:
                 changes[name] = select(values)
         return replace(self, **changes)
 
-    def is_of_kind(self, kind: str) -> np.ndarray:
-        """Whether each column of the interferers is from a source of this kind, (I,)."""
-        return self.sources.kinds[~self.sources.is_user] == kind if self.sources else np.empty(0, bool)
+    @property
+    def interferer_kinds(self) -> np.ndarray:
+        return self.sources.kinds[~self.sources.is_user] if self.sources else np.empty(0, str)
 
-    def among(self, kind: str) -> "Channel":
-        """The channel with only the interferers of this kind."""
+    def among(self, *kinds: str) -> "Channel":
+        """The channel with only the interferers of these kinds."""
         if self.interferers is None or self.sources is None:
             return self
-        kept = self.interferers.compress(self.is_of_kind(kind), axis=-1)
-        return replace(self, interferers=kept if kept.size else None, sources=self.sources.only("user", kind))
+        kept = self.interferers.compress(np.isin(self.interferer_kinds, kinds), axis=-1)
+        return replace(
+            self, interferers=kept if kept.size else None, sources=self.sources.only("user", *kinds)
+        )
 
-    def noise_rise(self, snr: float) -> float:
-        """The co-channel interference plus the noise over the noise at one element, at a stream's `snr`."""
+    def noise_rise(self, snr: float, agility: int = 1) -> float:
+        """The interference plus the noise over the noise at one element, at a stream's `snr`.
+
+        Switching with this `agility` folds in other channels too.
+        """
         if self.interferers is None:
             return 1.0
         powers = (np.abs(self.interferers) ** 2).mean(axis=(0, 1))
-        return float(1 + snr * powers[self.interferer_offsets == 0].sum())
+        return float(1 + snr * (powers * exact_sinc(self.interferer_offsets / agility) ** 2).sum())
 
     def extra_arrays(self) -> dict[str, Any]:
         """The arrays other than the factors, by the name of their field."""

@@ -36,7 +36,10 @@ class Sightings(NamedTuple):
     positions: np.ndarray
     zenith_deg: np.ndarray
     path_gains: np.ndarray  # without any antenna
-    has_outdoor_sight: np.ndarray
+    has_sight: np.ndarray  # along the part of the way that is outdoors
+    is_indoor: np.ndarray
+    height_m: np.ndarray
+    shadowing: np.ndarray  # its gain in dB, over the deviation of that
 
     @property
     def azimuth_deg(self) -> np.ndarray:
@@ -109,13 +112,13 @@ class HexagonalLayout:
         has_sight = rng.random(level_m.shape) < scenario.sight_probability(outdoor_m, height_m)
         clutter_m = scenario.clutter_heights(level_m, height_m, rng)
         loss_db = scenario.path_loss_db(level_m, height_m, self.carrier_ghz, has_sight, clutter_m)
-        loss_db += rng.normal(
-            0, np.where(has_sight, scenario.sight_shadowing_db, scenario.blocked_shadowing_db)
-        )
+        shadowing = -rng.standard_normal(level_m.shape)
+        loss_db -= shadowing * np.where(has_sight, scenario.sight_shadowing_db, scenario.blocked_shadowing_db)
         loss_db += wall_db + INDOOR_DB_PER_M * depth_m
 
         zenith = np.arctan2(level_m, height_m - scenario.station_height_m)
-        seen = Sightings(offsets, np.degrees(zenith), 10 ** (-loss_db / 10), has_sight & ~is_indoor)
+        of_user = np.broadcast_arrays(has_sight, is_indoor, height_m, shadowing)
+        seen = Sightings(offsets, np.degrees(zenith), 10 ** (-loss_db / 10), *of_user)
         level = (np.sin(zenith) * offsets / level_m)[..., None] / OMEGA ** np.arange(SECTORS)
         up = np.broadcast_to(np.cos(zenith)[..., None], level.shape)
         directions = np.stack([level.imag, up, level.real], axis=-1)

@@ -44,17 +44,19 @@ def slant_gains(
     return np.einsum("p...a,q...a->pq...", at_rx, np.einsum("...ab,q...b->q...a", matrices, at_tx))
 
 
-def cross_amplitudes(xpr_db: float) -> np.ndarray:
+def cross_amplitudes(xpr_db: float | np.ndarray) -> np.ndarray:
     """The amplitudes of G's entries, [[1, 1/√κ], [1/√κ, 1]], for the cross-polar ratio κ."""
-    return np.where(np.eye(2), 1.0, 10 ** (-xpr_db / 20))
+    return np.where(np.eye(2), 1.0, 10 ** (-np.asarray(xpr_db)[..., None, None] / 20))
 
 
-def scattered_matrices(is_specular: np.ndarray, xpr_db: float, rng: np.random.Generator) -> np.ndarray:
-    """Each ray's G over its θθ, (rays, 2, 2): with uniform phases, or that of a line of sight."""
-    phases = rng.random((len(is_specular), 2, 2))
-    phases[:, 0, 0] = 0
+def scattered_matrices(
+    is_specular: np.ndarray, xpr_db: float | np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Each ray's G over its θθ, (..., 2, 2): with uniform phases, or that of a line of sight."""
+    phases = rng.random((*is_specular.shape, 2, 2))
+    phases[..., 0, 0] = 0
     scattered = cross_amplitudes(xpr_db) * np.exp(2j * np.pi * phases)
-    return np.where(is_specular[:, None, None], LINE_OF_SIGHT, scattered)
+    return np.where(is_specular[..., None, None], LINE_OF_SIGHT, scattered)
 
 
 def upright_fields(array: Array, turn: float = 0.0) -> np.ndarray:

@@ -23,10 +23,13 @@ class PowerControl(Settings):
     # At which the first interferers are received. Any further ones keep their own; None leaves all out.
     interferer_levels: tuple[float, ...] | None = None
     named_offsets: tuple[int, ...] = ()  # of those that `interference.count` asks for
+    passed: float = (
+        1.0  # the share of the power in another channel that a filter at the elements lets through
+    )
 
     def of_users(self) -> "PowerControl":
         """The same without the interferers."""
-        return self.model_copy(update={"interferer_levels": None, "named_offsets": ()})
+        return self.model_copy(update={"interferer_levels": None, "named_offsets": (), "passed": 1.0})
 
     def __call__(self, channel: Channel) -> Channel:
         """The channel with each source's columns at its power, and with the table of its `sources`."""
@@ -55,11 +58,19 @@ class PowerControl(Settings):
         interferer_powers = np.append(
             self.interferer_levels / interferer_gains[:scaled], np.ones(count - scaled)
         )
-        named = len(self.named_offsets)
-        offsets = np.pad(np.array(self.named_offsets, int), (users, count - named))
-        every_gain = np.append(gains, interferer_gains)
-        kinds = np.repeat(["user", "interferer", "neighbour"], [users, named, count - named])
-        return Sources(kinds, every_gain, np.append(powers, interferer_powers), offsets, is_at_limit)
+        adjacent = () if channel.adjacent_offsets is None else channel.adjacent_offsets
+        counts = [
+            users,
+            len(self.named_offsets),
+            count - len(self.named_offsets) - len(adjacent),
+            len(adjacent),
+        ]
+        kinds = np.repeat(["user", "interferer", "neighbour", "adjacent"], counts)
+        offsets = np.zeros(len(kinds), int)
+        offsets[kinds == "interferer"] = self.named_offsets
+        offsets[kinds == "adjacent"] = adjacent
+        every_power = np.append(powers, interferer_powers) * np.where(offsets, self.passed, 1)
+        return Sources(kinds, np.append(gains, interferer_gains), every_power, offsets, is_at_limit)
 
     def sent(self, gains: np.ndarray) -> np.ndarray:
         """What users with these gains to their own station send under a link budget."""

@@ -69,12 +69,15 @@ def steering(array: Array, directions: np.ndarray) -> np.ndarray:
         (np.arange(count) - (count - 1) / 2) * pitch
         for count, pitch in zip(array.shape, array.spacing, strict=True)
     )
-    by_panel = np.exp(2j * np.pi * np.outer(x, directions[:, 0])).reshape(
-        array.panels, 1, array.elements[0], -1
+    along_x, along_y = (
+        np.exp(2j * np.pi * np.outer(places, cosines))
+        for places, cosines in zip((x, y), directions.T, strict=False)
     )
-    along_x = by_panel.repeat(array.polarizations, axis=0)
-    along_y = np.exp(2j * np.pi * np.outer(y, directions[:, 1]))
-    return (along_x * along_y[:, None, :]).reshape(array.total, -1)
+    across, up = array.tiling
+    columns, rows = array.elements
+    by_panel = along_x.reshape(across, 1, 1, columns, -1) * along_y.reshape(up, 1, 1, rows, 1, -1)
+    with_slants = by_panel if array.polarizations == 1 else by_panel.repeat(array.polarizations, axis=2)
+    return with_slants.reshape(array.total, -1)
 
 
 def ray_dof(rx: Array, tx: Array, arrivals: np.ndarray, departures: np.ndarray) -> int:

@@ -48,16 +48,21 @@ class Noise:
         """The samples, (..., L, count), as they would be if this noise were white with unit variance."""
         return samples if self.columns is None else self._whitening @ samples
 
-    def disturbance(self, rng: np.random.Generator, count: int, last: int = 0) -> np.ndarray | float:
+    def disturbance(
+        self, rng: np.random.Generator, count: int, turns: np.ndarray | None = None
+    ) -> np.ndarray | float:
         """Draw U s, (..., L, count), for Gaussian symbols s of unit power.
 
-        The symbols of the first columns are drawn `last`, so that they do not change those of the others.
+        The first columns may have later `turns` than 0, so that they do not change the symbols of the others.
         """
         if self.columns is None:
             return 0.0
         *leading, _, sources = self.columns.shape
-        others, first = (complex_normal(rng, (*leading, rows, count)) for rows in (sources - last, last))
-        return self.columns @ np.concatenate([first, others], axis=-2)
+        turns = np.zeros(sources) if turns is None else np.pad(turns, (0, sources - len(turns)))
+        symbols = np.empty((*leading, sources, count), complex)
+        for turn in np.unique(turns):
+            symbols[..., turns == turn, :] = complex_normal(rng, (*leading, (turns == turn).sum(), count))
+        return self.columns @ symbols
 
     def added_to(self, signal: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Draw y = sqrt(stream_snr) · (signal + U s) + w, (..., L, count), with w ~ CN(0, I)."""

@@ -1,10 +1,12 @@
 """Who transmits: the users, co-channel or adjacent-channel interferers, and other cells' users."""
 
-from typing import Annotated, NamedTuple
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, ValidationError, field_validator
 
+from darisa.support.errors import brief
 from darisa.support.validation import Decibels, Flag, Settings
 
 
@@ -35,10 +37,39 @@ class Interference(Settings):
         return [10 ** (self.inr_db / 10)] * self.count + [each_neighbour] * self.neighbour_count
 
 
+ChannelCount = Annotated[int, Field(strict=True, ge=0, le=32)]
+
+
+class Adjacent(Settings):
+    """Other operators on the same site, each with a channel as wide as ours."""
+
+    channels: ChannelCount | tuple[ChannelCount, ChannelCount] = 0
+    """The loaded channels on each side of ours, or those below and those above."""
+    activity: Annotated[float, Field(strict=True, ge=0, le=1)] = 1.0
+    """The chance that each of their users sends."""
+
+    @field_validator("channels", mode="wrap")
+    @classmethod
+    def _with_one_message(cls, given: Any, validate: Callable[[Any], Any]) -> Any:
+        try:
+            return validate(given)
+        except ValidationError:
+            raise ValueError(
+                f"should be from 0 to 32, or two such as [below, above], got {brief(given)}"
+            ) from None
+
+    @property
+    def offsets(self) -> np.ndarray:
+        """The distance of each from ours, in bandwidths."""
+        below, above = np.broadcast_to(self.channels, 2)
+        return np.array([*range(-below, 0), *range(1, above + 1)], int)
+
+
 class Sources(NamedTuple):
     """A table with a row for each user, and then one for each column of a channel's interferers.
 
-    A row's kind is "user", "interferer" for one that `interference.count` asks for, or "neighbour".
+    A row's kind is "user", "interferer" for one that `interference.count` asks for, "neighbour" for one of
+    another cell, or "adjacent" for one of another operator.
     `gains` is the mean power per entry of a source's own channel, and `powers` is what it sends, in units of
     the nominal power of a stream. `offsets` is the distance of its band from ours, in bandwidths.
     """

@@ -14,7 +14,7 @@ Length = Annotated[float, Field(strict=True, ge=1e-3, le=1e4)]
 
 
 class Array(Settings):
-    """`count` DARISAs side by side along x, centred on the origin.
+    """`count` DARISAs, of which `per_row` stand side by side along x, centred on the origin.
 
     One DARISA has `elements` = (nx, ny) elements on `size` = (Dx, Dy) wavelengths. Elements are numbered
     DARISA by DARISA, x fastest within each, then y.
@@ -22,6 +22,8 @@ class Array(Settings):
 
     count: Count
     """The number of DARISAs: M at the transmitter, and N at the receiver."""
+    per_row: Count | None = None
+    """The DARISAs side by side, with the rest in further rows above. By default all are in one row."""
     elements: tuple[Count, Count]
     """The elements of one DARISA along x and y."""
     size: tuple[Length, Length]
@@ -47,6 +49,12 @@ class Array(Settings):
     @property
     def panels(self) -> int:
         return self.count // self.polarizations
+
+    @property
+    def tiling(self) -> np.ndarray:
+        """The panels along x and y, (2,)."""
+        across = self.per_row or self.panels
+        return np.array([across, self.panels // across])
 
     @property
     def slant_numbers(self) -> np.ndarray:
@@ -75,12 +83,12 @@ class Array(Settings):
     @property
     def shape(self) -> np.ndarray:
         """The columns and rows of the whole surface, (2,)."""
-        return np.array([self.panels * self.elements[0], self.elements[1]])
+        return self.tiling * self.elements
 
     @property
     def aperture(self) -> np.ndarray:
         """Width and height of the whole surface, (2,)."""
-        return np.array([self.panels * self.size[0], self.size[1]])
+        return self.tiling * self.size
 
     @property
     def spacing(self) -> np.ndarray:
@@ -96,7 +104,8 @@ class Array(Settings):
     def grid(self) -> np.ndarray:
         """Each element's column and row on the whole surface, (total, 2) integers."""
         darisa, row, column = np.indices((self.count, self.elements[1], self.elements[0])).reshape(3, -1)
-        return np.stack([darisa // self.polarizations * self.elements[0] + column, row], axis=1)
+        above, beside = np.divmod(darisa // self.polarizations, self.tiling[0])
+        return np.stack([beside * self.elements[0] + column, above * self.elements[1] + row], axis=1)
 
     @property
     def positions(self) -> np.ndarray:

@@ -30,7 +30,8 @@ class Transmitter(Array):
         """An array of its first DARISAs."""
         slants = self.slants_deg and self.slants_deg[:count]
         keys = {key: getattr(self, key) for key in Array.model_fields}
-        return Array.parse(keys | {"count": count, "slants_deg": slants})
+        per_row = self.per_row if count > (self.per_row or 0) * self.polarizations else None
+        return Array.parse(keys | {"count": count, "per_row": per_row, "slants_deg": slants})
 
     @property
     def scrambles(self) -> bool:

@@ -33,6 +33,10 @@ STREAMS = (
     "interferers' slants",
     "interferers' cross-polar",
     "interferers' motion",
+    "adjacent",
+    "adjacent slants",
+    "adjacent cross-polar",
+    "adjacent motion",
 )
 
 

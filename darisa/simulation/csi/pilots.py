@@ -144,8 +144,8 @@ class PilotEstimator:
         stream_snr = 1 / (self.noise * streams)
         samples = sampler.sample_pilots(truth, stream_snr, channel)
         thermal = sampler.thermal_noise(rng, snapshots, streams).reshape(samples.signal.shape)
-        named = int(channel.is_of_kind("interferer").sum())
-        noise = thermal + np.sqrt(stream_snr) * samples.noise.disturbance(rng, streams, named)
+        turns = (channel.interferer_kinds == "adjacent") + 2 * (channel.interferer_kinds == "interferer")
+        noise = thermal + np.sqrt(stream_snr) * samples.noise.disturbance(rng, streams, turns)
         whitened = samples.noise.whiten(samples.signal + np.sqrt(self.noise) * noise)
         return Observations(whitened.reshape(snapshots, -1, streams), samples.noise)
 

@@ -39,7 +39,7 @@ class CsiSource:
             channel = estimate(channel, error_db, stream(config.seed, index, "estimate"))
         channel = self._designed_for(config.direction.in_unit_noise(channel))
         if not config.knows_interferers:
-            channel = channel.among("neighbour")
+            channel = channel.among("neighbour", "adjacent")
         csi = Csi(
             channel,
             tx_phases,
@@ -72,6 +72,7 @@ class CsiSource:
         return self.hardware.folded(named.interferers, named.interferer_offsets)
 
     def _noise_rise(self, channel: Channel) -> float:
-        """The neighbours are too many to be nulled, so the optimizer takes them for white noise."""
-        neighbours = channel.among("neighbour")
-        return neighbours.noise_rise(10 ** (self.config.snr_db / 10) / self.config.system.tx.count)
+        """Others' users change with every slot of their scheduler, so the optimizer takes them for noise."""
+        system = self.config.system
+        others = channel.among("neighbour", "adjacent")
+        return others.noise_rise(10 ** (self.config.snr_db / 10) / system.tx.count, system.agility)

@@ -57,6 +57,30 @@ class Scheduler:
         seconds = self.whole.seconds + solver_time() - started
         return replace(self.whole, schedule=schedule, status=self._status(shares), seconds=seconds)
 
+    def beside(self, held: Design) -> Design:
+        """Share the time among the groups of our schedule, and those of one that was designed for K = 1."""
+        started = solver_time()
+        switched = self.whole
+        ours, theirs = switched.schedule.in_use(), held.schedule.in_use()
+        groups = np.concatenate([ours.groups, theirs.groups])
+        rx_phases = np.concatenate(
+            [ours.rx_phases, theirs.rx_phases.repeat(self.config.system.agility, axis=1)]
+        )
+        rates = [
+            self._foresee(tuple(np.flatnonzero(group)), switched.with_phases(phases))
+            for group, phases in zip(groups, rx_phases, strict=True)
+        ]
+        shares = shares_for(self.config.scheduler, np.array(rates))
+        return replace(
+            switched,
+            schedule=Schedule(groups=groups, shares=shares, rx_phases=rx_phases),
+            status=held.status
+            if switched.status == "ok" or held.status.startswith(FAILED)
+            else switched.status,
+            seconds=switched.seconds + held.seconds + solver_time() - started,
+            parts=(switched, held),
+        )
+
     def _status(self, shares: np.ndarray) -> str:
         """A failure of the user's function in any group, or else a shortfall in a group that gets time."""
         statuses = [design.status for design in self.designs.values()]
@@ -141,5 +165,5 @@ class Scheduler:
             sampler, blocks, csi.channel, csi.stream_snr, self._mask(group), self.config.detector
         )
         rates = np.zeros(self.streams)
-        rates[list(group)] = self.config.modem.rates(sinrs)
+        rates[list(group)] = self.config.modem.rates(sinrs, self.config.width_mhz)
         return rates.reshape(csi.users, -1).sum(axis=1)

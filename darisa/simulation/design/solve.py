@@ -20,6 +20,31 @@ MANY_STREAMS = 16  # up to which a design for all of them at once is quick
 def _for_config(config: DesignConfig, index: int, csi: Csi, base: Design | None) -> Design:
     if base is None and (earlier := config.scheme.builds_on()):
         base = _for_config(config.for_scheme(earlier), index, csi, None)
+    may_hold = config.scheduler != "none" and config.system.agility > 1 and not config.system.tx.is_agile
+    if not (may_hold and csi.channel.interferer_offsets.any()):
+        return _scheduled(config, index, csi, base)
+    # Held phases fold no other channel into ours, so the groups of a design for K = 1 may get time too.
+    switched_base, held_base = base.parts if base else (None, None)
+    switched = _scheduled(config, index, csi, switched_base)
+    held = _scheduled(config.held(), index, _held(csi, switched.tx_phases), held_base)
+    return Scheduler(config, index, csi, switched).beside(held)
+
+
+def _held(csi: Csi, tx_phases: np.ndarray) -> Csi:
+    """The CSI of one slot that lasts for the whole symbol, under these transmit phases, (K, M, N_t)."""
+    are_co_channel = not csi.channel.among("interferer").interferer_offsets.any()
+    named = csi.interference if are_co_channel else None
+    return replace(
+        csi,
+        channel=csi.channel.among("neighbour", *["interferer"] * are_co_channel),
+        tx_phases=tx_phases[:1],
+        optimize_tx=False,
+        interference=None if named is None else named[:, : csi.wiring.shape[0]],
+        noise_rise=csi.channel.among("neighbour").noise_rise(10 ** (csi.snr_db / 10) / tx_phases.shape[1]),
+    )
+
+
+def _scheduled(config: DesignConfig, index: int, csi: Csi, base: Design | None) -> Design:
     # A schedule's first group has all streams.
     whole_base = base and base.with_phases(base.schedule.rx_phases[0])
     rng = stream(config.seed, index, config.scheme.name)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import cycle, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,14 +38,14 @@ class InterfererSource:
             self._sender = model(config.tx.part(1))
         if config.cell_control:
             self._cell = config.channel.neighbour_source(
-                config.rx, config.tx.part(1), config.band, self._cell_powers
+                config.rx, config.tx.part(1), config.band, config.cell_powers
             )
         self._coupling = interferer_coupling(config.interferer_coupling, config.tx, config.band)
 
     def __call__(
         self, index: int, taken: list[int], slants: SenderSlants, *movement: Movement
-    ) -> dict[str, Any]:
-        """The channel's fields for them. In a file, the users have `taken` these links."""
+    ) -> list[Senders]:
+        """The named ones, and then the neighbours. In a file, the users have `taken` these links."""
         config = self.config
 
         def drawing(slants: SenderSlants, *movement: Movement) -> Draw:
@@ -60,20 +60,9 @@ class InterfererSource:
         of_cell = []
         if config.cell_control:
             rng = stream(config.seed, index, "other cells")
-            cell = self._cell(rng, next(iter(movement), None), slants.take(config.channel.neighbours))
+            cell = self._cell(rng, next(iter(movement), None), slants.take)
             of_cell.append(Senders(cell, cell, np.ones(cell.shape[-1])))
-        columns += [*self._neighbours(index, taken, drawing(slants, *movement)), *of_cell]
-        plain, coupled, gains = (np.concatenate(part, axis=-1) for part in zip(*columns, strict=True))
-        return {
-            "interferers": plain,
-            "coupled_interferers": None if self._coupling is None else coupled,
-            "interferer_gains": gains,
-        }
-
-    def _cell_powers(self, gains: np.ndarray) -> np.ndarray:
-        """What other cells' users send, times our elements' share. Their stations have the same elements."""
-        assert self.config.cell_control
-        return self.config.rx_share * self.config.cell_control.sent(self.config.rx_share * gains)
+        return [*columns, *self._neighbours(index, taken, drawing(slants, *movement)), *of_cell]
 
     @cached_property
     def _contents(self) -> FileContents:

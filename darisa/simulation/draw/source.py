@@ -12,6 +12,7 @@ from darisa.model.propagation.motion import Motion, Movement, Refading
 from darisa.model.surfaces.geometry import Array
 from darisa.simulation.choices.channels import Draw
 from darisa.simulation.common.streams import stream
+from darisa.simulation.draw.adjacent import AdjacentSource
 from darisa.simulation.draw.interferers import InterfererSource
 from darisa.simulation.draw.slants import SenderSlants
 from darisa.simulation.settings.channel_config import ChannelConfig
@@ -26,6 +27,7 @@ class ChannelSource:
         self._user = self._model(config.tx.user, apart=config.tx.users > 1)
         has_others = config.interferers or config.neighbours or config.cell_control
         self._interferers = InterfererSource(config, partial(self._model, apart=True)) if has_others else None
+        self._adjacent = AdjacentSource(config) if config.adjacent_control else None
 
     def _model(self, sender: Array, apart: bool) -> Draw:
         config = self.config
@@ -60,13 +62,51 @@ class ChannelSource:
         rng = stream(self.config.seed, index, "channel")
         link_indices = self._user_links(index, rng)
         slants = SenderSlants(self.config, index)
-        users = [self._user(link, rng, *movement, **slants.next_keywords()) for link in link_indices]
-        channel = self._side_by_side(users)
-        if (share := self.config.rx_share * self.config.tx_share) < 1:
-            channel = channel.over(1 / share)
-        if self._interferers is None:
+        channel = self._users(self._user, link_indices, rng, slants, *movement)
+        others = self._interferers(index, link_indices, slants, *movement) if self._interferers else []
+        offsets = None
+        if self._adjacent:
+            adjacent, offsets = self._adjacent(index, partial(self._further_users, link_indices), *movement)
+            others.append(adjacent)
+        if not others:
             return channel
-        return replace(channel, **self._interferers(index, link_indices, slants, *movement))
+        plain, coupled, gains = (np.concatenate(part, axis=-1) for part in zip(*others, strict=True))
+        are_coupled = self.config.interferer_coupling.couples("tx")
+        return replace(
+            channel,
+            interferers=plain,
+            coupled_interferers=coupled if are_coupled else None,
+            interferer_gains=gains,
+            adjacent_offsets=offsets,
+        )
+
+    def _users(
+        self,
+        draw: Draw,
+        links: list[int],
+        rng: np.random.Generator,
+        slants: SenderSlants,
+        *movement: Movement,
+    ) -> Channel:
+        channel = self._side_by_side([draw(link, rng, *movement, **slants.next_keywords()) for link in links])
+        share = self.config.rx_share * self.config.tx_share
+        return channel.over(1 / share) if share < 1 else channel
+
+    @cached_property
+    def _further_user(self) -> Draw:
+        return self._user if self.config.tx.users > 1 else self._model(self.config.tx.user, apart=True)
+
+    def _further_users(
+        self, taken: list[int], rng: np.random.Generator, slants: SenderSlants, *movement: Movement
+    ) -> Channel:
+        """Users like ours. In a file they have links that ours could have had, or else any that are free."""
+        links = taken
+        if self.config.channel.file():
+            free = np.setdiff1d(self._order, taken)
+            if len(free) < len(taken):
+                free = np.setdiff1d(np.arange(len(self._link_indices)), taken)
+            links = rng.choice(free, len(taken), replace=False).tolist()
+        return self._users(self._further_user, links, rng, slants, *movement)
 
     def in_motion(self, index: int, motion: Motion) -> Channel:
         """The channel at each of the motion's times, (T·F, ...)."""

@@ -33,7 +33,7 @@ def _modem_rate(reception: Reception, shannon_rate: float) -> tuple[float, np.nd
     modem = scenario.modem
     if users == 1 and modem.is_ideal:
         return shannon_rate, np.ones(1)
-    streams = modem.rates(reception.sinrs(scenario.detector)).mean(axis=0)
+    streams = modem.rates(reception.sinrs(scenario.detector), scenario.band.width_mhz).mean(axis=0)
     rate = shannon_rate if modem.is_ideal else float(streams.sum())
     if not streams.any():
         return rate, np.ones(users) / users

@@ -8,6 +8,7 @@ from pydantic import SerializeAsAny
 from darisa.model.hardware.impairments import Impairments
 from darisa.model.propagation.power_control import PowerControl
 from darisa.model.signals.band import Band
+from darisa.model.signals.sources import Adjacent
 from darisa.model.surfaces.geometry import Array
 from darisa.model.surfaces.system import Transmitter
 from darisa.simulation.choices.channels import ChannelModel
@@ -28,6 +29,8 @@ class ChannelConfig(Settings):
     interferers: int
     neighbours: int = 0  # of equal strength
     cell_control: PowerControl | None = None  # of the channel's own neighbours, which picks the strongest
+    adjacent: Adjacent = Adjacent()
+    adjacent_control: PowerControl | None = None  # if they are heard
     interferer_coupling: Impairments = Impairments()
     has_absolute_gains: bool = False
     rx_share: float = 1.0  # of an element's power, by the aperture's limit
@@ -39,8 +42,10 @@ class ChannelConfig(Settings):
         system = scenario.system.with_both_slants()
         interference = scenario.interference
         neighbours = interference.neighbour_count if scenario.neighbours else 0
-        is_drawn = interference.count or neighbours
-        cell_control = scenario.power_control.of_users().model_copy(update={"user_powers": ()})
+        is_drawn = interference.count or neighbours or scenario.adjacent_senders
+        control = scenario.power_control.of_users().model_copy(
+            update={"user_powers": (1.0,) * system.tx.users}
+        )
         return cls(
             seed=scenario.seed,
             rx=system.rx,
@@ -49,7 +54,9 @@ class ChannelConfig(Settings):
             band=band if band.subcarriers > 1 else band.at_carrier(),
             interferers=interference.count,
             neighbours=neighbours,
-            cell_control=cell_control if scenario.neighbours > neighbours else None,
+            cell_control=control if scenario.neighbours > neighbours else None,
+            adjacent=scenario.adjacent if scenario.adjacent_senders else Adjacent(),
+            adjacent_control=control if scenario.adjacent_senders else None,
             interferer_coupling=scenario.impairments.transmit_coupling() if is_drawn else Impairments(),
             has_absolute_gains=scenario.budget.is_on,
             rx_share=scenario.aperture_share("rx"),
@@ -58,7 +65,13 @@ class ChannelConfig(Settings):
 
     def of_users(self) -> Self:
         """The same channels without any interferer."""
-        return self.model_copy(update={"interferers": 0, "neighbours": 0, "cell_control": None})
+        nobody = {"interferers": 0, "neighbours": 0, "cell_control": None, "adjacent_control": None}
+        return self.model_copy(update=nobody)
+
+    def cell_powers(self, gains: np.ndarray) -> np.ndarray:
+        """What other cells' users send, times our elements' share. Their stations have the same elements."""
+        assert self.cell_control
+        return self.rx_share * self.cell_control.sent(self.rx_share * gains)
 
     @property
     def links_each(self) -> int:

@@ -57,6 +57,7 @@ class DesignConfig(Settings):
     scheduler: SchedulerName = "none"
     detector: str = "joint"  # this and the modem give a scheduler its rates
     modem: SerializeAsAny[Modem] = Shannon()
+    width_mhz: float = NARROW.width_mhz  # of which the modem may allocate a part
 
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
@@ -66,23 +67,31 @@ class DesignConfig(Settings):
             keys |= part(scenario)
         return cls(**keys)
 
+    def held(self) -> Self:
+        """The same surface without switching."""
+        system = self.system.model_copy(update={"agility": 1})
+        return self.model_copy(update={"system": system, "settled_share": 1.0})
+
     def for_scheme(self, scheme: Scheme) -> Self:
         return self.model_copy(update={"scheme": scheme})
 
     @property
     def hardware(self) -> Hardware:
         """The true receiver, which the pilots pass. Its insertion loss is in `snr_db`."""
-        return self._hardware(self.receiver, self.band)
+        return self._hardware(self.receiver, self.band, self.power_control.subcarriers)
 
     @property
     def assumed_hardware(self) -> Hardware:
         """The receiver as the designer takes it to be."""
         band = self.band.at_carrier() if self.centre_only else self.band
-        return self._hardware(self.receiver.as_designed(self.knows_loading), band)
+        subcarriers = 1 if self.centre_only else self.power_control.subcarriers
+        return self._hardware(self.receiver.as_designed(self.knows_loading), band, subcarriers)
 
-    def _hardware(self, receiver: Receiver, band: Band) -> Hardware:
+    def _hardware(self, receiver: Receiver, band: Band, subcarriers: int) -> Hardware:
         wiring = receiver.wired(self.system.rx, self.frontend, self.ports, band)
-        return Hardware(wiring, self.system.agility, self.element, self.frontend, self.settled_share)
+        return Hardware(
+            wiring, self.system.agility, self.element, self.frontend, self.settled_share, 0.0, subcarriers
+        )
 
     def faults(self, index: int) -> Faults:
         return Faults(self.impairments, self.seed, index, self.system.tx.is_agile, self.receiver.has_phases)
@@ -127,6 +136,7 @@ def _for_scheduler(scenario: Scenario) -> dict[str, Any]:
     keys = _keys_of(scenario, "scheduler", "detector", "modem", "frontend", "settled_share")
     keys["impairments"] = scenario.impairments.known()
     keys["snr_db"] = scenario.design_snr_db
+    keys["width_mhz"] = scenario.band.width_mhz
     if scenario.element.known:
         keys["element"] = scenario.element
     return keys
@@ -153,7 +163,9 @@ def _for_interferers(scenario: Scenario) -> dict[str, Any]:
     """The interferers' keys, which matter if the design avoids them or if they disturb the pilots."""
     can_avoid = scenario.scheduler != "none" or (scenario.optimizer and scenario.optimizer.avoids_interferers)
     are_avoided = bool(can_avoid and scenario.interference.known)
-    are_foreseen = scenario.neighbours and can_avoid  # as noise, and by a scheduler as they are
+    are_foreseen = (
+        scenario.neighbours or scenario.adjacent_senders
+    ) and can_avoid  # as noise, and by a scheduler as they are
     is_disturbed = scenario.has_interferers and scenario.estimation.sends_pilots
     if not ((scenario.interference.count and are_avoided) or are_foreseen or is_disturbed):
         return {}

@@ -16,7 +16,7 @@ from darisa.model.propagation.motion import Motion
 from darisa.model.propagation.power_control import PowerControl
 from darisa.model.signals.band import NARROW, Band
 from darisa.model.signals.budget import Budget
-from darisa.model.signals.sources import Interference
+from darisa.model.signals.sources import Adjacent, Interference
 from darisa.model.surfaces.aperture import aperture_share
 from darisa.model.surfaces.element import IDEAL, Element
 from darisa.model.surfaces.system import FIG8_SYSTEM, Sizes, System
@@ -84,6 +84,7 @@ class Scenario(Settings):
     budget: Budget = Budget()
     motion: Motion = Motion()
     interference: Interference = Interference()
+    adjacent: Adjacent = Adjacent()
     eavesdropper: Eavesdropper = Eavesdropper()
     element: Element = IDEAL
     power: Power = Power()
@@ -173,6 +174,7 @@ class Scenario(Settings):
             self.frontend,
             self.settled_share,
             self.impairments.insertion_loss_db,
+            self.band.subcarriers,
         )
 
     def faults(self, index: int) -> Faults:
@@ -195,6 +197,7 @@ class Scenario(Settings):
             alpha=0.0 if budget.p0_dbm is None else budget.alpha,
             interferer_levels=self.interferer_levels if self.has_interferers else None,
             named_offsets=(self.interference.offset,) * self.interference.count,
+            passed=10 ** (-self.frontend.rejection_db / 10),
         )
 
     @property
@@ -224,7 +227,7 @@ class Scenario(Settings):
         sizes = Sizes(
             system.agility, system.rx, system.tx, self.band, self.interference, *self.wiring.shape, instants
         )
-        return sizes._replace(neighbours=self.neighbours)
+        return sizes._replace(neighbours=self.neighbours + self.adjacent_senders)
 
     @property
     def settled_share(self) -> float:
@@ -257,8 +260,15 @@ class Scenario(Settings):
         return 0 if self.is_downlink else self.interference.neighbour_count + self.channel.neighbours
 
     @property
+    def adjacent_senders(self) -> int:
+        """The number of other operators' streams that are heard. Without switching, a filter rejects them."""
+        if self.is_downlink or self.system.agility == 1 or not self.adjacent.activity:
+            return 0
+        return len(self.adjacent.offsets) * self.channel.adjacent_senders(self.system.tx.count)
+
+    @property
     def has_interferers(self) -> bool:
-        return bool(self.interference.count or self.neighbours)
+        return bool(self.interference.count or self.neighbours or self.adjacent_senders)
 
     @property
     def reports_interference(self) -> bool:

@@ -30,7 +30,9 @@ class Draws(NamedTuple):
         keys: dict[str, Any] = {"seed": self.seed, "realizations": realizations}
         if self.links is None:
             return keys
-        keys["channel.links"] = self.links[:realizations].ravel().tolist()
+        keys["channel.links"] = (
+            self.links.ravel().tolist()
+        )  # all, so that a longer run continues a shorter one
         if len(np.unique(self.links)) < self.links.size:
             keys["channel.repeats"] = True
         return keys

@@ -218,7 +218,9 @@ class CandidateSearch:
         if not self._has_streams_for(self.question.requirement, config, design.agility, config.data_share):
             return False
         down = self.question.downlink_requirement
-        if down and not self._has_streams_for(down, config, 1, downlink_settings(config)["band.time_share"]):
+        if down and not self._has_streams_for(
+            down, config, 1, downlink_settings(config, self.question)["band.time_share"]
+        ):
             return False
         return bool(self.question.statistic(self._bounds_of(design)) >= FAR_OFF * self.question.need)
 

@@ -31,12 +31,19 @@ class Shared(NamedTuple):
         return Expansion().asked(*self.layers(later or {}))
 
 
-def downlink_settings(uplink: Config) -> dict[str, Any]:
+def downlink_settings(uplink: Config, question: Question) -> dict[str, Any]:
     """The keys that make the same surface transmit with its phases held, in the time that the uplink leaves.
 
     If the uplink has all the time, each direction has a band of its own.
     """
-    receiving = {"frontend.sampling": "integrate", "frontend.adc_bits": None, "interference.count": 0}
+    receiving: dict[str, Any] = {
+        "frontend.sampling": "integrate",
+        "frontend.adc_bits": None,
+        "interference.count": 0,
+    }
+    receiving["adjacent.channels"] = 0
+    if "modem.overhead" not in question.overrides:
+        receiving["modem.overhead"] = defaults()["downlink_overhead"]
     time_share = 1 - uplink.band.time_share or 1.0
     return receiving | {"direction": "downlink", "system.agility": 1, "band.time_share": time_share}
 

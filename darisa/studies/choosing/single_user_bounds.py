@@ -27,7 +27,7 @@ class SingleUserBounds:
         config = self.study.base
         users = config.system.tx.users
         user_snr = 10 ** ((config.snr_db - loss_db) / 10) / users
-        streams = config.modem.rates(user_snr * self._gains[surface])
+        streams = config.modem.rates(user_snr * self._gains[surface], config.band.width_mhz)
         by_user = streams.reshape(len(streams), users, -1).sum(axis=2)
         return config.band.width_mhz * config.data_share * by_user
 

@@ -11,7 +11,7 @@ from darisa.model.propagation.rays import project
 from darisa.model.surfaces.element import PowerGain, power_gain
 from darisa.readers.rays.ray_files import read_links
 from darisa.simulation.choices.channels.paths import Paths
-from darisa.simulation.common.patterns import pattern_of
+from darisa.simulation.common.ray_sums import pattern_of
 from darisa.simulation.common.streams import stream
 
 Orientation = tuple[float, float, float]  # bearing, downtilt and slant in degrees

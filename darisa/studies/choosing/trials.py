@@ -86,7 +86,9 @@ class Study:
             config = expansion.config(*self.shared.layers(candidate.settings | self._probe_length()))
             self._require_same_inputs(config)
             if self.question.down:
-                downlink = candidate.settings | self._probe_length() | downlink_settings(config)
+                downlink = (
+                    candidate.settings | self._probe_length() | downlink_settings(config, self.question)
+                )
                 expansion.config(*self.shared.layers(downlink))
         expansion.finish()
 
@@ -118,7 +120,11 @@ class Study:
 
     def _wanted(self, design: Candidate, settings: dict[str, Any]) -> WantedRun:
         uplink = self.config(design, settings)
-        downlink = self.config(design, settings | downlink_settings(uplink)) if self.question.down else None
+        downlink = (
+            self.config(design, settings | downlink_settings(uplink, self.question))
+            if self.question.down
+            else None
+        )
         return WantedRun(design, uplink, downlink=downlink)
 
     @contextmanager

@@ -53,6 +53,9 @@ SENTENCES = (
     "That time is {scheduler}.",
     "The cyclic prefix, the guard bands and any control signals take a share of {modem.overhead}.",
     "The receiver also hears {interference.count} interferers.",
+    "Other operators on the site load {adjacent.channels} channels on each side, with an activity of "
+    "{adjacent.activity}. A receiver that switches folds them in.",
+    "A filter behind each element weakens other channels by {frontend.rejection_db} dB.",
     "Other cells raise the noise by {interference.iot_db} dB, through {interference.neighbours} users.",
     "An RF chain consumes {power.chain_w} W, and its ADC {power.adc_w_per_mhz} W per MHz.",
     "An element consumes {power.switch_w} W per control bit, and an LNA {power.amplifier_w} W.",
@@ -109,6 +112,7 @@ def left_out(scenario: Scenario, has_both: bool = False) -> list[str]:
     has_neighbours = scenario.interference.iot_db or scenario.channel.neighbours
     is_off = {
         "Other cells do not interfere (interference.iot_db).": not has_neighbours,
+        "The band's other channels are empty (adjacent.channels).": not scenario.adjacent.offsets.size,
         "Every handset is held upright (system.tx.random_slant).": not scenario.system.tx.random_slant,
         f"The {'uplink' if scenario.is_downlink else 'downlink'} was not considered.": not has_both,
         "Nobody moves while the phases are held (motion).": not scenario.motion.is_on,

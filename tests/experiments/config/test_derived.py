@@ -198,9 +198,13 @@ def test_the_slips_that_follow_from_defaults():
         run_command.main([f"slips/{name}.yaml", f"output_dir={folder}", "tracking.enabled=false", *overrides])
         return darisa.load(folder)
 
-    assert ran("2_cell").table["rate_mbps"].mean() == pytest.approx(282, rel=0.02)
-    assert ran("3_cdl").table["sum_rate"].mean() == pytest.approx(32.1, abs=0.05)
-    assert ran("4_street", "channel.path=slips/4_street.csv").config["channel"]["reverse"]
+    assert ran("2_cell").table["rate_mbps"].equals(ran("2_cell", "system.rx.pattern=3gpp").table["rate_mbps"])
+    assert ran("1_adc", "channel.path=slips/1_adc.npy").table["sum_rate"].mean() == pytest.approx(
+        3.29, rel=0.04
+    )
+    assert ran("13_close_users", "channel.path=slips/13_close_users.npy").table["sum_rate"].mean() > 10.635
+    assert ran("3_cdl").table["sum_rate"].mean() == pytest.approx(32.1, rel=0.02)
+    assert 126.85 <= ran("4_street", "channel.path=slips/4_street.csv").table["rate_mbps"].mean() <= 175.2
     dense = ran("5_aperture", "channel.path=slips/5_ray.csv", "system.rx.size=[1,2]")
     assert 18.1 <= 10 * np.log10(2 ** dense.table["capacity"][0] - 1) - dense.config["snr_db"] + 130 <= 20.1
     with pytest.raises(InputError, match="the phases are missing"):

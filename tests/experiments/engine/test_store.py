@@ -44,8 +44,8 @@ def test_a_figure_a_run_and_a_notebook_share_their_work_and_their_columns(comput
     assert any(results(path.parent).equals(stored) for path in Path().glob("data/runs/*/results.csv"))
 
 
-def test_a_longer_run_continues_a_shorter_one_as_far_as_their_links_agree(computed):
-    run(*RAYS, "channel.links=[4,2]", "realizations=2")
+def test_a_longer_run_continues_a_shorter_one(computed):
+    run(*RAYS, "channel.links=[4,2,7]", "realizations=2")
     longer = results(run(*RAYS, "channel.links=[4,2,7]"))
     assert computed["measurements"] == 3 and longer["link"].tolist() == [4, 2, 7]
     assert results(run(*RAYS, "channel.links=[4,5,7]"))["link"].tolist() == [4, 5, 7]

@@ -109,7 +109,11 @@ def test_many_senders_at_once_are_the_senders_one_by_one(squint):
 
 @pytest.mark.parametrize("more", [{}, {"budget.path_loss_db": 7.0, "budget.traced_dbm": 4.0}])
 def test_power_control_follows_its_formula(more):
-    alone = CELL | {"channel.active": 0, "realizations": 40} | more
+    alone = (
+        CELL
+        | {"channel.active": 0, "realizations": 40, "channel.high_loss": 1.0, "channel.scenario": "uma"}
+        | more
+    )
     full = darisa.run(alone | {"budget.p0_dbm": None}).table["element_snr_db"]
     controlled = darisa.run(alone | {"budget.p0_dbm": -80, "budget.alpha": 0.7}).table
     loss_db = 23 - NOISE_DBM - full

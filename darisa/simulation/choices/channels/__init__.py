@@ -26,6 +26,7 @@ Draw = Callable[..., Channel]
 
 # From a random stream, and perhaps a `Movement`, to the neighbours' channels, (F, N·N_r, neighbours).
 NeighbourDraw = Callable[..., np.ndarray]
+PowerRule = Callable[[np.ndarray], np.ndarray]  # what users send, from their gains to their own stations
 DelaySpread = Annotated[float, Field(strict=True, ge=0, le=1e9)]  # ns, rms
 SECTOR_DEG = 60.0  # to either side, within which a model with directions spreads several users
 
@@ -92,10 +93,15 @@ class ChannelModel(Choice):
         """The number of other cells' users that it brings along. With any, it defines `neighbour_source`."""
         return 0
 
-    def neighbour_source(
-        self, rx: Array, tx: Array, band: Band, power: Callable[[np.ndarray], np.ndarray]
-    ) -> NeighbourDraw:
-        """`power` gives what they send, from their gains to their own stations."""
+    def adjacent_senders(self, streams: int) -> int:
+        """The number of another operator's streams that are drawn, if we have these `streams`."""
+        return streams
+
+    def neighbour_source(self, rx: Array, tx: Array, band: Band, power: PowerRule) -> NeighbourDraw:
+        raise NotImplementedError
+
+    def adjacent_source(self, rx: Array, tx: Array, band: Band, power: PowerRule) -> NeighbourDraw:
+        """A model that `has_sectors` draws other operators' users too, for some channels and an activity."""
         raise NotImplementedError
 
     def file(self) -> str | None:
@@ -127,7 +133,7 @@ class ChannelModel(Choice):
     @property
     def has_own_delays(self) -> bool:
         """Whether it is a model with a delay spread other than the usual one."""
-        return vars(self).get("delay_spread_ns", USUAL_SPREAD_NS) != USUAL_SPREAD_NS
+        return vars(self).get("delay_spread_ns") not in (None, USUAL_SPREAD_NS)
 
     def own_subcarriers(self, rx: Array, tx: Array) -> int | None:
         """F, if the channel exists on only those subcarriers."""

@@ -1,10 +1,9 @@
 """CDL-A to E of 3GPP TR 38.901.
 
-The CSV files beside this module are the standard's Tables 7.7.1-1 to 7.7.1-5 and 7.5-3.
+The CSV files beside this module are the standard's Tables 7.7.1-1 to 7.7.1-5.
 """
 
-from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -13,9 +12,10 @@ from pydantic import Field
 
 from darisa.model.propagation.angle_scaling import scale
 from darisa.model.propagation.channel import Channel
+from darisa.model.propagation.cluster_tables import RAY_OFFSETS
 from darisa.model.propagation.motion import Movement
-from darisa.model.propagation.polarization import Slanting, scattered_matrices, slant_gains
-from darisa.model.propagation.rays import Oriented, Rays, pattern_gains, project, ray_channel, ray_dof
+from darisa.model.propagation.polarization import Slanting, scattered_matrices
+from darisa.model.propagation.rays import Oriented, Rays, project, ray_dof
 from darisa.model.signals.band import NARROW, Band
 from darisa.model.surfaces.geometry import Array
 from darisa.simulation.choices.channels import (
@@ -26,7 +26,7 @@ from darisa.simulation.choices.channels import (
     DelaySpread,
     Draw,
 )
-from darisa.simulation.common.patterns import pattern_of
+from darisa.simulation.common.ray_sums import ray_sum
 from darisa.support.errors import InputError
 from darisa.support.validation import Angle, Flag, Settings
 
@@ -109,7 +109,7 @@ def clusters(options: Cdl) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray
     powers = 10 ** (rows["power_db"] / 10)
     powers /= powers.sum()
     specular = rows["kind"] == "specular"
-    offsets = np.outer(~specular, _table("ray_offsets")["offset"])
+    offsets = np.outer(~specular, RAY_OFFSETS)
     angles = {}
     for name in SPREAD_COLUMNS:
         own = OTHER_END[name] if options.reverse else name  # the table's name for this angle
@@ -150,38 +150,24 @@ class CdlRays:
         gains = self.amplitudes * np.exp(2j * np.pi * rng.random(len(self.amplitudes)))
         return Rays(gains, self.delays, **coupled)
 
-    def _directions(self, angles: dict[str, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        return (
-            project(angles["aoa"], angles["zoa"], self.options.rx_orientation_deg),
-            project(angles["aod"], angles["zod"], self.options.tx_orientation_deg),
-        )
-
-    def summation(self, rx: Array, tx: Array, band: Band) -> Callable[..., Channel]:
-        """A function that sums a draw of these rays into H_w."""
+    def dof(self, rx: Array, tx: Array) -> int:
+        """Lemma 1's, over every coupling of the rays' angles."""
         count = self.present.shape[1]
         every_pair = {
             name: np.tile(degrees, count) if name[0] == "z" else degrees.repeat(count, 1)
             for name, degrees in self.angles.items()
         }
-        dof = ray_dof(rx, tx, *self._directions(every_pair))
-        patterns = pattern_of(rx, band), pattern_of(tx, band)
-
-        def summed(rays: Rays, movement: Movement | None, slanting: Slanting | None) -> Channel:
-            doppler = movement.doppler_factors(movement.dopplers(rays.aod, rays.zod)) if movement else None
-            arrivals, departures = self._directions(rays._asdict())
-            gains = rays.gains * pattern_gains(patterns, arrivals, departures)
-            if slanting:
-                matrices = scattered_matrices(self.is_specular, self.xpr_db, slanting.rng)
-                gains = gains * slant_gains(rx, tx, slanting.turn, rays, matrices, self.options)
-            return ray_channel(rx, tx, band, gains, rays.delays, arrivals, departures, dof, doppler)
-
-        return summed
+        arrivals = project(every_pair["aoa"], every_pair["zoa"], self.options.rx_orientation_deg)
+        departures = project(every_pair["aod"], every_pair["zod"], self.options.tx_orientation_deg)
+        return ray_dof(rx, tx, arrivals, departures)
 
 
 def _source(options: Cdl, rx: Array, tx: Array, band: Band, bearings: float) -> Draw:
     """With `bearings`, each realization arrives turned by up to that many degrees."""
     model = CdlRays(options)
-    summed = model.summation(rx, tx, band)
+    summed = ray_sum(rx, tx, band, options)
+    dof = model.dof(rx, tx)
+    matrices = partial(scattered_matrices, model.is_specular, model.xpr_db)
 
     def draw(
         index: int,
@@ -192,6 +178,6 @@ def _source(options: Cdl, rx: Array, tx: Array, band: Band, bearings: float) -> 
         rays = model.draw(rng)
         if bearings:
             rays = rays._replace(aoa=rays.aoa + rng.uniform(-bearings, bearings))
-        return summed(rays, movement, slanting)
+        return summed(rays, dof, matrices, movement, slanting)
 
     return draw

@@ -8,36 +8,37 @@ import numpy as np
 from pydantic import Field
 
 from darisa.model.propagation.channel import Channel
-from darisa.model.propagation.hexagons import SECTORS, SITES, HexagonalLayout, Sightings
+from darisa.model.propagation.clusters import ClusterModel, Clusters
+from darisa.model.propagation.hexagons import SECTORS, SITES, Drop, HexagonalLayout, Sightings
 from darisa.model.propagation.motion import Movement
-from darisa.model.propagation.polarization import LINE_OF_SIGHT, Slanting, scattered_matrices, slant_gains
+from darisa.model.propagation.polarization import Slanting, scattered_matrices, slant_gains
 from darisa.model.propagation.rays import Oriented, Rays, project, single_antenna_channels
 from darisa.model.propagation.urban_loss import SCENARIOS
 from darisa.model.signals.band import NARROW, Band
 from darisa.model.surfaces.element import PowerGain
 from darisa.model.surfaces.geometry import Array
 from darisa.simulation.choices.channels import (
-    USUAL_SPREAD_NS,
     ChannelModel,
     CrossPolarRatio,
     DelaySpread,
     Draw,
     NeighbourDraw,
+    PowerRule,
 )
-from darisa.simulation.choices.channels.cdl import Cdl, CdlRays
-from darisa.simulation.common.patterns import pattern_of
+from darisa.simulation.common.ray_sums import pattern_of, ray_sum
 
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 OTHER_SECTORS = SITES * SECTORS - 1
+MOST_ACTIVE = 100
 STRONGEST = 48  # neighbours that are kept
-NEIGHBOUR_RAYS = 96  # of the model's several hundred, which keeps its covariance and saves most of the time
+STRONGEST_ADJACENT = 24  # users of each adjacent channel, who hold 99% of its power
+NEIGHBOUR_RAYS = 48  # of the model's several hundred, which keeps its covariance and saves most of the time
 LEAKAGE = (
     0.01  # the gain with which scattered rays reach the front of a surface from behind, for ranking only
 )
 UPRIGHT = (0.0, 0.0, 0.0)
-
-
-Thinned = tuple[Rays, np.ndarray]  # each neighbour's rays, (neighbours, rays), and their G over θθ
+Slantings = Callable[[int], list[Slanting]]  # those of this many further senders
+TYPICAL_SPREAD_NS = {"umi": 200.0, "uma": 300.0}  # for the number of subcarriers
 
 
 class UrbanCell(ChannelModel):
@@ -54,15 +55,15 @@ class UrbanCell(ChannelModel):
     """The share of the users who are in buildings."""
     high_loss: Share = 0.2
     """The share of those who are behind high-loss walls."""
-    active: Annotated[int, Field(strict=True, ge=0, le=100)] = 3
+    active: Annotated[int, Field(strict=True, ge=0, le=MOST_ACTIVE)] = 1
     """The users who send at a time in each other sector. With 0 the cell is alone."""
-    delay_spread_ns: DelaySpread = USUAL_SPREAD_NS
+    delay_spread_ns: DelaySpread | None = None
     """The rms delay spread."""
     xpr_db: CrossPolarRatio | None = None
     """The cross-polar ratio between slanted elements, in place of the table's or else 8 dB."""
 
     def rms_delay_ns(self) -> float:
-        return self.delay_spread_ns
+        return TYPICAL_SPREAD_NS[self.scenario] if self.delay_spread_ns is None else self.delay_spread_ns
 
     def needs_carrier(self, band: Band) -> bool:
         return True
@@ -71,6 +72,9 @@ class UrbanCell(ChannelModel):
     def neighbours(self) -> int:
         return min(self.active * OTHER_SECTORS, STRONGEST)
 
+    def adjacent_senders(self, streams: int) -> int:
+        return STRONGEST_ADJACENT if self.active else 0
+
     def _layout(self, rx: Array, band: Band) -> HexagonalLayout:
         assert band.carrier_ghz
         scenario = SCENARIOS[self.scenario]
@@ -78,22 +82,21 @@ class UrbanCell(ChannelModel):
         pattern = pattern_of(rx, band)
         return HexagonalLayout(scenario, distance_m, band.carrier_ghz, self.indoor, self.high_loss, pattern)
 
-    def _rays(self, has_outdoor_sight: bool) -> CdlRays:
-        """The small-scale model of a user at the sector's boresight."""
-        model = "D" if has_outdoor_sight else "C"
-        at_boresight = {"aoa": 0.0, "zoa": 90.0}
-        keys = {
-            "model": model,
-            "reverse": True,
-            "mean_deg": at_boresight,
-            "delay_spread_ns": self.delay_spread_ns,
-        }
-        return CdlRays(Cdl.parse(keys | {"xpr_db": self.xpr_db}))
+    def _clusters(self, band: Band) -> ClusterModel:
+        assert band.carrier_ghz
+        return ClusterModel(self.scenario, band.carrier_ghz, self.delay_spread_ns)
+
+    def _matrices(self, clusters: Clusters, rays: Rays, rng: np.random.Generator) -> np.ndarray:
+        """Each ray's G over its θθ, (users, rays, 2, 2). A user's first ray is its line of sight."""
+        is_specular = np.broadcast_to(np.arange(rays.gains.shape[1]) == 0, rays.gains.shape)
+        mean_db, deviation_db = clusters.xpr_db[..., None]
+        xpr_db = rng.normal(mean_db, deviation_db, is_specular.shape)
+        return scattered_matrices(is_specular, xpr_db if self.xpr_db is None else self.xpr_db, rng)
 
     def source(self, rx: Array, tx: Array, band: Band = NARROW) -> Draw:
         layout = self._layout(rx, band)
-        models = {has_sight: self._rays(has_sight) for has_sight in (False, True)}
-        summations = {has_sight: model.summation(rx, tx, band) for has_sight, model in models.items()}
+        model = self._clusters(band)
+        summed = ray_sum(rx, tx, band, Oriented())
 
         def draw(
             index: int,
@@ -103,82 +106,89 @@ class UrbanCell(ChannelModel):
         ) -> Channel:
             drop = layout.drop(1, rng)
             user = drop.seen_by(*drop.serving())
-            has_sight = bool(user.has_outdoor_sight.item())
-            rays = Rays(*(column[None] for column in models[has_sight].draw(rng)))
-            channel = summations[has_sight](_moved(rays, user, rng).part(0), movement, slanting)
+            clusters = model.draw(user, rng)
+            rays = clusters.all_rays(rng)
+            exists = rays.gains[0] != 0
+
+            def matrices(phases_rng: np.random.Generator) -> np.ndarray:
+                return self._matrices(clusters, rays, phases_rng)[0, exists]
+
+            channel = summed(rays.part(0).part(exists), None, matrices, movement, slanting)
             position = np.append(user.positions.real, user.positions.imag)
             return replace(channel, position=position, other_sectors=drop.other_gains * bool(self.active))
 
         return draw
 
-    def neighbour_source(
-        self, rx: Array, tx: Array, band: Band, power: Callable[[np.ndarray], np.ndarray]
-    ) -> NeighbourDraw:
+    def neighbour_source(self, rx: Array, tx: Array, band: Band, power: PowerRule) -> NeighbourDraw:
         layout = self._layout(rx, band)
-        models = [self._rays(has_sight) for has_sight in (False, True)]
+        columns = self._column_source(rx, tx, band)
         steps = np.arange(1, OTHER_SECTORS + 1).repeat(self.active)
 
-        def draw(
-            rng: np.random.Generator, movement: Movement | None, slantings: list[Slanting]
-        ) -> np.ndarray:
+        def draw(rng: np.random.Generator, movement: Movement | None, slantings: Slantings) -> np.ndarray:
             drop = layout.drop(len(steps), rng)
-            sites, sectors = drop.other_sectors(steps)
-            users = drop.seen_by(sites, sectors)
-            powers = power(drop.serving_gains)
-            gains = drop.gains[np.arange(len(steps)), sites, sectors] + LEAKAGE * users.path_gains
-            kept = np.argsort(-powers * gains)[:STRONGEST]
-            users = users._replace(path_gains=powers * users.path_gains)
-            users = Sightings(*(values[kept] for values in users))
-            parts = [_thinned(model, len(kept), rng, slantings) for model in models]
-            rays, matrices = _by_sight(users.has_outdoor_sight, *parts)
-            rays = _moved(rays, users, rng)
-            gains = rays.gains[None]
-            if slantings:
-                turns = np.array([[slanting.turn] for slanting in slantings])
-                gains = gains * slant_gains(rx, tx, turns, rays, matrices, Oriented())[:, 0]
-            return _columns(rx, band, layout.pattern, rays._replace(gains=gains), movement)
+            return columns(
+                _strongest(drop, steps, power(drop.serving_gains), STRONGEST), rng, movement, slantings
+            )
 
         return draw
 
+    def adjacent_source(self, rx: Array, tx: Array, band: Band, power: PowerRule) -> NeighbourDraw:
+        layout = self._layout(rx, band)
+        columns = self._column_source(rx, tx, band)
+        steps = np.arange(OTHER_SECTORS + 1).repeat(self.active)
 
-def _moved(rays: Rays, users: Sightings, rng: np.random.Generator) -> Rays:
-    """Each user's rays, (users, rays), at its gain and direction. Its own antenna has a random bearing."""
-    return rays._replace(
-        gains=rays.gains * np.sqrt(users.path_gains)[:, None],
-        aoa=rays.aoa + users.azimuth_deg[:, None],
-        zoa=(rays.zoa + users.zenith_deg[:, None] - 90).clip(0, 180),
-        aod=rays.aod + rng.uniform(-180, 180, (len(rays.aod), 1)),
-    )
+        def draw(
+            rng: np.random.Generator,
+            movement: Movement | None,
+            slantings: Slantings,
+            channels: int,
+            activity: float,
+        ) -> np.ndarray:
+            drop = layout.drop(len(steps), rng)
+            powers = power(drop.serving_gains)
+            # All sectors are alike, so one drop serves every channel, with its users in other sectors.
+            operators = [
+                _strongest(
+                    drop,
+                    rng.permutation(steps),
+                    powers * (rng.random(len(steps)) < activity),
+                    STRONGEST_ADJACENT,
+                )
+                for _ in range(channels)
+            ]
+            users = Sightings(*map(np.concatenate, zip(*operators, strict=True)))
+            return columns(users, rng, movement, slantings)
+
+        return draw
+
+    def _column_source(self, rx: Array, tx: Array, band: Band) -> Callable[..., np.ndarray]:
+        """A function from other users to their channels, (T·F, N·N_r, users)."""
+        model = self._clusters(band)
+        pattern = pattern_of(rx, band)
+
+        def columns(
+            users: Sightings, rng: np.random.Generator, movement: Movement | None, slantings: Slantings
+        ) -> np.ndarray:
+            clusters = model.draw(users, rng)
+            rays = clusters.some_rays(NEIGHBOUR_RAYS, rng)
+            gains = rays.gains[None]
+            if slanted := slantings(len(rays.gains)):
+                turns = np.array([[slanting.turn] for slanting in slanted])
+                matrices = self._matrices(clusters, rays, slanted[0].rng)
+                gains = gains * slant_gains(rx, tx, turns, rays, matrices, Oriented())[:, 0]
+            return _columns(rx, band, pattern, rays._replace(gains=gains), movement)
+
+        return columns
 
 
-def _by_sight(has_sight: np.ndarray, blocked: Thinned, in_sight: Thinned) -> Thinned:
-    """Each neighbour's rays from the model that it has."""
-    columns = zip(in_sight[0], blocked[0], strict=True)
-    rays = Rays(*(np.where(has_sight[:, None], own, other) for own, other in columns))
-    return rays, np.where(has_sight[:, None, None, None], in_sight[1], blocked[1])
-
-
-def _thinned(model: CdlRays, senders: int, rng: np.random.Generator, slantings: list[Slanting]) -> Thinned:
-    """Pick rays at equal steps of their summed power, so that each stands for the same share of it.
-
-    A ray that is picked several times, as a line of sight is, keeps one phase and its whole power.
-    """
-    count = NEIGHBOUR_RAYS
-    rays = model.draw(rng)
-    shares = np.abs(rays.gains) ** 2
-    steps = (np.arange(count) + rng.random((senders, 1))) / count
-    picked = np.searchsorted(shares.cumsum() / shares.sum(), steps).clip(max=len(shares) - 1)
-    places = picked + len(shares) * np.arange(senders)[:, None]
-    _, first, which, times = np.unique(
-        places.ravel(), return_index=True, return_inverse=True, return_counts=True
-    )
-    which = which.reshape(senders, count)
-    gains = np.exp(2j * np.pi * rng.random(len(times))) / np.sqrt(count * times)
-    matrices = LINE_OF_SIGHT  # which nothing reads without slants
-    if slantings:
-        is_specular = model.is_specular[picked.ravel()[first]]
-        matrices = scattered_matrices(is_specular, model.xpr_db, slantings[0].rng)[which]
-    return rays.part(picked)._replace(gains=gains[which]), matrices
+def _strongest(drop: Drop, steps: np.ndarray, powers: np.ndarray, count: int) -> Sightings:
+    """Those whom we hear best, if each one's sector lies `steps` from ours, with `powers` in their gains."""
+    sites, sectors = drop.other_sectors(steps)
+    users = drop.seen_by(sites, sectors)
+    gains = drop.gains[np.arange(len(steps)), sites, sectors] + LEAKAGE * users.path_gains
+    kept = np.argsort(-powers * gains)[:count]
+    users = users._replace(path_gains=powers * users.path_gains)
+    return Sightings(*(values[kept] for values in users))
 
 
 def _columns(rx: Array, band: Band, pattern: PowerGain, rays: Rays, movement: Movement | None) -> np.ndarray:

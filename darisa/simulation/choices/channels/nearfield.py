@@ -23,7 +23,7 @@ from darisa.simulation.choices.channels import (
     Draw,
 )
 from darisa.simulation.choices.channels.isotropic import Isotropic
-from darisa.simulation.common.patterns import pattern_of
+from darisa.simulation.common.ray_sums import pattern_of
 from darisa.support.validation import Decibels
 
 DEFAULT_DISTANCE = 20.0  # wavelengths

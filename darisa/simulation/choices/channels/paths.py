@@ -18,7 +18,7 @@ from darisa.readers.rays.evidence import evidence_of, is_downlink, stations_in_w
 from darisa.readers.rays.links import Links, Sites
 from darisa.readers.rays.ray_files import RayFileKeys, check_size, read_links, reading_bytes
 from darisa.simulation.choices.channels import Draw, FileContents, FileModel
-from darisa.simulation.common.patterns import pattern_of
+from darisa.simulation.common.ray_sums import pattern_of
 from darisa.support.doubts import Doubt
 from darisa.support.errors import InputError
 from darisa.support.input_digests import input_digests

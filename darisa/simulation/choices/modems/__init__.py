@@ -16,8 +16,8 @@ class Modem(Choice):
     @property
     def peak_rate(self) -> float:
         """The most that one stream can carry, in bit/s/Hz."""
-        return float(self.rates(np.full((1, 1), 1e30))[0])
+        return float(self.rates(np.full((1, 1), 1e30), 1.0)[0])
 
     @abstractmethod
-    def rates(self, sinrs: np.ndarray) -> np.ndarray:
-        """Each stream's rate in bit/s/Hz, (..., M), from its linear SINR on each subcarrier, (..., F, M)."""
+    def rates(self, sinrs: np.ndarray, width_mhz: float) -> np.ndarray:
+        """Each stream's bit/s/Hz over the band, (..., M), from its SINR on each subcarrier, (..., F, M)."""

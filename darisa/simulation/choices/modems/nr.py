@@ -18,10 +18,20 @@ SNRS_DB = np.arange(-30.0, 40.1, 0.5)  # at which the mutual information is tabu
 class Nr(Modem):
     overhead: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.13
     """The share that the cyclic prefix and the guard bands take."""
+    narrowest_mhz: Annotated[float, Field(strict=True, gt=0)] | None = 0.36
+    """The least part of the band on which a weak stream may put all its power: one resource block."""
 
-    def rates(self, sinrs: np.ndarray) -> np.ndarray:
-        efficiencies = np.append(mcs_table()["bit_per_symbol"], 0.0)  # the last is for an MCS of −1
-        return (1 - self.overhead) * efficiencies[highest_mcs(sinrs)]
+    def rates(self, sinrs: np.ndarray, width_mhz: float) -> np.ndarray:
+        """Below the lowest MCS, a stream takes the share of the band on which its power just reaches that."""
+        table = mcs_table()
+        mcs = highest_mcs(sinrs)
+        share = np.minimum(sinrs.mean(axis=-2) / 10 ** (table["snr_db_at_10_percent"][0] / 10), 1)
+        fits = share * width_mhz >= (self.narrowest_mhz or np.inf)
+        return (
+            (1 - self.overhead)
+            * table["bit_per_symbol"][np.maximum(mcs, 0)]
+            * np.where(mcs >= 0, 1, share * fits)
+        )
 
 
 @cache

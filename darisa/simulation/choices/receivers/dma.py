@@ -50,7 +50,8 @@ class Dma(LoadedReceiver):
 
 @lru_cache(maxsize=4)
 def _network(dma: Dma, rx: Array) -> Network:
-    guide, row = rx.grid.T
+    above, row = np.divmod(rx.grid[:, 1], rx.elements[1])
+    guide = above * rx.shape[0] + rx.grid[:, 0]  # each DARISA has its own
     along = 2 * np.pi * dma.index * (1 + dma.index_error) * row * rx.spacing[1]  # the phase from the feed
     apart = 2 * np.pi * rx.distances
     is_other = ~np.eye(rx.total, dtype=bool)

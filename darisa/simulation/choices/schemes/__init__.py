@@ -27,6 +27,7 @@ class Design:
     details: dict[str, float] = field(default_factory=dict)
     iterations: tuple[tuple[int, float, float], ...] = ()
     resume: Start | None = None
+    parts: tuple["Design", ...] = ()  # the switched and the held design, if its groups come from both
 
     @classmethod
     def of(cls, rx_phases: np.ndarray, tx_phases: np.ndarray, **report: Any) -> Self:

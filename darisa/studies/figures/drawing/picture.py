@@ -22,7 +22,7 @@ from darisa.model.surfaces.beams import beam_patterns
 from darisa.model.surfaces.geometry import Array
 from darisa.model.surfaces.wiring import Wiring
 from darisa.simulation.common.coupling import coupling
-from darisa.simulation.common.patterns import pattern_of
+from darisa.simulation.common.ray_sums import pattern_of
 from darisa.studies.figures.drawing.style import COLOURS, STYLE
 from darisa.studies.figures.layout import PAGE
 from darisa.support.errors import InputError, brief
@@ -220,9 +220,10 @@ def _surface_map(
     image = axes.imshow(surface, "twilight", origin="lower", extent=(-x, x, -y, y), aspect=shape)
     image.set(clim=(0, 2 * np.pi), interpolation="none")
     axes.grid(False)
-    if not wiring.selects:
-        for border in np.linspace(-x, x, len(rf_chains) // array.polarizations + 1)[1:-1]:
-            axes.axvline(border, color="white", linewidth=1.5)
+    if not wiring.selects and len(rf_chains) > 1:
+        for draw, half, count in zip((axes.axvline, axes.axhline), (x, y), array.tiling, strict=True):
+            for border in np.linspace(-half, half, count + 1)[1:-1]:
+                draw(border, color="white", linewidth=1.5)
 
 
 def _beam(axes: Axes, levels: np.ndarray, top: float) -> None:
