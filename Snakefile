@@ -1,5 +1,5 @@
 PAPER = ["fig4", "fig5", "fig6", "fig7", "fig8"]
-FIGURES = [*PAPER, "cdl", "optimizers", "frontier", "impairments", "ber", "architectures", "pilots", "designs", "regions", "feeds", "users", "band", "elements", "motion", "nearfield", "sensing", "secrecy", "cell", "downlink", "polarization", "compare"]
+FIGURES = [*PAPER, "cdl", "optimizers", "frontier", "impairments", "ber", "architectures", "pilots", "designs", "regions", "feeds", "users", "band", "elements", "motion", "nearfield", "sensing", "secrecy", "cell", "spectrum", "downlink", "polarization", "compare"]
 
 
 report: "workflow/report/overview.rst"

@@ -1,4 +1,4 @@
-"""The cost of a cell's 48 neighbours, and the growth of time and memory with the realizations."""
+"""The cost of a cell's neighbours and of other operators, and the growth with the realizations."""
 
 from common import Table, cost, sized, warm_up
 
@@ -47,9 +47,12 @@ if __name__ == "__main__":
             ("with a known channel", CELL),
             ("as `darisa choose` has it", CELL | AS_CHOOSE),
         ):
-            alone, among = seconds(settings | {"channel.active": 0}), seconds(settings)
+            alone = seconds(settings | {"channel.active": 0})
+            among, loaded = (seconds(settings | {"adjacent.channels": count}) for count in (0, 2))
             result = f"{1e3 * among:.0f} against {1e3 * alone:.0f} ms, {among / alone:.2f}×"
             table.row(f"48 neighbours, {name}", result, "2×", among <= 2 * alone)
+            result = f"{1e3 * loaded:.0f} against {1e3 * among:.0f} ms, {loaded / among:.2f}×"
+            table.row(f"Two loaded channels on each side, {name}", result, "1.5×", loaded <= 1.5 * among)
         words = [*as_overrides(flatten(CELL)), "workers=1", "tracking.enabled=false"]
         few, many = (
             cost([sys.executable, "-m", "darisa", "run", *words, f"realizations={count}"], folder)

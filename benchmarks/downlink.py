@@ -13,7 +13,9 @@ CASES = {
     "six users": SIX,
     "six users and a digital array": SIX | {"receiver": "digital"},
     "six users and the scheduler": SIX | {"scheduler": "proportional", "modem": "nr"},
-    "a cell, with pilots and the scheduler": CELL | AS_CHOOSE | {"frontend.sampling": "integrate"},
+    "a cell, with pilots and the scheduler": CELL
+    | AS_CHOOSE
+    | {"adjacent.channels": 0, "frontend.sampling": "integrate"},
 }
 
 if __name__ == "__main__":

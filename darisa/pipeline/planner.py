@@ -92,7 +92,9 @@ class Planner:
     def judged_figures(self) -> list[str]:
         """The figures whose jobs compute runs of the claims. A user's own fig8.yaml is not the paper's."""
         self[CLAIMS]
-        return [name for name in JUDGED_FIGURES if find(name, self._shipped) == find(name, shipped=True)]
+        return [
+            name for name in JUDGED_FIGURES if find(name, self._shipped).samefile(find(name, shipped=True))
+        ]
 
     def table(self, name: str, kind: str) -> str:
         """The place of a further table of this figure, once that is drawn."""

@@ -38,7 +38,7 @@ class Reports:
         return report
 
     def _figure(self, name: str, shipped: bool) -> Report:
-        path = find(name, shipped)
+        path = find(name, shipped).resolve()
         if str(path) not in self._figures:
             planned = plan(name, self.overrides, shipped)
             configs = list(planned.configs.values())

@@ -7,6 +7,7 @@ system:
   agility: 3
   tx:
     count: 2
+    per_row: null
     elements: [1, 1]
     size: [0.5, 0.5]
     size_mm: null
@@ -21,6 +22,7 @@ system:
     random_slant: false
   rx:
     count: 2
+    per_row: 1
     elements: [2, 2]
     size: [0.5, 1.0]
     size_mm: null
@@ -91,7 +93,7 @@ frontend:
   sampling: integrate
   amplifiers: chain
   adc_bits: null
-  rejection_db: 0.0
+  rejection_db: 20.0
 coherence_symbols: 4000
 band:
   width_mhz: 10.0
@@ -123,6 +125,9 @@ interference:
   known: true
   iot_db: null
   neighbours: 12
+adjacent:
+  channels: 1
+  activity: 1.0
 eavesdropper:
   antennas: 0
   snr_db: null

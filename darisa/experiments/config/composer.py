@@ -43,7 +43,17 @@ class Composer:
 
     def defaults(self, settings: dict[str, Any]) -> dict[str, Any]:
         """The nested values of the options that these settings choose, before any other key is set."""
-        return deepcopy(self._composed(settings)[0])
+        groups = list(filter(self.is_group, settings))
+        if len(groups) < 2 or self._has_other_files:
+            return deepcopy(self._composed(settings)[0])
+        # No two of our own options set the same section, and composing every combination would take seconds.
+        usual = self.defaults({})
+        values = dict(usual)
+        for group in groups:
+            chosen = self.defaults({group: settings[group]})
+            values.pop(group, None)
+            values |= {key: value for key, value in chosen.items() if key == group or value != usual.get(key)}
+        return values
 
     def hydra_node(self, settings: dict[str, Any]) -> DictConfig:
         """A copy of Hydra's own config, under the key `hydra`, for the options that these settings choose."""
@@ -51,7 +61,11 @@ class Composer:
 
     def own_files(self, settings: dict[str, Any]) -> tuple[str, ...]:
         """The files of the user's own options in `conf/` that these settings choose."""
-        return self._composed(settings)[2]
+        return self._composed(settings)[2] if self._has_other_files else ()
+
+    @property
+    def _has_other_files(self) -> bool:
+        return any(_yaml_files(folder) for folder in self._folders if folder != CONF)
 
     @property
     def _folders(self) -> tuple[Path, ...]:

@@ -4,6 +4,8 @@
 """
 
 from collections.abc import Iterator
+from copy import deepcopy
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -54,6 +56,14 @@ def every_combination(axes: dict[str, list[Step]]) -> Iterator[Combination]:
         yield Combination(positions, {key: value for step in steps for key, value in step.settings.items()})
 
 
+class _Options(NamedTuple):
+    """The nested values of the chosen options, the same by dotted key, and the user's files among them."""
+
+    values: dict[str, Any]
+    defaults: dict[str, Any]
+    own_files: tuple[str, ...]
+
+
 class _Composed(NamedTuple):
     """A run's config as its layers spell it, and its dotted keys as they were composed and by default."""
 
@@ -83,6 +93,8 @@ class Expansion:
 
     def __init__(self, composer: Composer = SHIPPED) -> None:
         self.composer = composer
+        self._is_group = cache(composer.is_group)
+        self._options: dict[str, _Options] = {}  # as a figure has many runs for each choice of them
         self._count = 0
         self._effective: set[str] = set()
         self._idle: dict[str, tuple[str, tuple[Layer, ...]]] = {}  # its message, and the layers up to its own
@@ -129,21 +141,29 @@ class Expansion:
         except InputError:  # it is no run without them
             return True
 
+    def _chosen(self, choices: dict[str, Any]) -> _Options:
+        if (key := repr(choices)) not in self._options:
+            values = self.composer.defaults(choices)
+            self._options[key] = _Options(values, flatten(values), self.composer.own_files(choices))
+            refuse_secrets(self._options[key].defaults)
+        return self._options[key]
+
     def _compose(self, layers: tuple[Layer, ...]) -> _Composed:
         settings = {key: value for layer in layers for key, value in layer.settings.items()}
         refuse_secrets(settings)
-        values = self.composer.defaults(settings)
-        defaults = flatten(values)
-        refuse_secrets(defaults)
+        values, defaults, own_files = self._chosen(
+            {key: settings[key] for key in filter(self._is_group, settings)}
+        )
+        values = deepcopy(values)
         given = {key for layer in layers if layer.is_given for key in layer.settings}
         left_out = _left_out(settings, given, defaults)
         for key, value in settings.items():
-            if key not in left_out and not self.composer.is_group(key):
+            if key not in left_out and not self._is_group(key):
                 set_key(values, key, value)
         if "${hydra:" in str(values):
             enter_job(self.composer.hydra_node(settings), self._count, as_overrides(settings))
         values = resolved(values)
-        asked = parse(values | {"option_files": self.composer.own_files(settings)}, settings)
+        asked = parse(values | {"option_files": own_files}, settings)
         return _Composed(asked, flatten(values), defaults, left_out)
 
 

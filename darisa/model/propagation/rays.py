@@ -169,13 +169,15 @@ def single_antenna_channels(
     columns, rows = rx.grid.T
     snapshots = []
     along_x, along_y = _along_axes(rx, arrivals)
+    delayed = gains * np.exp(-2j * np.pi * band.frequencies[0] * delays)
+    step = np.exp(-2j * np.pi * 1e6 * band.width_mhz / band.subcarriers * delays)  # to the next subcarrier
     for frequency in band.frequencies:
         if band.squint:
             along_x, along_y = _along_axes(rx, band.frequency_ratio(frequency) * arrivals)
-        delayed = gains * np.exp(-2j * np.pi * frequency * delays) if frequency else gains
         instants = delayed[None] if doppler_factors is None else delayed * doppler_factors
         on_surface = (along_y.mT * instants[:, :, None]) @ along_x
         snapshots.append(on_surface[..., rows, columns].mT)
+        delayed = delayed * step
     return np.stack(snapshots, axis=1).reshape(-1, rx.total, len(gains))
 
 

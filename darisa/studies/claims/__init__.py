@@ -2,5 +2,6 @@
 
 JUDGED_FIGURES = (
     *("fig4", "fig5", "fig6", "fig7", "fig8"),
-    *("impairments", "ber", "architectures", "designs", "regions", "feeds", "cell", "polarization"),
+    *("impairments", "ber", "architectures", "designs", "regions", "feeds", "cell", "spectrum"),
+    "polarization",
 )

@@ -22,7 +22,8 @@ SYSTEM = {
     "channel.delay_spread_ns": 10,
 }
 SENT = {"link.modulation": "qpsk", "link.waveform": "ofdm"}
-ADJACENT_INTERFERERS = {"interference": {"count": 2, "offset": 1, "inr_db": 40, "known": False}}
+LOADED = {"adjacent.channels": 2}
+FILTER_DB = 30
 REALIZATIONS = 10
 SYMBOLS = 400
 SEPARATED = 1e-3
@@ -48,18 +49,22 @@ def bandwidth(rng: np.random.Generator) -> Iterator[Claim]:
         agility = reception.scenario.system.agility
         summed = rows.reshape(len(rows), agility, -1, rows.shape[-1]).sum(axis=1) / np.sqrt(agility)
         slow.append(bit_error_rates(summed, reception.samples.stream_snr, "qpsk", SYMBOLS, rng)["ber_lmmse"])
-    interfered = [
-        bit_check(reception, SYMBOLS, rng)["ber_lmmse"]
-        for reception in _receptions(settings | ADJACENT_INTERFERERS)
-    ]
+    interfered, filtered = (
+        [
+            bit_check(reception, SYMBOLS, rng)["ber_lmmse"]
+            for reception in _receptions(settings | LOADED | more)
+        ]
+        for more in ({}, {"frontend.rejection_db": FILTER_DB})
+    )
     yield Claim(
         "Remark 2",
         "Agility adds streams without increasing the signal bandwidth",
         "yes",
         f"Bit error rate {np.mean(clean):.2g} for six OFDM streams on two RF chains at K = 3. It needs "
-        f"an ADC K times as fast ({np.mean(slow):.2g} without), and weak or filtered interferers "
-        f"({np.mean(interfered):.2g} with two in the adjacent channel, 20 dB above the signal)",
+        f"an ADC K times as fast ({np.mean(slow):.2g} without), and it takes in the channels beside ours: "
+        f"{np.mean(interfered):.2g} if two on each side are as busy as ours, and {np.mean(filtered):.2g} "
+        f"with a filter of {FILTER_DB} dB behind each element, which we have not seen built",
         verdict(np.mean(rates) < SEPARATED for rates in (clean, interfered)),
-        f"Time-domain QPSK at 20 dB has a bit error rate under {SEPARATED:.1%}: with and without "
-        "adjacent-channel interferers, or only without.",
+        f"Time-domain QPSK at 20 dB has a bit error rate under {SEPARATED:.1%}: in an empty band and in a "
+        "loaded one, or only in the first.",
     )

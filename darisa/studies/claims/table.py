@@ -24,6 +24,7 @@ _OURS = (
     receivers.regions,
     findings.feeds,
     deployment.cell,
+    deployment.spectrum,
     deployment.polarization,
 )
 JUDGES = {judge.__name__: judge for judge in (*_PAPER, *_OURS)}

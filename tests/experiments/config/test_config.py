@@ -1,13 +1,16 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import config_of, darisa, results, run
 
+from darisa.experiments.config.composer import SHIPPED
 from darisa.experiments.config.expansion import load_config
 from darisa.experiments.config.keys import flatten
 from darisa.experiments.config.limits import size
 from darisa.experiments.config.overrides import parse_overrides, split_overrides
+from darisa.experiments.config.resources import options_of
 from darisa.experiments.results.run_folder import read_config
 from darisa.simulation.settings.scenario import GROUPS
 from darisa.studies.figures.planning.plan import plan
@@ -170,3 +173,10 @@ def test_a_users_own_option_serves_figures_and_runs():
     channels = [config.channel.model_dump() for config in plan("own", {"channel": "mine"}).configs.values()]
     assert [(each["model"], each["rms_spread_deg"]["aoa"]) for each in channels] == [("B", 10), ("B", 20)]
     assert "model: B" in darisa("run", "channel=mine", "--cfg", "job").stdout
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_options_that_are_composed_one_by_one_give_what_hydra_composes_at_once(seed):
+    rng = np.random.default_rng(seed)
+    choices = {group: str(rng.choice(options_of(group))) for group in GROUPS} | {"channel": "file"}
+    assert SHIPPED.defaults(choices) == SHIPPED._composed(choices)[0]
