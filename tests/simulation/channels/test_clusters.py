@@ -83,3 +83,13 @@ def test_indoor_users_have_sionnas_covariances():
     found = spreads_of("umi", 1.0, 400)
     for name, tolerance in (("vertical", 0.04), ("horizontal", 0.07), ("frequency", 0.1)):
         assert np.median(found[name]) == pytest.approx(medians[name], abs=tolerance)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("indoor", [0, 1])
+@pytest.mark.parametrize("scenario", ["umi", "uma"])
+def test_the_users_of_our_drop_have_the_covariances_that_sionna_gives_them(scenario, indoor):
+    medians = pd.read_csv(REFERENCE / "cell_medians.csv", index_col=[0, 1]).loc[scenario, indoor]
+    found = spreads_of(scenario, float(indoor), 600)
+    for name, tolerance in (("vertical", 0.02), ("horizontal", 0.07), ("frequency", 0.08)):
+        assert np.median(found[name]) == pytest.approx(medians[name], abs=tolerance)
