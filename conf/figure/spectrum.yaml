@@ -1,13 +1,13 @@
 caption: >-
   Where a DARISA is worth building. It has one RF chain, K = 6 and 16×8 cosine elements, and serves six users as in the
   figure cell: outdoors in UMi, or from the traced positions in Munich. Other operators on the site load two or eight
-  channels on each side. Its rivals are phased subarrays on the same surface: the fewest that consume at least its power,
-  and those that come nearest to its rate in an empty band. The filter behind each element is an assumption. We have not
-  seen one built, and its own loss is left out.
+  channels on each side. Its rivals halve the same surface into phased subarrays: as often as it takes to consume at least its
+  power, and to reach its rate in an empty band. The filter behind each element is an assumption. We have not seen one
+  built, and its own loss is left out.
 settings:
   realizations: 30
   band.carrier_ghz: 3.5
-  budget.tx_power_dbm: 23
+  budget: {tx_power_dbm: 23, p0_dbm: -80}
   system.tx: {users: 6, elements: [1, 1]}
   system.rx: {count: 1, elements: [16, 8], size: [8, 4], pattern: cosine}
   system.agility: 6
@@ -28,7 +28,7 @@ panels:
       Subarrays, N=8: {system: {agility: 1, rx: {count: 8, per_row: 1, elements: [16, 1], size: [8, 0.5]}}}
   - title: UMi, no filter
     settings: *umi
-    x: &activity {key: adjacent.activity, values: [0.001, 0.01, 0.1, 1], label: Activity of the other operators, log: true}
+    x: &activity {key: adjacent.activity, values: [0.001, 0.01, 0.1, 1], label: Activity of the others, log: true}
     curves: *in_umi
   - title: Munich, always active
     settings: &munich {channel: {name: paths, path: <example>/munich.csv}}

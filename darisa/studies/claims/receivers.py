@@ -158,10 +158,8 @@ def regions(layout: Layout) -> Iterator[Claim]:
         texts = []
         for loss in dict.fromkeys(point.y for point in panel.points):
             won = [1000 * price for (price, y), kind in winners.items() if y == loss and kind == "DARISA"]
-            texts.append(
-                f"at {loss} dB: "
-                + (f"from {min(won):g} to {max(won):g} mW per control bit" if won else "nowhere")
-            )
+            listed = ", ".join(f"{milliwatts:g}" for milliwatts in sorted(won))
+            texts.append(f"at {loss} dB: " + (f"with {listed} mW per control bit" if won else "nowhere"))
         yield Claim(
             OURS,
             f"A DARISA needs the least power for {panel.title}, whatever its parts",
