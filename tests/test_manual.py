@@ -75,9 +75,19 @@ FINDINGS = [
         "K = {a} separates the streams and K = {b} cannot",
     ),
     (
-        "of {w} W, it gives {a} Mbit/J, against {b} for phased subarrays and {c} for a digital",
+        "a mean of {a} Mbit/s for {low} W, and eight subarrays give {b} for {high} W",
+        "In UMi, a DARISA with one RF chain beats eight subarrays if the band is empty",
+        "at {low} W: a mean of {a} .*Subarrays, N=8, at {high} W: a mean of {b} ",
+    ),
+    (
+        "gives {a} Mbit/s, and two subarrays give {b}. A filter of {db} dB .*? restore {c} Mbit/s",
+        "Beside other operators in UMi",
+        r"mean of {a} .* without a filter, and {c} \[.*? behind {db} dB; two subarrays give {b} ",
+    ),
+    (
+        "it gives {a} Mbit/J, against {b} for phased subarrays and {c} for a digital",
         "per joule, with Shannon's rates and 0 dB",
-        "DARISA: {a} [^;]* at {w} W; Subarrays: {b} .*Digital: {c} ",
+        "DARISA: {a} [^;]*; Subarrays: {b} .*Digital: {c} ",
     ),
     (
         "and {loss} dB of insertion loss, it gives {a} Mbit/J, against {b} for subarrays",
@@ -86,13 +96,8 @@ FINDINGS = [
     ),
     (
         "For {need} Mbit/s .*? and {loss} dB of loss, .*? up to {a} mW",
-        "in Munich",
-        r"for {need} Mbit/s[^;]*; at {loss} dB: from [\d.]+ to {a} mW",
-    ),
-    (
-        "a mean of {a} Mbit/s for {low} W, and eight subarrays give {b} for {high} W",
-        "neighbours of UMi",
-        "at {low} W: a mean of {a} .*Subarrays, N=8, at {high} W: a mean of {b} ",
+        "in Munich, whatever",
+        r"for {need} Mbit/s[^;]*; at {loss} dB: with [\d., ]+, {a} mW",
     ),
     (
         "from {a} to {b} bit/s/Hz, but puts {c}% of the power",
