@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 
 import darisa
 from darisa.experiments.results.export import export
-from darisa.model.hardware.frontend import filter_matrix, noise_whitening
+from darisa.model.hardware.frontend import filter_matrix, noise_covariance
 from darisa.model.performance.rates import capacities, lmmse_sinrs, sic_sinrs
 from darisa.model.signals.noise import complex_normal
 from darisa.model.signals.schedule import stream_amplitudes
@@ -30,7 +30,9 @@ def test_a_flat_stream_gets_the_mcs_whose_threshold_it_reaches():
     for subcarriers in (1, 4):
         above, below = (np.tile(10 ** ((levels + each) / 10), (subcarriers, 1)) for each in (0.01, -0.01))
         assert highest_mcs(above).tolist() == list(range(28)) == (highest_mcs(below) + 1).tolist()
-    assert Nr().rates(np.array([[0, 10**1.0, 1e9]])) == pytest.approx(0.87 * np.array([0, 2.7305, 7.4062]))
+    assert Nr().rates(np.array([[0, 10**1.0, 1e9]]), 10) == pytest.approx(
+        0.87 * np.array([0, 2.7305, 7.4062])
+    )
 
 
 def test_the_mutual_information_of_qpsk_is_that_of_a_simulation():
@@ -63,8 +65,8 @@ def test_the_filter_passes_the_fourier_series_of_the_switched_waveform(agility, 
     np.testing.assert_allclose(abs(found), abs(series) * np.sqrt(agility / settled), atol=1e-5)
     # White noise before the switch comes out with this covariance.
     noise = (harmonics * abs(gated) ** 2) @ harmonics.conj().T / len(time)
-    white = noise_whitening(weights.reshape(-1, 1, 1), settled, True)
-    np.testing.assert_allclose(np.linalg.eigvalsh(white @ white) ** -1, np.linalg.eigvalsh(noise)[::-1], 1e-4)
+    covariance = noise_covariance(weights.reshape(-1, 1, 1), settled, True)
+    np.testing.assert_allclose(np.linalg.eigvalsh(covariance), np.linalg.eigvalsh(noise), 1e-4)
 
 
 def test_amplifiers_at_the_elements_are_friiss_formula_with_a_large_gain():
