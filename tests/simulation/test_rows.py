@@ -47,3 +47,9 @@ def test_rows_have_to_be_full():
     with pytest.raises(ValueError, match=r"^system\.rx\.per_row: should divide"):
         config_of("system.rx.count=3", "system.rx.per_row=2")
     assert config_of("system.tx.users=3", "system.tx.per_row=1").system.tx.user.tiling.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("odd", [{"count": 1, "slants_deg": [45, -45]}, {"count": 2, "per_row": 3}])
+def test_a_surface_that_cannot_be_tiled_is_refused_although_its_pitch_is_needed_first(odd):
+    with pytest.raises(ValueError, match=r"^system\.rx\.(slants_deg|per_row): "):
+        darisa.run({"channel": "cdl", "estimation": "pilots", "system.rx": odd})

@@ -1,5 +1,6 @@
 """The positions of the elements. Lengths are in wavelengths."""
 
+from math import ceil
 from typing import Annotated, Literal
 
 import numpy as np
@@ -52,9 +53,10 @@ class Array(Settings):
 
     @property
     def tiling(self) -> np.ndarray:
-        """The panels along x and y, (2,)."""
-        across = self.per_row or self.panels
-        return np.array([across, self.panels // across])
+        """The panels along x and y, (2,). It rounds up, as keys are derived before odd counts are refused."""
+        panels = ceil(self.count / self.polarizations)
+        across = self.per_row or panels
+        return np.array([across, ceil(panels / across)])
 
     @property
     def slant_numbers(self) -> np.ndarray:
