@@ -11,7 +11,10 @@ def by_key(keys_by_words):
     }
 
 
-CELL = "channel.scenario channel.site_distance_m channel.indoor channel.high_loss channel.active"
+CELL = (
+    "channel.scenario channel.site_distance_m channel.indoor channel.high_loss channel.active "
+    "channel.delay_spread_ns"
+)
 MATRIX = "channel.delays channel.axes channel.order"
 REFUSED = by_key(
     {
@@ -67,12 +70,13 @@ DIFFERENCES = {
             "receiver.coupling receiver.loss receiver.index receiver.index_error receiver.feed",
             "two slants need an even number": "system.*.slants_deg",
             "one power for each": "system.tx.power_db",
-            "weights rays": f"{MATRIX} channel.delay_spread_ns channel.xpr_db channel.spread_deg channel.c1 "
+            "weights rays": f"{MATRIX} channel.xpr_db channel.spread_deg channel.c1 "
             "channel.c2 channel.clusters channel.function channel.options channel.variable channel.imaginary",
             "a cell's path loss needs it": CELL,
             "choose samples the links itself": "channel.links",
             "band.carrier_ghz: a value is required": "channel.rice_db",
-            "it covers no scheduler": "optimizer.certificate",
+            "and no interferers": "optimizer.certificate",
+            "power: needs a ray file": "budget.tx_power_dbm",
             "makes its own error": "impairments.csi_nmse_db",
         }
     ),

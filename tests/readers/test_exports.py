@@ -236,5 +236,5 @@ def test_the_exported_networks_have_their_known_values(capsys):
 
 def test_a_row_of_totals_is_no_state_of_a_unit_cell():
     Path("c.csv").write_text("code,amplitude_db,phase_deg\n0,-0.5,0\n1,-1.8,170\nTotal,-2.3,170\n")
-    with pytest.raises(darisa.InputError, match="line 4: 'Total' sums up other rows"):
+    with pytest.raises(InputError, match="line 4: 'Total' sums up other rows"):
         read_cell("c.csv")

@@ -217,7 +217,9 @@ def informed(chosen):
 def without_neighbours(chosen):
     """An optimizer takes them for white noise, so it does not know their effect."""
     alone = {"channel.active": 0} if chosen.get("channel") == "cell" else {}
-    return without(chosen, "interference.iot_db", "interference.neighbours") | alone
+    return (
+        without(chosen, "interference.iot_db", "interference.neighbours", "adjacent", "frontend.rej") | alone
+    )
 
 
 @for_random(combinations(), st.sampled_from(["sum", "proportional"]), st.sampled_from([1, 2, 4]))

@@ -83,7 +83,8 @@ def test_each_step_leads_to_the_sector_that_lies_so_far_from_the_users_own():
 @pytest.mark.slow
 def test_the_neighbours_interference_is_the_sum_over_all_other_sectors():
     """At full power, 3 users in each other sector are heard as one user is in all other sectors, thrice."""
-    table = darisa.run(CELL | {"realizations": 300, "channel.high_loss": 0.5, "budget.p0_dbm": None}).table
+    loud = {"channel.active": 3, "channel.high_loss": 0.5, "budget.p0_dbm": None}
+    table = darisa.run(CELL | loud | {"realizations": 300}).table
     drop = layout("umi", pattern=partial(power_gain, "3gpp")).drop(168 * 300, np.random.default_rng(2))
     sites, sectors = drop.other_sectors(np.tile(np.arange(1, 57), 900))
     heard = drop.gains[np.arange(len(sites)), sites, sectors].reshape(300, -1).sum(axis=1)
@@ -167,7 +168,7 @@ def test_choose_asks_for_a_cell_and_names_its_neighbours():
         "settings": quick,
     }
     answer = darisa.choose(cell="uma", carrier=3.5, name="choose", **asked).attrs["answer"]
-    assert "56 other sectors has 3 users" in answer and "from neighbours" not in answer
+    assert "56 other sectors has 2 users" in answer and "from neighbours" not in answer
     assert "urban macro" in Path("reports/choose.html").read_text()
     assert "3 dB of interference from neighbours" in darisa.choose(**asked).attrs["answer"]
     with pytest.raises(ValueError, match=r"^carrier: "):

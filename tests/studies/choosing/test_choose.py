@@ -103,7 +103,7 @@ def test_at_the_break_even_power_per_element_two_designs_consume_the_same():
 @pytest.mark.slow
 def test_a_need_that_nothing_meets_is_answered_with_its_limit(capsys):
     choose.main(
-        [*FLAGS, "--each=5", "--power=0", "--path-loss=130", "--kinds=darisa,digital", "--name=choose"]
+        [*FLAGS, "--each=5", "--power=0", "--path-loss=150", "--kinds=darisa,digital", "--name=choose"]
     )
     answer = " ".join(capsys.readouterr().out.split())
     assert "No receiver on 4×2 elements" in answer and "No receiver can serve 100% of the users" in answer
