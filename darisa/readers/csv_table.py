@@ -19,7 +19,6 @@ from darisa.support.errors import InputError
 
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be over a thousand
 COMMENT = re.compile(r"\s*#(?!(DIV/0!|N/A|[A-Z]+[!?])\s*$)")  # but not a spreadsheet's error
-SUMMARY = re.compile(r"(?i)\s*((grand |sub)?totals?|sum|mean|average):?\s*")
 EMPTY = re.compile(r"(?i)|-|nan?|#?n/a|none|null")
 FULL_TURN = 6.3  # radians, as people round it
 
@@ -128,8 +127,6 @@ def _careful_block(lines: list[str], before: int, header: Header, found: _Findin
         where = f"line {before + number}"
         if not "".join(row).strip() or COMMENT.match(row[0]):
             continue
-        if SUMMARY.fullmatch(row[0]):
-            raise InputError(f"{where}: {row[0].strip()!r} sums up other rows, and is no data; delete it")
         if len(row) <= needed:
             raise InputError(f"{where}: has {len(row)} of the header's {width} cells; {CUT_OFF}")
         if header.cells[-1] == ORIGIN:  # a wide report's lines are not those of its long form

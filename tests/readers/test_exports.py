@@ -232,9 +232,3 @@ def test_the_exported_networks_have_their_known_values(capsys):
         coupling(EXPORTS / "mixed_mode.s4p", 4)
     with pytest.raises(InputError, match="path losses"):
         darisa.run({"channel": "paths", "channel.path": EXPORTS / "path_loss.csv", "budget.tx_power_dbm": 20})
-
-
-def test_a_row_of_totals_is_no_state_of_a_unit_cell():
-    Path("c.csv").write_text("code,amplitude_db,phase_deg\n0,-0.5,0\n1,-1.8,170\nTotal,-2.3,170\n")
-    with pytest.raises(InputError, match="line 4: 'Total' sums up other rows"):
-        read_cell("c.csv")
